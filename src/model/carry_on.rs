@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{
-    LocationIndex, OrderIndex, PathId, PathIndex, Plan, Quantity, Route, Seconds, Stop,
+    LocationIndex, OrderIndex, PathId, PathIndex, Plan, Quantity, Route, Seconds, Shift, Stop,
     VehicleIndex,
 };
 
@@ -34,11 +34,11 @@ struct Drive<'a> {
 }
 
 /// Where and when a vehicle sets off, and from which stop.
-#[derive(Clone, Copy)]
-struct Departure {
+#[derive(Clone)]
+struct Departure<'a> {
     stop: Option<OrderIndex>,
     location: LocationIndex,
-    time: Seconds,
+    shift: Shift<'a>,
 }
 
 impl<'a> Drive<'a> {
@@ -53,17 +53,22 @@ impl<'a> Drive<'a> {
 
     fn keep_sequence(&self, owed: &[Quantity]) -> Route {
         let vehicle = &self.plan.vehicles[self.vehicle];
-        let mut from = Departure { stop: None, location: vehicle.start, time: vehicle.ready_time };
+        let shift = Shift::new(vehicle.ready_time, &vehicle.breaks);
+        let mut from = Departure { stop: None, location: vehicle.start, shift };
         let (mut stops, mut departures) = (Vec::new(), Vec::new());
         let mut on_board = vehicle.load.clone();
         for (place, planned) in vehicle.route.stops.iter().enumerate() {
             let order = &self.plan.orders[planned.order];
-            let Some((start, path)) = self.leg(from, Some(planned.order), order.location) else {
+            let Some((start, path, shift)) = self.leg(&from, Some(planned.order), order.location)
+            else {
                 continue;
             };
             let mut quantity = planned.quantity.clone();
             if place >= vehicle.locked_stops {
-                quantity = quantity.capped_by(&on_board).capped_by(&owed[planned.order]);
+                quantity = vehicle
+                    .fresh_at(&quantity, start)
+                    .capped_by(&on_board)
+                    .capped_by(&owed[planned.order]);
                 let lawful = !quantity.is_empty()
                     && start <= order.deadline()
                     && self.plan.may_serve(self.vehicle, planned.order)
@@ -74,43 +79,45 @@ impl<'a> Drive<'a> {
             }
             on_board = on_board.minus(&quantity);
             stops.push(Stop { order: planned.order, quantity, path });
-            departures.push(from);
-            from = Departure {
-                stop: Some(planned.order),
-                location: order.location,
-                time: start + order.service_time,
-            };
+            let next = Departure { stop: Some(planned.order), location: order.location, shift };
+            departures.push(std::mem::replace(&mut from, next));
         }
         loop {
             let (back, end_path) = match vehicle.end {
-                Some(end) => self.leg(from, None, end).unwrap_or((f64::INFINITY, 0)),
-                None => {
-                    (from.time, self.planned_paths.get(&(from.stop, None)).copied().unwrap_or(0))
-                }
+                Some(end) => self
+                    .leg(&from, None, end)
+                    .map_or((f64::INFINITY, 0), |(back, path, _)| (back, path)),
+                None => (
+                    from.shift.now,
+                    self.planned_paths.get(&(from.stop, None)).copied().unwrap_or(0),
+                ),
             };
             if back <= vehicle.latest_end || stops.len() <= vehicle.locked_stops {
                 return Route { stops, end_path };
             }
             stops.pop();
-            from = departures[stops.len()];
+            from = departures[stops.len()].clone();
         }
     }
 
-    /// When service at `stop` can start, by the fastest path or the planned one if that is as early.
+    /// When service at `stop` can start, by the fastest path or the planned one if that is as
+    /// early; that path; and the shift once the service is over.
     fn leg(
         &self,
-        from: Departure,
+        from: &Departure<'a>,
         stop: Option<OrderIndex>,
         to: LocationIndex,
-    ) -> Option<(Seconds, PathIndex)> {
+    ) -> Option<(Seconds, PathIndex, Shift<'a>)> {
         let network = &self.plan.network;
-        let start =
-            |arrival| stop.map_or(arrival, |order| self.plan.orders[order].service_start(arrival));
-        let (arrival, fastest) = network.fastest(from.location, to, from.time)?;
-        let planned = self.planned_paths.get(&(from.stop, stop)).copied().filter(|&path| {
-            let by_planned = network.arrival(PathId { from: from.location, to, path }, from.time);
-            by_planned.is_some_and(|planned| start(planned) <= start(arrival))
-        });
-        Some((start(arrival), planned.unwrap_or(fastest)))
+        let by = |path| {
+            let mut shift = from.shift.clone();
+            shift.drive(network, PathId { from: from.location, to, path })?;
+            let start = stop.map_or(shift.now, |order| shift.serve(&self.plan.orders[order]));
+            Some((start, path, shift))
+        };
+        let fastest = by(network.fastest(from.location, to, from.shift.now)?.1)?;
+        let planned = self.planned_paths.get(&(from.stop, stop)).filter(|&&path| path != fastest.1);
+        let planned = planned.and_then(|&path| by(path)).filter(|planned| planned.0 <= fastest.0);
+        Some(planned.unwrap_or(fastest))
     }
 }

@@ -107,6 +107,10 @@ fn check_stops(
                 locked || start <= order.deadline() + LIMIT_SLACK,
                 "starts past the limit of lateness",
             ),
+            (
+                locked || start <= vehicle.use_by_of(&stop.quantity) + LIMIT_SLACK,
+                "delivers goods past their use-by time",
+            ),
             (locked || plan.may_serve(index, stop.order), "is not allowed for that vehicle"),
             (locked || !order.indivisible || stop.quantity == order.demand, "divides it"),
         ]);

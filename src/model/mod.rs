@@ -3,6 +3,7 @@
 //! Ids are resolved to indices at the edge, so everything here refers to orders, vehicles,
 //! products and locations by their place in the plan's lists.
 
+mod breaks;
 mod carry_on;
 mod checker;
 mod difference;
@@ -20,8 +21,10 @@ mod score;
 #[cfg(test)]
 mod tests;
 mod travel;
+mod unserved;
 mod zone;
 
+pub use breaks::{BREAK_SLACK, Break, Shift, TimedBreak};
 pub use carry_on::carry_on;
 pub use checker::{Violation, check};
 pub use difference::{RouteChange, Transfer, route_changes, transfers};
@@ -36,6 +39,7 @@ pub use refusal::Refusal;
 pub use road::Road;
 pub use route::{Route, Schedule, Stop};
 pub use score::Score;
+pub use unserved::{Reason, Reasons, explain_unserved};
 pub use zone::{Effect, Shape, Zone};
 
 /// A length of time, or a moment counted from the plan's start.

@@ -1,8 +1,13 @@
 //! A fleet's remaining work.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use super::{LocationIndex, Network, OrderIndex, Quantity, Route, Seconds, UnixTime, VehicleIndex};
+use super::{
+    Break, LocationIndex, Network, OrderIndex, ProductIndex, Quantity, Route, Seconds, UnixTime,
+    VehicleIndex,
+};
 
 /// A narrower window counts as this wide, so that lateness is never divided by zero.
 const MIN_WINDOW_WIDTH: Seconds = 60.0;
@@ -117,12 +122,33 @@ pub struct Vehicle {
     pub locked_stops: usize,
     /// False while its driver is out of reach: it may then serve only orders on its route.
     pub takes_new_orders: bool,
+    /// Those still to be taken, in order.
+    #[serde(default)]
+    pub breaks: Vec<Break>,
+    /// By product, the latest start of a service that delivers this vehicle's units of it.
+    #[serde(default)]
+    pub use_by: BTreeMap<ProductIndex, Seconds>,
 }
 
 impl Vehicle {
     /// How long a vehicle may work where the plan does not say, so that nothing is planned for
     /// tomorrow by accident.
     pub const DEFAULT_SHIFT: Seconds = 16.0 * 3600.0;
+
+    /// Infinity for a product that keeps.
+    pub fn keeps_until(&self, product: ProductIndex) -> Seconds {
+        self.use_by.get(&product).copied().unwrap_or(f64::INFINITY)
+    }
+
+    /// The latest start of a service that delivers all these goods.
+    pub fn use_by_of(&self, goods: &Quantity) -> Seconds {
+        goods.iter().map(|(product, _)| self.keeps_until(product)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The part of these goods that may still be delivered at `time`.
+    pub fn fresh_at(&self, goods: &Quantity, time: Seconds) -> Quantity {
+        goods.iter().filter(|&(product, _)| time <= self.keeps_until(product)).collect()
+    }
 
     pub fn locked(&self) -> &[super::Stop] {
         &self.route.stops[..self.locked_stops.min(self.route.stops.len())]

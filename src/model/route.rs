@@ -2,7 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{OrderIndex, PathId, PathIndex, Plan, Quantity, Seconds, Vehicle, VehicleIndex};
+use super::{
+    OrderIndex, PathId, PathIndex, Plan, Quantity, Seconds, Shift, TimedBreak, Vehicle,
+    VehicleIndex,
+};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Route {
@@ -64,32 +67,32 @@ pub struct Schedule {
     pub starts: Vec<Seconds>,
     /// When the vehicle is back, or its last service ends.
     pub end: Seconds,
+    /// Without the breaks.
     pub driving: Seconds,
+    /// Those that fall due before the route ends, in order.
+    #[serde(default)]
+    pub breaks: Vec<TimedBreak>,
 }
 
 impl Schedule {
     /// Drives a route by the paths that it names. The error is the first one that does not exist.
     pub fn drive(plan: &Plan, vehicle: VehicleIndex, route: Route) -> Result<Self, PathId> {
         let vehicle = &plan.vehicles[vehicle];
-        let (mut at, mut now, mut driving) = (vehicle.start, vehicle.ready_time, 0.0);
-        let mut travel = |from, to, path, departure| {
-            let id = PathId { from, to, path };
-            let arrival = plan.network.arrival(id, departure).ok_or(id)?;
-            driving += arrival - departure;
-            Ok(arrival)
+        let (mut at, mut shift) = (vehicle.start, Shift::new(vehicle.ready_time, &vehicle.breaks));
+        let mut travel = |shift: &mut Shift, to, path| {
+            let id = PathId { from: std::mem::replace(&mut at, to), to, path };
+            shift.drive(&plan.network, id).ok_or(id)
         };
         let mut starts = Vec::with_capacity(route.stops.len());
         for stop in &route.stops {
             let order = &plan.orders[stop.order];
-            let start = order.service_start(travel(at, order.location, stop.path, now)?);
-            starts.push(start);
-            (at, now) = (order.location, start + order.service_time);
+            travel(&mut shift, order.location, stop.path)?;
+            starts.push(shift.serve(order));
         }
-        let end = match vehicle.end {
-            Some(end) => travel(at, end, route.end_path, now)?,
-            None => now,
-        };
-        Ok(Self { route, starts, end, driving })
+        if let Some(end) = vehicle.end {
+            travel(&mut shift, end, route.end_path)?;
+        }
+        Ok(Self { route, starts, end: shift.now, driving: shift.driving, breaks: shift.taken })
     }
 
     /// Each stop with the start of its service.

@@ -68,6 +68,8 @@ pub fn vehicle(start: LocationIndex, stops: &[(OrderIndex, u32)]) -> Vehicle {
         route,
         locked_stops: 0,
         takes_new_orders: true,
+        breaks: Vec::new(),
+        use_by: Default::default(),
     }
 }
 

@@ -1,16 +1,38 @@
 //! Time-dependent travel: equation 1 of the paper, with slowdowns on parts of a path.
 
-use super::{Hindrance, LocationIndex, Network, PathId, PathIndex, Period, Seconds, Slowdown};
+use super::{
+    Hindrance, LocationIndex, Network, PathId, PathIndex, Period, Seconds, Slowdown, TimedBreak,
+};
 
 impl Network {
     /// When a vehicle that takes this path at `departure` reaches its end. None: no such path.
     pub fn arrival(&self, id: PathId, departure: Seconds) -> Option<Seconds> {
-        Some(self.journey(id, departure, f64::INFINITY)?.0)
+        self.arrival_pausing(id, departure, &[])
+    }
+
+    /// The arrival of a vehicle that stands still during these breaks.
+    pub fn arrival_pausing(
+        &self,
+        id: PathId,
+        departure: Seconds,
+        pauses: &[TimedBreak],
+    ) -> Option<Seconds> {
+        self.arrival_amid(id, departure, |found| found.extend(pauses.iter().map(Slowdown::from)))
+    }
+
+    /// The arrival once `edit` has changed the list of all that slows the path.
+    pub(super) fn arrival_amid(
+        &self,
+        id: PathId,
+        departure: Seconds,
+        edit: impl FnOnce(&mut Vec<Slowdown>),
+    ) -> Option<Seconds> {
+        Some(self.journey(id, departure, f64::INFINITY, edit)?.0)
     }
 
     /// The share of a path that is behind a vehicle at `moment`. None: no such path.
     pub fn share_driven(&self, id: PathId, departure: Seconds, moment: Seconds) -> Option<f64> {
-        Some(self.journey(id, departure, moment)?.1)
+        Some(self.journey(id, departure, moment, |_| ())?.1)
     }
 
     /// The earliest arrival and the lowest-numbered path that gives it. None: no path at all.
@@ -26,11 +48,18 @@ impl Network {
     }
 
     /// Drives until the path ends or `until` comes, and gives the time and the share driven.
-    fn journey(&self, id: PathId, departure: Seconds, until: Seconds) -> Option<(Seconds, f64)> {
+    fn journey(
+        &self,
+        id: PathId,
+        departure: Seconds,
+        until: Seconds,
+        edit: impl FnOnce(&mut Vec<Slowdown>),
+    ) -> Option<(Seconds, f64)> {
         let path = self.path(id)?;
         let periods = path.profile.map_or(&[][..], |index| &self.profiles[index]);
         let mut slowdowns = Vec::new();
         self.slowdowns_on(id, path.seconds, &mut slowdowns);
+        edit(&mut slowdowns);
 
         let (mut now, mut driven) = (departure, 0.0);
         // Speed is steady up to the next edge in time or in place, and each turn passes one.
@@ -59,6 +88,13 @@ impl Network {
             }
         }
         Some((now, if path.seconds > 0.0 { (driven / path.seconds).min(1.0) } else { 1.0 }))
+    }
+}
+
+/// To the vehicle that takes it, a break is like a closed road.
+impl From<&TimedBreak> for Slowdown {
+    fn from(pause: &TimedBreak) -> Self {
+        Self::throughout(pause.start, pause.end, Hindrance::Factor(0.0))
     }
 }
 

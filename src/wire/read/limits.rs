@@ -18,12 +18,19 @@ pub const WINDOWS_PER_ORDER: usize = 100;
 /// Comparing two routes takes time by the square of this.
 pub const STOPS_PER_ROUTE: usize = 2_000;
 pub const STOPS: usize = 200_000;
+/// A shift has two or three. Timing a leg takes time by the cube of those that fall on it.
+pub const BREAKS_PER_VEHICLE: usize = 16;
 
 /// Road engines offer up to four paths for a leg.
 pub const LAYERS: usize = 16;
 pub const PROFILES: usize = 10_000;
 /// A week in steps of five minutes.
 pub const PERIODS_PER_PROFILE: usize = 2_016;
+/// Of all profiles together, once the weekly ones are written out: 32 MB, as many as a message
+/// could list one by one.
+pub const PERIODS: usize = 2_000_000;
+/// How far past a plan's start a weekly profile is written out. A plan is a day or two of work.
+pub const WEEKLY_DAYS: i64 = 14;
 pub const SLOWDOWNS: usize = 100_000;
 /// Driving a path takes time by the square of this.
 pub const SLOWDOWNS_PER_PATH: usize = 100;
@@ -41,7 +48,7 @@ pub const PRIOR_VISITS: u32 = 1_000;
 
 /// How far from a plan's start its times may lie. An end beyond that is as good as none.
 pub const HORIZON: Seconds = 366.0 * 86_400.0;
-/// Of a service time, or of an incident's delay.
+/// Of a service time, a break, or of an incident's delay.
 pub const WAIT: Seconds = 7.0 * 86_400.0;
 /// From 1970 up to 2200, in which an `f64` holds microseconds.
 pub const UNIX_SECONDS: RangeInclusive<i64> = 0..=7_258_118_399;

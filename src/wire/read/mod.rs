@@ -3,6 +3,7 @@
 //! A reader notes each fault and goes on with a stand-in value, so that one refusal lists them all.
 //! Nothing built from a stand-in leaves this module.
 
+mod breaks;
 mod command;
 mod events;
 mod ids;
@@ -17,6 +18,7 @@ mod plan;
 mod timeline;
 mod values;
 mod vehicles;
+mod weekly;
 
 pub use command::read_command;
 pub use events::{read_fix, read_report};

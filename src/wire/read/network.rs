@@ -6,6 +6,7 @@ use super::ids::Ids;
 use super::limits::{self, HORIZON};
 use super::timeline::{Timeline, shown};
 use super::values::figure;
+use super::weekly;
 use crate::model::{Estimate, Hindrance, Layer, Location, Network, PathId, Period, Slowdown};
 use crate::wire::faults::{Faults, Field};
 use crate::wire::proto;
@@ -25,9 +26,7 @@ pub fn read(
     let layers: Vec<_> = (given.layers.into_iter().enumerate())
         .map(|(index, given)| layer(faults, layers_at.item(index), given, ids.len(), profile_count))
         .collect();
-    let profiles = (given.profiles.iter().enumerate())
-        .map(|(index, given)| profile(faults, profiles_at.item(index), given, timeline))
-        .collect();
+    let profiles = profiles(faults, profiles_at, &given.profiles, timeline);
     Network {
         slowdowns: slowdowns(faults, &given.slowdowns, ids, layers.len().max(1), timeline),
         estimate: estimate(faults, given.estimate.unwrap_or_default(), profile_count),
@@ -74,6 +73,29 @@ fn layer(
 fn unknown_profile(faults: &mut Faults, at: Field, index: u32, profiles: usize) {
     let remedy = format_args!("network.profiles has {profiles}, and they count from 0");
     faults.add(at, format_args!("there is no profile {index}"), remedy);
+}
+
+fn profiles(
+    faults: &mut Faults,
+    all: Field,
+    given: &[proto::SpeedProfile],
+    timeline: Timeline,
+) -> Vec<Vec<Period>> {
+    let (mut profiles, mut periods) = (vec![Vec::new(); given.len()], 0);
+    for (index, given) in given.iter().enumerate() {
+        profiles[index] = if given.weekly.is_empty() {
+            profile(faults, all.item(index), given, timeline)
+        } else {
+            weekly::read(faults, all.item(index), given, timeline.origin())
+        };
+        periods += profiles[index].len();
+        if periods > limits::PERIODS {
+            let problem = format_args!("come to more than {} periods", limits::PERIODS);
+            faults.add(all, problem, "give fewer profiles, or coarser ones");
+            break;
+        }
+    }
+    profiles
 }
 
 fn profile(

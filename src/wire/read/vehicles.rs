@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::breaks;
 use super::ids::Names;
 use super::limits::{self, HORIZON};
 use super::timeline::Timeline;
@@ -76,6 +77,13 @@ pub fn vehicle(
         let problem = format_args!("{locked_stops} is more than the route has");
         faults.add(at.named("lockedStops"), problem, format_args!("lock at most {stops}"));
     }
+    let use_by_at = at.named("useBy");
+    let use_by = given.use_by.iter().filter_map(|(id, &time)| {
+        let at = use_by_at.entry(id);
+        let time = timeline.any(faults, at, time);
+        Some((names.products.find(faults, at, id)?, time))
+    });
+    let use_by = use_by.filter(|&(_, time)| time <= HORIZON).collect();
     Vehicle {
         id: given.id.clone(),
         driver: if given.driver.is_empty() { &given.id } else { &given.driver }.clone(),
@@ -91,6 +99,8 @@ pub fn vehicle(
         route,
         locked_stops,
         takes_new_orders: true,
+        breaks: breaks::read(faults, at.named("breaks"), &given.breaks, timeline),
+        use_by,
     }
 }
 

@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use prost_types::Timestamp;
 
-use crate::model::{LatLng, OrderIndex, Plan, Quantity, Schedule, Seconds, VehicleIndex};
+use crate::model::{
+    LatLng, OrderIndex, Plan, Quantity, Reason, Reasons, Schedule, Seconds, TimedBreak,
+    VehicleIndex,
+};
 use crate::wire::{proto, timestamp};
 
 /// None for an open end.
@@ -26,7 +29,40 @@ pub fn quantity(plan: &Plan, quantity: &Quantity) -> BTreeMap<String, u32> {
 }
 
 pub fn unserved(plan: &Plan, order: OrderIndex, units: &Quantity) -> proto::Unserved {
-    proto::Unserved { order: plan.orders[order].id.clone(), quantity: quantity(plan, units) }
+    proto::Unserved {
+        order: plan.orders[order].id.clone(),
+        quantity: quantity(plan, units),
+        ..proto::Unserved::default()
+    }
+}
+
+/// An unserved part with its reasons.
+pub fn explained(part: proto::Unserved, reasons: Reasons) -> proto::Unserved {
+    let mut codes = reasons.iter().map(|each| reason(each) as i32);
+    proto::Unserved {
+        reason: codes.next().unwrap_or_default(),
+        other_reasons: codes.collect(),
+        message: reasons.to_string(),
+        ..part
+    }
+}
+
+fn reason(reason: Reason) -> proto::unserved::Reason {
+    use proto::unserved::Reason as Code;
+    match reason {
+        Reason::NoVehicle => Code::NoVehicle,
+        Reason::NoStock => Code::NoStock,
+        Reason::StockPromised => Code::StockPromised,
+        Reason::PastUseBy => Code::PastUseBy,
+        Reason::Unreachable => Code::Unreachable,
+        Reason::TooLate => Code::TooLate,
+        Reason::ShiftEnd => Code::ShiftEnd,
+        Reason::NotAllowed => Code::NotAllowed,
+        Reason::Indivisible => Code::Indivisible,
+        Reason::StopLocked => Code::StopLocked,
+        Reason::NoRoom => Code::NoRoom,
+        Reason::NotPlanned => Code::NotPlanned,
+    }
 }
 
 pub fn all_unserved(plan: &Plan, parts: &[(OrderIndex, Quantity)]) -> Vec<proto::Unserved> {
@@ -44,6 +80,16 @@ pub fn route(plan: &Plan, schedule: &Schedule) -> proto::Route {
         stops: stops.collect(),
         end_path: schedule.route.end_path as u32,
         end_time: time(plan, schedule.end),
+        breaks: schedule.breaks.iter().map(|each| timed_break(plan, each)).collect(),
+    }
+}
+
+fn timed_break(plan: &Plan, timed: &TimedBreak) -> proto::RouteBreak {
+    proto::RouteBreak {
+        id: timed.id.clone(),
+        before_stop: timed.before_stop as u32,
+        start_time: time(plan, timed.start),
+        end_time: time(plan, timed.end),
     }
 }
 
