@@ -1,0 +1,124 @@
+//! Every number that makes the world, each with its reason.
+//!
+//! They are judgements of what a town's chilled deliveries are like, not measurements. They were
+//! fixed before any methods were compared. Tune the fleet against them, never the reverse.
+//! A range is drawn from evenly. A spread is the standard deviation of a factor whose mean is 1.
+
+use std::ops::Range;
+
+use crate::model::{Seconds, UnixTime};
+
+const MINUTE: Seconds = 60.0;
+const HOUR: Seconds = 3600.0;
+
+// The town and its orders.
+
+/// 07:00 UTC on a Monday: shops and kitchens take their goods before noon.
+pub const START: UnixTime = 1_767_596_400.0;
+/// A latitude and longitude. Any would do, since roads are straight lines.
+pub const DEPOT: (f64, f64) = (52.37, 4.9);
+/// Twenty vans cover a city and its suburbs, 10 km each way. Other fleets keep that density.
+pub const AREA_PER_VAN_M2: f64 = 15.7e6;
+/// What fits in a van, and in a morning.
+pub const MOST_STOPS: u32 = 12;
+/// Vans leave nearly full, so that the plan needs all of them.
+pub const MEAN_STOPS: f64 = 11.5;
+/// Each with its spoilage for a unit and an hour, and the share of orders that want it: a staple,
+/// a common good and a dear one. An order that wants none takes the staple.
+pub const PRODUCTS: [(&str, f64, f64); 3] =
+    [("milk", 0.1, 0.9), ("greens", 0.2, 0.5), ("fish", 0.5, 0.3)];
+/// Crates of one product: from a café's to a small supermarket's.
+pub const UNITS: Range<u32> = 2..13;
+/// Parking, carrying crates in, and a signature.
+pub const SERVICE_TIME: Range<Seconds> = 6.0 * MINUTE..14.0 * MINUTE;
+/// Windows open on the half hour within this span, which leaves time to reach the first customer.
+pub const WAVE: Range<Seconds> = 0.5 * HOUR..4.5 * HOUR;
+/// Widths with their shares. Grocers sell slots of one or two hours, and a few customers do not mind.
+pub const WINDOWS: [(Seconds, f64); 3] = [(HOUR, 0.5), (2.0 * HOUR, 0.35), (4.0 * HOUR, 0.15)];
+/// A working day with overtime.
+pub const SHIFT: Seconds = 9.0 * HOUR;
+/// Of each product on each van, to the nearest unit, where there is spare stock.
+pub const SPARE_STOCK: f64 = 0.1;
+
+// The planner. Its usual speed is a plan's default: 30 km/h, on roads 1.3 times the straight line.
+
+/// From each time, speed as a share of the usual: the rush hour, which every planner knows of.
+pub const USUAL_SPEEDS: [(Seconds, f64); 4] =
+    [(0.0, 0.9), (0.5 * HOUR, 0.8), (2.0 * HOUR, 0.9), (2.5 * HOUR, 1.0)];
+/// A planner adds a tenth to driving and service times,
+pub const PADDING: f64 = 1.1;
+/// and aims to be there this long before a window closes.
+pub const BUFFER: Seconds = 10.0 * MINUTE;
+
+// Ordinary noise, on every day.
+
+/// Weather and the day of the week move the whole town's speed a little.
+pub const DAY_SPREAD: f64 = 0.05;
+/// Traffic comes in waves,
+pub const WAVE_SPREAD: f64 = 0.05;
+/// each about this long.
+pub const WAVE_LENGTH: Seconds = 15.0 * MINUTE;
+/// Lights, turns and one-way streets make one leg differ from its estimate.
+pub const LEG_SPREAD: f64 = 0.2;
+/// A door varies more than a road: no parking, a queue, a missing signature.
+pub const SERVICE_SPREAD: f64 = 0.3;
+
+// Phones and drivers.
+
+/// A tracker's usual interval.
+pub const FIX_INTERVAL: Seconds = 30.0;
+/// The standard deviation each way, for a phone between buildings.
+pub const GPS_ERROR_M: f64 = 10.0;
+/// Now and then a reflection throws a fix into another street,
+pub const WILD_FIXES: f64 = 0.01;
+/// with this standard deviation.
+pub const WILD_ERROR_M: f64 = 150.0;
+/// Dropped by the phone or the network.
+pub const LOST_FIXES: f64 = 0.03;
+/// A mobile network on a good day.
+pub const LATENCY: Range<Seconds> = 1.0..5.0;
+/// Held back by poor coverage, and so out of order,
+pub const LATE_FIXES: f64 = 0.05;
+/// for this long.
+pub const LATE_LATENCY: Range<Seconds> = 30.0..120.0;
+/// The share of vans whose phone stops tracking once in the wave, as power saving makes it do,
+pub const OUTAGES: f64 = 0.15;
+/// for this long.
+pub const OUTAGE: Range<Seconds> = 5.0 * MINUTE..20.0 * MINUTE;
+/// A delivery's report leaves the phone at the door, or back in the cab.
+pub const REPORT_DELAY: Range<Seconds> = 5.0..60.0;
+/// A driver reads a new route at the next red light.
+pub const REACTION: Range<Seconds> = 30.0..180.0;
+
+// Disrupted days.
+
+/// Three to six jams for twenty vans: a bad morning, not a disaster.
+pub const JAMS_PER_VAN: Range<f64> = 0.15..0.3;
+/// Trouble starts while there is still work to be hit.
+pub const TROUBLE_STARTS: Range<Seconds> = 0.25 * HOUR..3.0 * HOUR;
+/// Queues spill over a junction's neighbourhood, or a district.
+pub const JAM_RADIUS_M: Range<f64> = 600.0..1800.0;
+/// From walking pace to stop-and-go, as a share of the usual speed.
+pub const JAM_SPEED: Range<f64> = 0.15..0.5;
+/// The time to clear a crash and its queue.
+pub const JAM_LENGTH: Range<Seconds> = 30.0 * MINUTE..90.0 * MINUTE;
+/// Delays with their shares: a feed sees half of the jams at once, and some when they are phoned
+/// in. It never hears of the remaining fifth.
+pub const ANNOUNCEMENTS: [(Range<Seconds>, f64); 2] =
+    [(MINUTE..3.0 * MINUTE, 0.5), (10.0 * MINUTE..25.0 * MINUTE, 0.3)];
+/// A feed's radius and speed are rough,
+pub const FEED_SIZE_SPREAD: f64 = 0.25;
+/// and its end is a guess.
+pub const FEED_LENGTH_SPREAD: f64 = 0.4;
+/// A feed clears a jam some time after it has gone.
+pub const CLEARING_DELAY: Range<Seconds> = 2.0 * MINUTE..10.0 * MINUTE;
+/// One van in ten is caught in a blocked street, of which no feed hears.
+pub const BLOCKAGES_PER_VAN: f64 = 0.1;
+/// One street.
+pub const BLOCKAGE_RADIUS_M: f64 = 100.0;
+/// Until a tow truck or the fire brigade has done.
+pub const BLOCKAGE_LENGTH: Range<Seconds> = 20.0 * MINUTE..60.0 * MINUTE;
+/// The share of blockages that a driver reports, guessing the end as roughly as a feed does,
+pub const REPORTED_BLOCKAGES: f64 = 0.5;
+/// after waiting this long.
+pub const PATIENCE: Range<Seconds> = 3.0 * MINUTE..10.0 * MINUTE;
