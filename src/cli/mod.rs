@@ -11,6 +11,7 @@ mod import;
 mod publish;
 mod roads;
 mod serve;
+mod simulate;
 mod solve;
 mod story;
 mod table;
@@ -38,6 +39,7 @@ enum Command {
     Solve(solve::Args),
     Check(check::Args),
     Compare(compare::Args),
+    Simulate(simulate::Args),
     Serve(Box<serve::Args>),
     Publish(publish::Args),
     Watch(watch::Args),
@@ -52,6 +54,7 @@ pub fn run() -> ExitCode {
         Command::Solve(args) => solve::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Compare(args) => compare::run(&args),
+        Command::Simulate(args) => simulate::run(&args),
         Command::Serve(args) => serve::run(&args),
         Command::Publish(args) => publish::run(&args),
         Command::Watch(args) => watch::run(&args),

@@ -1,10 +1,12 @@
 //! A pretend city with traffic and drivers, all drawn from a seed.
 //!
 //! It speaks the messages of the bus, and its drivers know only what a `RouteUpdate` tells them.
+//! `proof` is a harsher world, which runs against a fleet directly.
 
 mod city;
 mod driver;
 mod jam;
+pub mod proof;
 #[cfg(test)]
 mod tests;
 mod way;

@@ -2,7 +2,7 @@
 
 mod figure;
 mod layout;
-mod marks;
+pub(super) mod marks;
 mod report;
 
 use std::path::{Path, PathBuf};

@@ -1,0 +1,53 @@
+//! Runs the days side by side, each on one thread.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::thread;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::{Args, Case, Error};
+use crate::sim::proof::{Figures, Timeline, Traffic, Trial};
+
+/// For each day in order, the figures of each case.
+pub fn run(args: &Args, cases: &[Case]) -> Result<Vec<Vec<Figures>>, Error> {
+    // It draws on standard error, and only if that is a terminal.
+    let bar = ProgressBar::new(u64::from(args.days) * cases.len() as u64);
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {eta} left");
+    bar.set_style(style.map_err(Error::failed)?);
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let threads = args.threads.map_or(cores, usize::from).min(args.days as usize);
+    let next = AtomicU32::new(0);
+    let work = || -> Vec<_> {
+        let days = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let days = days.take_while(|&day| day < args.days);
+        days.map(|day| (day, run_day(args, day, cases, &bar))).collect()
+    };
+    let shares: Result<Vec<_>, _> = thread::scope(|scope| {
+        let workers: Vec<_> = (0..threads).map(|_| scope.spawn(work)).collect();
+        workers.into_iter().map(|worker| worker.join()).collect()
+    });
+    bar.finish_and_clear();
+    let shares =
+        shares.map_err(|_| Error::failed("a simulated day failed; see the message above"))?;
+    let mut days: Vec<_> = shares.into_iter().flatten().collect();
+    days.sort_by_key(|(day, _)| *day);
+    days.into_iter().map(|(_, figures)| figures).collect()
+}
+
+fn run_day(
+    args: &Args,
+    day: u32,
+    cases: &[Case],
+    bar: &ProgressBar,
+) -> Result<Vec<Figures>, Error> {
+    let (morning, mut figures) = (&args.morning(day)?, Vec::new());
+    for alike in cases.chunk_by(|a, b| a.kind == b.kind) {
+        let traffic = &Traffic::new(morning, alike[0].kind);
+        for &Case { method, stock, .. } in alike {
+            let trial = Trial { morning, traffic, method, stock, iterations: args.iterations };
+            figures.push(trial.run(&mut Timeline::default()));
+            bar.inc(1);
+        }
+    }
+    Ok(figures)
+}

@@ -1,0 +1,82 @@
+//! Stands in for the service: feeds the real fleet, runs its searches and takes its decisions.
+
+use std::sync::Arc;
+
+use super::Timeline;
+use super::method::search;
+use super::settings::START;
+use crate::fleet::{Fleet, Input, Output, Receipt, Revision, Search, Settings};
+use crate::model::{Plan, Seconds};
+
+/// The service reviews whenever it has caught up. Once for each round of fixes costs far less,
+/// and can only make the fleet slower to act.
+const REVIEW_INTERVAL: Seconds = 30.0;
+/// The service's limit of a second, with room for a busy machine and the way to the phone.
+const SEARCH_TIME: Seconds = 5.0;
+
+pub struct Control {
+    fleet: Fleet,
+    iterations: u64,
+    /// Inputs on their way, each with its arrival, soonest first.
+    post: Vec<(Seconds, Input)>,
+    sequence: u64,
+    next_review: Seconds,
+    /// With the time of its answer.
+    search: Option<(Seconds, Search)>,
+    pub searches: u32,
+    pub refusals: u32,
+}
+
+impl Control {
+    pub fn new(plan: &Plan, iterations: u64) -> Self {
+        Self {
+            fleet: Fleet::new(Settings::default()),
+            iterations,
+            post: vec![(0.0, Input::Plan(Arc::new(plan.clone())))],
+            sequence: 0,
+            next_review: 0.0,
+            search: None,
+            searches: 0,
+            refusals: 0,
+        }
+    }
+
+    pub fn send(&mut self, arrival: Seconds, input: Input) {
+        let place = self.post.partition_point(|(other, _)| *other <= arrival);
+        self.post.insert(place, (arrival, input));
+    }
+
+    /// Does all that is due, and gives the revisions that follow the morning's.
+    pub fn step(&mut self, now: Seconds, timeline: &mut Timeline) -> Vec<Revision> {
+        self.fleet.tick(START + now);
+        let arrived = self.post.partition_point(|(arrival, _)| *arrival <= now);
+        for (_, input) in self.post.drain(..arrived) {
+            self.sequence += 1;
+            timeline.input(now, &input);
+            let receipt = Receipt { sequence: self.sequence, time: START + now };
+            if let Err(refusal) = self.fleet.apply(input, receipt) {
+                self.refusals += 1;
+                timeline.note(now, "refused", || refusal.message);
+            }
+        }
+        if let Some((_, asked)) = self.search.take_if(|(due, _)| *due <= now) {
+            self.fleet.searched(asked.id, search(&asked.plan, self.iterations, asked.id));
+        }
+        if now >= self.next_review {
+            self.next_review += REVIEW_INTERVAL;
+            if let Some(asked) = self.fleet.review() {
+                self.searches += 1;
+                self.search = Some((now + SEARCH_TIME, asked));
+            }
+        }
+        let mut revisions = Vec::new();
+        for output in self.fleet.take_outputs() {
+            match output {
+                Output::Alert(alert) => timeline.note(now, alert.kind.label(), || alert.message),
+                Output::Revision(revision) if revision.number > 1 => revisions.push(*revision),
+                _ => {}
+            }
+        }
+        revisions
+    }
+}

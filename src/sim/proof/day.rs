@@ -1,0 +1,66 @@
+//! Runs one day.
+
+use super::calm::Calm;
+use super::control::Control;
+use super::van::{STEP, Van};
+use super::{Figures, Method, Morning, Stock, Timeline, Traffic};
+use crate::fleet::Input;
+use crate::model::{Quantity, Seconds};
+
+/// Well past the shift's end. What is owed by then counts as undelivered.
+const LONGEST_DAY: Seconds = 12.0 * 3600.0;
+
+/// One method on one day.
+#[derive(Clone, Copy)]
+pub struct Trial<'a> {
+    pub morning: &'a Morning,
+    pub traffic: &'a Traffic,
+    pub method: Method,
+    pub stock: Stock,
+    /// For each of the fleet's searches.
+    pub iterations: u64,
+}
+
+impl Trial<'_> {
+    /// It ends when every van is home with nothing left to do.
+    pub fn run(self, timeline: &mut Timeline) -> Figures {
+        let Self { morning, traffic, method, stock, iterations } = self;
+        let plan = &method.plan(morning, traffic, stock, iterations);
+        let mut vans: Vec<Van> = (0..plan.vehicles.len())
+            .map(|van| Van::new(morning.seed, van, plan, traffic))
+            .collect();
+        let mut owed: Vec<Quantity> = plan.orders.iter().map(|it| it.demand.clone()).collect();
+        let (mut control, mut calm) = (Control::new(plan, iterations), Calm::new(plan));
+        for (time, incident) in traffic.feed() {
+            control.send(time, Input::Incident(incident));
+        }
+        timeline.setting(plan, traffic, &vans);
+
+        let mut now = 0.0;
+        while now < LONGEST_DAY && !vans.iter().all(Van::is_done) {
+            for van in &mut vans {
+                van.step(now, &mut owed, timeline);
+                for (arrival, input) in van.phone.sent.drain(..).filter(|_| method.is_live()) {
+                    control.send(arrival, input);
+                }
+            }
+            let revisions = if method.is_live() { control.step(now, timeline) } else { Vec::new() };
+            for revision in revisions {
+                timeline.revision(plan, &revision);
+                calm.note(&revision, plan, &vans, timeline);
+                for update in revision.updates {
+                    if let Some(van) = plan.vehicles.iter().position(|it| it.id == update.vehicle) {
+                        calm.changes[van].push(now);
+                        vans[van].tell(update, now);
+                    }
+                }
+            }
+            now += STEP;
+        }
+        for (order, left) in plan.orders.iter().zip(&owed).filter(|(_, left)| !left.is_empty()) {
+            timeline
+                .note(now, "undelivered", || format!("{} units of {}.", left.total(), order.id));
+        }
+        Figures::of(plan, &vans, &owed, &calm, &control)
+    }
+}

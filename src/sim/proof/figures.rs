@@ -1,0 +1,98 @@
+//! What one day came to, by the world's truth and not the fleet's belief.
+
+use serde::Serialize;
+
+use super::calm::Calm;
+use super::control::Control;
+use super::van::Van;
+use crate::model::{Plan, Quantity, Schedule, Score, Seconds};
+
+const HOUR: Seconds = 3600.0;
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Figures {
+    pub late_orders: u32,
+    /// Of each order's last part.
+    pub minutes_late: f64,
+    pub dissatisfaction: f64,
+    pub spoilage: f64,
+    pub driving_hours: f64,
+    pub ordered_units: u64,
+    pub loaded_units: u64,
+    pub delivered_units: u64,
+    pub undelivered_units: u64,
+    pub returned_units: u64,
+    pub searches: u32,
+    pub refused_inputs: u32,
+    pub revisions: u32,
+    pub route_changes: u32,
+    pub moved_back: u32,
+    pub moved_back_without_cause: u32,
+    /// For each driver, over the hours up to their last delivery, at least one.
+    pub changes_per_hour: Vec<f64>,
+    /// For each driver, the most route changes in any 60 minutes.
+    pub worst_hour: Vec<u32>,
+}
+
+impl Figures {
+    pub(super) fn of(
+        plan: &Plan,
+        vans: &[Van],
+        owed: &[Quantity],
+        calm: &Calm,
+        control: &Control,
+    ) -> Self {
+        let schedules: Vec<Schedule> = vans.iter().map(as_driven).collect();
+        let (mut lateness, mut spoilage) = (vec![0.0_f64; plan.orders.len()], 0.0);
+        for (stop, start) in schedules.iter().flat_map(Schedule::visits) {
+            lateness[stop.order] =
+                lateness[stop.order].max(plan.orders[stop.order].lateness(start));
+            for (product, units) in stop.quantity.iter() {
+                let rate = plan.products[product].spoilage_cost_per_hour;
+                spoilage += rate * f64::from(units) * start / HOUR;
+            }
+        }
+        let rate = |(van, changes): (&Van, &Vec<Seconds>)| {
+            changes.len() as f64 / van.visits.last().map_or(1.0, |it| (it.end / HOUR).max(1.0))
+        };
+        Self {
+            late_orders: lateness.iter().filter(|&&seconds| seconds > 0.0).count() as u32,
+            minutes_late: lateness.iter().sum::<f64>() / 60.0,
+            dissatisfaction: Score::of(plan, &schedules).dissatisfaction,
+            spoilage,
+            driving_hours: vans.iter().map(|van| van.driving).sum::<f64>() / HOUR,
+            ordered_units: plan.orders.iter().map(|order| order.demand.total()).sum(),
+            loaded_units: plan.vehicles.iter().map(|vehicle| vehicle.load.total()).sum(),
+            delivered_units: schedules.iter().map(|it| it.route.quantity().total()).sum(),
+            undelivered_units: owed.iter().map(Quantity::total).sum(),
+            returned_units: vans.iter().map(|van| van.on_board.total()).sum(),
+            searches: control.searches,
+            refused_inputs: control.refusals,
+            revisions: calm.revisions,
+            route_changes: calm.changes.iter().map(|changes| changes.len() as u32).sum(),
+            moved_back: calm.moved_back,
+            moved_back_without_cause: calm.moved_back_without_cause,
+            changes_per_hour: vans.iter().zip(&calm.changes).map(rate).collect(),
+            worst_hour: calm.changes.iter().map(|changes| worst_hour(changes)).collect(),
+        }
+    }
+}
+
+/// The visits at which something was handed over.
+fn as_driven(van: &Van) -> Schedule {
+    let mut schedule = Schedule::default();
+    for visit in van.visits.iter().filter(|visit| !visit.stop.quantity.is_empty()) {
+        schedule.route.stops.push(visit.stop.clone());
+        schedule.starts.push(visit.start);
+    }
+    schedule
+}
+
+/// The times are in order.
+pub(super) fn worst_hour(times: &[Seconds]) -> u32 {
+    let within = |(first, start): (usize, &Seconds)| {
+        times[first..].partition_point(|time| *time < start + HOUR) as u32
+    };
+    times.iter().enumerate().map(within).max().unwrap_or(0)
+}

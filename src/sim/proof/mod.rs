@@ -1,0 +1,24 @@
+//! Whole days in closed loop: a world that is not the predictor's, around the real fleet.
+
+mod calm;
+mod control;
+mod day;
+mod figures;
+mod luck;
+mod method;
+mod morning;
+mod phone;
+mod settings;
+#[cfg(test)]
+mod tests;
+mod timeline;
+mod traffic;
+mod trouble;
+mod van;
+
+pub use day::Trial;
+pub use figures::Figures;
+pub use method::{Kind, Method, Stock};
+pub use morning::Morning;
+pub use timeline::Timeline;
+pub use traffic::Traffic;

@@ -1,0 +1,140 @@
+//! One day in words: what the world did, what the fleet made of it, and what came of that.
+
+use std::fmt::{self, Write};
+
+use super::Traffic;
+use super::settings::START;
+use super::trouble::{Extent, Word};
+use super::van::Van;
+use crate::fleet::{Input, ReportKind, Revision};
+use crate::model::{Plan, Quantity, Seconds, Stop, VehicleIndex};
+
+/// The default keeps nothing.
+#[derive(Default)]
+pub struct Timeline(Option<Vec<(Seconds, &'static str, String)>>);
+
+impl Timeline {
+    pub fn recording() -> Self {
+        Self(Some(Vec::new()))
+    }
+
+    pub(super) fn note(
+        &mut self,
+        time: Seconds,
+        topic: &'static str,
+        words: impl FnOnce() -> String,
+    ) {
+        if let Some(entries) = &mut self.0 {
+            let place = entries.partition_point(|entry| entry.0 <= time);
+            entries.insert(place, (time, topic, words()));
+        }
+    }
+
+    /// All that is fixed before the day begins.
+    pub(super) fn setting(&mut self, plan: &Plan, traffic: &Traffic, vans: &[Van]) {
+        for trouble in &traffic.troubles {
+            let (id, truth) = (&trouble.id, &trouble.truth);
+            self.note(truth.start, "world", || {
+                let word = match &trouble.word {
+                    Word::Never => "Nobody will tell of it.".to_owned(),
+                    Word::Driver { .. } => "Drivers will report it.".to_owned(),
+                    Word::Feed { at, told, .. } => {
+                        format!("At {} the feed will say: {}.", clock(*at), size(told))
+                    }
+                };
+                format!("{id} begins: {}. {word}", size(truth))
+            });
+            self.note(truth.end, "world", || format!("{id} ends."));
+        }
+        for (van, vehicle) in vans.iter().zip(&plan.vehicles) {
+            if let Some(outage) = &van.phone.outage {
+                self.note(outage.start, "world", || {
+                    format!("Van {} sends no fixes until {}.", vehicle.id, clock(outage.end))
+                });
+            }
+        }
+    }
+
+    pub(super) fn input(&mut self, now: Seconds, input: &Input) {
+        match input {
+            Input::Incident(incident) => self.note(now, "feed", || {
+                let news = if incident.obstruction.is_some() { "announced" } else { "cleared" };
+                format!("{} is {news}.", incident.id)
+            }),
+            Input::Report { sender, report } => {
+                if let ReportKind::Delayed { until } = report.kind {
+                    self.note(now, "driver", || {
+                        format!("Van {sender} is held until {}.", clock(until - START))
+                    });
+                }
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn revision(&mut self, plan: &Plan, revision: &Revision) {
+        self.note(revision.time, "revision", || {
+            let mut words = format!(
+                "{}: predicted minutes late {:.1} -> {:.1}",
+                revision.number,
+                revision.lateness_before / 60.0,
+                revision.lateness_after / 60.0,
+            );
+            for cause in &revision.causes {
+                let _ = write!(words, "\ncause ({}): {}", cause.kind.label(), cause.message);
+            }
+            let van = |van: Option<usize>| van.map_or("nobody", |van| &plan.vehicles[van].id);
+            for moved in &revision.transfers {
+                let (order, units) = (&plan.orders[moved.order].id, moved.quantity.total());
+                let _ =
+                    write!(words, "\n{units} of {order}: {} -> {}", van(moved.from), van(moved.to));
+            }
+            for update in &revision.updates {
+                let stops = update.schedule.iter().flat_map(|schedule| &schedule.route.stops);
+                let orders: Vec<&str> = stops.map(|stop| &*plan.orders[stop.order].id).collect();
+                let _ = write!(words, "\nvan {}: {}", update.vehicle, orders.join(" "));
+            }
+            words
+        });
+    }
+
+    /// Only one that is late or short is worth a line.
+    pub(super) fn visit(
+        &mut self,
+        now: Seconds,
+        plan: &Plan,
+        van: VehicleIndex,
+        planned: &Stop,
+        handed: &Quantity,
+    ) {
+        let (order, van) = (&plan.orders[planned.order], &plan.vehicles[van].id);
+        let (id, minutes, units) = (&order.id, order.lateness(now) / 60.0, handed.total());
+        if *handed != planned.quantity {
+            let meant = planned.quantity.total();
+            self.note(now, "short", || format!("Van {van} hands {id} {units} of {meant} units."));
+        }
+        if minutes > 0.0 && units > 0 {
+            self.note(now, "late", || format!("Van {van} serves {id} {minutes:.1} min late."));
+        }
+    }
+}
+
+impl fmt::Display for Timeline {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let indent = format!("\n{:28}", "");
+        for (time, topic, words) in self.0.iter().flatten() {
+            writeln!(out, "{} {topic:<16} {}", clock(*time), words.replace('\n', &indent))?;
+        }
+        Ok(())
+    }
+}
+
+fn size(extent: &Extent) -> String {
+    let (radius_m, percent) = (extent.radius_m, 100.0 * extent.speed_factor);
+    format!("{radius_m:.0} m at {percent:.0}% speed until {}", clock(extent.end))
+}
+
+fn clock(time: Seconds) -> String {
+    let seconds = (START + time) as u64 % 86_400;
+    format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+}

@@ -1,0 +1,189 @@
+//! One van as it really is, with a driver who knows only what the app has said.
+
+use std::collections::VecDeque;
+
+use rand::RngExt;
+
+use super::luck::{self, Stream};
+use super::phone::Phone;
+use super::settings::{REACTION, START};
+use super::trouble::{Trouble, Word};
+use super::{Timeline, Traffic};
+use crate::fleet::{Delivered, ReportKind, RouteUpdate};
+use crate::model::{LocationIndex, Plan, Point, Quantity, Seconds, Stop, VehicleIndex};
+use crate::sim::Dice;
+
+/// Short enough that a van overshoots the edge of a jam by only a few metres.
+pub const STEP: Seconds = 1.0;
+
+pub struct Van<'a> {
+    index: VehicleIndex,
+    plan: &'a Plan,
+    traffic: &'a Traffic,
+    pub phone: Phone,
+    pub on_board: Quantity,
+    pub visits: Vec<Visit>,
+    pub driving: Seconds,
+    /// When it last entered or left a jam or a blockage.
+    pub disturbed_at: Option<Seconds>,
+    place: Point,
+    /// The last location that it reached.
+    origin: LocationIndex,
+    stops: VecDeque<Stop>,
+    revision: u64,
+    /// Each with the time at which the driver reads it.
+    unread: VecDeque<(Seconds, RouteUpdate)>,
+    /// What holds it up, and since when.
+    held: Option<(&'a Trouble, Seconds)>,
+    has_reported_hold: bool,
+    reactions: Dice,
+}
+
+/// A stop that was made, with what was really handed over.
+pub struct Visit {
+    pub stop: Stop,
+    pub start: Seconds,
+    pub end: Seconds,
+    revision: u64,
+    /// When its report reaches the fleet. None: it is under way.
+    heard: Option<Seconds>,
+}
+
+impl<'a> Van<'a> {
+    /// It has its morning's route, which is a fleet's first revision.
+    pub fn new(seed: u64, index: VehicleIndex, plan: &'a Plan, traffic: &'a Traffic) -> Self {
+        let vehicle = &plan.vehicles[index];
+        Self {
+            index,
+            plan,
+            traffic,
+            phone: Phone::new(seed, index, vehicle.id.clone()),
+            on_board: vehicle.load.clone(),
+            visits: Vec::new(),
+            driving: 0.0,
+            disturbed_at: None,
+            place: traffic.sites[vehicle.start],
+            origin: vehicle.start,
+            stops: vehicle.route.stops.iter().cloned().collect(),
+            revision: 1,
+            unread: VecDeque::new(),
+            held: None,
+            has_reported_hold: false,
+            reactions: luck::dice(seed, Stream::Reactions, index),
+        }
+    }
+
+    pub fn tell(&mut self, update: RouteUpdate, now: Seconds) {
+        self.unread.push_back((now + self.reactions.random_range(REACTION), update));
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.stops.is_empty()
+            && self.unread.is_empty()
+            && self.place == self.traffic.sites[self.goal()]
+    }
+
+    /// Lives through the step that begins at `now`. `owed` is what each order really lacks.
+    pub fn step(&mut self, now: Seconds, owed: &mut [Quantity], timeline: &mut Timeline) {
+        self.phone.track(now, self.place, self.traffic.frame);
+        // The app shows the newest route, whichever one made the driver look.
+        if self.unread.front().is_some_and(|(read, _)| *read <= now)
+            && let Some((_, update)) = std::mem::take(&mut self.unread).pop_back()
+        {
+            self.take_up(update);
+        }
+        if self.visits.last().is_some_and(|visit| now < visit.end) {
+            return;
+        }
+        self.report_delivery(now);
+        if self.place == self.traffic.sites[self.goal()] {
+            self.origin = self.goal();
+            self.serve(now, owed, timeline);
+        } else {
+            self.drive(now, timeline);
+        }
+    }
+
+    fn goal(&self) -> LocationIndex {
+        let home = self.plan.vehicles[self.index].end.unwrap_or(self.origin);
+        self.stops.front().map_or(home, |stop| self.plan.orders[stop.order].location)
+    }
+
+    /// An update can cross a report on its way, and so still hold a stop that has been made.
+    fn take_up(&mut self, update: RouteUpdate) {
+        self.stops = update.schedule.unwrap_or_default().route.stops.into();
+        self.revision = update.revision;
+        for visit in self.visits.iter().filter(|it| it.heard.is_none_or(|at| at > update.time)) {
+            if let Some(made) = self.stops.iter().position(|stop| stop.order == visit.stop.order) {
+                self.stops.remove(made);
+            }
+        }
+    }
+
+    fn drive(&mut self, now: Seconds, timeline: &mut Timeline) {
+        let (traffic, goal) = (self.traffic, self.goal());
+        let mut trouble = traffic.trouble_at(self.place, now);
+        let factor = trouble.map_or(1.0, |trouble| trouble.truth.speed_factor);
+        let ahead = traffic.sites[goal].minus(self.place);
+        let share = STEP * factor * traffic.free_speed(self.origin, goal, now) / ahead.length();
+        let Point { east, north } = self.place;
+        let next = if share < 1.0 {
+            Point { east: east + share * ahead.east, north: north + share * ahead.north }
+        } else {
+            traffic.sites[goal]
+        };
+        // It waits at the edge of a blocked street, and so can still turn away.
+        match traffic.trouble_at(next, now).filter(|next| next.truth.speed_factor == 0.0) {
+            Some(blockage) => trouble = Some(blockage),
+            None => self.place = next,
+        }
+        self.driving += STEP;
+        self.meet(trouble, now, timeline);
+    }
+
+    fn meet(&mut self, trouble: Option<&'a Trouble>, now: Seconds, timeline: &mut Timeline) {
+        if trouble.map(|trouble| &trouble.id) != self.held.map(|(trouble, _)| &trouble.id) {
+            let van = &self.plan.vehicles[self.index].id;
+            timeline.note(now, "world", || match trouble {
+                Some(trouble) => format!("Van {van} is in {}.", trouble.id),
+                None => format!("Van {van} drives freely again."),
+            });
+            if std::mem::take(&mut self.has_reported_hold) {
+                self.phone.report(now, self.revision, ReportKind::Delayed { until: START + now });
+            }
+            (self.held, self.disturbed_at) = (trouble.map(|trouble| (trouble, now)), Some(now));
+        }
+        if let Some((trouble, since)) = self.held.filter(|_| !self.has_reported_hold)
+            && let Word::Driver { patience, misjudgement } = trouble.word
+            && now >= since + patience
+        {
+            let until = START + now + misjudgement * (trouble.truth.end - now);
+            self.phone.report(now, self.revision, ReportKind::Delayed { until });
+            self.has_reported_hold = true;
+        }
+    }
+
+    fn serve(&mut self, now: Seconds, owed: &mut [Quantity], timeline: &mut Timeline) {
+        let orders = &self.plan.orders;
+        let is_open = |stop: &mut Stop| orders[stop.order].service_start(now) <= now;
+        let Some(planned) = self.stops.pop_front_if(is_open) else { return };
+        let quantity = planned.quantity.capped_by(&self.on_board).capped_by(&owed[planned.order]);
+        self.on_board = self.on_board.minus(&quantity);
+        owed[planned.order] = owed[planned.order].minus(&quantity);
+        timeline.visit(now, self.plan, self.index, &planned, &quantity);
+        let service =
+            if quantity.is_empty() { 0.0 } else { self.traffic.service_times[planned.order] };
+        let (stop, revision) = (Stop { quantity, ..planned }, self.revision);
+        self.visits.push(Visit { stop, start: now, end: now + service, revision, heard: None });
+    }
+
+    fn report_delivery(&mut self, now: Seconds) {
+        let Some(visit) = self.visits.last_mut().filter(|it| it.heard.is_none()) else { return };
+        let products = self.plan.products.iter().enumerate();
+        let units = products.map(|(index, it)| (it.id.clone(), visit.stop.quantity.get(index)));
+        let order = self.plan.orders[visit.stop.order].id.clone();
+        let delivered = Delivered { order, quantity: units.collect(), retry_after: None };
+        visit.heard =
+            Some(self.phone.report(now, visit.revision, ReportKind::Delivered(delivered)));
+    }
+}
