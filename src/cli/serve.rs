@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use async_nats::ServerAddr;
 use clap::ValueEnum;
-use clap::builder::RangedU64ValueParser;
+use clap::builder::{BoolishValueParser, RangedU64ValueParser};
 use tracing_subscriber::EnvFilter;
 
 use super::Error;
@@ -105,6 +105,17 @@ struct FleetArgs {
     #[arg(long, env = "FRESHROUTE_MIN_LATENESS_GAIN", value_name = "TIME", value_parser = time("0s", "1y"))]
     #[arg(default_value_t = shown(Settings::default().min_lateness_gain))]
     min_lateness_gain: humantime::Duration,
+    /// Hold each search's revision as a proposal, until the dispatcher approves it
+    #[arg(long, env = "FRESHROUTE_APPROVAL", value_parser = BoolishValueParser::new())]
+    approval: bool,
+    /// How long a route may go unacknowledged before that raises an alert; 0s: never
+    #[arg(long, env = "FRESHROUTE_ACKNOWLEDGE_WITHIN", value_name = "TIME", value_parser = time("0s", "1y"))]
+    #[arg(default_value_t = shown(Settings::default().acknowledge_within.unwrap_or(0.0)))]
+    acknowledge_within: humantime::Duration,
+    /// The least shift of an ETA that a customer is told of; 0s: publish no ETAs
+    #[arg(long, env = "FRESHROUTE_MIN_ETA_CHANGE", value_name = "TIME", value_parser = time("0s", "1y"))]
+    #[arg(default_value_t = shown(Settings::default().min_eta_change.unwrap_or(0.0)))]
+    min_eta_change: humantime::Duration,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -149,6 +160,10 @@ fn shown(seconds: Seconds) -> humantime::Duration {
     Duration::from_secs_f64(seconds).into()
 }
 
+fn unless_zero(time: humantime::Duration) -> Option<Seconds> {
+    (!time.is_zero()).then(|| time.as_secs_f64())
+}
+
 impl Args {
     fn config(&self) -> Result<Config, Error> {
         let roads = self.roads.config()?;
@@ -177,6 +192,9 @@ impl Args {
                 silent_after: self.fleet.silent_after.as_secs_f64(),
                 release_after: self.fleet.release_after.as_secs_f64(),
                 min_lateness_gain: self.fleet.min_lateness_gain.as_secs_f64(),
+                approval: self.fleet.approval,
+                acknowledge_within: unless_zero(self.fleet.acknowledge_within),
+                min_eta_change: unless_zero(self.fleet.min_eta_change),
                 roads: roads.is_some(),
             },
             roads,

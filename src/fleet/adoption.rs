@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::day::Day;
 use crate::model::{
-    OrderIndex, Plan, Route, Schedule, Score, Seconds, VehicleIndex, carry_on, check, transfers,
+    OrderIndex, Route, Schedule, Score, Seconds, VehicleIndex, carry_on, check, transfers,
 };
 
 /// Dissatisfaction that is worth a change in itself: that of one extra visit, by default.
@@ -35,18 +35,19 @@ impl Day {
         let Some(search) = self.search.take_if(|search| search.id == id) else { return };
         self.refresh_all();
         self.detect();
-        let standing: Vec<Schedule> =
-            self.forecasts.iter().map(|forecast| forecast.schedule.clone()).collect();
+        let (standing, searched) = (self.standing(), search.plan.present_routes());
         let fallback = carry_on(&self.live);
         let routes = routes.filter(|routes| routes.len() == standing.len());
         let proposed =
-            routes.map_or_else(|| fallback.clone(), |routes| self.rebase(&search.plan, routes));
+            routes.map_or_else(|| fallback.clone(), |routes| self.rebase(&searched, routes));
 
-        let (mut adopted, mut is_overtaken) = (standing.clone(), false);
-        for group in groups(&search.plan.present_routes(), &self.live.present_routes(), &proposed) {
+        let (mut adopted, mut taken, mut is_overtaken) = (standing.clone(), Vec::new(), false);
+        for group in groups(&searched, &self.live.present_routes(), &proposed) {
             match self.checked(&adopted, &group, &proposed) {
+                _ if self.state.agenda.is_declined(&group) => {}
                 Some(trial) if self.is_worthwhile(&adopted, &trial, &group, &fallback) => {
-                    adopted = trial
+                    adopted = trial;
+                    taken.push(group);
                 }
                 Some(_) => {}
                 None => is_overtaken = true,
@@ -63,7 +64,12 @@ impl Day {
                 agenda.hindered.clear();
             }
         }
-        self.publish(&standing, adopted, &fallback, causes);
+        if self.needs_approval() && !taken.is_empty() {
+            self.publish(&standing, standing.clone(), &fallback, causes.clone(), None);
+            self.propose(taken, &adopted, causes);
+        } else {
+            self.publish(&standing, adopted, &fallback, causes, None);
+        }
         let commands = std::mem::take(&mut self.state.desk.searched);
         if self.state.agenda.overtaken == 0 {
             self.answer_commands(commands);
@@ -71,14 +77,13 @@ impl Day {
     }
 
     /// Carries an answer over to the present: vehicles have made stops while it was sought.
-    pub fn rebase(&self, then: &Plan, mut routes: Vec<Route>) -> Vec<Route> {
-        for ((route, before), now) in routes.iter_mut().zip(&then.vehicles).zip(&self.live.vehicles)
-        {
-            if *route == before.route {
+    pub fn rebase(&self, then: &[Route], mut routes: Vec<Route>) -> Vec<Route> {
+        for ((route, before), now) in routes.iter_mut().zip(then).zip(&self.live.vehicles) {
+            if route == before {
                 route.clone_from(&now.route);
                 continue;
             }
-            let common = route.stops.iter().zip(&before.route.stops);
+            let common = route.stops.iter().zip(&before.stops);
             let made = common
                 .take_while(|(new, old)| new == old && now.route.stop_for(old.order).is_none());
             route.stops.drain(..made.count());
@@ -87,7 +92,7 @@ impl Day {
     }
 
     /// All schedules with one group on other routes, if these pass the checker as things are now.
-    fn checked(
+    pub fn checked(
         &self,
         others: &[Schedule],
         group: &[VehicleIndex],
@@ -116,10 +121,7 @@ impl Day {
         fallback: &[Route],
     ) -> bool {
         let any = |test: &dyn Fn(VehicleIndex) -> bool| group.iter().copied().any(test);
-        let outlook = |schedules: &[Schedule]| Outlook {
-            score: Score::of(&self.live, schedules),
-            lateness: group.iter().map(|&vehicle| self.lateness(&schedules[vehicle])).sum(),
-        };
+        let outlook = |schedules: &[Schedule]| self.outlook(schedules, group);
         let offer = outlook(trial);
         if self.gains(outlook(standing), offer, group) {
             return true;
@@ -130,6 +132,35 @@ impl Day {
                     // Carrying on would lose a stop that the offer keeps.
                     offer.score.unserved < outlook(&idle).score.unserved - ROUNDING
                 }))
+    }
+
+    fn outlook(&self, schedules: &[Schedule], group: &[VehicleIndex]) -> Outlook {
+        let of_group = schedules.iter().enumerate().filter(|(vehicle, _)| group.contains(vehicle));
+        Outlook {
+            score: Score::of(&self.live, schedules),
+            lateness: of_group.map(|(_, schedule)| self.lateness(schedule)).sum(),
+        }
+    }
+
+    /// Whether `after` is so much better that it would be published if `before` stood.
+    pub fn improves(
+        &self,
+        before: &[Schedule],
+        after: &[Schedule],
+        group: &[VehicleIndex],
+    ) -> bool {
+        self.gains(self.outlook(before, group), self.outlook(after, group), group)
+    }
+
+    /// Whether an offer beats the routes that stand at all, or these cannot be kept.
+    pub fn is_any_better(
+        &self,
+        standing: &[Schedule],
+        offer: &[Schedule],
+        group: &[VehicleIndex],
+    ) -> bool {
+        Score::of(&self.live, offer).compare(&Score::of(&self.live, standing)).is_lt()
+            || group.iter().any(|&vehicle| self.breaks_rule(vehicle, 0.0))
     }
 
     fn gains(&self, before: Outlook, after: Outlook, group: &[VehicleIndex]) -> bool {
@@ -158,11 +189,12 @@ impl Day {
 
     /// Whether the route that stands breaks a rule; a limit in time by more than `margin`.
     pub fn breaks_rule(&self, vehicle: VehicleIndex, margin: Seconds) -> bool {
-        let locked = self.live.vehicles[vehicle].locked_stops;
+        let entry = &self.live.vehicles[vehicle];
+        let locked = entry.locked_stops;
         self.overruns_shift(vehicle, margin)
             || self.forecasts[vehicle].schedule.visits().skip(locked).any(|(stop, start)| {
                 let order = &self.live.orders[stop.order];
-                start > order.deadline() + margin
+                start > order.deadline().min(entry.use_by_of(&stop.quantity)) + margin
                     || !self.live.may_serve(vehicle, stop.order)
                     || (order.indivisible && stop.quantity != order.demand)
             })

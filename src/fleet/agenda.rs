@@ -16,6 +16,9 @@ const RETRY_INTERVAL: Seconds = 300.0;
 /// A revision names at most this many causes: the oldest.
 const MAX_CAUSES: usize = 32;
 
+/// A dispatcher who has refused this many groups with no news between has forgotten the first.
+const MAX_DECLINED: usize = 64;
+
 /// A search that the caller is to run, off the threads that take inputs.
 #[derive(Clone, Debug)]
 pub struct Search {
@@ -48,6 +51,9 @@ pub struct Agenda {
     revised: BTreeMap<VehicleIndex, (u64, Seconds)>,
     /// For each order, the vehicles that it was taken from, and by which revision.
     left: BTreeMap<OrderIndex, BTreeMap<VehicleIndex, u64>>,
+    /// Groups of vehicles whose proposal was refused, and to which nothing has happened since.
+    #[serde(default)]
+    declined: Vec<Vec<VehicleIndex>>,
 }
 
 impl Agenda {
@@ -59,10 +65,26 @@ impl Agenda {
 
     pub fn note_news(&mut self, vehicle: VehicleIndex, revision: u64) {
         self.news.insert(vehicle, revision);
+        self.declined.retain(|group| !group.contains(&vehicle));
     }
 
     pub fn note_setback(&mut self, vehicle: VehicleIndex, revision: u64) {
         self.setbacks.insert(vehicle, revision);
+        self.declined.retain(|group| !group.contains(&vehicle));
+    }
+
+    pub fn decline(&mut self, groups: Vec<Vec<VehicleIndex>>) {
+        self.declined.extend(groups);
+        self.declined.drain(..self.declined.len().saturating_sub(MAX_DECLINED));
+    }
+
+    pub fn is_declined(&self, group: &[VehicleIndex]) -> bool {
+        self.declined.iter().any(|declined| declined == group)
+    }
+
+    /// An order has changed, or the rules have, so what was refused may now be wanted.
+    pub fn forget_declined(&mut self) {
+        self.declined.clear();
     }
 
     pub fn note_revision(
@@ -166,6 +188,10 @@ impl Day {
             && forecast.schedule.route.stops.iter().any(|stop| is_at_risk(stop.order)))
             || self.state.vans[vehicle].told.is_some()
             || self.overruns_shift(vehicle, 0.0)
+            || forecast
+                .schedule
+                .visits()
+                .any(|(stop, start)| start > self.live.vehicles[vehicle].use_by_of(&stop.quantity))
     }
 
     fn has_worsened(&self, vehicle: VehicleIndex) -> bool {

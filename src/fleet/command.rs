@@ -42,6 +42,13 @@ pub enum Action {
         vehicle: VehicleIndex,
         frozen: bool,
     },
+    ClosePlan {
+        force: bool,
+    },
+    SetApproval(bool),
+    /// By its number.
+    ApproveProposal(u64),
+    RefuseProposal(u64),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -49,4 +56,12 @@ pub struct CommandResult {
     pub command: String,
     /// The revision that stands once the command has had its effect.
     pub outcome: Result<u64, Refusal>,
+    /// The one that is open by then.
+    pub proposal: Option<u64>,
+}
+
+impl CommandResult {
+    pub fn refused(command: String, refusal: Refusal) -> Self {
+        Self { command, outcome: Err(refusal), proposal: None }
+    }
 }

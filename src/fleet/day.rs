@@ -1,6 +1,6 @@
 //! A plan while it is being carried out.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -8,9 +8,12 @@ use serde::{Deserialize, Serialize};
 use super::account::Account;
 use super::agenda::{Agenda, Search};
 use super::amendments::Amendments;
+use super::approval::Approval;
 use super::chart::Chart;
+use super::closing::Closed;
 use super::detection::Watch;
 use super::dispatch::Desk;
+use super::etas::Promises;
 use super::forecast::Forecast;
 use super::incidents::Incidents;
 use super::leg_times::LegTime;
@@ -20,7 +23,9 @@ use super::revision::Opening;
 use super::territory::Territory;
 use super::van::Van;
 use super::{Alert, AlertKind, Output, Settings, Status, VehicleStatus};
-use crate::model::{LatLng, Location, OrderIndex, PathId, Plan, Quantity, Road, Seconds};
+use crate::model::{
+    LatLng, Location, OrderIndex, PathId, Plan, Quantity, Road, Schedule, Seconds, VehicleIndex,
+};
 
 /// The facts. All else in a [`Day`] is derived from these and the plan.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,6 +48,18 @@ pub struct DayState {
     pub kept_roads: Vec<(PathId, Road)>,
     /// At most one for each stop that has been made.
     pub leg_times: BTreeMap<PathId, LegTime>,
+    #[serde(default)]
+    pub approval: Approval,
+    #[serde(default)]
+    pub promises: Promises,
+    /// Whether any driver's app has acknowledged a route of this plan.
+    #[serde(default)]
+    pub apps_acknowledge: bool,
+    /// The drivers, and their vehicles, who were told that this plan has nothing for them.
+    #[serde(default)]
+    pub released: BTreeSet<String>,
+    #[serde(default)]
+    pub closed: Option<Closed>,
 }
 
 impl DayState {
@@ -60,6 +77,11 @@ impl DayState {
             roads_failing: false,
             kept_roads: Vec::new(),
             leg_times: BTreeMap::new(),
+            approval: Approval::default(),
+            promises: Promises::default(),
+            apps_acknowledge: false,
+            released: BTreeSet::new(),
+            closed: None,
         }
     }
 
@@ -103,6 +125,7 @@ impl Day {
         live.network.locations.resize(places, Location::default());
         live.network.locations.extend(state.amendments.locations.iter().cloned());
         live.network.fit_estimate();
+        let chart = Chart::for_plan(&given, settings.roads && state.closed.is_none());
         let mut day = Self {
             settings,
             state,
@@ -110,7 +133,7 @@ impl Day {
             live,
             forecasts: vec![Forecast::default(); given.vehicles.len()],
             search: None,
-            chart: Chart::for_plan(&given, settings.roads),
+            chart,
             outputs: Vec::new(),
             obstacles: BTreeMap::new(),
             territory: Territory::of(&given),
@@ -137,6 +160,7 @@ impl Day {
 
     /// Predicts, raises alerts, and asks for a search where one may help.
     pub fn review(&mut self) -> Option<Search> {
+        self.detect_expiry();
         self.refresh();
         self.chart_news();
         // The estimate would raise false alarms, and the first routes would lack their roads.
@@ -146,7 +170,29 @@ impl Day {
         self.announce();
         self.refresh();
         self.detect();
-        self.ask_for_search()
+        self.detect_unacknowledged();
+        self.review_proposal();
+        let search = self.ask_for_search();
+        self.tell_customers();
+        search
+    }
+
+    /// Each vehicle's predicted schedule on the route that it has.
+    pub fn standing(&self) -> Vec<Schedule> {
+        self.forecasts.iter().map(|forecast| forecast.schedule.clone()).collect()
+    }
+
+    /// A schedule with the stop or the break that is under way at its head.
+    pub fn as_driver_sees(&self, vehicle: VehicleIndex, mut schedule: Schedule) -> Schedule {
+        let van = &self.state.vans[vehicle];
+        let rest = van.rests.under_way(&self.given.vehicles[vehicle].breaks);
+        schedule.breaks.splice(0..0, rest);
+        if let Some(visit) = van.visit_at(self.state.now) {
+            schedule.route.stops.insert(0, visit.stop.clone());
+            schedule.starts.insert(0, visit.start);
+            schedule.breaks.iter_mut().for_each(|rest| rest.before_stop += 1);
+        }
+        schedule
     }
 
     pub fn position_of(&self, order: OrderIndex) -> Option<LatLng> {
@@ -185,12 +231,13 @@ impl Day {
             let loaded: Quantity =
                 [&self.given.vehicles[vehicle].load, &van.found].into_iter().sum();
             VehicleStatus {
-                schedule: van.with_visit(forecast.schedule.clone(), self.state.now),
+                schedule: self.as_driver_sees(vehicle, forecast.schedule.clone()),
                 activity: forecast.activity,
                 position: van.whereabouts.position,
                 delivered: loaded.minus(&on_board).minus(&van.written_off),
                 written_off: van.written_off.clone(),
                 frozen: van.frozen,
+                unacknowledged_revision: van.unconfirmed.as_ref().map(|it| it.revision),
                 on_board,
             }
         });
@@ -200,6 +247,9 @@ impl Day {
             vehicles: vehicles.collect(),
             orders_at_risk: self.state.watch.at_risk.iter().copied().collect(),
             unserved: self.unplanned(true),
+            needs_approval: self.needs_approval(),
+            proposal: self.open_proposal(),
+            is_closed: self.state.closed.is_some(),
         }
     }
 }

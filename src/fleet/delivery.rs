@@ -85,7 +85,7 @@ impl Day {
         let seen =
             revision.and_then(|seen| former.clone().find(|(replaced_by, _)| seen < *replaced_by));
         let stop = (seen.map(|(_, stop)| stop))
-            .or_else(|| van.told.as_ref().unwrap_or(&van.route).stop_for(order))
+            .or_else(|| van.told_route().stop_for(order))
             .or_else(|| van.inferred.iter().rfind(|stop| stop.order == order))
             .or_else(|| former.next_back().map(|(_, stop)| stop));
         stop.map(|stop| stop.quantity.clone())

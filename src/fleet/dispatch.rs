@@ -25,6 +25,15 @@ pub struct Desk {
     pub amended: BTreeSet<OrderIndex>,
 }
 
+impl Desk {
+    fn remember(&mut self, command: String) {
+        self.seen.push_back(command);
+        if self.seen.len() > MAX_COMMAND_IDS {
+            self.seen.pop_front();
+        }
+    }
+}
+
 /// What a command did, and to which vehicle if to one.
 type News = (String, Option<VehicleIndex>);
 
@@ -34,38 +43,58 @@ impl Day {
         if self.state.desk.seen.contains(&command.id) {
             return Ok(Applied::Repeated);
         }
-        let (message, vehicle) =
-            self.carry_out(command.action?, command.time - self.given.start_time)?;
-        self.trim_routes();
-        self.forecasts.iter_mut().for_each(|forecast| forecast.outdate(None));
-        if let Some(vehicle) = vehicle {
-            self.state.agenda.note_news(vehicle, self.state.revision);
-        }
-        let cause = Cause {
+        self.require_open()?;
+        let Command { id, time, action, .. } = command;
+        let cause = |(message, vehicle)| Cause {
             kind: CauseKind::Command,
             message,
             vehicle,
             incident: None,
             input: Some(receipt),
         };
-        self.state.agenda.add(cause);
-        let desk = &mut self.state.desk;
-        desk.unanswered.push(command.id.clone());
-        desk.seen.push_back(command.id);
-        if desk.seen.len() > MAX_COMMAND_IDS {
-            desk.seen.pop_front();
+        match action? {
+            Action::ClosePlan { force } => self.close(force, receipt)?,
+            Action::RefuseProposal(number) => self.refuse(number)?,
+            Action::ApproveProposal(number) => {
+                let news = (format!("The dispatcher has approved proposal {number}."), None);
+                self.approve(number, id.clone(), cause(news))?;
+                self.state.desk.remember(id);
+                return Ok(Applied::Accepted);
+            }
+            change => {
+                let news = self.carry_out(change, time - self.given.start_time)?;
+                self.put_on_agenda(cause(news));
+                self.state.desk.unanswered.push(id.clone());
+                self.state.desk.remember(id);
+                return Ok(Applied::Accepted);
+            }
         }
+        self.state.desk.remember(id.clone());
+        self.answer(id);
         Ok(Applied::Accepted)
+    }
+
+    fn put_on_agenda(&mut self, cause: Cause) {
+        self.trim_routes();
+        self.forecasts.iter_mut().for_each(|forecast| forecast.outdate(None));
+        match cause.vehicle {
+            Some(vehicle) => self.state.agenda.note_news(vehicle, self.state.revision),
+            None => self.state.agenda.forget_declined(),
+        }
+        self.state.agenda.add(cause);
     }
 
     /// Answers the oldest commands with the revision that stands.
     pub fn answer_commands(&mut self, count: usize) {
-        let (unanswered, revision) = (&mut self.state.desk.unanswered, self.state.revision);
-        let answered = unanswered.drain(..count.min(unanswered.len()));
-        self.outputs.extend(
-            answered
-                .map(|command| Output::Result(CommandResult { command, outcome: Ok(revision) })),
-        );
+        let unanswered = &mut self.state.desk.unanswered;
+        for command in unanswered.drain(..count.min(unanswered.len())).collect::<Vec<_>>() {
+            self.answer(command);
+        }
+    }
+
+    fn answer(&mut self, command: String) {
+        let (outcome, proposal) = (Ok(self.state.revision), self.state.approval.open());
+        self.outputs.push(Output::Result(CommandResult { command, outcome, proposal }));
     }
 
     fn carry_out(&mut self, action: Action, time: Seconds) -> Result<News, Refusal> {
@@ -119,6 +148,14 @@ impl Day {
                 self.state.vans[vehicle].frozen = frozen;
                 let state = if frozen { "frozen" } else { "free to change" };
                 (format!("The route of van {} is {state}.", van(self, vehicle)), Some(vehicle))
+            }
+            Action::SetApproval(required) => {
+                self.state.approval.required = Some(required);
+                let state = if required { "now need" } else { "no longer need" };
+                (format!("Revisions {state} the dispatcher's approval."), None)
+            }
+            Action::ClosePlan { .. } | Action::ApproveProposal(_) | Action::RefuseProposal(_) => {
+                unreachable!("`obey` takes those that need no search")
             }
         })
     }

@@ -91,7 +91,7 @@ impl Day {
         let slots = self.slots(vehicle);
         let van = &self.state.vans[vehicle];
         let (place, pace, wait) = (van.whereabouts, van.motion.pace(), van.motion.expected_wait());
-        let free = place.time.max(van.held_until).max(van.free_since);
+        let free = place.time.max(van.free_from());
         let start = place.enter(&mut self.live.network, slots);
         let old_pace = PathId::all_from(slots.here);
         self.live.network.slowdowns.extract_if(old_pace, |_, _| true).for_each(drop);
@@ -114,6 +114,7 @@ impl Day {
 
     fn predict(&mut self, vehicle: VehicleIndex) {
         let now = self.state.now;
+        self.time_rests(vehicle);
         let (start, mut ready, mut guess) = loop {
             let (start, ready, guess) = self.starting_point(vehicle);
             let route = self.drivable_route(vehicle, start);
@@ -145,6 +146,8 @@ impl Day {
         let entry = &mut self.live.vehicles[vehicle];
         (entry.start, entry.ready_time, entry.end, entry.load) = (start, ready, end, load);
         entry.route.clone_from(&van.route);
+        let breaks = van.rests.due(&self.given.vehicles[vehicle].breaks);
+        entry.breaks = breaks.map(|(_, due)| due.clone()).collect();
         entry.takes_new_orders = silence.is_none() && !van.frozen;
 
         let schedule = Schedule::drive(&self.live, vehicle, van.route.clone()).unwrap_or_default();
@@ -234,6 +237,7 @@ impl Day {
             () if van.withdrawn => Activity::Withdrawn,
             () if is_silent => Activity::Silent,
             () if van.visit_at(now).is_some() => Activity::Serving,
+            () if van.rests.until().is_some() => Activity::OnBreak,
             () if van.held_until > now => Activity::Held,
             () if van.motion.stood() >= STALLED_AFTER => Activity::Stalled,
             () if van.route.stops.is_empty() => Activity::Idle,

@@ -91,8 +91,13 @@ pub struct Report {
 #[derive(Clone, Debug, PartialEq)]
 pub enum ReportKind {
     Delivered(Delivered),
-    Delayed { until: UnixTime },
+    Delayed {
+        until: UnixTime,
+    },
     Breakdown,
+    Acknowledged,
+    /// With the break's id. None: the first that is not yet taken.
+    BreakBegun(Option<String>),
 }
 
 #[derive(Clone, Debug, PartialEq)]

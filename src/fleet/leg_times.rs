@@ -81,13 +81,12 @@ impl Day {
             slowdowns.iter().any(|it| !is_learned(it) && it.start < start && left < it.end);
         // A van's first leg is held too, since nobody knows when it really set off.
         let was_held = van.held_until >= left || van.state_reported_at >= left;
+        let may_have_rested = (self.given.vehicles[vehicle].breaks.iter())
+            .any(|rest| rest.window.start < start && left <= rest.window.end + rest.length);
         let may_have_waited = order.window_for(start).start > left;
         let is_whole = leg.to == order.location && planned > 0.0 && start > left;
-        (is_whole && !met_incident && !was_held && !may_have_waited).then_some((
-            leg,
-            planned,
-            start - left,
-        ))
+        (is_whole && !met_incident && !was_held && !may_have_rested && !may_have_waited)
+            .then_some((leg, planned, start - left))
     }
 
     fn has_ahead(&self, vehicle: VehicleIndex, leg: PathId) -> bool {

@@ -4,18 +4,23 @@
 //! caught up, runs the search that this may ask for, and publishes [`Fleet::take_outputs`].
 
 mod account;
+mod acknowledgements;
 mod adoption;
 mod agenda;
 mod amendments;
+mod approval;
 mod chart;
+mod closing;
 mod command;
 mod day;
 mod delivery;
 mod detection;
 mod dispatch;
 mod dwell;
+mod etas;
 mod fix_filter;
 mod forecast;
+mod freshness;
 mod incidents;
 mod input;
 mod leg_times;
@@ -25,6 +30,7 @@ mod obstacles;
 mod output;
 mod repair;
 mod reports;
+mod rests;
 mod revision;
 mod road_request;
 mod settings;
@@ -48,8 +54,8 @@ pub use input::{
     ReportKind,
 };
 pub use output::{
-    Activity, Alert, AlertKind, Cause, CauseKind, Output, Revision, RouteUpdate, Status,
-    VehicleStatus, WindowRisk,
+    Activity, Alert, AlertKind, Cause, CauseKind, Eta, EtaPart, EtaState, Output, Proposal,
+    ProposalState, Revision, RouteNotice, RouteUpdate, Status, VehicleStatus, WindowRisk,
 };
 pub use road_request::{LegRequest, RoadAnswer, RoadRequest, RoadStart};
 pub use settings::{Clock, Settings};
@@ -90,6 +96,8 @@ impl Fleet {
         state: State,
         plan: Option<Arc<Plan>>,
     ) -> Result<Self, Refusal> {
+        let closed = state.day.as_ref().and_then(|day| day.closed.as_ref());
+        let plan = closed.map(closing::Closed::empty_plan).or(plan);
         let day = match (state.day, plan) {
             (None, _) => None,
             (Some(day), Some(plan)) if day.fits(&plan) => {
@@ -110,8 +118,7 @@ impl Fleet {
             if let Input::Command(command) = &input { Some(command.id.clone()) } else { None };
         let outcome = self.take(input, receipt);
         if let (Some(command), Err(refusal), Some(day)) = (command, &outcome, &mut self.day) {
-            day.outputs
-                .push(Output::Result(CommandResult { command, outcome: Err(refusal.clone()) }));
+            day.outputs.push(Output::Result(CommandResult::refused(command, refusal.clone())));
         }
         outcome
     }
@@ -192,6 +199,11 @@ impl Fleet {
         self.day.as_ref().map(|day| &day.live)
     }
 
+    /// Whether its plan was closed, and so need not be kept.
+    pub fn is_closed(&self) -> bool {
+        self.day.as_ref().is_some_and(|day| day.state.closed.is_some())
+    }
+
     pub fn revision(&self) -> u64 {
         self.day.as_ref().map_or(0, |day| day.state.revision)
     }
@@ -223,7 +235,7 @@ impl Fleet {
     }
 
     fn replace_plan(&mut self, plan: Arc<Plan>, receipt: Receipt) -> Applied {
-        if self.day.as_ref().is_some_and(|day| day.sent == plan) {
+        if self.day.as_ref().is_some_and(|day| day.sent == plan && day.state.closed.is_none()) {
             return Applied::Repeated;
         }
         let now = match self.settings.clock {

@@ -97,6 +97,11 @@ impl Motion {
         self.stall.is_some()
     }
 
+    /// When it came to the spot where it is, and when it was last seen there.
+    pub fn standing(&self) -> Option<(Seconds, Seconds)> {
+        Some((self.spot?.time, self.seen_at_spot))
+    }
+
     /// For how long it had been stalled when it was last seen.
     pub fn stood(&self) -> Seconds {
         self.stall.map_or(0.0, |stall| self.seen_at_spot - stall.time)

@@ -13,6 +13,63 @@ pub enum Output {
     Alert(Alert),
     Revision(Box<Revision>),
     Result(CommandResult),
+    Proposal(Box<Proposal>),
+    Eta(Eta),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Proposal {
+    pub number: u64,
+    pub time: Seconds,
+    pub state: ProposalState,
+    pub message: String,
+    /// While it is open: the revision that it would be, with 0 for a number.
+    pub draft: Option<Revision>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProposalState {
+    Open,
+    Approved,
+    Refused,
+    Withdrawn,
+}
+
+impl ProposalState {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Open => "open",
+            Self::Approved => "approved",
+            Self::Refused => "refused",
+            Self::Withdrawn => "withdrawn",
+        }
+    }
+}
+
+/// What one order's customer may expect.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Eta {
+    /// Its id, since an order that has left the plan has no index in it.
+    pub order: String,
+    pub time: Seconds,
+    pub state: EtaState,
+    /// Earliest first.
+    pub parts: Vec<EtaPart>,
+    pub unserved: Quantity,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum EtaState {
+    Expected,
+    Delivered,
+    Cancelled,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct EtaPart {
+    pub quantity: Quantity,
+    pub start: Seconds,
+    pub lateness: Seconds,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +90,16 @@ pub enum AlertKind {
     IncidentExpired(String),
     RoadsUnavailable,
     RoadsRestored,
+    RouteUnacknowledged(RouteNotice),
+    RouteAcknowledged(RouteNotice),
+    GoodsExpired { vehicle: VehicleIndex, quantity: Quantity },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct RouteNotice {
+    pub vehicle: VehicleIndex,
+    pub revision: u64,
+    pub orders: Vec<OrderIndex>,
 }
 
 impl AlertKind {
@@ -47,6 +114,9 @@ impl AlertKind {
             Self::IncidentExpired(_) => "incident_expired",
             Self::RoadsUnavailable => "roads_unavailable",
             Self::RoadsRestored => "roads_restored",
+            Self::RouteUnacknowledged(_) => "route_unacknowledged",
+            Self::RouteAcknowledged(_) => "route_acknowledged",
+            Self::GoodsExpired { .. } => "goods_expired",
         }
     }
 }
@@ -73,6 +143,8 @@ pub struct Revision {
     pub lateness_after: Seconds,
     /// One for each driver whose work changed.
     pub updates: Vec<RouteUpdate>,
+    /// The one that was approved.
+    pub proposal: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -94,6 +166,7 @@ pub enum CauseKind {
     Lateness,
     Silence,
     Command,
+    UseBy,
 }
 
 impl CauseKind {
@@ -106,6 +179,7 @@ impl CauseKind {
             Self::Lateness => "lateness",
             Self::Silence => "silence",
             Self::Command => "command",
+            Self::UseBy => "use_by",
         }
     }
 }
@@ -130,6 +204,12 @@ pub struct RouteUpdate {
     pub reason: String,
 }
 
+impl RouteUpdate {
+    pub(super) fn numbered(self, revision: u64) -> Self {
+        Self { revision, ..self }
+    }
+}
+
 /// The fleet as it stands.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Status {
@@ -139,6 +219,9 @@ pub struct Status {
     pub vehicles: Vec<VehicleStatus>,
     pub orders_at_risk: Vec<OrderIndex>,
     pub unserved: Vec<(OrderIndex, Quantity)>,
+    pub needs_approval: bool,
+    pub proposal: Option<Proposal>,
+    pub is_closed: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -150,6 +233,7 @@ pub struct VehicleStatus {
     pub delivered: Quantity,
     pub written_off: Quantity,
     pub frozen: bool,
+    pub unacknowledged_revision: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -163,4 +247,5 @@ pub enum Activity {
     Idle,
     BrokenDown,
     Withdrawn,
+    OnBreak,
 }

@@ -4,13 +4,16 @@ use super::day::Day;
 use crate::model::{LocationIndex, PathId, PathIndex, Quantity, Route, Stop, VehicleIndex};
 
 impl Day {
-    /// Cuts every route down to what is on board and still owed. Locked stops are served first.
+    /// Cuts every route down to what is on board, fresh and still owed. Locked stops are served first.
     pub fn trim_routes(&mut self) {
         let vans = &self.state.vans;
         let mut owed: Vec<Quantity> =
             self.live.orders.iter().map(|order| order.demand.clone()).collect();
-        let mut loads: Vec<Quantity> =
-            (0..vans.len()).map(|vehicle| self.usable_load(vehicle)).collect();
+        let fresh = |vehicle: VehicleIndex| {
+            let load = self.usable_load(vehicle);
+            load.iter().filter(|(product, _)| !vans[vehicle].expired.contains(product)).collect()
+        };
+        let mut loads: Vec<Quantity> = (0..vans.len()).map(fresh).collect();
         let mut routes: Vec<Route> = vans.iter().map(|van| van.route.clone()).collect();
         for locked in [true, false] {
             for ((van, route), load) in vans.iter().zip(&mut routes).zip(&mut loads) {

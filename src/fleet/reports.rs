@@ -16,13 +16,28 @@ impl Day {
         report: Report,
         receipt: Receipt,
     ) -> Result<Applied, Refusal> {
+        if report.kind == ReportKind::Acknowledged && self.state.released.contains(sender) {
+            // An app acknowledges an empty route like any other.
+            return Ok(Applied::Repeated);
+        }
+        self.require_open()?;
         let vehicle = self.vehicle_named(sender)?;
         self.require_current(&report)?;
         if self.state.vans[vehicle].report_ids.contains(&report.id) {
             return Ok(Applied::Repeated);
         }
         let time = report.time - self.given.start_time;
+        let mut seen = report.revision;
         let news = match report.kind {
+            ReportKind::Acknowledged => {
+                self.state.apps_acknowledge = true;
+                seen = seen.or(Some(self.state.revision));
+                None
+            }
+            ReportKind::BreakBegun(id) => {
+                self.begin_break(vehicle, id.as_deref(), time)?;
+                None
+            }
             ReportKind::Delivered(delivered) => {
                 self.deliver(vehicle, &delivered, report.revision, time)?
             }
@@ -31,6 +46,8 @@ impl Day {
             }
             ReportKind::Breakdown => self.hold(vehicle, time, None),
         };
+        // Any report that names a revision shows that the driver has it.
+        seen.inspect(|&revision| self.acknowledge(vehicle, revision));
         let van = &mut self.state.vans[vehicle];
         van.heard_at = van.heard_at.max(time);
         van.report_ids.push_back(report.id);

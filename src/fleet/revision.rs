@@ -4,8 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::approval::Approval;
 use super::day::Day;
-use super::{Cause, CauseKind, CommandResult, Output, Receipt, Revision, RouteUpdate, wording};
+use super::van::Van;
+use super::{
+    Cause, CauseKind, CommandResult, Output, ProposalState, Receipt, Revision, RouteUpdate, wording,
+};
 use crate::model::{
     Recovery, Refusal, Route, RouteChange, Schedule, Score, Seconds, Stop, VehicleIndex, carry_on,
     route_changes, transfers,
@@ -24,18 +28,24 @@ impl Day {
     pub fn begin(&mut self, previous: Option<Day>, receipt: Receipt) {
         let mut released = BTreeMap::new();
         if let Some(previous) = previous {
-            released = previous.state.opening.map(|opening| opening.released).unwrap_or_default();
+            released =
+                previous.state.opening.clone().map(|opening| opening.released).unwrap_or_default();
             released.extend(
                 previous.given.vehicles.iter().map(|van| (van.driver.clone(), van.id.clone())),
             );
+            self.state.approval = Approval::after(&previous.state.approval);
+            if previous.state.approval.open().is_some() {
+                self.end_proposal(ProposalState::Withdrawn, "Its plan has ended.");
+            }
             let superseded = Refusal::new(
                 "other_plan",
-                "a new plan replaced the one that the command had changed",
+                "plan: it ended before the command took effect; send the command again for the new plan",
             );
-            let unanswered = previous.state.desk.unanswered.into_iter();
-            self.outputs.extend(unanswered.map(|command| {
-                Output::Result(CommandResult { command, outcome: Err(superseded.clone()) })
-            }));
+            let unanswered = previous.state.desk.unanswered.iter().map(String::as_str);
+            self.outputs.extend(unanswered.chain(previous.state.approval.approved_by()).map(
+                |id| Output::Result(CommandResult::refused(id.to_owned(), superseded.clone())),
+            ));
+            self.take_leave_of_customers(&previous);
             if let Some((chart, old)) = self.chart.as_mut().zip(previous.chart) {
                 // So that a late answer for the previous plan is not taken for one's own.
                 chart.requests = old.requests;
@@ -56,15 +66,21 @@ impl Day {
     pub fn announce(&mut self) {
         let Some(Opening { receipt, released }) = self.state.opening.take() else { return };
         self.refresh_all();
-        for van in &mut self.state.vans {
-            van.told = None;
-        }
         self.state.revision += 1;
-        let reason = format!("Plan {} has begun.", wording::name(&self.given.id));
-        let schedules: Vec<Schedule> =
-            self.forecasts.iter().map(|forecast| forecast.schedule.clone()).collect();
+        for vehicle in 0..self.state.vans.len() {
+            self.state.vans[vehicle].told = None;
+            self.await_acknowledgement(vehicle, &[]);
+        }
+        self.state.released = released.iter().flat_map(<[_; 2]>::from).cloned().collect();
+        let (plan, is_closed) = (wording::name(&self.given.id), self.state.closed.is_some());
+        let reason = format!("Plan {plan} {}.", if is_closed { "is closed" } else { "has begun" });
+        let farewell =
+            if is_closed { reason.clone() } else { format!("{reason} You have no stops in it.") };
+        let (schedules, number) = (self.standing(), self.state.revision);
         let mut updates: Vec<RouteUpdate> = (schedules.iter().enumerate())
-            .map(|(vehicle, schedule)| self.update(vehicle, schedule, Vec::new(), reason.clone()))
+            .map(|(vehicle, schedule)| {
+                self.update(vehicle, schedule, Vec::new(), reason.clone()).numbered(number)
+            })
             .collect();
         updates.extend(released.into_iter().map(|(driver, vehicle)| RouteUpdate {
             revision: self.state.revision,
@@ -76,10 +92,10 @@ impl Day {
             end: None,
             roads: Vec::new(),
             changes: Vec::new(),
-            reason: format!("{reason} You have no stops in it."),
+            reason: farewell.clone(),
         }));
         let cause = Cause {
-            kind: CauseKind::Plan,
+            kind: if is_closed { CauseKind::Command } else { CauseKind::Plan },
             message: reason,
             vehicle: None,
             incident: None,
@@ -96,6 +112,7 @@ impl Day {
             lateness_before: lateness,
             lateness_after: lateness,
             updates,
+            proposal: None,
         })));
         // The plan may be late or overloaded from the start.
         self.trim_routes();
@@ -109,56 +126,24 @@ impl Day {
         adopted: Vec<Schedule>,
         idle: &[Route],
         mut causes: Vec<Cause>,
+        proposal: Option<u64>,
     ) {
-        let told: Vec<Route> = self
-            .state
-            .vans
-            .iter()
-            .map(|van| van.told.as_ref().unwrap_or(&van.route).clone())
-            .collect();
-        let routes: Vec<Route> = adopted.iter().map(|schedule| schedule.route.clone()).collect();
-        let amended = std::mem::take(&mut self.state.desk.amended);
-        let differences = |(old, new): (&Route, &Route)| {
-            let kept = amended
-                .iter()
-                .filter(|&&order| old.stop_for(order).and(new.stop_for(order)).is_some());
-            kept.map(|&order| RouteChange::Amended { order })
-                .chain(route_changes(old, new))
-                .collect()
-        };
-        let changes: Vec<Vec<RouteChange>> = told.iter().zip(&routes).map(differences).collect();
-        let changed: Vec<VehicleIndex> =
-            (0..routes.len()).filter(|&vehicle| !changes[vehicle].is_empty()).collect();
-        let is_news = std::mem::take(&mut self.state.agenda.must_publish) || !changed.is_empty();
         if self.state.vans.iter().any(|van| van.told.is_some()) {
             // Reports that came during the search have trimmed routes, and so are causes too.
-            causes.extend(
-                self.state
-                    .agenda
-                    .causes
-                    .iter()
-                    .filter(|cause| !causes.contains(cause))
-                    .cloned()
-                    .collect::<Vec<_>>(),
-            );
+            let later = self.state.agenda.causes.iter().filter(|cause| !causes.contains(cause));
+            causes.extend(later.cloned().collect::<Vec<_>>());
         }
+        let routes: Vec<Route> = adopted.iter().map(|schedule| schedule.route.clone()).collect();
+        let changes = self.changes_to(&routes);
+        let is_news = std::mem::take(&mut self.state.agenda.must_publish) || !changes.is_empty();
         let revision = is_news.then(|| {
             self.state.revision += 1;
-            let updates = changed.iter().map(|&vehicle| {
-                let reason = wording::reason(&causes, vehicle);
-                self.update(vehicle, &adopted[vehicle], changes[vehicle].clone(), reason)
-            });
-            Revision {
-                number: self.state.revision,
-                time: self.state.now,
-                updates: updates.collect(),
-                transfers: transfers(&told, &routes),
-                lateness_before: self.total_lateness(standing),
-                lateness_after: self.total_lateness(&adopted),
-                recovery: self.recovery(adopted, idle),
-                causes,
-            }
+            let (draft, number) =
+                (self.draft(standing, adopted, idle, causes), self.state.revision);
+            let updates = draft.updates.into_iter().map(|update| update.numbered(number)).collect();
+            Revision { number, proposal, updates, ..draft }
         });
+        self.state.desk.amended.clear();
         for (vehicle, route) in routes.into_iter().enumerate() {
             if route != self.state.vans[vehicle].route {
                 self.reroute(vehicle, route);
@@ -169,19 +154,58 @@ impl Day {
             }
         }
         self.detect_unserved();
-        if let Some(revision) = revision {
-            self.state.agenda.note_revision(
-                revision.number,
-                revision.time,
-                &changed,
-                &revision.transfers,
-            );
-            self.outputs.push(Output::Revision(Box::new(revision)));
-            self.refresh_all();
-            self.detect();
-            self.detect_safety(0.0);
-            self.note_lateness();
+        let Some(revision) = revision else { return };
+        for (&vehicle, changes) in &changes {
+            self.await_acknowledgement(vehicle, changes);
         }
+        let changed: Vec<VehicleIndex> = changes.into_keys().collect();
+        let Revision { number, time, transfers, .. } = &revision;
+        self.state.agenda.note_revision(*number, *time, &changed, transfers);
+        self.outputs.push(Output::Revision(Box::new(revision)));
+        self.refresh_all();
+        self.detect();
+        self.detect_safety(0.0);
+        self.note_lateness();
+    }
+
+    /// The revision that would lead to `adopted`, as yet with no number.
+    pub fn draft(
+        &self,
+        standing: &[Schedule],
+        adopted: Vec<Schedule>,
+        idle: &[Route],
+        causes: Vec<Cause>,
+    ) -> Revision {
+        let routes: Vec<Route> = adopted.iter().map(|schedule| schedule.route.clone()).collect();
+        let told: Vec<Route> = self.state.vans.iter().map(|van| van.told_route().clone()).collect();
+        let updates = self.changes_to(&routes).into_iter().map(|(vehicle, changes)| {
+            self.update(vehicle, &adopted[vehicle], changes, wording::reason(&causes, vehicle))
+        });
+        Revision {
+            number: 0,
+            time: self.state.now,
+            updates: updates.collect(),
+            transfers: transfers(&told, &routes),
+            lateness_before: self.total_lateness(standing),
+            lateness_after: self.total_lateness(&adopted),
+            recovery: self.recovery(adopted, idle),
+            causes,
+            proposal: None,
+        }
+    }
+
+    /// What is news to each driver to whom anything is.
+    fn changes_to(&self, routes: &[Route]) -> BTreeMap<VehicleIndex, Vec<RouteChange>> {
+        let differences = |(van, new): (&Van, &Route)| -> Vec<RouteChange> {
+            let old = van.told_route();
+            let kept = (self.state.desk.amended.iter())
+                .filter(|&&order| old.stop_for(order).and(new.stop_for(order)).is_some());
+            kept.map(|&order| RouteChange::Amended { order })
+                .chain(route_changes(old, new))
+                .collect()
+        };
+        let changes = self.state.vans.iter().zip(routes).map(differences).enumerate();
+        changes.filter(|(_, changes)| !changes.is_empty()).collect()
     }
 
     fn total_lateness(&self, schedules: &[Schedule]) -> Seconds {
@@ -207,9 +231,9 @@ impl Day {
             recovery.score.unserved += weight;
             recovery.carry_on_score.unserved += weight;
         }
-        let schedules = self.state.vans.iter().zip(recovery.schedules);
+        let schedules = recovery.schedules.into_iter().enumerate();
         recovery.schedules =
-            schedules.map(|(van, schedule)| van.with_visit(schedule, self.state.now)).collect();
+            schedules.map(|(vehicle, schedule)| self.as_driver_sees(vehicle, schedule)).collect();
         recovery
     }
 
@@ -227,11 +251,11 @@ impl Day {
         let roads = schedule.route.paths(&self.live, entry).map(|leg| self.live.network.road(leg));
         let partial = schedule.route.stops.iter().filter(is_partial).map(|stop| stop.order);
         RouteUpdate {
-            revision: self.state.revision,
+            revision: 0,
             time: self.state.now,
             driver: entry.driver.clone(),
             vehicle: entry.id.clone(),
-            schedule: Some(van.with_visit(schedule.clone(), self.state.now)),
+            schedule: Some(self.as_driver_sees(vehicle, schedule.clone())),
             partial: shared.into_iter().chain(partial).collect(),
             end: entry.end,
             roads: under_way.map(|_| None).into_iter().chain(roads).collect(),

@@ -60,6 +60,12 @@ pub struct Settings {
     pub release_after: Seconds,
     /// The lateness that a revision has to save to be worth a driver's attention.
     pub min_lateness_gain: Seconds,
+    /// Whether a search's revisions wait for the dispatcher, unless a command says otherwise.
+    pub approval: bool,
+    /// How long a route may go unacknowledged before that raises an alert. None: for ever.
+    pub acknowledge_within: Option<Seconds>,
+    /// The least shift in time that a customer is told of. None: customers are told nothing.
+    pub min_eta_change: Option<Seconds>,
 }
 
 impl Default for Settings {
@@ -71,6 +77,9 @@ impl Default for Settings {
             silent_after: 600.0,
             release_after: 1200.0,
             min_lateness_gain: 180.0,
+            approval: false,
+            acknowledge_within: Some(180.0),
+            min_eta_change: Some(120.0),
         }
     }
 }

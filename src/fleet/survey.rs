@@ -99,7 +99,7 @@ impl Day {
         let held = self.chart.as_mut().and_then(|chart| chart.held.take());
         let (Some(routes), Some(search)) = (held, self.search.clone()) else { return };
         self.refresh_all();
-        let proposed = self.rebase(&search.plan, routes.clone());
+        let proposed = self.rebase(&search.plan.present_routes(), routes.clone());
         for (vehicle, route) in proposed.iter().enumerate() {
             for leg in self.legs_of(vehicle, route) {
                 self.want_leg(leg, true);

@@ -15,6 +15,7 @@ const PARKED_M: f64 = 200.0;
 
 impl Day {
     pub fn track(&mut self, sender: &str, fix: Fix, receipt: Receipt) -> Result<Applied, Refusal> {
+        self.require_open()?;
         let vehicle = self.vehicle_named(sender)?;
         let territory = self.territory.ok_or_else(|| {
             let message = "position: the plan's locations have no positions to track against; \
@@ -36,6 +37,7 @@ impl Day {
             if let Some(step) = van.motion.observe(seen) {
                 self.measure_pace(vehicle, step, seen);
             }
+            self.follow_rest(vehicle);
             if let Some(due) = self.due_to_move(vehicle)
                 && self.state.vans[vehicle].motion.notice_stall(due)
             {
@@ -82,7 +84,7 @@ impl Day {
     /// From when it has had no good reason to stand still. None: it may stand as long as it likes.
     pub fn due_to_move(&self, vehicle: VehicleIndex) -> Option<Seconds> {
         let van = &self.state.vans[vehicle];
-        let free = van.held_until.max(van.free_since);
+        let free = van.free_from();
         let Some(next) = van.route.stops.first() else {
             let (length, left) =
                 van.whereabouts.metres(&self.live.network, van.whereabouts.position?)?;
@@ -125,6 +127,10 @@ impl Day {
         }
         let metres = (before - after).max(step.from.metres_to(seen.position) / WINDING);
         self.state.vans[vehicle].motion.add_to_pace(usual * metres / length, step.seconds);
+    }
+
+    pub fn stands_in_known_jam(&self, vehicle: VehicleIndex, now: Seconds) -> bool {
+        self.is_in_known_jam(vehicle, self.state.vans[vehicle].whereabouts.share(), now)
     }
 
     /// Whether a slowdown explains the last step, from share `began`. It must not count twice.

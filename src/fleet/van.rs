@@ -1,14 +1,16 @@
 //! All that is known of one vehicle.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use serde::{Deserialize, Serialize};
 
+use super::acknowledgements::Unconfirmed;
 use super::dwell::Dwell;
 use super::fix_filter::FixFilter;
 use super::motion::Motion;
+use super::rests::Rests;
 use super::whereabouts::Whereabouts;
-use crate::model::{OrderIndex, Plan, Quantity, Route, Schedule, Seconds, Stop, Vehicle};
+use crate::model::{OrderIndex, Plan, ProductIndex, Quantity, Route, Seconds, Stop, Vehicle};
 
 /// A report for a stop that was taken away can still name its revision this many changes later.
 /// A calm day has a handful.
@@ -30,6 +32,8 @@ pub struct Van {
     /// Stops that were taken away or resized, each with the revision that did so.
     pub former_stops: VecDeque<(u64, Stop)>,
     pub report_ids: VecDeque<String>,
+    #[serde(default)]
+    pub unconfirmed: Option<Unconfirmed>,
 
     pub whereabouts: Whereabouts,
     pub filter: FixFilter,
@@ -55,6 +59,11 @@ pub struct Van {
     pub free_since: Seconds,
     pub heard_at: Seconds,
     pub silent: bool,
+    #[serde(default)]
+    pub rests: Rests,
+    /// Products whose use-by time has passed.
+    #[serde(default)]
+    pub expired: BTreeSet<ProductIndex>,
 }
 
 /// A stop that is being served. Its goods are already booked as delivered.
@@ -78,6 +87,7 @@ impl Van {
             inferred: Vec::new(),
             former_stops: VecDeque::new(),
             report_ids: VecDeque::new(),
+            unconfirmed: None,
             whereabouts: Whereabouts::at(&plan.network, vehicle.start, ready),
             filter: FixFilter::starting(position, ready),
             motion: Motion::resting(position, ready),
@@ -95,7 +105,14 @@ impl Van {
             // Silence from before the plan arrived is nobody's fault.
             heard_at: now,
             silent: false,
+            rests: Rests::default(),
+            expired: BTreeSet::new(),
         }
+    }
+
+    /// The route as its driver knows it.
+    pub fn told_route(&self) -> &Route {
+        self.told.as_ref().unwrap_or(&self.route)
     }
 
     /// The stop that it is predicted to be serving at this time.
@@ -103,13 +120,9 @@ impl Van {
         self.visit.as_ref().filter(|visit| now < visit.end)
     }
 
-    /// A schedule as its driver sees it: with the stop under way at its head.
-    pub fn with_visit(&self, mut schedule: Schedule, now: Seconds) -> Schedule {
-        if let Some(visit) = self.visit_at(now) {
-            schedule.route.stops.insert(0, visit.stop.clone());
-            schedule.starts.insert(0, visit.start);
-        }
-        schedule
+    /// It cannot move before this.
+    pub fn free_from(&self) -> Seconds {
+        self.held_until.max(self.free_since).max(self.rests.until().unwrap_or(f64::NEG_INFINITY))
     }
 
     /// Takes a stop off the route because the driver has made it, which is no news to the driver.

@@ -1,9 +1,9 @@
 //! The plain words in alerts, updates and refusals. They give spans and no times of day, since
 //! a plan has no time zone.
 
-use super::{Cause, Obstruction, WindowRisk};
+use super::{Cause, Obstruction, Revision, RouteNotice, WindowRisk};
 use crate::model::{
-    Effect, OrderIndex, Plan, Quantity, RouteChange, Seconds, UnixTime, VehicleIndex,
+    Effect, OrderIndex, Plan, Quantity, RouteChange, Seconds, Transfer, UnixTime, VehicleIndex,
 };
 
 /// Of a user's text within a sentence: enough for an address.
@@ -72,6 +72,40 @@ pub fn unserved(plan: &Plan, order: OrderIndex, quantity: &Quantity) -> String {
         stop(plan, order),
         goods(plan, quantity)
     )
+}
+
+pub fn unacknowledged(plan: &Plan, notice: &RouteNotice, waited: Seconds) -> String {
+    let van = name(&plan.vehicles[notice.vehicle].id);
+    let stakes = match notice.orders.as_slice() {
+        [] => String::new(),
+        [order] => format!(" Order {} may be served twice or never.", stop(plan, *order)),
+        orders => format!(" {} orders may be served twice or never.", orders.len()),
+    };
+    format!(
+        "Van {van} has not acknowledged its route for {}.{stakes} Call the driver.",
+        span(waited)
+    )
+}
+
+/// What a proposal is good for.
+pub fn gain(draft: &Revision) -> String {
+    let units = |has: fn(&Transfer) -> bool| -> u64 {
+        draft.transfers.iter().filter(|it| has(it)).map(|it| it.quantity.total()).sum()
+    };
+    let (found, lost) = (units(|it| it.from.is_none()), units(|it| it.to.is_none()));
+    let mut words = format!(
+        "It takes lateness from {} to {}, and changes {} of the routes.",
+        span(draft.lateness_before),
+        span(draft.lateness_after),
+        draft.updates.len()
+    );
+    if found > 0 {
+        words += &format!(" It finds a van for {found} units that have none.");
+    }
+    if lost > 0 {
+        words += &format!(" It gives up {lost} units.");
+    }
+    words
 }
 
 pub fn delivery(

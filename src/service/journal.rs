@@ -53,8 +53,8 @@ pub struct Journal<'a> {
     /// The objects that the last record names.
     body_object: Option<String>,
     plan_object: Option<String>,
-    /// A plan that the next record will name.
-    next_plan_object: Option<String>,
+    /// Set where the next record will name another plan, or none.
+    next_plan_object: Option<Option<String>>,
     committed_at: Instant,
     /// Changes that the last record does not have.
     uncommitted: u64,
@@ -110,8 +110,13 @@ impl<'a> Journal<'a> {
 
     /// Stores the plan that records name from the next one on.
     pub async fn put_plan(&mut self, protobuf: &[u8]) -> Result<(), Error> {
-        self.next_plan_object = Some(self.put("plan", protobuf).await?);
+        self.next_plan_object = Some(Some(self.put("plan", protobuf).await?));
         Ok(())
+    }
+
+    /// Records name no plan from the next one on.
+    pub fn drop_plan(&mut self) {
+        self.next_plan_object = Some(None);
     }
 
     pub fn note_change(&mut self) {
@@ -140,7 +145,7 @@ impl<'a> Journal<'a> {
             self.body_object = Some(self.put("commit", &std::mem::take(&mut body)).await?);
         }
         if let Some(plan) = self.next_plan_object.take() {
-            superseded.extend(self.plan_object.replace(plan));
+            superseded.extend(std::mem::replace(&mut self.plan_object, plan));
         }
         self.append(body.into()).await?;
         COMMIT_SECONDS.histogram(&[]).record(began.elapsed());

@@ -46,13 +46,13 @@ impl Letter {
 
 /// Publishes in order, and returns once all are stored.
 ///
-/// Only routes for different drivers travel together. So an alert is stored before its revision,
+/// Only routes and ETAs, on different subjects, travel together. So an alert is stored before its revision,
 /// and a subject's last message shows how far an interrupted fan-out got on that subject.
 pub async fn post(bus: &Bus, letters: &[Letter]) -> Result<(), Error> {
     let mut in_flight = HashMap::new();
     for letter in letters {
         let subject = letter.subject.as_str();
-        let alone = !bus.prefix.is_route(subject);
+        let alone = !(bus.prefix.is_route(subject) || bus.prefix.is_eta(subject));
         if alone || in_flight.contains_key(subject) || in_flight.len() >= ROUTES_IN_FLIGHT {
             confirm(&mut in_flight).await?;
         }
@@ -77,9 +77,12 @@ async fn confirm(in_flight: &mut HashMap<&str, PublishAckFuture>) -> Result<(), 
 /// would see it all the same.
 pub async fn unsent(bus: &Bus, letters: &[Letter]) -> Result<Vec<Letter>, Error> {
     let mut last_ids = HashSet::new();
-    for subject in letters.iter().map(|letter| &letter.subject).collect::<HashSet<_>>() {
-        let last = last_on(bus.stream_of_output(subject), subject).await?;
-        last_ids.extend(last.and_then(|last| last.header(MESSAGE_ID_HEADER).map(str::to_owned)));
+    let subjects: HashSet<&String> = letters.iter().map(|letter| &letter.subject).collect();
+    for some in Vec::from_iter(subjects).chunks(ROUTES_IN_FLIGHT) {
+        let lookups = some.iter().map(|subject| last_on(bus.stream_of_output(subject), subject));
+        for last in futures::future::try_join_all(lookups).await?.into_iter().flatten() {
+            last_ids.extend(last.header(MESSAGE_ID_HEADER).map(str::to_owned));
+        }
     }
     let mut reached = HashSet::new();
     let mut unsent = Vec::new();

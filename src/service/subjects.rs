@@ -53,6 +53,10 @@ impl Prefix {
         format!("{self}.out.{fleet}.driver.{}", escape(driver))
     }
 
+    pub(super) fn eta(&self, fleet: &str, order: &str) -> String {
+        format!("{self}.out.{fleet}.eta.{}", escape(order))
+    }
+
     pub(super) fn commit(&self, fleet: &str) -> String {
         format!("{self}.commit.{fleet}")
     }
@@ -77,6 +81,10 @@ impl Prefix {
 
     pub(super) fn is_route(&self, subject: &str) -> bool {
         self.split(subject).1.starts_with("driver.")
+    }
+
+    pub(super) fn is_eta(&self, subject: &str) -> bool {
+        self.split(subject).1.starts_with("eta.")
     }
 }
 

@@ -62,6 +62,7 @@ declare! {
     TRACCAR_REQUESTS: Kind::Counter, "traccar_requests_total",
         "Positions that Traccar forwarded, by what became of them.";
     ALERTS: Kind::Counter, "alerts_total", "Alerts published, by kind.";
+    PROPOSALS: Kind::Counter, "proposals_total", "Proposals opened and ended, by state.";
     REVISIONS: Kind::Counter, "revisions_total", "Revisions published, by their oldest cause.";
     ROUTE_UPDATES: Kind::Counter, "route_updates_total", "Routes sent to drivers.";
     SEARCHES: Kind::Counter, "searches_total", "Searches that ran to their end.";

@@ -74,3 +74,64 @@ async fn a_pin_moves_an_order_and_a_bad_one_is_refused_by_name() {
     assert_eq!(stops, ["a1:10", "b1:10"]);
     assert_eq!(command(&mut stage, "c1", pin("b")).await.1, ["b1:10", "a1:10"]);
 }
+
+#[tokio::test]
+async fn a_proposal_outlasts_a_kill_and_reaches_drivers_only_once_approved() {
+    let mut stage = Stage::begin(&[("APPROVAL", "true")]).await;
+    stage.send("north.report.a", &MONDAY.delay(0.1)).await;
+    stage.settle("north").await;
+    stage.restart().await;
+    let proposal = stage.last("north.proposal").await.unwrap();
+    assert_eq!(proposal["draft"]["drivers"], json!(["a-driver", "b-driver"]));
+    assert_eq!(stage.settle("north").await["proposal"]["proposal"], proposal["proposal"]);
+    assert!(!stage.is_rescued("north").await);
+
+    let approve = json!({"approveProposal": {"proposal": 1}});
+    assert_eq!(command(&mut stage, "c1", approve).await.1, ["b1:10", "a1:10"]);
+    assert_eq!(stage.last("north.proposal").await.unwrap()["state"], "STATE_APPROVED");
+    assert!(stage.is_rescued("north").await);
+}
+
+#[tokio::test]
+async fn a_refused_proposal_stays_refused_after_a_kill() {
+    let mut stage = Stage::begin(&[]).await;
+    command(&mut stage, "c1", json!({"setApproval": {"required": true}})).await;
+    stage.send("north.report.a", &MONDAY.delay(0.1)).await;
+    stage.settle("north").await;
+    let refuse = json!({"refuseProposal": {"proposal": 1}});
+    assert_eq!(command(&mut stage, "c2", refuse).await.1, ["a1:10", "b1:10"]);
+    stage.send("north.gps.b", &MONDAY.fix(6.0, 6.0, 7.0)).await;
+    stage.settle("north").await;
+    assert_eq!(stage.last("north.proposal").await.unwrap()["state"], "STATE_REFUSED");
+}
+
+#[tokio::test]
+async fn an_unacknowledged_change_raises_an_alert_after_a_kill_and_customers_have_its_times() {
+    let mut stage = Stage::begin(&[]).await;
+    stage.send("north.report.a", &MONDAY.delay(0.1)).await;
+    stage.settle("north").await;
+    stage.restart().await;
+    let seen = json!({"id": "seen", "time": MONDAY.at(4.0), "revision": 2, "acknowledged": {}});
+    stage.send("north.report.a-driver", &seen).await;
+    stage.settle("north").await;
+    let alert = stage.last("north.alert").await.unwrap();
+    assert_eq!(alert["routeUnacknowledged"]["driver"], "b-driver", "{alert}");
+    let eta = stage.last("north.eta.b1").await.unwrap();
+    assert!(eta["parts"][0]["predictedStart"].as_str().unwrap() > MONDAY.at(90.0).as_str());
+}
+
+#[tokio::test]
+async fn closing_a_plan_empties_the_routes_and_frees_the_stored_plan() {
+    let mut stage = Stage::begin(&[]).await;
+    let close = json!({"id": "c1", "time": MONDAY.at(1.0), "closePlan": {"force": true}});
+    stage.send("north.command", &close).await;
+    stage.settle("north").await;
+    let state = stage.jetstream.get_object_store("freshroute-state").await.unwrap();
+    assert_eq!(futures::StreamExt::count(state.list().await.unwrap()).await, 0);
+    stage.restart().await;
+    assert_eq!(stage.settle("north").await["closed"], true);
+    assert!(stage.last("north.driver.a-driver").await.unwrap()["stops"].is_null());
+    assert_eq!(stage.last("north.eta.a1").await.unwrap()["state"], "STATE_CANCELLED");
+    stage.send("north.plan", &MONDAY.plan()).await;
+    assert_eq!(number(&stage.settle("north").await["revision"]), 3);
+}

@@ -38,7 +38,7 @@ async fn kill_9_at_any_point_counts_no_delivery_twice() {
 
 #[tokio::test]
 async fn a_restart_publishes_only_what_was_committed_and_not_yet_stored() {
-    let mut stage = Stage::open(&[]).await;
+    let mut stage = Stage::open(&[("MIN_ETA_CHANGE", "0s")]).await;
     // With no stream for one of the routes, the fan-out stops short of its end.
     let routes = stage.jetstream.get_stream("FRESHROUTE_ROUTES").await.unwrap();
     let mut config = routes.cached_info().config.clone();

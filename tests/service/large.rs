@@ -51,7 +51,7 @@ async fn large_messages_go_in_and_out_by_the_object_store_and_survive_a_kill() {
 /// The broker hands a stored message back as base64, which takes this one past its own limit.
 #[tokio::test]
 async fn a_commit_that_only_just_fits_is_read_back() {
-    let mut stage = Stage::open(&[]).await;
+    let mut stage = Stage::open(&[("MIN_ETA_CHANGE", "0s")]).await;
     stage.send("north.plan", &wordy_plan(210)).await;
     stage.settle("north").await;
     stage.service.process.kill();

@@ -1,5 +1,4 @@
 use super::stage::*;
-use crate::fleet::*;
 use crate::model::*;
 
 #[test]
@@ -75,7 +74,7 @@ fn an_answer_fed_back_as_the_plan_brings_no_further_revision() {
     for (vehicle, route) in plan.vehicles.iter_mut().zip(stage.last_revision().recovery.routes()) {
         vehicle.route = route;
     }
-    let mut again = Stage::with(plan, Settings { clock: Clock::Event, ..Settings::default() });
+    let mut again = Stage::with(plan, routes_only());
     assert!(again.said().is_empty());
     assert_eq!(again.van("b").schedule.starts, stage.last_revision().recovery.schedules[1].starts);
 }

@@ -16,7 +16,7 @@ impl Stage {
         Action::AddVehicle { vehicle, location: None }
     }
 
-    fn order(&mut self, action: Action) {
+    pub fn order(&mut self, action: Action) {
         self.send(self.command(0.0, action)).unwrap();
     }
 }

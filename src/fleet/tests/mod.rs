@@ -1,11 +1,17 @@
 //! Whole scenes played against the core, with a pretend clock and the real solver.
 
+mod acknowledgements;
+mod approval;
 mod calm;
+mod closing;
 mod commands;
 mod deliveries;
+mod etas;
+mod freshness;
 mod incidents;
 mod random_days;
 mod recovery;
+mod rests;
 mod roads;
 mod stage;
 mod tracking;

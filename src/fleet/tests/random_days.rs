@@ -29,6 +29,12 @@ fn random_plan(dice: &mut Dice) -> Plan {
     }
     for vehicle in &mut plan.vehicles {
         vehicle.end = dice.random_bool(0.5).then_some(vehicle.start);
+        if dice.random_bool(0.4) {
+            let start = dice.random_range(0.0..3000.0);
+            let window = Window { start, end: start + dice.random_range(0.0..900.0) };
+            vehicle.breaks.push(Break { id: "lunch".into(), window, length: 900.0 });
+        }
+        vehicle.use_by.extend(dice.random_bool(0.2).then(|| (0, dice.random_range(0.0..6000.0))));
         vehicle.load.add(&Quantity::of(0, dice.random_range(0..3)));
     }
     if dice.random_bool(0.5) {
@@ -77,9 +83,16 @@ fn random_input(stage: &mut Stage, dice: &mut Dice, minute: f64) -> Input {
             incident.obstruction.take_if(|_| dice.random_bool(0.3));
             Input::Incident(incident)
         }
-        5 | 6 => {
+        9 if dice.random_bool(0.3) => stage.report(van, minute, ReportKind::BreakBegun(None)),
+        7 => stage.report(van, minute, ReportKind::Acknowledged),
+        5 | 6 | 8 => {
             let vehicle = dice.random_range(0..stage.fleet.plan().unwrap().vehicles.len());
+            let open = stage.fleet.status().unwrap().proposal.map(|proposal| proposal.number);
             let action = match dice.random_range(0..6) {
+                _ if open.is_some() && dice.random_bool(0.2) => {
+                    Action::RefuseProposal(open.unwrap())
+                }
+                _ if open.is_some() => Action::ApproveProposal(open.unwrap()),
                 0 => Action::CorrectStock {
                     vehicle,
                     counted: vec![(
@@ -134,14 +147,41 @@ fn assert_stock_adds_up(stage: &mut Stage, seed: u64) {
     );
 }
 
+/// Runs a step that may publish, and has the checker judge each revision on the plan as it was.
+/// Gives their number.
+fn checked(stage: &mut Stage, seed: u64, step: impl FnOnce(&mut Stage)) -> usize {
+    let serving = stage.fleet.status().unwrap().vehicles;
+    let (mut plan, said) = (stage.fleet.plan().unwrap().clone(), stage.outputs.len());
+    step(stage);
+    let is_news = |output: &&Output| matches!(output, Output::Revision(it) if it.number > 1);
+    let Some(Output::Revision(revision)) = stage.outputs[said..].iter().find(is_news) else {
+        return 0;
+    };
+    let mut routes = revision.recovery.routes();
+    for ((route, vehicle), status) in routes.iter_mut().zip(&mut plan.vehicles).zip(serving) {
+        // The stop under way is booked already, and a route that stands may be late.
+        route.stops.drain(..status.schedule.route.stops.len() - vehicle.route.stops.len());
+        if *route == vehicle.route {
+            vehicle.locked_stops = route.stops.len();
+        }
+    }
+    assert_eq!(check(&plan, routes).err(), None, "seed {seed}");
+    1
+}
+
 #[test]
-fn stock_is_conserved_and_the_live_plan_stays_valid_whatever_comes() {
-    let mut revisions = 0;
+fn stock_is_conserved_and_every_revision_is_lawful_whatever_comes() {
+    let (mut revisions, mut approvals) = (0, 0);
     for seed in 0..60 {
         let dice = &mut Dice::seed_from_u64(seed);
         let mut stage = Stage::with(
             random_plan(dice),
-            Settings { clock: Clock::Event, roads: seed % 2 == 0, ..Settings::default() },
+            Settings {
+                clock: Clock::Event,
+                roads: seed % 2 == 0,
+                approval: seed % 3 == 0,
+                ..Settings::default()
+            },
         );
         let mut request: Option<RoadRequest> = None;
         let mut search: Option<Search> = None;
@@ -150,7 +190,7 @@ fn stock_is_conserved_and_the_live_plan_stays_valid_whatever_comes() {
             let _refused_or_not = stage.apply(input);
             // Searches end some inputs later, as they do in the service.
             if let Some(search) = search.take_if(|_| dice.random_bool(0.5)) {
-                stage.finish(&search);
+                revisions += checked(&mut stage, seed, |stage| stage.finish(&search));
             }
             if dice.random_bool(0.05) {
                 stage.restart();
@@ -161,11 +201,13 @@ fn stock_is_conserved_and_the_live_plan_stays_valid_whatever_comes() {
                     if dice.random_bool(0.9) { super::roads::grid } else { super::roads::down };
                 stage.fleet.roads_found(request.id, engine(&request));
             }
-            search = search.or(stage.fleet.review());
+            approvals += checked(&mut stage, seed, |stage| {
+                search = search.take().or(stage.fleet.review());
+                stage.outputs.extend(stage.fleet.take_outputs());
+            });
             request = request.or(stage.fleet.road_request());
             assert_stock_adds_up(&mut stage, seed);
         }
-        revisions += stage.fleet.revision() - 1;
     }
-    assert!(revisions > 60, "only {revisions} revisions were exercised");
+    assert!(revisions > 60 && approvals > 5, "only {revisions} and {approvals} were exercised");
 }

@@ -33,7 +33,7 @@ pub fn down(_: &RoadRequest) -> RoadAnswer {
 }
 
 fn on_roads(plan: Plan) -> Stage {
-    Stage::with(plan, Settings { clock: Clock::Event, roads: true, ..Settings::default() })
+    Stage::with(plan, Settings { roads: true, ..routes_only() })
 }
 
 /// Four kilometres east and three north, and then as far again.

@@ -86,6 +86,12 @@ pub fn circle(km: Km) -> Shape {
     Shape::Circle { center: place(km), radius_m: 300.0 }
 }
 
+/// Under the event clock, with no word to customers and no wait for acknowledgements.
+pub fn routes_only() -> Settings {
+    let (acknowledge_within, min_eta_change) = (None, None);
+    Settings { clock: Clock::Event, acknowledge_within, min_eta_change, ..Settings::default() }
+}
+
 pub struct Stage {
     pub fleet: Fleet,
     pub outputs: Vec<Output>,
@@ -98,7 +104,7 @@ pub struct Stage {
 
 impl Stage {
     pub fn new(plan: Plan) -> Self {
-        Self::with(plan, Settings { clock: Clock::Event, ..Settings::default() })
+        Self::with(plan, routes_only())
     }
 
     pub fn with(plan: Plan, settings: Settings) -> Self {
@@ -270,6 +276,8 @@ impl Stage {
             Output::Revision(_) => "revision",
             Output::Result(result) if result.outcome.is_ok() => "applied",
             Output::Result(_) => "refused",
+            Output::Proposal(proposal) => proposal.state.label(),
+            Output::Eta(_) => "eta",
         };
         self.outputs.iter().skip(1).map(label).collect()
     }

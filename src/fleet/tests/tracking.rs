@@ -52,7 +52,7 @@ fn a_fix_from_the_future_is_refused_also_after_silence_and_a_restart() {
 
 #[test]
 fn the_wall_clock_allows_five_minutes_ahead_and_moves_on_in_silence() {
-    let mut stage = Stage::with(pair(), Settings::default());
+    let mut stage = Stage::with(pair(), Settings { clock: Clock::Wall, ..routes_only() });
     assert_eq!(stage.fix_at("a", 6.0, BERLIN).unwrap_err().code, "future_time");
     assert_eq!(stage.fix("a", 1.0, (0.5, 0.0)), Applied::Accepted);
     stage.fleet.tick(at(12.0));

@@ -14,7 +14,7 @@ use crate::service::error::{During, Error};
 const COMMITS_KEPT: i64 = 4;
 
 impl Bus {
-    /// Creates whatever is missing. Of a stream that exists, only the retention is changed, so
+    /// Creates whatever is missing. Of a stream that exists, only the retention and the subjects change, so
     /// that an operator's own settings stand.
     pub async fn create(
         client: async_nats::Client,
@@ -35,8 +35,14 @@ impl Bus {
             ensure(&jetstream, config)
         };
         let (for_ever, any_number) = (Duration::ZERO, -1);
-        let outputs =
-            ["out.*.revision", "out.*.alert", "out.*.rejected", "out.*.result", "out.*.eta.*"];
+        let outputs = [
+            "out.*.revision",
+            "out.*.alert",
+            "out.*.rejected",
+            "out.*.result",
+            "out.*.eta.*",
+            "out.*.proposal",
+        ];
         stream("IN", &["in.>"], retention, any_number).await?;
         stream("OUT", &outputs, retention, any_number).await?;
         stream("ROUTES", &["out.*.driver.*"], for_ever, 1).await?;
@@ -82,13 +88,16 @@ async fn ensure(jetstream: &jetstream::Context, wanted: Config) -> Result<Stream
         .await
         .during("create a stream (the broker needs JetStream, as with `nats-server -js`)")?;
     let found = &stream.cached_info().config;
-    if let Some(subject) = wanted.subjects.iter().find(|subject| !found.subjects.contains(subject))
-    {
-        return Err(Error::ForeignStream { stream: wanted.name, subject: subject.clone() });
+    let missing = wanted.subjects.iter().filter(|subject| !found.subjects.contains(subject));
+    let missing: Vec<String> = missing.cloned().collect();
+    // A stream of an earlier version has the first subject, and may lack the later ones.
+    if let Some(subject) = wanted.subjects.first().filter(|first| missing.contains(first)) {
+        return Err(Error::ForeignStream { stream: wanted.name.clone(), subject: subject.clone() });
     }
-    if found.max_age != wanted.max_age {
-        let changed = Config { max_age: wanted.max_age, ..found.clone() };
-        jetstream.update_stream(changed).await.during("change a stream's retention")?;
+    if found.max_age != wanted.max_age || !missing.is_empty() {
+        let subjects = [found.subjects.clone(), missing].concat();
+        let changed = Config { max_age: wanted.max_age, subjects, ..found.clone() };
+        jetstream.update_stream(changed).await.during("update a stream")?;
     }
     Ok(stream)
 }

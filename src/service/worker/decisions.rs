@@ -5,14 +5,15 @@ use tokio::time::Instant;
 use tracing::{Instrument, Span};
 
 use super::{Saved, Worker};
-use crate::fleet::{Clock, Output, Revision, Search};
+use crate::fleet::{CauseKind, Clock, Output, Revision, Search};
 use crate::model::{Route, UnixTime};
 use crate::service::error::Error;
 use crate::service::journal::Record;
 use crate::service::outbox::Letter;
 use crate::service::searches::Job;
 use crate::service::telemetry::{
-    ALERTS, DECIDE_SECONDS, RECOVERY_LATENCY_SECONDS, REVIEW_SECONDS, REVISIONS, ROUTE_UPDATES,
+    ALERTS, DECIDE_SECONDS, PROPOSALS, RECOVERY_LATENCY_SECONDS, REVIEW_SECONDS, REVISIONS,
+    ROUTE_UPDATES,
 };
 use crate::service::{now, off_async_threads};
 use crate::wire;
@@ -44,6 +45,7 @@ impl Searching {
 pub struct Pending {
     pub letters: Vec<Letter>,
     alerts: Vec<&'static str>,
+    proposals: Vec<&'static str>,
     revisions: Vec<Decided>,
 }
 
@@ -143,6 +145,17 @@ impl Worker<'_> {
                     let message = wire::write_command_result(plan, &result);
                     add(prefix.output(fleet, "result"), wire::encode(&message, encoding));
                 }
+                Output::Proposal(proposal) => {
+                    let (number, state) = (proposal.number, proposal.state.label());
+                    tracing::info!(number, state, "proposal");
+                    let message = wire::write_proposal(plan, &proposal);
+                    add(prefix.output(fleet, "proposal"), wire::encode(&message, encoding));
+                    pending.proposals.push(state);
+                }
+                Output::Eta(eta) => {
+                    let message = wire::write_eta(plan, &eta);
+                    add(prefix.eta(fleet, &eta.order), wire::encode(&message, encoding));
+                }
                 Output::Revision(revision) => {
                     let message = wire::write_revision(plan, &revision);
                     add(prefix.output(fleet, "revision"), wire::encode(&message, encoding));
@@ -157,7 +170,7 @@ impl Worker<'_> {
     }
 
     pub(super) async fn commit(&mut self) -> Result<(), Error> {
-        let Pending { letters, alerts, revisions } = std::mem::take(&mut self.pending);
+        let Pending { letters, alerts, proposals, revisions } = std::mem::take(&mut self.pending);
         let copied = self.sharing.copied(&self.instance.board.borrow());
         let state = Saved { fleet: self.fleet.state(), copied };
         let revision = self.fleet.revision();
@@ -166,6 +179,9 @@ impl Worker<'_> {
         self.journal.commit(record).instrument(span).await?;
         for kind in alerts {
             ALERTS.counter(&[("kind", kind)]).increment(1);
+        }
+        for state in proposals {
+            PROPOSALS.counter(&[("state", state)]).increment(1);
         }
         for Decided { cause, since, routes, span } in revisions {
             let latency_s = (now() - since).max(0.0);
@@ -180,7 +196,13 @@ impl Worker<'_> {
 
 impl Decided {
     fn of(revision: &Revision, search_asked: Option<UnixTime>) -> Self {
-        let oldest = revision.causes.first();
+        // The time that a dispatcher takes to approve is no latency of the service's.
+        let causes = &revision.causes;
+        let oldest = if revision.proposal.is_some() {
+            causes.iter().rfind(|cause| cause.kind == CauseKind::Command)
+        } else {
+            causes.first()
+        };
         let cause = oldest.map_or("none", |cause| cause.kind.label());
         let receipt = oldest.and_then(|cause| cause.input);
         let inputs = revision.causes.iter().filter_map(|cause| Some(cause.input?.sequence));

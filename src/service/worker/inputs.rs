@@ -105,12 +105,20 @@ impl Worker<'_> {
             }
             (input, _) => input,
         };
+        let was_closed = self.fleet.is_closed();
         let apply = || {
             let outcome = self.fleet.apply(input, message.receipt);
             self.collect_outputs(None);
             outcome.map(Some)
         };
-        let Some(protobuf) = plan_protobuf else { return Ok({ apply }()) };
+        let Some(protobuf) = plan_protobuf else {
+            let outcome = { apply }();
+            if self.fleet.is_closed() && !was_closed {
+                self.journal.drop_plan();
+                self.begin_plan();
+            }
+            return Ok(outcome);
+        };
         let outcome = off_async_threads(apply);
         if outcome == Ok(Some(Applied::Accepted)) {
             self.journal.put_plan(&protobuf).await?;

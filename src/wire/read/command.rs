@@ -103,6 +103,10 @@ fn action(kind: &Kind, plan: &Plan) -> Result<Action, Refusal> {
             vehicle: vehicle(faults, "freezeRoute.vehicle", &freeze.vehicle),
             frozen: !freeze.unfreeze,
         },
+        Kind::ClosePlan(close) => Action::ClosePlan { force: close.force },
+        Kind::SetApproval(set) => Action::SetApproval(set.required),
+        Kind::ApproveProposal(approve) => Action::ApproveProposal(approve.proposal),
+        Kind::RefuseProposal(refuse) => Action::RefuseProposal(refuse.proposal),
     };
     found.verdict(CODE, action)
 }

@@ -47,8 +47,14 @@ pub fn read_report(given: proto::Report) -> Result<Report, Refusal> {
             }
         }
         Some(Kind::Breakdown(_)) => ReportKind::Breakdown,
+        Some(Kind::Acknowledged(_)) => ReportKind::Acknowledged,
+        Some(Kind::BreakBegun(proto::BreakBegun { id })) => {
+            faults.text(Field::top("breakBegun.id"), &id, limits::ID_BYTES);
+            ReportKind::BreakBegun(Some(id).filter(|id| !id.is_empty()))
+        }
         None => {
-            faults.add(Field::Root, "reports nothing", "give one of delivered, delayed, breakdown");
+            let remedy = "give one of delivered, delayed, breakdown, acknowledged, breakBegun";
+            faults.add(Field::Root, "reports nothing", remedy);
             ReportKind::Breakdown
         }
     };

@@ -1,6 +1,7 @@
 //! Samples of each input message, and the helpers that the tests share.
 
 mod codec;
+mod commands;
 mod events;
 mod mutations;
 mod outputs;

@@ -117,7 +117,7 @@ fn mutant(sample: &Value, encoded: &[Vec<u8>; 2], seed: u64) -> Vec<u8> {
     document.to_string().into_bytes()
 }
 
-fn survives<M: Message + Name + Default, T>(
+pub fn survives<M: Message + Name + Default, T>(
     sample: &Value,
     consume: impl Fn(M) -> Result<T, Refusal>,
 ) {

@@ -1,7 +1,7 @@
 //! What a dispatcher is told.
 
 use super::parts;
-use crate::fleet::{Alert, AlertKind, WindowRisk};
+use crate::fleet::{Alert, AlertKind, RouteNotice, WindowRisk};
 use crate::model::Plan;
 use crate::wire::proto::{self, alert::Kind};
 
@@ -19,6 +19,12 @@ pub fn write_alert(plan: &Plan, alert: &Alert) -> proto::Alert {
         AlertKind::VehicleBrokenDown(vehicle) => Kind::VehicleBrokenDown(notice(*vehicle)),
         AlertKind::RoadsUnavailable => Kind::RoadsUnavailable(proto::RoadsNotice {}),
         AlertKind::RoadsRestored => Kind::RoadsRestored(proto::RoadsNotice {}),
+        AlertKind::RouteUnacknowledged(notice) => Kind::RouteUnacknowledged(route(plan, notice)),
+        AlertKind::RouteAcknowledged(notice) => Kind::RouteAcknowledged(route(plan, notice)),
+        AlertKind::GoodsExpired { vehicle, quantity } => Kind::GoodsExpired(proto::GoodsNotice {
+            vehicle: plan.vehicles[*vehicle].id.clone(),
+            quantity: parts::quantity(plan, quantity),
+        }),
         AlertKind::IncidentExpired(id) => {
             Kind::IncidentExpired(proto::IncidentNotice { incident: id.clone() })
         }
@@ -28,6 +34,16 @@ pub fn write_alert(plan: &Plan, alert: &Alert) -> proto::Alert {
         time: parts::time(plan, alert.time),
         message: alert.message.clone(),
         kind: Some(kind),
+    }
+}
+
+fn route(plan: &Plan, notice: &RouteNotice) -> proto::RouteNotice {
+    let vehicle = &plan.vehicles[notice.vehicle];
+    proto::RouteNotice {
+        vehicle: vehicle.id.clone(),
+        driver: vehicle.driver.clone(),
+        revision: notice.revision,
+        orders: notice.orders.iter().map(|&order| plan.orders[order].id.clone()).collect(),
     }
 }
 

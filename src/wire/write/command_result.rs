@@ -16,5 +16,6 @@ pub fn write_command_result(plan: &Plan, result: &CommandResult) -> proto::Comma
         plan: plan.id.clone(),
         command: result.command.clone(),
         outcome: Some(outcome),
+        proposal: result.proposal.unwrap_or(0),
     }
 }

@@ -2,7 +2,9 @@
 
 mod alert;
 mod command_result;
+mod eta;
 mod parts;
+mod proposal;
 mod recovery;
 mod revision;
 mod route_update;
@@ -10,6 +12,8 @@ mod status;
 
 pub use alert::write_alert;
 pub use command_result::write_command_result;
+pub use eta::write_eta;
+pub use proposal::write_proposal;
 pub use recovery::write_recovery;
 pub use revision::write_revision;
 pub use route_update::write_route_update;

@@ -17,6 +17,7 @@ pub fn write_revision(plan: &Plan, revision: &Revision) -> proto::Revision {
         drivers: revision.updates.iter().map(|update| update.driver.clone()).collect(),
         lateness_before: Some(duration(revision.lateness_before)),
         lateness_after: Some(duration(revision.lateness_after)),
+        proposal: revision.proposal.unwrap_or(0),
     }
 }
 
@@ -28,6 +29,7 @@ fn cause(plan: &Plan, cause: &Cause) -> proto::Cause {
         CauseKind::Stall => Kind::Stall,
         CauseKind::Lateness => Kind::Lateness,
         CauseKind::Command => Kind::Command,
+        CauseKind::UseBy => Kind::UseBy,
         CauseKind::Silence => Kind::Silence,
     };
     proto::Cause {

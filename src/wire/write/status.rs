@@ -1,6 +1,6 @@
 //! A fleet as it stands.
 
-use super::parts;
+use super::{parts, write_proposal};
 use crate::fleet::{Activity, Status, VehicleStatus};
 use crate::model::{Plan, Vehicle};
 use crate::wire::proto::{self, vehicle_status};
@@ -20,6 +20,9 @@ pub fn write_status(plan: &Plan, status: &Status) -> proto::FleetStatus {
             .map(|&order| plan.orders[order].id.clone())
             .collect(),
         unserved: parts::all_unserved(plan, &status.unserved),
+        approval_required: status.needs_approval,
+        proposal: status.proposal.as_ref().map(|proposal| write_proposal(plan, proposal)),
+        closed: status.is_closed,
         ..proto::FleetStatus::default()
     }
 }
@@ -33,6 +36,7 @@ fn vehicle(plan: &Plan, vehicle: &Vehicle, status: &VehicleStatus) -> proto::Veh
         Activity::Silent => vehicle_status::Activity::Silent,
         Activity::Idle => vehicle_status::Activity::Idle,
         Activity::Withdrawn => vehicle_status::Activity::Withdrawn,
+        Activity::OnBreak => vehicle_status::Activity::OnBreak,
         Activity::BrokenDown => vehicle_status::Activity::BrokenDown,
     };
     proto::VehicleStatus {
@@ -43,5 +47,6 @@ fn vehicle(plan: &Plan, vehicle: &Vehicle, status: &VehicleStatus) -> proto::Veh
         delivered: parts::quantity(plan, &status.delivered),
         written_off: parts::quantity(plan, &status.written_off),
         frozen: status.frozen,
+        unacknowledged_revision: status.unacknowledged_revision.unwrap_or(0),
     }
 }

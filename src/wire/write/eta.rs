@@ -1,0 +1,28 @@
+//! What a customer's app is told. It names no vehicle, driver or other order.
+
+use super::parts;
+use crate::fleet::{Eta, EtaPart, EtaState};
+use crate::model::Plan;
+use crate::wire::duration;
+use crate::wire::proto::{self, order_eta::State};
+
+pub fn write_eta(plan: &Plan, eta: &Eta) -> proto::OrderEta {
+    let state = match eta.state {
+        EtaState::Expected => State::Expected,
+        EtaState::Delivered => State::Delivered,
+        EtaState::Cancelled => State::Cancelled,
+    };
+    let part = |part: &EtaPart| proto::EtaPart {
+        quantity: parts::quantity(plan, &part.quantity),
+        predicted_start: parts::time(plan, part.start),
+        lateness: Some(duration(part.lateness)).filter(|late| *late != Default::default()),
+    };
+    proto::OrderEta {
+        plan: plan.id.clone(),
+        order: eta.order.clone(),
+        time: parts::time(plan, eta.time),
+        state: state.into(),
+        parts: eta.parts.iter().map(part).collect(),
+        unserved: parts::quantity(plan, &eta.unserved),
+    }
+}
