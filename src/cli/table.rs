@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::model::{
     Plan, Quantity, Recovery, Route, RouteChange, Schedule, Score, Seconds, VehicleIndex, carry_on,
-    route_changes, transfers,
+    explain_unserved, route_changes, transfers,
 };
 use crate::service::printable;
 
@@ -90,7 +90,14 @@ fn route(
     let vehicle = &plan.vehicles[vehicle];
     let notes_on = |stop| changes.iter().filter_map(move |change| note(plan, change, stop));
     let mut rows = Vec::new();
-    for (stop, start) in schedule.visits() {
+    let breaks_before = |place| {
+        schedule.breaks.iter().filter(move |timed| timed.before_stop == place).map(|timed| {
+            let (name, until) = (format!("(break {})", timed.id), clock(plan, timed.end));
+            [name, clock(plan, timed.start), String::new(), String::new(), format!("until {until}")]
+        })
+    };
+    for (place, (stop, start)) in schedule.visits().enumerate() {
+        rows.extend(breaks_before(place));
         let order = &plan.orders[stop.order];
         let lateness = order.lateness(start);
         let late = is_late(lateness).then(|| format!("{:.0} min late", (lateness / 60.0).ceil()));
@@ -98,6 +105,7 @@ fn route(
         let (due, units) = (clock(plan, order.window_for(start).end), goods(plan, &stop.quantity));
         rows.push([order.id.clone(), clock(plan, start), due, units, notes.join(", ")]);
     }
+    rows.extend(breaks_before(schedule.starts.len()));
     let end = vehicle.end.map_or("", |end| &plan.network.locations[end].id);
     let notes: Vec<_> = notes_on(None).collect();
     let end = if end.is_empty() { "(end)".to_owned() } else { format!("(end at {end})") };
@@ -132,9 +140,11 @@ fn note(plan: &Plan, change: &RouteChange, stop: Option<usize>) -> Option<String
 }
 
 fn unserved(plan: &Plan, recovery: &Recovery) -> String {
-    let row =
-        |(order, units): &(usize, Quantity)| [plan.orders[*order].id.clone(), goods(plan, units)];
-    columns(["Unserved", "Goods"], recovery.unserved.iter().map(row))
+    let reasons = explain_unserved(plan, &recovery.schedules, &recovery.unserved);
+    let rows = recovery.unserved.iter().zip(reasons).map(|((order, units), reasons)| {
+        [plan.orders[*order].id.clone(), goods(plan, units), reasons.to_string()]
+    });
+    columns(["Unserved", "Goods", "Why"], rows)
 }
 
 pub fn goods(plan: &Plan, quantity: &Quantity) -> String {

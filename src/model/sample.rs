@@ -4,9 +4,9 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{
-    Between, Effect, Hindrance, LatLng, Layer, Location, LocationIndex, Network, Order, OrderIndex,
-    PathId, Period, Plan, Policy, Product, Quantity, Route, Seconds, Shape, Slowdown, Stop,
-    Vehicle, Window, Zone,
+    Between, Break, Effect, Hindrance, LatLng, Layer, Location, LocationIndex, Network, Order,
+    OrderIndex, PathId, Period, Plan, Policy, Product, Quantity, Route, Seconds, Shape, Slowdown,
+    Stop, Vehicle, Window, Zone,
 };
 
 const HOUR: Seconds = 3600.0;
@@ -111,6 +111,13 @@ pub fn random_plan(seed: u64) -> Plan {
         let mut vehicle = draw.vehicle(&plan, places, index, fleet);
         lock(&plan, &mut vehicle, draw.pick([0, 0, 1, 2]), &mut unlocked);
         plan.vehicles.push(vehicle);
+    }
+    for vehicle in &mut plan.vehicles {
+        vehicle.breaks = draw.breaks();
+        let perishes = draw.pick([0.0, 0.0, 0.6]);
+        let use_by =
+            |product| draw.chance(perishes).then(|| (product, draw.between(0.0, 3.0 * HOUR)));
+        vehicle.use_by = (0..plan.products.len()).filter_map(use_by).collect();
     }
     named(plan)
 }
@@ -268,6 +275,18 @@ impl Draw {
             allowed_vehicles: (0..fleet).filter(|_| restricted && self.chance(0.5)).collect(),
             max_lateness: self.pick([policy.max_lateness, policy.max_lateness, 300.0]),
         }
+    }
+
+    fn breaks(&mut self) -> Vec<Break> {
+        let (mut over, count) = (-0.5 * HOUR, self.pick([0, 0, 1, 3]));
+        let next = |index| {
+            let end = over + self.between(0.0, 1.5 * HOUR);
+            let window = Window { start: end - self.pick([0.0, 900.0, HOUR]), end };
+            let length = self.pick([0.0, 300.0, 1800.0]);
+            over = end + length;
+            Break { id: format!("break-{index}"), window, length }
+        };
+        (0..count).map(next).collect()
     }
 
     fn vehicle(&mut self, plan: &Plan, places: usize, index: usize, fleet: usize) -> Vehicle {

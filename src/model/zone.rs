@@ -67,6 +67,11 @@ struct Stretch {
 }
 
 impl Zone {
+    #[cfg(test)]
+    pub fn is_closure(&self) -> bool {
+        matches!(self.effect, Effect::Closed)
+    }
+
     pub fn new(shape: &Shape, effect: Effect, start: Seconds, end: Seconds) -> Self {
         let (origin, margin_m, points, both_directions) = match shape {
             Shape::Circle { center, radius_m } => (*center, *radius_m, &[][..], true),

@@ -182,6 +182,27 @@ fn compare_times(
         compare(at.named("stops").item(place).named("startTime"), stop.start_time, start);
     }
     compare(at.named("endTime"), claimed.end_time, schedule.end);
+    for (place, (given, timed)) in claimed.breaks.iter().zip(&schedule.breaks).enumerate() {
+        compare(at.named("breaks").item(place).named("startTime"), given.start_time, timed.start);
+        compare(at.named("breaks").item(place).named("endTime"), given.end_time, timed.end);
+    }
+    compare_breaks(faults, at.named("breaks"), &claimed.breaks, schedule);
+}
+
+/// Breaks may be left out, like times, since they follow from the route.
+fn compare_breaks(
+    faults: &mut Faults,
+    at: Field,
+    claimed: &[proto::RouteBreak],
+    schedule: &Schedule,
+) {
+    let truth = schedule.breaks.iter().map(|timed| (&timed.id, timed.before_stop));
+    let listed = claimed.iter().map(|given| (&given.id, given.before_stop as usize));
+    if !claimed.is_empty() && !listed.eq(truth.clone()) {
+        let each = truth.map(|(id, stop)| format!("{} before stop {stop}", Quoted(id)));
+        let all = each.reduce(|all, one| format!("{all}, {one}")).unwrap_or("none".to_owned());
+        faults.add(at, "are not those that fall due", format_args!("the route gives {all}"));
+    }
 }
 
 fn compare_scores(faults: &mut Faults, name: &str, claimed: Option<proto::Score>, truth: Score) {

@@ -57,7 +57,7 @@ fn what_a_plan_cannot_hold_is_named() {
         "shipments": [{"amount": [1]}],
     });
     let run = import(problem.to_string(), &[]);
-    run.says(0, &["\"breaks\" is left out", "\"pickup\"", "\"shipments\"", "job 2: left out"]);
+    run.says(0, &["no time window is left out", "\"pickup\"", "\"shipments\"", "job 2: left out"]);
     let plan = run.json();
     assert_eq!(plan["startTime"], "2027-01-15T08:00:00Z");
     assert_eq!(plan["orders"][0]["allowedVehicles"], json!(["1"]));
@@ -69,4 +69,22 @@ fn the_solution_of_another_problem_is_refused() {
     let solution = json!({"routes": [{"vehicle": 9, "steps": []}, {"vehicle": 1, "steps": [{"type": "job", "id": 77}]}]});
     import_solved(PROBLEM, solution.to_string())
         .says(1, &["vehicle 9 is unknown", "job 77 is unknown"]);
+}
+
+#[test]
+fn a_break_is_imported_and_has_a_row_in_the_sheet() {
+    let lunch = json!({"id": 7, "time_windows": [[60, 120]], "service": 1800});
+    let problem = json!({
+        "vehicles": [{"id": 1, "start": [4.9, 52.3], "capacity": [1], "breaks": [lunch]}],
+        "jobs": [
+            {"id": 1, "location": [4.95, 52.3], "delivery": [1]},
+            {"id": 2, "location": [4.99, 52.3], "delivery": [1]},
+        ],
+    });
+    let plan = import(problem.to_string(), &[]).output;
+    let sheet = solve(&plan, "csv").output;
+    let rows: Vec<_> = sheet.lines().skip(2).collect();
+    assert!(rows[0].contains(",break,") && rows[0].contains("00:02:00"), "{sheet}");
+    assert!(rows[0].ends_with("\"7, 30 min\"") && rows[1].contains(",stop,"), "{sheet}");
+    assert!(rows[2].contains("promised to other orders"), "{sheet}");
 }

@@ -30,7 +30,8 @@ pub fn explain_unserved(
     }
     let inquiry = Inquiry::new(plan, schedules);
     let legs = LEGS / unserved.len();
-    unserved.iter().map(|(order, left)| inquiry.explain(*order, left, legs)).collect()
+    let found = unserved.iter().map(|(order, left)| inquiry.explain(*order, left, legs));
+    found.map(|reasons| reasons.and_if(reasons.is_empty(), Reason::NotPlanned)).collect()
 }
 
 struct Inquiry<'a> {
@@ -121,7 +122,7 @@ impl<'a> Inquiry<'a> {
                 break;
             }
         }
-        best.map_or(Reason::NoVehicle.into(), |it| it.and_if(it.is_empty(), Reason::NotPlanned))
+        best.unwrap_or(Reason::NoVehicle.into())
     }
 
     /// What keeps a vehicle from bringing these goods, if it had them to spare.

@@ -40,10 +40,14 @@ impl<'a> Trial<'a> {
         let mut progress = self.after_locked_stops(Roads::AsTheyAre);
         for place in 0..=free.len() {
             let Some(from) = progress.as_mut().filter(|_| *legs > 0) else { break };
-            // A limit that only the other stops bring into play is a lack of room. But the way
-            // through them may be the only one there is.
-            let found = (self.finish(from.clone(), &free[place..], Roads::AsTheyAre, legs))
-                .filter(|&found| alone.covers(found) || alone.has(Reason::Unreachable));
+            let mut by = |roads| self.finish(from.clone(), &free[place..], roads, legs);
+            // The way through the other stops may be the only one there is. Otherwise, a limit
+            // that only they bring into play is a lack of room.
+            let found = if alone.has(Reason::Unreachable) {
+                blaming_roads(by)
+            } else {
+                by(Roads::AsTheyAre).filter(|&found| alone.covers(found))
+            };
             best = found.filter(|found| found.distance() < best.distance()).unwrap_or(best);
             if best.is_empty() {
                 break;
@@ -57,12 +61,7 @@ impl<'a> Trial<'a> {
     /// With no other stops than the locked ones.
     fn alone(&self) -> Reasons {
         let by = |roads| self.finish(self.after_locked_stops(roads)?, &[], roads, &mut 0);
-        let found = by(Roads::AsTheyAre);
-        if found.is_some_and(Reasons::is_empty) {
-            return Reasons::default();
-        }
-        let open = by(Roads::Open).unwrap_or_default();
-        found.filter(|&found| open.covers(found)).unwrap_or(open.and(Reason::Unreachable.into()))
+        blaming_roads(by).unwrap_or(Reason::Unreachable.into())
     }
 
     fn after_locked_stops(&self, roads: Roads) -> Option<Progress<'a>> {
@@ -125,4 +124,14 @@ impl<'a> Trial<'a> {
         });
         driven.or((roads == Roads::Open).then_some(()))
     }
+}
+
+/// What a trial finds, with the roads named in place of the limits that are broken only by them.
+fn blaming_roads(mut trial: impl FnMut(Roads) -> Option<Reasons>) -> Option<Reasons> {
+    let found = trial(Roads::AsTheyAre);
+    if found.is_some_and(Reasons::is_empty) {
+        return found;
+    }
+    let Some(open) = trial(Roads::Open) else { return found };
+    found.filter(|&found| open.covers(found)).or(Some(open.and(Reason::Unreachable.into())))
 }

@@ -42,6 +42,8 @@ struct Progress {
     node: usize,
     location: LocationIndex,
     time: Seconds,
+    /// How many the driver has taken.
+    breaks: usize,
     value: Value,
 }
 
@@ -73,6 +75,7 @@ impl<'a> Pricer<'a> {
             node: plan.orders.len() + vehicle,
             location: van.start,
             time: van.ready_time,
+            breaks: 0,
             value: Value::default(),
         };
         let locked = van.locked().iter().map(|stop| (stop.order, &stop.quantity, true));
@@ -82,6 +85,9 @@ impl<'a> Pricer<'a> {
             observe(self.drive(&mut at, Some(index), order.location)?, at.time);
             if !is_locked {
                 at.keep_to(order.deadline());
+                if !van.use_by.is_empty() {
+                    at.keep_to(van.use_by_of(quantity));
+                }
             }
             self.serve(&mut at, order, quantity);
             at.node = index;
@@ -117,26 +123,31 @@ impl<'a> Pricer<'a> {
         to: LocationIndex,
     ) -> Option<PathIndex> {
         let (orders, policy) = (&self.plan.orders, &self.plan.policy);
-        let start = |arrival| stop.map_or(arrival, |order| orders[order].service_start(arrival));
-        let (mut arrival, fastest) = self.roads.fastest(at.location, to, at.time);
+        let order = stop.map(|order| &orders[order]);
+        let due = &self.plan.vehicles[at.vehicle].breaks[at.breaks..];
+        let (arrival, fastest) = self.roads.fastest(at.location, to, at.time);
         if !arrival.is_finite() {
             return None;
         }
         let mut path = fastest as usize;
+        let id = PathId { from: at.location, to, path };
+        let mut leg = self.roads.passage(id, (at.time, arrival), order, due);
         let planned = (self.planned[at.node].iter())
             .find(|leg| leg.vehicle == at.vehicle && leg.to == stop)
             .map(|leg| leg.path);
         if let Some(planned) = planned.filter(|&planned| planned != path) {
-            let id = PathId { from: at.location, to, path: planned };
+            let id = PathId { path: planned, ..id };
             let later = self.roads.by_path(id, at.time);
             let dearer = policy.cost_per_driving_hour * (later - arrival) / HOUR;
-            if start(later) <= start(arrival) && dearer <= policy.cost_per_change {
-                (arrival, path) = (later, planned);
+            let other = self.roads.passage(id, (at.time, later), order, due);
+            if other.start <= leg.start && dearer <= policy.cost_per_change {
+                (leg, path) = (other, planned);
             }
         }
         at.value.changes += f64::from(planned != Some(path));
-        at.value.cost += policy.cost_per_driving_hour * (arrival - at.time) / HOUR;
-        (at.location, at.time) = (to, start(arrival));
+        at.value.cost += policy.cost_per_driving_hour * leg.driving / HOUR;
+        (at.location, at.time) = (to, leg.start);
+        at.breaks += usize::from(leg.breaks);
         Some(path)
     }
 

@@ -117,6 +117,20 @@ impl<'a> Solution<'a> {
     pub fn place(&mut self, vehicle: VehicleIndex, place: usize, order: OrderIndex) {
         if let Some(rate) = self.ledger.rate(order, vehicle) {
             self.tours[vehicle].insert(place, Visit::to(self.problem, vehicle, order, rate));
+            self.mind_use_by(vehicle, place);
+        }
+    }
+
+    /// Brings a stop's deadline in line with the goods that it now delivers.
+    #[inline]
+    fn mind_use_by(&mut self, vehicle: VehicleIndex, place: usize) {
+        if self.tours[vehicle].has_own_limits {
+            let visit = &mut self.tours[vehicle].visits[place];
+            let order = visit.order as usize;
+            let goods = self.ledger.quantity(order, vehicle);
+            let use_by = self.problem.plan.vehicles[vehicle].use_by_of(&goods);
+            visit.terms.deadline = self.problem.jobs[order].terms.deadline.min(use_by);
+            visit.stale = true;
         }
     }
 
@@ -143,7 +157,10 @@ impl<'a> Solution<'a> {
     pub fn restock(&mut self, vehicle: VehicleIndex, order: OrderIndex) {
         let tour = &mut self.tours[vehicle];
         match (tour.place_of(order), self.ledger.rate(order, vehicle)) {
-            (Some(place), Some(rate)) => tour.visits[place].rate = rate,
+            (Some(place), Some(rate)) => {
+                tour.visits[place].rate = rate;
+                self.mind_use_by(vehicle, place);
+            }
             (Some(place), None) => tour.remove(place..place + 1),
             (None, _) => {}
         }

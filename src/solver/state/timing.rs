@@ -2,7 +2,7 @@
 //! for what a delay would do.
 
 use super::{Tour, Visit};
-use crate::model::{PathId, Seconds, Window};
+use crate::model::{PathId, Seconds, VehicleIndex, Window};
 use crate::solver::job::Terms;
 use crate::solver::problem::Problem;
 use crate::solver::tally::{Rate, Tally, Weights};
@@ -28,6 +28,18 @@ impl Tour {
     /// Brings all times and sums up to date. The error is the place of a stop that has to go
     /// because it, or the vehicle's return, breaks a limit; the tour is then only partly timed.
     pub fn retime(&mut self, problem: &Problem, roads: &mut Roads) -> Result<(), usize> {
+        if self.has_own_limits {
+            self.retime_with::<true>(problem, roads)
+        } else {
+            self.retime_with::<false>(problem, roads)
+        }
+    }
+
+    fn retime_with<const BREAKS: bool>(
+        &mut self,
+        problem: &Problem,
+        roads: &mut Roads,
+    ) -> Result<(), usize> {
         let mut moved = false;
         for place in 1..self.visits.len() {
             let (before, rest) = self.visits.split_at_mut(place);
@@ -35,11 +47,13 @@ impl Tour {
             if !(moved || visit.stale) {
                 continue;
             }
-            let started = visit.start;
-            drive(problem, roads, &before[place - 1], visit);
-            moved = visit.start != started;
-            visit.stale =
-                !(visit.start <= visit.terms.deadline + ROUNDING && visit.start.is_finite());
+            let (previous, started, rested) = (&before[place - 1], visit.start, visit.breaks);
+            drive(problem, roads, previous, visit);
+            if BREAKS {
+                visit.take_breaks(problem, roads, self.vehicle, previous);
+            }
+            moved = visit.start != started || (BREAKS && visit.breaks != rested);
+            visit.stale = !visit.is_in_time();
             if visit.stale && place >= self.first_free && !self.free().is_empty() {
                 return Err(place.min(self.visits.len() - 2));
             }
@@ -101,8 +115,32 @@ impl Tour {
     }
 }
 
-/// Times one leg and the start of service at its end.
-#[inline]
+impl Visit {
+    #[inline]
+    pub fn is_in_time(&self) -> bool {
+        self.start <= self.terms.deadline + ROUNDING && self.start.is_finite()
+    }
+
+    /// From its path and the arrival with no breaks, finds its times with those that fall due.
+    pub fn take_breaks(
+        &mut self,
+        problem: &Problem,
+        roads: &mut Roads,
+        vehicle: VehicleIndex,
+        from: &Self,
+    ) {
+        let id = PathId { from: from.place(), to: self.place(), path: self.path as usize };
+        let due = &problem.plan.vehicles[vehicle].breaks[usize::from(from.breaks)..];
+        let order = problem.plan.orders.get(self.order as usize);
+        let passage = roads.passage(id, (from.departure(), self.arrival), order, due);
+        (self.arrival, self.driving, self.start) =
+            (passage.arrival, passage.driving, passage.start);
+        self.breaks = from.breaks + passage.breaks;
+    }
+}
+
+/// Times one leg and the start of service at its end, with no breaks.
+#[inline(always)]
 fn drive(problem: &Problem, roads: &mut Roads, from: &Visit, to: &mut Visit) {
     let departure = from.departure();
     (to.arrival, to.path) = roads.fastest(from.place(), to.place(), departure);

@@ -9,6 +9,9 @@ use crate::solver::tally::{Rate, Tally};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tour {
+    pub vehicle: VehicleIndex,
+    /// Whether the vehicle has breaks or use-by times. Other tours never look for either.
+    pub has_own_limits: bool,
     /// The vehicle's start, its locked stops, its other stops and its end.
     pub visits: Vec<Visit>,
     /// The place of the first visit that is neither the start nor locked.
@@ -35,6 +38,8 @@ pub struct Visit {
 
     // Found by timing the tour forwards.
     pub path: u32,
+    /// How many breaks the driver has taken when service starts.
+    pub breaks: u8,
     pub driving: Seconds,
     pub arrival: Seconds,
     pub start: Seconds,
@@ -65,7 +70,14 @@ impl Tour {
             visit
         });
         let visits: Vec<_> = std::iter::once(start).chain(locked).chain([end]).collect();
-        Self { first_free: visits.len() - 1, visits, ..Self::default() }
+        let has_own_limits = !(vehicle.breaks.is_empty() && vehicle.use_by.is_empty());
+        Self {
+            vehicle: index,
+            has_own_limits,
+            first_free: visits.len() - 1,
+            visits,
+            ..Self::default()
+        }
     }
 
     /// The places of the stops that may be moved.
@@ -119,6 +131,7 @@ impl Visit {
             keeps_path: false,
             stale: true,
             path: 0,
+            breaks: 0,
             driving: 0.0,
             arrival: 0.0,
             start: 0.0,

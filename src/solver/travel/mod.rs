@@ -4,6 +4,7 @@
 //! is no distance from anywhere.
 
 mod bounds;
+mod breaks;
 mod journey;
 mod paces;
 mod roads;

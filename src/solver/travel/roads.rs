@@ -1,8 +1,10 @@
 //! Exact travel times. Each search keeps the paths of the pairs that it has met, side by side and
 //! with their slowdowns worked out, so memory follows the search and not the square of the plan.
 
+use smallvec::SmallVec;
+
 use super::{Paces, journey};
-use crate::model::{LocationIndex, Network, PathId, Seconds, Slowdown};
+use crate::model::{LocationIndex, Network, PathId, Period, Seconds, Slowdown};
 
 /// 6 MB of pairs: all those of 360 locations, and the near ones of 10,000.
 const MAX_PAIRS: usize = 1 << 17;
@@ -81,9 +83,31 @@ impl<'a> Roads<'a> {
         if id.to == self.network.locations.len() {
             return departure;
         }
+        self.way(id).map_or(f64::INFINITY, |way| self.drive(&way, departure))
+    }
+
+    /// Like [`Self::by_path`], for a vehicle that has slowdowns of its own.
+    pub(super) fn by_path_with(
+        &mut self,
+        id: PathId,
+        departure: Seconds,
+        own: &[Slowdown],
+    ) -> Seconds {
+        self.way(id).map_or(f64::INFINITY, |way| {
+            let all: SmallVec<[_; 4]> =
+                self.slowdowns_of(&way).iter().chain(own).copied().collect();
+            journey::arrival(way.seconds, self.periods_of(&way), &all, departure)
+        })
+    }
+
+    /// Whether every path takes as long at any time.
+    pub(super) fn is_steady(&self) -> bool {
+        self.matrix.is_some()
+    }
+
+    fn way(&mut self, id: PathId) -> Option<Way> {
         let slot = self.slot(id.from, id.to);
-        let way = self.ways_of(&self.pairs[slot]).iter().find(|way| way.path as usize == id.path);
-        way.map_or(f64::INFINITY, |way| self.drive(way, departure))
+        self.ways_of(&self.pairs[slot]).iter().find(|way| way.path as usize == id.path).copied()
     }
 
     #[inline(always)]
@@ -117,10 +141,15 @@ impl<'a> Roads<'a> {
     }
 
     fn drive(&self, way: &Way, departure: Seconds) -> Seconds {
-        let profile = (way.column as usize).checked_sub(1);
-        let periods = profile.map_or(&[][..], |index| &self.network.profiles[index]);
-        let slowdowns = &self.slowdowns[way.first_slowdown as usize..][..way.slowdowns as usize];
-        journey::arrival(way.seconds, periods, slowdowns, departure)
+        journey::arrival(way.seconds, self.periods_of(way), self.slowdowns_of(way), departure)
+    }
+
+    fn periods_of(&self, way: &Way) -> &[Period] {
+        (way.column as usize).checked_sub(1).map_or(&[], |index| &self.network.profiles[index])
+    }
+
+    fn slowdowns_of(&self, way: &Way) -> &[Slowdown] {
+        &self.slowdowns[way.first_slowdown as usize..][..way.slowdowns as usize]
     }
 
     fn ways_of(&self, pair: &Pair) -> &[Way] {

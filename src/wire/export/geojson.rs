@@ -66,26 +66,27 @@ fn line(plan: &Plan, van: &Vehicle, schedule: &Schedule) -> Option<Value> {
 }
 
 fn point(plan: &Plan, entry: &Entry) -> Value {
-    let (location, window) = (&plan.network.locations[entry.location], entry.window(plan));
+    let (location, window) = (entry.location(plan), entry.window(plan));
     let quantity: Map<_, _> = (entry.quantity.iter())
         .map(|(product, units)| (plan.products[product].id.clone(), units.into()))
         .collect();
     json!({
         "type": "Feature",
-        "geometry": location.position.map(|at| json!({"type": "Point", "coordinates": coordinates(at)})),
+        "geometry": location.and_then(|it| it.position).map(|at| json!({"type": "Point", "coordinates": coordinates(at)})),
         "properties": {
             "kind": entry.kind,
             "vehicle": entry.vehicle.map(|index| &plan.vehicles[index].id),
             "sequence": entry.sequence,
             "order": entry.order.map(|index| &plan.orders[index].id),
-            "location": location.id,
-            "label": location.label,
+            "location": location.map(|it| &it.id),
+            "label": location.map(|it| &it.label),
             "quantity": quantity,
             "time": time(plan, entry.time),
             "windowStart": time(plan, window.map(|window| window.start)),
             "windowEnd": time(plan, window.map(|window| window.end)),
             "minutesLate": entry.minutes_late(plan),
             "change": entry.changes.join(", "),
+            "note": entry.note,
         },
     })
 }

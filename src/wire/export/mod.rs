@@ -7,15 +7,16 @@ pub use geojson::{check_positions, write_geojson};
 pub use sheet::write_csv;
 
 use crate::model::{
-    LocationIndex, OrderIndex, Plan, Quantity, Recovery, RouteChange, Seconds, VehicleIndex,
-    Window, route_changes,
+    Location, LocationIndex, OrderIndex, Plan, Quantity, Recovery, RouteChange, Schedule, Seconds,
+    VehicleIndex, Window, explain_unserved, route_changes,
 };
 
 /// A place on a route, or work that is on none. Both formats list the same entries.
 struct Entry {
-    /// `start`, `stop`, `end`, `removed` or `unserved`.
+    /// `start`, `stop`, `break`, `end`, `removed` or `unserved`.
     kind: &'static str,
-    location: LocationIndex,
+    /// None for a break, which may be taken on the road.
+    location: Option<LocationIndex>,
     vehicle: Option<VehicleIndex>,
     /// Counts a route's stops from 1.
     sequence: Option<usize>,
@@ -24,17 +25,27 @@ struct Entry {
     time: Option<Seconds>,
     /// `added`, `resized`, `rerouted` or `resequenced`.
     changes: Vec<&'static str>,
+    /// A break's id and length, or why an order is unserved.
+    note: String,
 }
 
 impl Entry {
-    fn new(kind: &'static str, location: LocationIndex, vehicle: Option<VehicleIndex>) -> Self {
-        let (sequence, order, quantity, time, changes) = Default::default();
-        Self { kind, location, vehicle, sequence, order, quantity, time, changes }
+    fn new(
+        kind: &'static str,
+        location: Option<LocationIndex>,
+        vehicle: Option<VehicleIndex>,
+    ) -> Self {
+        let (sequence, order, quantity, time, changes, note) = Default::default();
+        Self { kind, location, vehicle, sequence, order, quantity, time, changes, note }
     }
 
     fn of_order(kind: &'static str, plan: &Plan, order: OrderIndex, quantity: &Quantity) -> Self {
-        let entry = Self::new(kind, plan.orders[order].location, None);
+        let entry = Self::new(kind, Some(plan.orders[order].location), None);
         Self { order: Some(order), quantity: quantity.clone(), ..entry }
+    }
+
+    fn location<'a>(&self, plan: &'a Plan) -> Option<&'a Location> {
+        Some(&plan.network.locations[self.location?])
     }
 
     fn window(&self, plan: &Plan) -> Option<Window> {
@@ -54,11 +65,14 @@ fn entries(plan: &Plan, recovery: &Recovery) -> Vec<Entry> {
     for (index, (van, schedule)) in plan.vehicles.iter().zip(&recovery.schedules).enumerate() {
         let (vehicle, changes) = (Some(index), route_changes(&van.route, &schedule.route));
         let changes_at = |stop| changes.iter().filter_map(move |change| word(change, stop));
-        entries
-            .push(Entry { time: Some(van.ready_time), ..Entry::new("start", van.start, vehicle) });
+        entries.push(Entry {
+            time: Some(van.ready_time),
+            ..Entry::new("start", Some(van.start), vehicle)
+        });
         let mut kept =
             van.route.stops.iter().filter(|stop| schedule.route.stop_for(stop.order).is_some());
         for (place, (stop, start)) in schedule.visits().enumerate() {
+            entries.extend(breaks_before(vehicle, schedule, place));
             let is_moved = van.route.stop_for(stop.order).is_some()
                 && kept.next().is_some_and(|was| was.order != stop.order);
             entries.push(Entry {
@@ -71,10 +85,11 @@ fn entries(plan: &Plan, recovery: &Recovery) -> Vec<Entry> {
                 ..Entry::of_order("stop", plan, stop.order, &stop.quantity)
             });
         }
+        entries.extend(breaks_before(vehicle, schedule, schedule.starts.len()));
         entries.extend(van.end.map(|end| Entry {
             time: Some(schedule.end),
             changes: changes_at(None).collect(),
-            ..Entry::new("end", end, vehicle)
+            ..Entry::new("end", Some(end), vehicle)
         }));
         let removed =
             van.route.stops.iter().filter(|stop| schedule.route.stop_for(stop.order).is_none());
@@ -83,9 +98,24 @@ fn entries(plan: &Plan, recovery: &Recovery) -> Vec<Entry> {
             ..Entry::of_order("removed", plan, stop.order, &stop.quantity)
         }));
     }
-    let unserved = recovery.unserved.iter();
-    entries.extend(unserved.map(|(order, units)| Entry::of_order("unserved", plan, *order, units)));
+    let reasons = explain_unserved(plan, &recovery.schedules, &recovery.unserved);
+    entries.extend(recovery.unserved.iter().zip(reasons).map(|((order, units), reasons)| Entry {
+        note: reasons.to_string(),
+        ..Entry::of_order("unserved", plan, *order, units)
+    }));
     entries
+}
+
+fn breaks_before(
+    vehicle: Option<VehicleIndex>,
+    schedule: &Schedule,
+    place: usize,
+) -> impl Iterator<Item = Entry> {
+    schedule.breaks.iter().filter(move |timed| timed.before_stop == place).map(move |timed| Entry {
+        time: Some(timed.start),
+        note: format!("{}, {:.0} min", timed.id, (timed.end - timed.start) / 60.0),
+        ..Entry::new("break", None, vehicle)
+    })
 }
 
 fn word(change: &RouteChange, stop: Option<OrderIndex>) -> Option<&'static str> {

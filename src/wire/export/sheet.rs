@@ -3,7 +3,7 @@
 use super::{Entry, entries, moment};
 use crate::model::{Plan, Recovery, Seconds};
 
-const TITLES: [&str; 14] = [
+const TITLES: [&str; 15] = [
     "van",
     "sequence",
     "type",
@@ -18,6 +18,7 @@ const TITLES: [&str; 14] = [
     "quantity",
     "goods",
     "change",
+    "note",
 ];
 const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
@@ -29,7 +30,8 @@ pub fn write_csv(plan: &Plan, recovery: &Recovery) -> String {
 }
 
 fn row(plan: &Plan, entry: &Entry) -> [String; TITLES.len()] {
-    let (location, window) = (&plan.network.locations[entry.location], entry.window(plan));
+    let (location, window) = (entry.location(plan), entry.window(plan));
+    let position = location.and_then(|it| it.position);
     let number = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
     let time = |seconds: Option<Seconds>| {
         let time = seconds.and_then(|seconds| moment(plan, seconds));
@@ -43,9 +45,9 @@ fn row(plan: &Plan, entry: &Entry) -> [String; TITLES.len()] {
         number(entry.sequence.map(|place| place as f64)),
         entry.kind.to_owned(),
         text(entry.order.map_or("", |index| &plan.orders[index].id)),
-        text(if location.label.is_empty() { &location.id } else { &location.label }),
-        number(location.position.map(|at| at.latitude)),
-        number(location.position.map(|at| at.longitude)),
+        text(location.map_or("", |it| if it.label.is_empty() { &it.id } else { &it.label })),
+        number(position.map(|at| at.latitude)),
+        number(position.map(|at| at.longitude)),
         time(entry.time),
         time(window.map(|window| window.start)),
         time(window.map(|window| window.end)),
@@ -53,6 +55,7 @@ fn row(plan: &Plan, entry: &Entry) -> [String; TITLES.len()] {
         number(entry.order.map(|_| entry.quantity.total() as f64)),
         text(&goods.join(", ")),
         text(&entry.changes.join(", ")),
+        text(&entry.note),
     ]
 }
 

@@ -1,5 +1,6 @@
 //! Samples of each input message, and the helpers that the tests share.
 
+mod breaks;
 mod codec;
 mod commands;
 mod events;
@@ -7,13 +8,16 @@ mod mutations;
 mod outputs;
 mod paper;
 mod plan;
+mod reasons;
 mod times;
+mod weekly;
 
 use prost::{Message, Name};
 use serde_json::{Value, json};
 
-use super::{decode, proto, read_plan};
+use super::{Encoding, decode, encode, judge_answer, proto, read_plan, write_recovery};
 use crate::model::{Plan, Refusal};
+use crate::solver::{Options, solve};
 
 /// A time on the samples' day, such as `at("08:30")`.
 fn at(time: &str) -> String {
@@ -34,7 +38,7 @@ fn full_plan() -> Value {
             ],
             "profiles": [
                 {"periods": [{"start": at("08:00"), "factor": 0.8}, {"start": at("08:20"), "factor": 1.2}]},
-                {},
+                {"timeZone": "Europe/Berlin", "weekly": [{"days": ["MONDAY", "SUNDAY"], "start": "23:00", "end": "06:30", "factor": 1.1}]},
             ],
             "slowdowns": [{
                 "fromLocation": "inn", "toLocation": "shop", "path": 1,
@@ -56,7 +60,11 @@ fn full_plan() -> Value {
                 "id": "v1", "driver": "kim", "startLocation": "depot", "endLocation": "depot",
                 "readyTime": at("08:01"), "latestEnd": at("12:00"), "load": {"milk": 10, "fish": 2},
                 "route": {"stops": [{"order": "a", "quantity": {"milk": 6}, "path": 1}, {"order": "b"}]},
-                "lockedStops": 1,
+                "lockedStops": 1, "useBy": {"milk": at("11:00")},
+                "breaks": [
+                    {"id": "tea", "window": {"start": at("08:05"), "end": at("08:20")}, "length": "300s"},
+                    {"id": "lunch", "window": {"end": at("11:30")}, "length": "1800s"},
+                ],
             },
             {"id": "v2", "startLocation": "shop", "route": {"stops": [{"order": "a", "quantity": {"milk": 4}}], "endPath": 1}},
         ],
@@ -120,6 +128,33 @@ fn message<M: Message + Name + Default>(document: &Value) -> Result<M, Refusal> 
 
 fn plan_from(document: &Value) -> Result<Plan, Refusal> {
     read_plan(message::<proto::Plan>(document)?)
+}
+
+/// The answer to a plan, as its JSON has it.
+fn answer_to(document: &Value) -> Value {
+    let plan = plan_from(document).unwrap();
+    let options = Options { time_limit: None, iterations: Some(300), ..Options::default() };
+    let answer = write_recovery(&plan, &solve(&plan, &options).unwrap().recovery);
+    judge_answer(&plan, &answer).unwrap();
+    serde_json::from_slice(&encode(&answer, Encoding::Json)).unwrap()
+}
+
+/// From 11:00, with these orders and one van at the depot. Any drive takes twenty minutes.
+fn small_plan(orders: Value) -> Value {
+    let seconds: Vec<_> = (0..16).map(|cell| if cell % 5 == 0 { 0 } else { 1200 }).collect();
+    json!({
+        "startTime": at("11:00"),
+        "locations": [{"id": "depot"}, {"id": "a"}, {"id": "b"}, {"id": "c"}],
+        "network": {"layers": [{"seconds": seconds}]},
+        "products": [{"id": "milk"}, {"id": "fish"}],
+        "orders": orders,
+        "vehicles": [{"id": "van", "startLocation": "depot", "endLocation": "depot", "load": {"milk": 9}}],
+    })
+}
+
+/// For one unit of milk, at the location of the same name.
+fn small_order(id: &str) -> Value {
+    json!({"id": id, "location": id, "demand": {"milk": 1}})
 }
 
 /// Requires a refusal for exactly one fault, which begins as given and goes on to a remedy.

@@ -65,6 +65,12 @@ fn replacement(old: &Value, random: &mut Random) -> Value {
         Value::String(length) if length.ends_with('s') => {
             json!(["0s", "0.000000001s", "-1s", "604800s", "31622400s", "315576000000s", "1e3s"])
         }
+        Value::String(clock) if clock.contains(':') => {
+            json!(["00:00", "24:00", "23:00", "24:01", ":"])
+        }
+        Value::String(zone) if zone.contains('/') => {
+            json!(["UTC", "Australia/Lord_Howe", "Etc/Unknown", "Berlin"])
+        }
         Value::String(_) => {
             json!(["a", "b", "v1", "v2", "depot", "inn", "shop", "hotel", "school"])
         }

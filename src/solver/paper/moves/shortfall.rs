@@ -23,7 +23,10 @@ pub fn give_up(incumbent: &Incumbent, sites: &Sites, dice: &mut Dice) -> Option<
 pub fn take_up(incumbent: &Incumbent, sites: &Sites, dice: &mut Dice) -> Option<Change> {
     let (order, vehicle) = (dice.pick(&sites.unserved)?, dice.pick(&sites.stocked)?);
     let tour = &incumbent.tours[vehicle];
-    let visit = Visit { order, quantity: incumbent.owed[order].capped_by(&tour.spare) };
+    let van = &incumbent.plan.vehicles[vehicle];
+    let soonest = incumbent.plan.orders[order].service_start(van.ready_time);
+    let quantity = van.fresh_at(&incumbent.owed[order].capped_by(&tour.spare), soonest);
+    let visit = Visit { order, quantity };
     if visit.quantity.is_empty() || !incumbent.admits(vehicle, &visit) {
         return None;
     }

@@ -65,6 +65,16 @@ pub struct Vehicle {
     pub time_window: Option<[f64; 2]>,
     pub speed_factor: Option<f64>,
     pub steps: Option<Vec<Step>>,
+    pub breaks: Option<Vec<Break>>,
+    #[serde(flatten)]
+    pub rest: Rest,
+}
+
+#[derive(Deserialize)]
+pub struct Break {
+    pub id: u64,
+    pub time_windows: Option<Vec<[f64; 2]>>,
+    pub service: Option<u32>,
     #[serde(flatten)]
     pub rest: Rest,
 }

@@ -1,5 +1,6 @@
 //! VROOM's input, with its solution.
 
+mod breaks;
 mod clock;
 mod input;
 mod places;
@@ -155,6 +156,7 @@ impl Reader<'_> {
             latest_end: Some(timestamp(latest)),
             load: units(if is_full { capacity } else { &[] }),
             route: draft::route(tour.jobs.iter().map(|&job| jobs[job].id.to_string())),
+            breaks: breaks::read(&owner, given, &self.clock, self.report),
             ..Default::default()
         })
     }

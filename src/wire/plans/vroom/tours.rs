@@ -64,6 +64,7 @@ fn tour(vehicle: u64, steps: &[Step], free: &mut HashMap<u64, usize>, report: &m
                 tour.departure = step.arrival;
                 continue;
             }
+            "break" => continue,
             "end" => {}
             "job" => match step.id.or(step.job).and_then(|id| free.remove(&id)) {
                 Some(job) => tour.jobs.push(job),

@@ -1,16 +1,15 @@
 //! Gives an order, or a part of it, to the vehicle that asks least for it.
 
+mod offers;
+
+use self::offers::spoils;
 use super::chain::Chain;
 use super::fit::Fit;
-use super::loan::Loan;
 use super::position::Seeker;
-use crate::model::{OrderIndex, VehicleIndex};
+use crate::model::{OrderIndex, Seconds, VehicleIndex};
 use crate::solver::dice::Dice;
 use crate::solver::state::Solution;
-use crate::solver::tally::{Rate, Weights};
-
-/// The splits that a vehicle is expected to cause if it is left with goods that do not [`Fit`].
-const MISFIT_SPLITS: f64 = 1.3;
+use crate::solver::tally::Weights;
 
 /// What one vehicle can do for an order.
 #[derive(Clone, Copy)]
@@ -25,6 +24,8 @@ pub struct Offer {
     late: bool,
     /// The vehicle brings all that is owed, although it has not the goods.
     borrows: bool,
+    /// Goods with an earlier use-by time than this stay on board.
+    use_by: Option<Seconds>,
 }
 
 /// What an order is owed, and what further visits would cost it.
@@ -92,7 +93,12 @@ impl Insertion {
         let request = Request::new(solution, order, weights);
         let seeker = Seeker::new(solution.problem, order, weights);
         for &vehicle in vehicles {
-            match self.offer(solution, vehicle, &request, &seeker, dice) {
+            let offer = if solution.tours[vehicle].has_own_limits {
+                self.fresh_offer(solution, vehicle, &request, &seeker, dice)
+            } else {
+                self.offer(solution, (vehicle, None), &request, &seeker, dice)
+            };
+            match offer {
                 Some(offer) if offer.units == request.owed => self.whole = Some(offer),
                 Some(offer) => self.parts.push(offer),
                 None => {}
@@ -103,101 +109,6 @@ impl Insertion {
                 self.whole = Some(offer);
             }
         }
-    }
-
-    /// None: the vehicle cannot serve the order, or not for less than the best offer for all of it.
-    #[inline]
-    fn offer(
-        &mut self,
-        solution: &mut Solution,
-        vehicle: VehicleIndex,
-        request: &Request,
-        seeker: &Seeker,
-        dice: &mut Dice,
-    ) -> Option<Offer> {
-        let (problem, ledger, order) = (solution.problem, &solution.ledger, request.order);
-        let (job, on_its_own) = (&problem.jobs[order], ledger.shared(vehicle).is_empty());
-        let least = if job.indivisible { request.owed } else { 1 };
-        if (on_its_own && ledger.spare(vehicle) < least) || !problem.allows(vehicle, order) {
-            return None;
-        }
-        let (units, goods) = self.goods(solution, vehicle, order);
-        if units < least || (self.skip > 0.0 && dice.chance(self.skip)) {
-            return None;
-        }
-        // Serving an order of no importance gains nothing, so it has to pay for itself.
-        let worth = if job.importance > 0.0 { f64::INFINITY } else { 0.0 };
-        let limit = self.whole.map_or(worth, |offer| offer.price)
-            - if units < request.owed { request.second_visit } else { 0.0 };
-        let left = ledger.spare(vehicle).saturating_sub(units);
-        let misfits = on_its_own && self.fit.is_some_and(|fit| !fit.uses_up(left));
-        let misfit = if misfits { MISFIT_SPLITS * request.split } else { 0.0 };
-        let (place, price, start) = if ledger.vehicles(order).contains(&(vehicle as u32)) {
-            let tour = &solution.tours[vehicle];
-            let start = tour.visits[tour.place_of(order)?].start;
-            (None, misfit + seeker.goods_price(goods, start), start)
-        } else {
-            let fixed = misfit + request.split - request.second_visit;
-            let (place, price, start) =
-                seeker.cheapest(solution, vehicle, goods, limit - fixed, dice)?;
-            (Some(place), price + fixed, start)
-        };
-        let (for_goods, late) = (seeker.goods_price(goods, start), start > job.terms.due);
-        (price < limit).then_some(Offer {
-            vehicle,
-            place,
-            units,
-            price,
-            for_goods,
-            late,
-            borrows: false,
-        })
-    }
-
-    /// An offer for all that is owed by way of a [`Loan`], if that is the cheapest so far.
-    fn loan(
-        &self,
-        solution: &mut Solution,
-        vehicle: VehicleIndex,
-        request: &Request,
-        seeker: &Seeker,
-        dice: &mut Dice,
-    ) -> Option<Offer> {
-        let Loan { debt, goods } = Loan::find(solution, vehicle, request.order)?;
-        let fixed = seeker.weights.debt * debt + request.split - request.second_visit;
-        let limit = self.whole.map_or(f64::INFINITY, |offer| offer.price) - fixed;
-        if limit <= 0.0 {
-            return None;
-        }
-        let (place, price, start) = seeker.cheapest(solution, vehicle, goods, limit, dice)?;
-        Some(Offer {
-            vehicle,
-            place: Some(place),
-            units: request.owed,
-            price: price + fixed,
-            for_goods: seeker.goods_price(goods, start),
-            late: start > solution.problem.jobs[request.order].terms.due,
-            borrows: true,
-        })
-    }
-
-    /// The units that a vehicle could bring, and their rate.
-    #[inline]
-    fn goods(
-        &mut self,
-        solution: &Solution,
-        vehicle: VehicleIndex,
-        order: OrderIndex,
-    ) -> (u64, Rate) {
-        let job = &solution.problem.jobs[order];
-        let (mut total, mut cost) = (0, 0.0);
-        for index in job.lines.clone() {
-            let (line, owed) = (&solution.problem.lines[index], solution.ledger.owed_of(index));
-            let units = self.chain.find(solution, vehicle, (order, line.product), owed);
-            total += u64::from(units);
-            cost += line.spoilage_rate * f64::from(units);
-        }
-        (total, Rate { dissatisfaction: job.lateness_rate * total as f64, cost })
     }
 
     /// The offer that promises the lowest price for all that is owed, once the rest is counted.
@@ -241,6 +152,9 @@ impl Insertion {
         let (problem, vehicle) = (solution.problem, offer.vehicle);
         for line in problem.jobs[order].lines.clone() {
             let (product, owed) = (problem.lines[line].product, solution.ledger.owed_of(line));
+            if spoils(problem, vehicle, product, offer.use_by) {
+                continue;
+            }
             if offer.borrows {
                 solution.ledger.give(order, line, vehicle, owed);
                 continue;

@@ -1,5 +1,7 @@
 //! Prices the places in one tour at which an order could be served.
 
+mod thorough;
+
 use crate::model::{OrderIndex, Seconds, VehicleIndex};
 use crate::solver::dice::Dice;
 use crate::solver::job::Job;
@@ -69,9 +71,28 @@ impl<'a> Seeker<'a> {
             + self.weights.cost * goods.cost * (start - self.job.terms.opens)
     }
 
-    /// The cheapest place for a new stop and its price, if that is under `limit`. Now and then a
-    /// place is overlooked, so that the same ruin is not always rebuilt in the same way.
-    pub fn cheapest(
+    /// The cheapest place for a new stop, its price and its start, if the price is under `limit`.
+    /// A vehicle with limits of its own comes with the use-by time of the goods.
+    #[inline(always)]
+    pub fn place(
+        &self,
+        solution: &mut Solution,
+        vehicle: VehicleIndex,
+        (goods, use_by): (Rate, Option<Seconds>),
+        limit: f64,
+        dice: &mut Dice,
+    ) -> Option<(usize, f64, Seconds)> {
+        match use_by {
+            Some(use_by) => {
+                self.cheapest_thoroughly(solution, vehicle, (goods, use_by), limit, dice)
+            }
+            None => self.cheapest(solution, vehicle, goods, limit, dice),
+        }
+    }
+
+    /// Now and then a place is overlooked, so that the same ruin is not always rebuilt in the
+    /// same way.
+    fn cheapest(
         &self,
         solution: &mut Solution,
         vehicle: VehicleIndex,
@@ -93,10 +114,8 @@ impl<'a> Seeker<'a> {
             if departure > terms.deadline {
                 break;
             }
-            let changes = i32::from(before.planned.to != self.order as u32)
-                + i32::from(planned_next != after.order)
-                - i32::from(before.planned.to != after.order);
-            let gap = Gap { departure, after, goods, fixed: self.per_change * f64::from(changes) };
+            let fixed = self.changes_price(before, planned_next, after);
+            let gap = Gap { departure, after, goods, fixed };
             let onward = self.reach.outward(after.place());
             let mut quote = self.quote(&gap, self.reach.inward(before.place()), onward);
             if !quote.is_under(limit) {
@@ -119,6 +138,15 @@ impl<'a> Seeker<'a> {
             }
         }
         best
+    }
+
+    /// The price of the legs that a new stop between two visits would change.
+    #[inline(always)]
+    fn changes_price(&self, before: &Visit, planned_next: u32, after: &Visit) -> f64 {
+        let changes = i32::from(before.planned.to != self.order as u32)
+            + i32::from(planned_next != after.order)
+            - i32::from(before.planned.to != after.order);
+        self.per_change * f64::from(changes)
     }
 
     #[inline]

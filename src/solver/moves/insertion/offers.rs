@@ -1,0 +1,169 @@
+//! What one vehicle can bring to an order, and at what price.
+
+use smallvec::SmallVec;
+
+use super::{Insertion, Offer, Request};
+use crate::model::{OrderIndex, ProductIndex, Seconds, VehicleIndex};
+use crate::solver::dice::Dice;
+use crate::solver::moves::loan::Loan;
+use crate::solver::moves::position::Seeker;
+use crate::solver::problem::Problem;
+use crate::solver::state::Solution;
+use crate::solver::tally::Rate;
+
+/// The splits that a vehicle is expected to cause if it is left with goods that do not fit.
+const MISFIT_SPLITS: f64 = 1.3;
+
+impl Insertion {
+    /// The offer of a vehicle with limits of its own: for all its goods, or failing that, for
+    /// those that keep longer.
+    #[inline(never)]
+    pub(super) fn fresh_offer(
+        &mut self,
+        solution: &mut Solution,
+        vehicle: VehicleIndex,
+        request: &Request,
+        seeker: &Seeker,
+        dice: &mut Dice,
+    ) -> Option<Offer> {
+        let mut times: SmallVec<[_; 4]> =
+            use_by_times(solution.problem, vehicle, request.order).collect();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        times
+            .into_iter()
+            .find_map(|time| self.offer(solution, (vehicle, Some(time)), request, seeker, dice))
+    }
+
+    /// None: the vehicle cannot serve the order, or not for less than the best offer for all of it.
+    ///
+    /// A vehicle with limits of its own comes with a time: it delivers by then, and only goods
+    /// that keep so long.
+    #[inline(always)]
+    pub(super) fn offer(
+        &mut self,
+        solution: &mut Solution,
+        (vehicle, use_by): (VehicleIndex, Option<Seconds>),
+        request: &Request,
+        seeker: &Seeker,
+        dice: &mut Dice,
+    ) -> Option<Offer> {
+        let (problem, ledger, order) = (solution.problem, &solution.ledger, request.order);
+        let (job, on_its_own) = (&problem.jobs[order], ledger.shared(vehicle).is_empty());
+        let least = if job.indivisible { request.owed } else { 1 };
+        if (on_its_own && ledger.spare(vehicle) < least) || !problem.allows(vehicle, order) {
+            return None;
+        }
+        let (units, goods) = self.goods(solution, vehicle, order, use_by);
+        if units < least || (self.skip > 0.0 && dice.chance(self.skip)) {
+            return None;
+        }
+        // Serving an order of no importance gains nothing, so it has to pay for itself.
+        let worth = if job.importance > 0.0 { f64::INFINITY } else { 0.0 };
+        let limit = self.whole.map_or(worth, |offer| offer.price)
+            - if units < request.owed { request.second_visit } else { 0.0 };
+        let left = ledger.spare(vehicle).saturating_sub(units);
+        let misfits = on_its_own && self.fit.is_some_and(|fit| !fit.uses_up(left));
+        let misfit = if misfits { MISFIT_SPLITS * request.split } else { 0.0 };
+        let (place, price, start) = if ledger.vehicles(order).contains(&(vehicle as u32)) {
+            let tour = &solution.tours[vehicle];
+            let start = tour.visits[tour.place_of(order)?].start;
+            if use_by.is_some_and(|use_by| start > use_by) {
+                return None;
+            }
+            (None, misfit + seeker.goods_price(goods, start), start)
+        } else {
+            let fixed = misfit + request.split - request.second_visit;
+            let (place, price, start) =
+                seeker.place(solution, vehicle, (goods, use_by), limit - fixed, dice)?;
+            (Some(place), price + fixed, start)
+        };
+        let (for_goods, late) = (seeker.goods_price(goods, start), start > job.terms.due);
+        (price < limit).then_some(Offer {
+            vehicle,
+            place,
+            units,
+            price,
+            for_goods,
+            late,
+            borrows: false,
+            use_by,
+        })
+    }
+
+    /// An offer for all that is owed by way of a [`Loan`], if that is the cheapest so far.
+    pub(super) fn loan(
+        &self,
+        solution: &mut Solution,
+        vehicle: VehicleIndex,
+        request: &Request,
+        seeker: &Seeker,
+        dice: &mut Dice,
+    ) -> Option<Offer> {
+        let Loan { debt, goods } = Loan::find(solution, vehicle, request.order)?;
+        let fixed = seeker.weights.debt * debt + request.split - request.second_visit;
+        let limit = self.whole.map_or(f64::INFINITY, |offer| offer.price) - fixed;
+        if limit <= 0.0 {
+            return None;
+        }
+        let use_by = (solution.tours[vehicle].has_own_limits).then(|| {
+            use_by_times(solution.problem, vehicle, request.order).fold(f64::INFINITY, f64::min)
+        });
+        let (place, price, start) =
+            seeker.place(solution, vehicle, (goods, use_by), limit, dice)?;
+        Some(Offer {
+            vehicle,
+            place: Some(place),
+            units: request.owed,
+            price: price + fixed,
+            for_goods: seeker.goods_price(goods, start),
+            late: start > solution.problem.jobs[request.order].terms.due,
+            borrows: true,
+            use_by,
+        })
+    }
+
+    /// The units that a vehicle could bring, and their rate.
+    #[inline(always)]
+    fn goods(
+        &mut self,
+        solution: &Solution,
+        vehicle: VehicleIndex,
+        order: OrderIndex,
+        use_by: Option<Seconds>,
+    ) -> (u64, Rate) {
+        let job = &solution.problem.jobs[order];
+        let (mut total, mut cost) = (0, 0.0);
+        for index in job.lines.clone() {
+            let (line, owed) = (&solution.problem.lines[index], solution.ledger.owed_of(index));
+            if spoils(solution.problem, vehicle, line.product, use_by) {
+                continue;
+            }
+            let units = self.chain.find(solution, vehicle, (order, line.product), owed);
+            total += u64::from(units);
+            cost += line.spoilage_rate * f64::from(units);
+        }
+        (total, Rate { dissatisfaction: job.lateness_rate * total as f64, cost })
+    }
+}
+
+/// Of each product that an order wants, on one vehicle.
+fn use_by_times(
+    problem: &Problem,
+    vehicle: VehicleIndex,
+    order: OrderIndex,
+) -> impl Iterator<Item = Seconds> {
+    let lines = &problem.lines[problem.jobs[order].lines.clone()];
+    lines.iter().map(move |line| problem.plan.vehicles[vehicle].keeps_until(line.product))
+}
+
+/// Whether a vehicle's units of a product do not keep until this time.
+#[inline(always)]
+pub fn spoils(
+    problem: &Problem,
+    vehicle: VehicleIndex,
+    product: ProductIndex,
+    time: Option<Seconds>,
+) -> bool {
+    time.is_some_and(|time| problem.plan.vehicles[vehicle].keeps_until(product) < time)
+}

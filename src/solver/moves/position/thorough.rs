@@ -1,0 +1,86 @@
+//! Prices places on a vehicle that has breaks or use-by times.
+//!
+//! A delay can move a break to another leg, which the sums kept at each stop cannot foresee. So
+//! the tour is driven on from the new stop until its last break is behind it.
+
+use super::{BLINK, Gap, Seeker};
+use crate::model::{Seconds, VehicleIndex};
+use crate::solver::dice::Dice;
+use crate::solver::state::{Solution, Tour, Visit};
+use crate::solver::tally::Rate;
+use crate::solver::travel::Roads;
+
+impl Seeker<'_> {
+    /// Like [`Self::cheapest`], for goods that have to be delivered by `use_by`.
+    pub(super) fn cheapest_thoroughly(
+        &self,
+        solution: &mut Solution,
+        vehicle: VehicleIndex,
+        (goods, use_by): (Rate, Seconds),
+        mut limit: f64,
+        dice: &mut Dice,
+    ) -> Option<(usize, f64, Seconds)> {
+        let (tour, roads) = (&solution.tours[vehicle], &mut solution.roads);
+        let mut new = Visit::to(self.problem, vehicle, self.order, goods);
+        new.terms.deadline = new.terms.deadline.min(use_by);
+        let mut best = None;
+        for (place, leg) in (tour.first_free..).zip(tour.visits[tour.first_free - 1..].windows(2)) {
+            let (before, after) = (&leg[0], &leg[1]);
+            let departure = before.departure();
+            if departure > new.terms.deadline {
+                break;
+            }
+            let fixed = self.changes_price(before, new.planned.to, after);
+            let (there, onward) =
+                (self.reach.inward(before.place()), self.reach.outward(after.place()));
+            let bound = self.quote(&Gap { departure, after, goods, fixed }, there, onward);
+            if !(bound.least.is_finite() && bound.price < limit) {
+                continue;
+            }
+            let Some(served) = self.reached(roads, tour, before, &new) else { continue };
+            let own = fixed
+                + self.per_driving_second * served.driving
+                + self.goods_price(goods, served.start);
+            let price = self.price_ahead(roads, tour, place, served).map(|ahead| own + ahead);
+            if let Some(price) = price.filter(|&price| price < limit && !dice.chance(BLINK)) {
+                (best, limit) = (Some((place, price, served.start)), price);
+            }
+        }
+        best
+    }
+
+    /// What the visits from `place` on add when they follow `from`. None: one breaks its limit.
+    fn price_ahead(
+        &self,
+        roads: &mut Roads,
+        tour: &Tour,
+        place: usize,
+        mut from: Visit,
+    ) -> Option<f64> {
+        let all_breaks = self.problem.plan.vehicles[tour.vehicle].breaks.len();
+        let mut price = 0.0;
+        for (place, old) in (place..).zip(&tour.visits[place..]) {
+            from = self.reached(roads, tour, &from, old)?;
+            price += self.per_driving_second * (from.driving - old.driving);
+            let delay = from.start - old.start;
+            if from.breaks == old.breaks && (delay == 0.0 || usize::from(old.breaks) == all_breaks)
+            {
+                let ahead =
+                    tour.delay_price(self.problem, self.weights, place, delay, f64::INFINITY);
+                return (from.start <= old.latest).then_some(price + ahead);
+            }
+            let later = from.lateness() - old.lateness();
+            price += self.weights.dissatisfaction * old.rate.dissatisfaction * later
+                + self.weights.cost * old.rate.cost * delay;
+        }
+        Some(price)
+    }
+
+    /// A visit as it would be timed after another. None: that is too late, or there is no path.
+    fn reached(&self, roads: &mut Roads, tour: &Tour, from: &Visit, to: &Visit) -> Option<Visit> {
+        let (arrival, path) = roads.fastest(from.place(), to.place(), from.departure());
+        let mut to = Visit { arrival, path, ..*to };
+        to.take_breaks(self.problem, roads, tour.vehicle, from);
+        to.is_in_time().then_some(to)
+    }
+}
