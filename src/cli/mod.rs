@@ -9,6 +9,8 @@ mod error;
 mod files;
 mod import;
 mod publish;
+mod record;
+mod replay;
 mod roads;
 mod serve;
 mod simulate;
@@ -44,6 +46,8 @@ enum Command {
     Publish(publish::Args),
     Watch(watch::Args),
     Import(import::Args),
+    Record(record::Args),
+    Replay(replay::Args),
 }
 
 /// Runs the command that the process's arguments name.
@@ -59,6 +63,8 @@ pub fn run() -> ExitCode {
         Command::Publish(args) => publish::run(&args),
         Command::Watch(args) => watch::run(&args),
         Command::Import(args) => import::run(&args),
+        Command::Record(args) => record::run(&args),
+        Command::Replay(args) => replay::run(&args),
     };
     match outcome {
         // A reader such as `head` has seen all that it wanted.

@@ -138,7 +138,7 @@ enum LogFormat {
     Json,
 }
 
-fn time(
+pub fn time(
     least: &'static str,
     most: &'static str,
 ) -> impl Fn(&str) -> Result<humantime::Duration, String> + Clone {

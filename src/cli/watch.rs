@@ -37,7 +37,7 @@ enum Format {
     Json,
 }
 
-fn fleet_name(text: &str) -> Result<String, String> {
+pub fn fleet_name(text: &str) -> Result<String, String> {
     service::check_fleet_name(text).map(|()| text.to_owned()).map_err(|refusal| refusal.message)
 }
 

@@ -20,7 +20,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(10);
 const MAX_STORED: usize = 10_000;
 
 pub struct Client {
-    bus: Bus,
+    pub(super) bus: Bus,
 }
 
 /// An output of the service.
@@ -173,14 +173,7 @@ impl Client {
     ) -> Result<Published, Error> {
         let (fleet, rest) = self.bus.prefix.split(subject);
         let payload = self.bus.unpack(headers.as_ref(), body).await?;
-        let event = payload.and_then(|payload| match rest.split('.').next() {
-            Some("alert") => Ok(Event::Alert(Box::new(decode(&payload)?))),
-            Some("revision") => Ok(Event::Revision(Box::new(decode(&payload)?))),
-            Some("driver") => Ok(Event::Route(Box::new(decode(&payload)?))),
-            Some("result") => Ok(Event::Result(decode(&payload)?)),
-            Some("rejected") => Ok(Event::Rejection(decode(&payload)?)),
-            _ => Err(Refusal::new("unknown_subject", "this version knows no such output")),
-        });
+        let event = payload.and_then(|payload| Event::read(rest, &payload));
         Ok(Published {
             subject: subject.to_owned(),
             fleet: fleet.to_owned(),
@@ -212,6 +205,18 @@ impl Subscription<'_> {
 }
 
 impl Event {
+    /// `rest` is what the subject says after the fleet's name.
+    pub(super) fn read(rest: &str, payload: &Payload) -> Result<Self, Refusal> {
+        match rest.split('.').next() {
+            Some("alert") => Ok(Self::Alert(Box::new(decode(payload)?))),
+            Some("revision") => Ok(Self::Revision(Box::new(decode(payload)?))),
+            Some("driver") => Ok(Self::Route(Box::new(decode(payload)?))),
+            Some("result") => Ok(Self::Result(decode(payload)?)),
+            Some("rejected") => Ok(Self::Rejection(decode(payload)?)),
+            _ => Err(Refusal::new("unknown_subject", "this version knows no such output")),
+        }
+    }
+
     /// Canonical JSON on one line. None: it is unreadable.
     pub fn to_json(&self) -> Option<String> {
         let json = match self {

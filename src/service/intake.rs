@@ -66,7 +66,7 @@ pub fn restore_plan(protobuf: &[u8]) -> Result<Plan, Error> {
     wire::read_plan(plan).map_err(|refusal| unusable(refusal.message))
 }
 
-fn decode(kind: &InputKind, payload: &Payload) -> Result<Decoded, Refusal> {
+pub fn decode(kind: &InputKind, payload: &Payload) -> Result<Decoded, Refusal> {
     let Payload { bytes, encoding } = payload;
     let mut plan_protobuf = None;
     let input = match kind {

@@ -9,16 +9,21 @@ use crate::wire::{self, proto};
 
 /// A heading, and a line under it for each detail.
 pub fn render(output: &Published) -> String {
-    let (time, mut lines) = match &output.event {
+    let (time, mut lines) = describe(&output.subject, &output.event);
+    lines[0] = format!("{:9}  {}  {}", clock(time, "%H:%M:%SZ"), output.fleet, lines[0]);
+    lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n             ")
+}
+
+/// When it was decided, and a heading with its details. They are not yet [`printable`].
+pub fn describe(subject: &str, event: &Event) -> (Option<Timestamp>, Vec<String>) {
+    match event {
         Event::Alert(alert) => (alert.time, vec![format!("alert: {}", alert.message)]),
         Event::Revision(revision) => (revision.time, revision_lines(revision)),
         Event::Route(route) => (route.time, route_lines(route)),
         Event::Rejection(rejection) => (None, rejection_lines(rejection)),
         Event::Result(result) => (None, vec![result_line(result)]),
-        Event::Unreadable(fault) => (None, vec![format!("unreadable {}: {fault}", output.subject)]),
-    };
-    lines[0] = format!("{:9}  {}  {}", clock(time, "%H:%M:%SZ"), output.fleet, lines[0]);
-    lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n             ")
+        Event::Unreadable(fault) => (None, vec![format!("unreadable {subject}: {fault}")]),
+    }
 }
 
 /// Spells out the characters that would move a terminal's cursor, restyle it or reorder its text.
@@ -27,6 +32,19 @@ pub fn printable(text: &str) -> String {
     for char in text.chars() {
         if is_unprintable(char) {
             safe.extend(char.escape_debug());
+        } else {
+            safe.push(char);
+        }
+    }
+    safe
+}
+
+/// JSON on one line may hold some control characters as they are, which a terminal would obey.
+pub fn printable_json(json: &str) -> String {
+    let mut safe = String::with_capacity(json.len());
+    for char in json.chars() {
+        if is_unprintable(char) {
+            safe += &format!("\\u{:04x}", u32::from(char));
         } else {
             safe.push(char);
         }
@@ -113,7 +131,7 @@ fn minutes(duration: Option<Duration>) -> i64 {
     duration.map_or(0, |duration| (wire::seconds(duration) / 60.0).round() as i64)
 }
 
-fn clock(time: Option<Timestamp>, format: &str) -> String {
+pub fn clock(time: Option<Timestamp>, format: &str) -> String {
     let time = time.and_then(|time| jiff::Timestamp::from_second(time.seconds).ok());
     time.map_or_else(String::new, |time| time.strftime(format).to_string())
 }

@@ -10,6 +10,7 @@ mod faults;
 pub mod feeds;
 mod plans;
 mod read;
+pub mod recording;
 #[cfg(test)]
 mod tests;
 mod time;

@@ -2,12 +2,14 @@
 
 mod commands;
 mod dispatcher;
+mod disruptions;
 mod durability;
 mod feeds;
 mod large;
 mod lifecycle;
 mod observability;
 mod rejections;
+mod replay;
 mod roads;
 mod routing;
 mod shared_incidents;

@@ -4,7 +4,7 @@ mod decisions;
 mod inputs;
 mod panics;
 mod roads;
-mod sharing;
+pub(super) mod sharing;
 
 use std::sync::Arc;
 use std::time::Duration;

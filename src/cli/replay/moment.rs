@@ -1,0 +1,155 @@
+//! A day as a list of things that happened.
+
+use std::collections::BTreeSet;
+
+use serde_json::Value;
+
+use super::facts::{self, Facts};
+use super::words;
+use crate::fleet::{Clock, Input};
+use crate::model::UnixTime;
+use crate::service::{self, Event, recorded_input, recorded_output};
+use crate::wire::recording::{Direction, Entry};
+use crate::wire::{self, proto};
+
+pub struct Moment<'a> {
+    pub entry: &'a Entry,
+    /// By the fleet's clock.
+    pub time: UnixTime,
+    /// A heading and its details, as their authors wrote them.
+    pub lines: Vec<String>,
+    /// None: it is an input.
+    pub event: Option<Event>,
+    pub names: Names,
+}
+
+/// What a message speaks of.
+#[derive(Default, PartialEq)]
+pub struct Names {
+    pub orders: BTreeSet<String>,
+    pub vehicles: BTreeSet<String>,
+    /// An input's own id.
+    pub id: String,
+}
+
+impl Moment<'_> {
+    pub fn revision(&self) -> Option<&proto::Revision> {
+        if let Some(Event::Revision(revision)) = &self.event { Some(revision) } else { None }
+    }
+
+    /// Messages to one driver or customer repeat what a revision says, and would swamp a day.
+    pub fn is_personal(&self) -> bool {
+        self.event.is_some() && self.entry.subject.contains('.')
+    }
+}
+
+/// Leaves out fixes, and the incidents that were over before the first plan.
+pub fn timeline<'a>(entries: &'a [Entry], facts: &Facts) -> Vec<Moment<'a>> {
+    let mut moments: Vec<Moment> = Vec::new();
+    for entry in entries.iter().filter(|entry| !is_fix(entry)) {
+        let moment = match entry.direction {
+            Direction::In => input(entry, facts),
+            Direction::Out => Some(output(entry, moments.last(), facts)),
+        };
+        moments.extend(moment);
+    }
+    moments
+}
+
+pub fn is_fix(entry: &Entry) -> bool {
+    entry.direction == Direction::In && matches!(entry.kind(), "gps" | "owntracks")
+}
+
+/// As JSON, so that a kind of message which is new needs no code here. Null: there is none.
+pub fn message(entry: &Entry) -> Value {
+    // A plan may be hundreds of megabytes of matrix.
+    let message = entry.message.as_ref().filter(|_| entry.kind() != "plan");
+    message.and_then(|message| serde_json::from_str(message.get()).ok()).unwrap_or_default()
+}
+
+fn input<'a>(entry: &'a Entry, facts: &Facts) -> Option<Moment<'a>> {
+    let (message, mut names) = (message(entry), Names::default());
+    names.collect(&message, facts);
+    names.id = message["id"].as_str().unwrap_or_default().to_owned();
+    let (own_time, line) = match recorded_input(entry, None) {
+        Ok(Some(Input::Plan(plan))) => (Some(plan.start_time), words::plan(&plan)),
+        Ok(Some(Input::Incident(incident) | Input::SharedIncident(incident))) => {
+            let end = incident.obstruction.map_or(Some(f64::MIN), |obstruction| obstruction.end);
+            if facts.first_plan.is_some_and(|(received, start)| {
+                entry.time < received && end.is_some_and(|end| end <= start)
+            }) {
+                return None;
+            }
+            (Some(incident.time), words::incident(&message))
+        }
+        Ok(Some(Input::Report { sender, report })) => {
+            names.add_vehicle(&sender, facts);
+            (Some(report.time), format!("report from {sender}: {}", words::action(&message)))
+        }
+        Ok(Some(Input::Command(command))) => {
+            (Some(command.time), format!("command {}: {}", command.id, words::action(&message)))
+        }
+        _ => (None, format!("input {} on {}, which is not valid", entry.sequence, entry.subject)),
+    };
+    let time = if facts.clock == Clock::Wall { entry.time } else { own_time.unwrap_or(f64::NAN) };
+    Some(Moment { entry, time, lines: vec![line], event: None, names })
+}
+
+fn output<'a>(entry: &'a Entry, previous: Option<&Moment>, facts: &Facts) -> Moment<'a> {
+    let (event, mut names) = (recorded_output(entry), Names::default());
+    let (own_time, mut lines) = service::describe(&entry.subject, &event);
+    match &event {
+        Event::Revision(revision) => names.collect_changed(revision, facts),
+        Event::Unreadable(_) if entry.message.is_some() => {
+            let message = message(entry);
+            lines = vec![format!("{}: {}", entry.subject, words::fields(&message))];
+            names.collect(&message, facts);
+        }
+        _ => names.collect(&message(entry), facts),
+    }
+    let time = own_time.map(wire::unix_time).unwrap_or(match facts.clock {
+        Clock::Wall => entry.time,
+        Clock::Event => previous.map_or(f64::NAN, |previous| previous.time),
+    });
+    Moment { entry, time, lines, event: Some(event), names }
+}
+
+impl Names {
+    fn collect(&mut self, message: &Value, facts: &Facts) {
+        for item in message.as_array().into_iter().flatten() {
+            self.collect(item, facts);
+        }
+        for (key, value) in message.as_object().into_iter().flatten() {
+            match (key.as_str(), value.as_str().or(value["id"].as_str())) {
+                ("order", Some(id)) => drop(self.orders.insert(id.to_owned())),
+                ("vehicle" | "driver" | "fromVehicle" | "toVehicle", Some(id)) => {
+                    self.add_vehicle(id, facts);
+                }
+                _ => self.collect(value, facts),
+            }
+        }
+    }
+
+    /// A revision lists every route, but concerns only those that it changes.
+    fn collect_changed(&mut self, revision: &proto::Revision, facts: &Facts) {
+        let causes = revision.causes.iter().map(|cause| &cause.vehicle);
+        let movers = revision.transfers.iter().flat_map(|it| [&it.from_vehicle, &it.to_vehicle]);
+        for name in &revision.drivers {
+            self.add_vehicle(name, facts);
+        }
+        let changed = facts::routes(revision).filter(|(van, _)| self.vehicles.contains(*van));
+        let stops = changed.flat_map(|(_, route)| &route.stops).map(|stop| &stop.order);
+        let unserved = revision.recovery.iter().flat_map(|it| &it.unserved).map(|it| &it.order);
+        let moved = revision.transfers.iter().map(|moved| &moved.order);
+        self.orders.extend(stops.chain(unserved).chain(moved).cloned());
+        for name in causes.chain(movers) {
+            self.add_vehicle(name, facts);
+        }
+    }
+
+    fn add_vehicle(&mut self, name: &str, facts: &Facts) {
+        if !name.is_empty() {
+            self.vehicles.insert(facts.vehicle(name).unwrap_or(name).to_owned());
+        }
+    }
+}

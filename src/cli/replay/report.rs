@@ -1,0 +1,185 @@
+//! Prints a day, alone or beside its rerun, in words or as JSON.
+
+use serde_json::{Value, json};
+use unicode_width::UnicodeWidthStr;
+
+use super::comparison::{Comparison, Row};
+use super::filter::Shown;
+use super::moment::{self, Moment};
+use super::summary::{self, Figure};
+use crate::cli::{Error, files};
+use crate::model::UnixTime;
+use crate::service::{clock, printable, printable_json};
+use crate::wire::{self, recording::Recording};
+
+const CANNOT_KNOW: &str = "A replay cannot know how drivers would have followed other routes. \
+The GPS and the reports are those of the routes that were really sent.";
+const DEPARTURE: &str = "Here the rerun first departs from the record.";
+const OTHER_ROUTES: &str =
+    "From here its routes differ, while the GPS and the reports still follow the recorded ones.";
+
+/// Two of these and the time fit a terminal of 120 columns.
+const COLUMN: usize = 52;
+
+pub struct Report<'a> {
+    pub recording: &'a Recording,
+    pub recorded: &'a [Moment<'a>],
+    pub shown: Shown,
+}
+
+impl Report<'_> {
+    pub fn print_timeline(&self) -> Result<(), Error> {
+        let mut page = Page::begin(self.recording)?;
+        for moment in self.recorded.iter().filter(|moment| self.shown.has(moment)) {
+            page.print(moment.time, &lines(moment))?;
+        }
+        files::print_line("\nThe whole day")?;
+        let inputs = summary::of_inputs(&self.recording.entries);
+        for (_, words, value) in inputs.into_iter().chain(summary::of_decisions(self.recorded)) {
+            files::print_line(&format!("  {words:38}{value:>8}"))?;
+        }
+        files::print_line(&format!("\nGains are as predicted at the time. {CANNOT_KNOW}"))
+    }
+
+    pub fn print_both(&self, comparison: &Comparison) -> Result<(), Error> {
+        let mut page = Page::begin(self.recording)?;
+        files::print_line(&format!("Rerun with {}\n", comparison.settings))?;
+        files::print_line(&format!("{:10}{:COLUMN$} | RERUN", "", "RECORDED"))?;
+        for (at, row) in comparison.rows.iter().enumerate() {
+            for (place, mark) in
+                [(comparison.departure, DEPARTURE), (comparison.other_routes, OTHER_ROUTES)]
+            {
+                if place == Some(at) {
+                    files::print_line(&format!(">>> {mark}"))?;
+                }
+            }
+            if let Some(moment) = row.moments().find(|moment| self.shown.has(moment)) {
+                let is_input = moment.event.is_none();
+                page.print(moment.time, &if is_input { lines(moment) } else { columns(row) })?;
+            }
+        }
+        files::print_line(&format!("\n{:40}{:>8}{:>8}", "The whole day", "recorded", "rerun"))?;
+        let [recorded, rerun] = [self.recorded, comparison.decided].map(summary::of_decisions);
+        for ((_, words, recorded), (.., rerun)) in recorded.into_iter().zip(rerun) {
+            files::print_line(&format!("  {words:38}{recorded:>8}{rerun:>8}"))?;
+        }
+        let verdict = match (comparison.departure, comparison.other_routes) {
+            (None, _) => "The rerun makes the same decisions as the record.",
+            (_, None) => "The rerun sends the same routes as the record.",
+            _ => "Past the mark, the rerun shows what would be decided, not how the day would go.",
+        };
+        files::print_line(&format!("\n{verdict}\n{CANNOT_KNOW}"))
+    }
+
+    pub fn print_json(&self, comparison: Option<&Comparison>) -> Result<(), Error> {
+        let timeline = |moments: &[Moment]| -> Vec<Value> {
+            moments.iter().filter(|moment| self.shown.has(moment)).map(to_json).collect()
+        };
+        let rerun = comparison.map(|comparison| {
+            let at = |row: Option<usize>| instant(comparison.rows[row?].moments().next()?.time);
+            let rows = comparison.rows.iter();
+            let rows = rows.filter(|row| row.moments().any(|moment| self.shown.has(moment)));
+            let decisions = rows.filter(|row| row.moments().all(|moment| moment.event.is_some()));
+            let decisions = decisions.map(|row| {
+                json!({"recorded": row.recorded.map(to_json), "rerun": row.rerun.map(to_json)})
+            });
+            json!({
+                "settings": comparison.settings,
+                "departs": comparison.departure.is_some(),
+                "departsAt": at(comparison.departure),
+                "routesDifferFrom": at(comparison.other_routes),
+                "decisions": decisions.collect::<Vec<_>>(),
+                "summary": figures(summary::of_decisions(comparison.decided)),
+            })
+        });
+        let document = json!({
+            "fleet": self.recording.fleet,
+            "whole": self.recording.is_whole,
+            "timeline": timeline(self.recorded),
+            "inputs": figures(summary::of_inputs(&self.recording.entries)),
+            "summary": figures(summary::of_decisions(self.recorded)),
+            "rerun": rerun,
+            "cannotKnow": CANNOT_KNOW,
+        });
+        files::print_line(&printable_json(&document.to_string()))
+    }
+}
+
+/// Prints moments under their dates.
+struct Page {
+    date: String,
+}
+
+impl Page {
+    fn begin(recording: &Recording) -> Result<Self, Error> {
+        files::print_line(&format!("Fleet {}, with times in UTC", printable(&recording.fleet)))?;
+        Ok(Self { date: String::new() })
+    }
+
+    fn print(&mut self, time: UnixTime, lines: &[String]) -> Result<(), Error> {
+        let time = time.is_finite().then(|| wire::timestamp(time));
+        let date = clock(time, "%A %Y-%m-%d");
+        if !date.is_empty() && date != self.date {
+            files::print_line(&date)?;
+            self.date = date;
+        }
+        files::print_line(&format!("{:10}{}", clock(time, "%H:%M:%S"), lines.join("\n          ")))
+    }
+}
+
+fn lines(moment: &Moment) -> Vec<String> {
+    let indented = |(at, line): (usize, &String)| {
+        format!("{}{}", if at == 0 { "" } else { "  " }, printable(line))
+    };
+    moment.lines.iter().enumerate().map(indented).collect()
+}
+
+fn columns(row: &Row) -> Vec<String> {
+    let wrapped = |moment| lines(moment).iter().flat_map(|line| wrap(line)).collect::<Vec<_>>();
+    let nothing = || vec!["-".to_owned()];
+    let left = row.recorded.map_or_else(nothing, wrapped);
+    let right = match (row.recorded, row.rerun) {
+        (Some(_), Some(_)) => vec!["the same".to_owned()],
+        (_, Some(rerun)) => wrapped(rerun),
+        _ if row.differs() => nothing(),
+        _ => vec!["not compared".to_owned()],
+    };
+    let line = |at: usize| {
+        let [left, right] = [&left, &right].map(|side| side.get(at).map_or("", String::as_str));
+        let gap = COLUMN.saturating_sub(left.width());
+        format!("{left}{:gap$} | {right}", "").trim_end().to_owned()
+    };
+    (0..left.len().max(right.len())).map(line).collect()
+}
+
+fn wrap(line: &str) -> Vec<String> {
+    let (mut full, mut open) = (Vec::new(), String::new());
+    for word in line.split_inclusive(' ') {
+        if open.width() + word.trim_end().width() > COLUMN && !open.trim().is_empty() {
+            full.push(open.trim_end().to_owned());
+            open = "    ".to_owned();
+        }
+        open += word;
+    }
+    full.push(open);
+    full
+}
+
+fn to_json(moment: &Moment) -> Value {
+    json!({
+        "time": instant(moment.time),
+        "direction": moment.entry.direction,
+        "subject": moment.entry.subject,
+        "inputSequence": moment.event.is_none().then_some(moment.entry.sequence),
+        "text": moment.lines,
+        "message": moment::message(moment.entry),
+    })
+}
+
+fn instant(time: UnixTime) -> Option<String> {
+    time.is_finite().then(|| wire::timestamp(time).to_string())
+}
+
+fn figures(figures: Vec<Figure>) -> Value {
+    figures.into_iter().map(|(key, _, value)| (key, value)).collect()
+}

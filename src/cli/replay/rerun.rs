@@ -1,0 +1,204 @@
+//! Runs recorded inputs through a fleet, as the service does, but with searches that take no time.
+
+use prost::{Message, Name};
+use tokio::runtime::Runtime;
+
+use super::facts::{self, Facts};
+use super::settings::Setup;
+use crate::cli::Error;
+use crate::fleet::{Clock, Fleet, Input, Output, Receipt, Report, ReportKind};
+use crate::model::{Refusal, Seconds, UnixTime};
+use crate::service::{Roads, recorded_input};
+use crate::solver;
+use crate::wire::recording::{Direction, Entry, Recording};
+use crate::wire::{self, Encoding, proto};
+
+/// The service reviews a fleet this often on the wall clock. Here, so do fixes on either clock.
+const TICK: Seconds = 1.0;
+/// A long silence is crossed in steps of this share of it, so that years take no longer than days.
+const SILENCE_SHARE: f64 = 1e-3;
+/// Searches and road requests that may follow from one review. It takes two or three to settle.
+const MAX_ROUNDS: usize = 32;
+
+/// Gives the outputs, each with the receipt of the last input before it.
+pub fn run(recording: &Recording, facts: &Facts, setup: &Setup) -> Result<Vec<Entry>, Error> {
+    let roads = setup.roads.as_ref().map(|config| {
+        Ok::<_, Error>((
+            Runtime::new().map_err(Error::failed)?,
+            Roads::new(config).map_err(Error::failed)?,
+        ))
+    });
+    let mut rerun = Rerun {
+        facts,
+        setup,
+        roads: roads.transpose()?,
+        fleet: Fleet::new(setup.fleet),
+        earlier: facts.earlier_revisions(),
+        agreed: facts.earlier_revisions(),
+        now: Receipt { sequence: 0, time: 0.0 },
+        reviewed: f64::MIN,
+        outputs: Vec::new(),
+    };
+    for entry in recording.entries.iter().filter(|entry| entry.direction == Direction::In) {
+        rerun.wait_until(entry.time);
+        rerun.take(entry);
+    }
+    let end = recording.entries.iter().map(|entry| entry.time).fold(0.0, f64::max);
+    // The tick at which the service made its last decision may lie just after one of ours.
+    rerun.wait_until(end + TICK);
+    rerun.settle();
+    Ok(rerun.outputs)
+}
+
+struct Rerun<'a> {
+    facts: &'a Facts,
+    setup: &'a Setup,
+    roads: Option<(Runtime, Roads)>,
+    fleet: Fleet,
+    /// What turns the numbers of this fleet's revisions into those of the record.
+    earlier: u64,
+    /// The revision of the record up to which both have had the same routes.
+    agreed: u64,
+    /// The last input, and the broker's time.
+    now: Receipt,
+    /// The fleet's time at the last review.
+    reviewed: UnixTime,
+    outputs: Vec<Entry>,
+}
+
+impl Rerun<'_> {
+    fn wait_until(&mut self, end: UnixTime) {
+        if self.setup.fleet.clock == Clock::Event || self.fleet.plan().is_none() {
+            return;
+        }
+        let began = self.now.time;
+        loop {
+            let next = self.reviewed + TICK.max((self.reviewed - began) * SILENCE_SHARE);
+            if next > end {
+                return;
+            }
+            (self.now.time, self.reviewed) = (next, next);
+            self.fleet.tick(next);
+            self.settle();
+        }
+    }
+
+    fn take(&mut self, entry: &Entry) {
+        self.now = entry.receipt();
+        // These went by a map, or by revisions, that only the record has.
+        if let Some(refusal) = self.facts.refusals.get(&entry.sequence)
+            && (entry.kind() == "plan" || refusal.code == "unknown_revision")
+        {
+            return self.reject(entry, refusal.clone());
+        }
+        let mut fix_time = None;
+        let outcome = recorded_input(entry, self.fleet.plan()).and_then(|input| {
+            let Some(mut input) = input else { return Ok(false) };
+            match &mut input {
+                Input::Report { sender, report } => self.translate(sender, report),
+                Input::Fix { fix, .. } => fix_time = Some(fix.time),
+                _ => {}
+            }
+            self.fleet.apply(input, entry.receipt()).map(|_| true)
+        });
+        self.collect();
+        match (outcome, fix_time, self.setup.fleet.clock) {
+            (Err(Refusal { code, message }), ..) if !entry.shared => {
+                self.reject(entry, proto::Refusal { code: code.to_owned(), message });
+            }
+            (Ok(true), None, clock) => {
+                self.reviewed = if clock == Clock::Wall { entry.time } else { f64::MIN };
+                self.settle();
+            }
+            (Ok(true), Some(time), Clock::Event) if (time - self.reviewed).abs() >= TICK => {
+                self.reviewed = time;
+                self.settle();
+            }
+            _ => {}
+        }
+    }
+
+    /// A report speaks of a route of the record. Where this fleet never had that route, a delivery
+    /// "as planned" becomes the units that were really handed over, and counts against its latest.
+    fn translate(&self, sender: &str, report: &mut Report) {
+        let revisions = &self.facts.revisions;
+        let was_out = |it: &&proto::Revision| it.time.map(wire::unix_time) <= Some(report.time);
+        let latest = || revisions.values().rfind(was_out).map(|revision| revision.revision);
+        let seen = report.revision.or_else(latest).unwrap_or(self.agreed);
+        let is_in_step = self.fleet.revision().saturating_add(self.earlier) == self.agreed;
+        if seen <= self.agreed && (is_in_step || report.revision.is_some()) {
+            report.revision = report.revision.map(|seen| seen.saturating_sub(self.earlier).max(1));
+            return;
+        }
+        report.revision = None;
+        if let ReportKind::Delivered(delivered) = &mut report.kind
+            && delivered.quantity.is_empty()
+        {
+            let routes = revisions.range(..=seen).rev().flat_map(|(_, each)| facts::routes(each));
+            let own = routes.filter(|(vehicle, _)| Some(*vehicle) == self.facts.vehicle(sender));
+            let mut stops = own.flat_map(|(_, route)| &route.stops);
+            let stop = stops.find(|stop| stop.order == delivered.order);
+            delivered.quantity = stop.map(|stop| stop.quantity.clone()).unwrap_or_default();
+        }
+    }
+
+    fn settle(&mut self) {
+        for _ in 0..MAX_ROUNDS {
+            let search = self.fleet.review();
+            self.collect();
+            if let Some(search) = search {
+                // The service's seed is the search's id, which holds the revision's number.
+                let seed = search.id.wrapping_add(self.earlier << 32) ^ self.setup.search.seed;
+                let options = solver::Options { seed, ..self.setup.search.clone() };
+                let outcome = solver::solve(&search.plan, &options).ok();
+                self.fleet.searched(search.id, outcome.map(|outcome| outcome.recovery.routes()));
+            } else if let Some((runtime, roads)) = &self.roads
+                && let Some(request) = self.fleet.road_request()
+            {
+                self.fleet.roads_found(request.id, runtime.block_on(roads.answer(&request)));
+            } else {
+                return;
+            }
+            self.collect();
+        }
+    }
+
+    fn collect(&mut self) {
+        for output in self.fleet.take_outputs() {
+            let Some(plan) = self.fleet.plan() else { return };
+            if let Output::Alert(alert) = &output {
+                self.publish("alert", &wire::write_alert(plan, alert));
+            } else if let Output::Revision(revision) = &output {
+                let mut revision = wire::write_revision(plan, revision);
+                revision.revision = revision.revision.saturating_add(self.earlier);
+                self.compare(&revision);
+                self.publish("revision", &revision);
+            } else if let Output::Result(mut result) = output {
+                result.outcome = result.outcome.map(|number| number.saturating_add(self.earlier));
+                self.publish("result", &wire::write_command_result(plan, &result));
+            }
+        }
+    }
+
+    fn compare(&mut self, revision: &proto::Revision) {
+        let recorded = self.facts.revisions.get(&revision.revision);
+        if revision.revision - 1 == self.agreed
+            && recorded.is_some_and(|recorded| facts::have_same_routes(recorded, revision))
+        {
+            self.agreed = revision.revision;
+        }
+    }
+
+    fn reject(&mut self, input: &Entry, refusal: proto::Refusal) {
+        let (subject, input_sequence) = (input.subject.clone(), input.sequence);
+        self.publish(
+            "rejected",
+            &proto::Rejection { subject, input_sequence, refusal: Some(refusal) },
+        );
+    }
+
+    fn publish<M: Message + Name>(&mut self, subject: &str, message: &M) {
+        let entry = Entry::new(Direction::Out, subject, self.now);
+        self.outputs.push(entry.with_body(&message.encode_to_vec(), Some(Encoding::Protobuf)));
+    }
+}
