@@ -142,6 +142,18 @@ async fn a_rerun_agrees_with_the_record_until_a_setting_makes_it_depart() {
 }
 
 #[tokio::test]
+async fn a_rerun_takes_the_dispatchers_approval_as_one_of_its_own_proposal() {
+    let mut stage = Stage::begin(&[("APPROVAL", "true")]).await;
+    send(&mut stage, "north.report.a", MONDAY.delay(0.1)).await;
+    let approve = json!({"id": "c1", "time": MONDAY.at(0.2), "approveProposal": {"proposal": 1}});
+    send(&mut stage, "north.command", approve).await;
+    let folder = TempDir::new().unwrap();
+    let same = rerun(&recorded(&stage, &folder, &[]), &["--approval"]);
+    assert_eq!(same["departs"], false, "{same}");
+    assert_eq!(same["summary"]["revisions"], 1);
+}
+
+#[tokio::test]
 async fn a_rerun_on_the_wall_clock_hears_the_same_silence() {
     let mut stage = Stage::open(&[("CLOCK", "wall"), ("SILENT_AFTER", "1s")]).await;
     stage

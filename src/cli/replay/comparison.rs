@@ -3,7 +3,7 @@
 use std::mem::discriminant;
 
 use super::facts::have_same_routes;
-use super::moment::Moment;
+use super::moment::{Moment, message};
 use crate::model::Seconds;
 use crate::service::Event;
 
@@ -85,7 +85,7 @@ fn is_compared(moment: &Moment) -> bool {
     matches!(
         moment.event,
         Some(Event::Alert(_) | Event::Revision(_) | Event::Result(_) | Event::Rejection(_))
-    )
+    ) || moment.entry.subject == "proposal"
 }
 
 fn is_same(recorded: &Moment, rerun: &Moment) -> bool {
@@ -104,6 +104,11 @@ fn is_same(recorded: &Moment, rerun: &Moment) -> bool {
         (Some(Event::Rejection(a)), Some(Event::Rejection(b))) => {
             a.input_sequence == b.input_sequence
         }
-        _ => false,
+        _ => {
+            is_timely
+                && [recorded, rerun].iter().all(|moment| moment.entry.subject == "proposal")
+                && recorded.names == rerun.names
+                && message(recorded.entry)["state"] == message(rerun.entry)["state"]
+        }
     }
 }

@@ -97,12 +97,14 @@ fn input<'a>(entry: &'a Entry, facts: &Facts) -> Option<Moment<'a>> {
 
 fn output<'a>(entry: &'a Entry, previous: Option<&Moment>, facts: &Facts) -> Moment<'a> {
     let (event, mut names) = (recorded_output(entry), Names::default());
-    let (own_time, mut lines) = service::describe(&entry.subject, &event);
+    let (mut own_time, mut lines) = service::describe(&entry.subject, &event);
     match &event {
         Event::Revision(revision) => names.collect_changed(revision, facts),
         Event::Unreadable(_) if entry.message.is_some() => {
             let message = message(entry);
-            lines = vec![format!("{}: {}", entry.subject, words::fields(&message))];
+            let told = message.get("message").unwrap_or(&message);
+            lines = vec![format!("{}: {}", entry.subject, words::fields(told))];
+            own_time = message["time"].as_str().and_then(|time| time.parse().ok());
             names.collect(&message, facts);
         }
         _ => names.collect(&message(entry), facts),

@@ -4,9 +4,10 @@ use prost::{Message, Name};
 use tokio::runtime::Runtime;
 
 use super::facts::{self, Facts};
+use super::moment::message;
 use super::settings::Setup;
 use crate::cli::Error;
-use crate::fleet::{Clock, Fleet, Input, Output, Receipt, Report, ReportKind};
+use crate::fleet::{Action, Clock, Fleet, Input, Output, Receipt, Report, ReportKind};
 use crate::model::{Refusal, Seconds, UnixTime};
 use crate::service::{Roads, recorded_input};
 use crate::solver;
@@ -37,11 +38,18 @@ pub fn run(recording: &Recording, facts: &Facts, setup: &Setup) -> Result<Vec<En
         agreed: facts.earlier_revisions(),
         now: Receipt { sequence: 0, time: 0.0 },
         reviewed: f64::MIN,
+        recorded_proposal: None,
+        own_proposal: 0,
         outputs: Vec::new(),
     };
-    for entry in recording.entries.iter().filter(|entry| entry.direction == Direction::In) {
-        rerun.wait_until(entry.time);
-        rerun.take(entry);
+    for entry in &recording.entries {
+        if entry.direction == Direction::In {
+            rerun.wait_until(entry.time);
+            rerun.take(entry);
+        } else if entry.subject == "proposal" {
+            let number = message(entry)["proposal"].as_str().and_then(|text| text.parse().ok());
+            rerun.recorded_proposal = number;
+        }
     }
     let end = recording.entries.iter().map(|entry| entry.time).fold(0.0, f64::max);
     // The tick at which the service made its last decision may lie just after one of ours.
@@ -63,6 +71,9 @@ struct Rerun<'a> {
     now: Receipt,
     /// The fleet's time at the last review.
     reviewed: UnixTime,
+    /// The latest of each. A dispatcher's word on the record's is taken as one on this fleet's.
+    recorded_proposal: Option<u64>,
+    own_proposal: u64,
     outputs: Vec<Entry>,
 }
 
@@ -96,6 +107,14 @@ impl Rerun<'_> {
             let Some(mut input) = input else { return Ok(false) };
             match &mut input {
                 Input::Report { sender, report } => self.translate(sender, report),
+                Input::Command(command) => {
+                    if let Ok(Action::ApproveProposal(number) | Action::RefuseProposal(number)) =
+                        &mut command.action
+                    {
+                        let is_latest = self.recorded_proposal == Some(*number);
+                        *number = if is_latest { self.own_proposal } else { 0 };
+                    }
+                }
                 Input::Fix { fix, .. } => fix_time = Some(fix.time),
                 _ => {}
             }
@@ -173,6 +192,9 @@ impl Rerun<'_> {
                 revision.revision = revision.revision.saturating_add(self.earlier);
                 self.compare(&revision);
                 self.publish("revision", &revision);
+            } else if let Output::Proposal(proposal) = &output {
+                self.own_proposal = proposal.number;
+                self.publish("proposal", &wire::write_proposal(plan, proposal));
             } else if let Output::Result(mut result) = output {
                 result.outcome = result.outcome.map(|number| number.saturating_add(self.earlier));
                 self.publish("result", &wire::write_command_result(plan, &result));

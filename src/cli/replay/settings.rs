@@ -36,6 +36,12 @@ struct Changes {
     /// How long an incident with no end counts after its last refresh
     #[arg(long, value_name = "TIME", value_parser = time("1s", "1y"))]
     incident_lifetime: Option<humantime::Duration>,
+    /// How long a route may go unacknowledged before that raises an alert; 0s: never
+    #[arg(long, value_name = "TIME", value_parser = time("0s", "1y"))]
+    acknowledge_within: Option<humantime::Duration>,
+    /// Hold each search's revision as a proposal, until a recorded command approves it
+    #[arg(long)]
+    approval: bool,
     /// How long one search takes [default: that of serve, or with --iterations no limit]
     #[arg(long, value_name = "TIME", value_parser = time("1ms", "1h"))]
     time_limit: Option<humantime::Duration>,
@@ -82,6 +88,10 @@ impl RerunArgs {
         ] {
             *setting = time.map_or(*setting, |time| time.as_secs_f64());
         }
+        if let Some(time) = given.acknowledge_within {
+            fleet.acknowledge_within = (!time.is_zero()).then(|| time.as_secs_f64());
+        }
+        (fleet.approval, fleet.min_eta_change) = (given.approval, None);
         let usual_limit = given.iterations.is_none().then_some(usual.time_limit);
         let search = solver::Options {
             time_limit: given.time_limit.map(Into::into).or(usual_limit),
@@ -109,6 +119,7 @@ impl Setup {
             ("silent-after", span(fleet.silent_after)),
             ("release-after", span(fleet.release_after)),
             ("incident-lifetime", span(fleet.incident_lifetime)),
+            ("acknowledge-within", span(fleet.acknowledge_within.unwrap_or(0.0))),
             ("time-limit", search.time_limit.and_then(|limit| span(limit.as_secs_f64()))),
             ("iterations", search.iterations.map(|count| count.to_string())),
             ("threads", Some(search.threads.to_string())),
@@ -117,6 +128,6 @@ impl Setup {
         ];
         let flags =
             flags.into_iter().filter_map(|(flag, value)| Some(format!("--{flag} {}", value?)));
-        flags.collect::<Vec<_>>().join(" ")
+        flags.chain(fleet.approval.then(|| "--approval".to_owned())).collect::<Vec<_>>().join(" ")
     }
 }

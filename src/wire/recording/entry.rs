@@ -70,6 +70,8 @@ impl Entry {
             (Direction::Out, "driver") => canonical::<proto::RouteUpdate>,
             (Direction::Out, "result") => canonical::<proto::CommandResult>,
             (Direction::Out, "rejected") => canonical::<proto::Rejection>,
+            (Direction::Out, "proposal") => canonical::<proto::Proposal>,
+            (Direction::Out, "eta") => canonical::<proto::OrderEta>,
             _ => verbatim,
         };
         let (message, says_all) = transcribe(bytes, encoding).unzip();
