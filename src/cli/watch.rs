@@ -19,6 +19,9 @@ pub struct Args {
     /// Begin with what is stored: the latest outputs, and each driver's standing route
     #[arg(long)]
     history: bool,
+    /// Show customers' ETAs too
+    #[arg(long)]
+    etas: bool,
     /// End after this many outputs
     #[arg(long, value_name = "N")]
     count: Option<usize>,
@@ -57,14 +60,16 @@ async fn watch(args: &Args) -> Result<(), Error> {
         if args.history { client.stored(fleet).await.map_err(Error::failed)? } else { Vec::new() };
     let mut left = args.count.unwrap_or(usize::MAX);
     let mut shown = HashSet::new();
-    for output in stored.into_iter().take(left) {
+    let is_wanted =
+        |output: &Published| args.etas || !matches!(output.event, service::Event::Eta(_));
+    for output in stored.into_iter().filter(is_wanted).take(left) {
         args.format.print(&output)?;
         shown.extend(output.id);
         left -= 1;
     }
     while left > 0 {
         let output = live.next().await.map_err(Error::failed)?;
-        if !output.id.as_ref().is_some_and(|id| shown.contains(id)) {
+        if is_wanted(&output) && !output.id.as_ref().is_some_and(|id| shown.contains(id)) {
             args.format.print(&output)?;
             left -= 1;
         }
@@ -81,17 +86,8 @@ impl Format {
     }
 }
 
-/// JSON allows some control characters as they are, which a terminal would obey.
 fn json_line(output: &Published) -> String {
     let subject = serde_json::Value::from(output.subject.as_str());
     let message = output.event.to_json().unwrap_or_else(|| "null".to_owned());
-    let mut line = String::new();
-    for char in format!(r#"{{"subject":{subject},"message":{message}}}"#).chars() {
-        if service::is_unprintable(char) {
-            line += &format!("\\u{:04x}", u32::from(char));
-        } else {
-            line.push(char);
-        }
-    }
-    line
+    service::printable_json(&format!(r#"{{"subject":{subject},"message":{message}}}"#))
 }

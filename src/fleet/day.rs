@@ -19,13 +19,11 @@ use super::incidents::Incidents;
 use super::leg_times::LegTime;
 use super::names::Names;
 use super::obstacles::Obstacle;
-use super::revision::Opening;
+use super::opening::Opening;
 use super::territory::Territory;
 use super::van::Van;
-use super::{Alert, AlertKind, Output, Settings, Status, VehicleStatus};
-use crate::model::{
-    LatLng, Location, OrderIndex, PathId, Plan, Quantity, Road, Schedule, Seconds, VehicleIndex,
-};
+use super::{Alert, AlertKind, Output, Settings};
+use crate::model::{LatLng, Location, OrderIndex, PathId, Plan, Road, Schedule, Seconds};
 
 /// The facts. All else in a [`Day`] is derived from these and the plan.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -182,19 +180,6 @@ impl Day {
         self.forecasts.iter().map(|forecast| forecast.schedule.clone()).collect()
     }
 
-    /// A schedule with the stop or the break that is under way at its head.
-    pub fn as_driver_sees(&self, vehicle: VehicleIndex, mut schedule: Schedule) -> Schedule {
-        let van = &self.state.vans[vehicle];
-        let rest = van.rests.under_way(&self.given.vehicles[vehicle].breaks);
-        schedule.breaks.splice(0..0, rest);
-        if let Some(visit) = van.visit_at(self.state.now) {
-            schedule.route.stops.insert(0, visit.stop.clone());
-            schedule.starts.insert(0, visit.start);
-            schedule.breaks.iter_mut().for_each(|rest| rest.before_stop += 1);
-        }
-        schedule
-    }
-
     pub fn position_of(&self, order: OrderIndex) -> Option<LatLng> {
         self.live.network.locations[self.live.orders[order].location].position
     }
@@ -206,50 +191,5 @@ impl Day {
 
     pub fn alert(&mut self, kind: AlertKind, message: String) {
         self.outputs.push(Output::Alert(Alert { time: self.state.now, message, kind }));
-    }
-
-    /// What is owed and on no route, with or without what may not be tried again.
-    pub fn unplanned(&self, with_withheld: bool) -> Vec<(OrderIndex, Quantity)> {
-        let accounts = self.state.accounts.iter();
-        let mut left: Vec<Quantity> = accounts
-            .map(|account| if with_withheld { account.owed.clone() } else { account.plannable() })
-            .collect();
-        for stop in self.state.vans.iter().flat_map(|van| &van.route.stops) {
-            left[stop.order] = left[stop.order].minus(&stop.quantity);
-        }
-        left.into_iter().enumerate().filter(|(_, quantity)| !quantity.is_empty()).collect()
-    }
-
-    pub fn status(&mut self) -> Status {
-        self.refresh_all();
-        let vehicles = (0..self.state.vans.len()).map(|vehicle| {
-            let (van, forecast) = (&self.state.vans[vehicle], &self.forecasts[vehicle]);
-            let mut on_board = van.on_board.clone();
-            if let Some(visit) = van.visit_at(self.state.now) {
-                on_board.add(&visit.stop.quantity);
-            }
-            let loaded: Quantity =
-                [&self.given.vehicles[vehicle].load, &van.found].into_iter().sum();
-            VehicleStatus {
-                schedule: self.as_driver_sees(vehicle, forecast.schedule.clone()),
-                activity: forecast.activity,
-                position: van.whereabouts.position,
-                delivered: loaded.minus(&on_board).minus(&van.written_off),
-                written_off: van.written_off.clone(),
-                frozen: van.frozen,
-                unacknowledged_revision: van.unconfirmed.as_ref().map(|it| it.revision),
-                on_board,
-            }
-        });
-        Status {
-            revision: self.state.revision,
-            time: self.state.now,
-            vehicles: vehicles.collect(),
-            orders_at_risk: self.state.watch.at_risk.iter().copied().collect(),
-            unserved: self.unplanned(true),
-            needs_approval: self.needs_approval(),
-            proposal: self.open_proposal(),
-            is_closed: self.state.closed.is_some(),
-        }
     }
 }

@@ -107,19 +107,6 @@ impl Day {
         }
     }
 
-    /// Names the orders that no route serves in full, once a search has had its chance.
-    pub fn detect_unserved(&mut self) {
-        let unplanned = self.unplanned(true);
-        let known = std::mem::replace(
-            &mut self.state.watch.unserved,
-            unplanned.iter().map(|(order, _)| *order).collect(),
-        );
-        for (order, quantity) in unplanned.into_iter().filter(|(order, _)| !known.contains(order)) {
-            let message = wording::unserved(&self.live, order, &quantity);
-            self.alert(AlertKind::Unserved { order, quantity }, message);
-        }
-    }
-
     /// What is the matter with a vehicle, as a sentence.
     pub fn describe(&self, vehicle: VehicleIndex) -> String {
         let (van, name) =

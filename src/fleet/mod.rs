@@ -27,6 +27,7 @@ mod leg_times;
 mod motion;
 mod names;
 mod obstacles;
+mod opening;
 mod output;
 mod repair;
 mod reports;
@@ -34,6 +35,8 @@ mod rests;
 mod revision;
 mod road_request;
 mod settings;
+mod shortages;
+mod status;
 mod survey;
 mod territory;
 #[cfg(test)]

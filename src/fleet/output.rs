@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{CommandResult, Receipt};
 use crate::model::{
-    LatLng, LocationIndex, OrderIndex, Quantity, Recovery, Road, RouteChange, Schedule, Seconds,
-    Transfer, VehicleIndex,
+    LatLng, LocationIndex, OrderIndex, Quantity, Reasons, Recovery, Road, RouteChange, Schedule,
+    Seconds, Transfer, VehicleIndex,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -83,7 +83,7 @@ pub struct Alert {
 pub enum AlertKind {
     WindowAtRisk(WindowRisk),
     WindowSafe(WindowRisk),
-    Unserved { order: OrderIndex, quantity: Quantity },
+    Unserved { order: OrderIndex, quantity: Quantity, reasons: Reasons },
     VehicleSilent(VehicleIndex),
     VehicleHeard(VehicleIndex),
     VehicleBrokenDown(VehicleIndex),
@@ -138,6 +138,8 @@ pub struct Revision {
     /// Never empty, and oldest first.
     pub causes: Vec<Cause>,
     pub recovery: Recovery,
+    /// For each of its unserved parts.
+    pub reasons: Vec<Reasons>,
     pub transfers: Vec<Transfer>,
     pub lateness_before: Seconds,
     pub lateness_after: Seconds,
@@ -219,6 +221,8 @@ pub struct Status {
     pub vehicles: Vec<VehicleStatus>,
     pub orders_at_risk: Vec<OrderIndex>,
     pub unserved: Vec<(OrderIndex, Quantity)>,
+    /// For each of those.
+    pub reasons: Vec<Reasons>,
     pub needs_approval: bool,
     pub proposal: Option<Proposal>,
     pub is_closed: bool,

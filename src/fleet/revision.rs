@@ -2,123 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
-use super::approval::Approval;
 use super::day::Day;
 use super::van::Van;
-use super::{
-    Cause, CauseKind, CommandResult, Output, ProposalState, Receipt, Revision, RouteUpdate, wording,
-};
+use super::{Cause, Output, Revision, RouteUpdate, wording};
 use crate::model::{
-    Recovery, Refusal, Route, RouteChange, Schedule, Score, Seconds, Stop, VehicleIndex, carry_on,
+    Reasons, Recovery, Route, RouteChange, Schedule, Score, Seconds, Stop, VehicleIndex,
     route_changes, transfers,
 };
 
-/// A plan whose routes have yet to go out.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Opening {
-    receipt: Receipt,
-    /// The drivers of earlier plans who are not in this one, each with a vehicle's id.
-    released: BTreeMap<String, String>,
-}
-
 impl Day {
-    /// Takes over from the previous plan. The routes go out at once, or when their roads are known.
-    pub fn begin(&mut self, previous: Option<Day>, receipt: Receipt) {
-        let mut released = BTreeMap::new();
-        if let Some(previous) = previous {
-            released =
-                previous.state.opening.clone().map(|opening| opening.released).unwrap_or_default();
-            released.extend(
-                previous.given.vehicles.iter().map(|van| (van.driver.clone(), van.id.clone())),
-            );
-            self.state.approval = Approval::after(&previous.state.approval);
-            if previous.state.approval.open().is_some() {
-                self.end_proposal(ProposalState::Withdrawn, "Its plan has ended.");
-            }
-            let superseded = Refusal::new(
-                "other_plan",
-                "plan: it ended before the command took effect; send the command again for the new plan",
-            );
-            let unanswered = previous.state.desk.unanswered.iter().map(String::as_str);
-            self.outputs.extend(unanswered.chain(previous.state.approval.approved_by()).map(
-                |id| Output::Result(CommandResult::refused(id.to_owned(), superseded.clone())),
-            ));
-            self.take_leave_of_customers(&previous);
-            if let Some((chart, old)) = self.chart.as_mut().zip(previous.chart) {
-                // So that a late answer for the previous plan is not taken for one's own.
-                chart.requests = old.requests;
-                self.state.roads_failing = previous.state.roads_failing;
-            }
-        }
-        for vehicle in 0..self.state.vans.len() {
-            released.remove(&self.given.vehicles[vehicle].driver);
-            self.aim(vehicle);
-        }
-        self.state.opening = Some(Opening { receipt, released });
-        if !self.awaits_roads() {
-            self.announce();
-        }
-    }
-
-    /// Sends a new plan's routes to its drivers, and an empty one to those who have left.
-    pub fn announce(&mut self) {
-        let Some(Opening { receipt, released }) = self.state.opening.take() else { return };
-        self.refresh_all();
-        self.state.revision += 1;
-        for vehicle in 0..self.state.vans.len() {
-            self.state.vans[vehicle].told = None;
-            self.await_acknowledgement(vehicle, &[]);
-        }
-        self.state.released = released.iter().flat_map(<[_; 2]>::from).cloned().collect();
-        let (plan, is_closed) = (wording::name(&self.given.id), self.state.closed.is_some());
-        let reason = format!("Plan {plan} {}.", if is_closed { "is closed" } else { "has begun" });
-        let farewell =
-            if is_closed { reason.clone() } else { format!("{reason} You have no stops in it.") };
-        let (schedules, number) = (self.standing(), self.state.revision);
-        let mut updates: Vec<RouteUpdate> = (schedules.iter().enumerate())
-            .map(|(vehicle, schedule)| {
-                self.update(vehicle, schedule, Vec::new(), reason.clone()).numbered(number)
-            })
-            .collect();
-        updates.extend(released.into_iter().map(|(driver, vehicle)| RouteUpdate {
-            revision: self.state.revision,
-            time: self.state.now,
-            driver,
-            vehicle,
-            schedule: None,
-            partial: Vec::new(),
-            end: None,
-            roads: Vec::new(),
-            changes: Vec::new(),
-            reason: farewell.clone(),
-        }));
-        let cause = Cause {
-            kind: if is_closed { CauseKind::Command } else { CauseKind::Plan },
-            message: reason,
-            vehicle: None,
-            incident: None,
-            input: Some(receipt),
-        };
-        let lateness = self.total_lateness(&schedules);
-        let recovery = self.recovery(schedules, &carry_on(&self.live));
-        self.outputs.push(Output::Revision(Box::new(Revision {
-            number: self.state.revision,
-            time: self.state.now,
-            causes: vec![cause.clone()],
-            recovery,
-            transfers: Vec::new(),
-            lateness_before: lateness,
-            lateness_after: lateness,
-            updates,
-            proposal: None,
-        })));
-        // The plan may be late or overloaded from the start.
-        self.trim_routes();
-        self.state.agenda.add(cause);
-    }
-
     /// Makes `adopted` the routes that stand, and publishes them if anybody needs to know.
     pub fn publish(
         &mut self,
@@ -181,14 +73,17 @@ impl Day {
         let updates = self.changes_to(&routes).into_iter().map(|(vehicle, changes)| {
             self.update(vehicle, &adopted[vehicle], changes, wording::reason(&causes, vehicle))
         });
+        let (updates, lateness_after) = (updates.collect(), self.total_lateness(&adopted));
+        let (recovery, reasons) = self.recovery(adopted, idle);
         Revision {
             number: 0,
             time: self.state.now,
-            updates: updates.collect(),
+            updates,
             transfers: transfers(&told, &routes),
             lateness_before: self.total_lateness(standing),
-            lateness_after: self.total_lateness(&adopted),
-            recovery: self.recovery(adopted, idle),
+            lateness_after,
+            recovery,
+            reasons,
             causes,
             proposal: None,
         }
@@ -208,12 +103,12 @@ impl Day {
         changes.filter(|(_, changes)| !changes.is_empty()).collect()
     }
 
-    fn total_lateness(&self, schedules: &[Schedule]) -> Seconds {
+    pub fn total_lateness(&self, schedules: &[Schedule]) -> Seconds {
         schedules.iter().map(|schedule| self.lateness(schedule)).sum()
     }
 
     /// Scores the work that is left, and shows it with the stops under way and all that is withheld.
-    fn recovery(&self, schedules: Vec<Schedule>, idle: &[Route]) -> Recovery {
+    pub fn recovery(&self, schedules: Vec<Schedule>, idle: &[Route]) -> (Recovery, Vec<Reasons>) {
         let idle = idle.iter().cloned().enumerate();
         let idle = idle.map(|(vehicle, route)| {
             Schedule::drive(&self.live, vehicle, route).unwrap_or_default()
@@ -231,13 +126,14 @@ impl Day {
             recovery.score.unserved += weight;
             recovery.carry_on_score.unserved += weight;
         }
+        let reasons = self.reasons_for(&recovery.unserved, &recovery.schedules);
         let schedules = recovery.schedules.into_iter().enumerate();
         recovery.schedules =
             schedules.map(|(vehicle, schedule)| self.as_driver_sees(vehicle, schedule)).collect();
-        recovery
+        (recovery, reasons)
     }
 
-    fn update(
+    pub fn update(
         &self,
         vehicle: VehicleIndex,
         schedule: &Schedule,

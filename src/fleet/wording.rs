@@ -3,7 +3,8 @@
 
 use super::{Cause, Obstruction, Revision, RouteNotice, WindowRisk};
 use crate::model::{
-    Effect, OrderIndex, Plan, Quantity, RouteChange, Seconds, Transfer, UnixTime, VehicleIndex,
+    Effect, OrderIndex, Plan, Quantity, Reasons, RouteChange, Seconds, Transfer, UnixTime,
+    VehicleIndex,
 };
 
 /// Of a user's text within a sentence: enough for an address.
@@ -66,12 +67,9 @@ pub fn safe(plan: &Plan, risk: &WindowRisk) -> String {
     format!("Order {order} is safe again: van {van} is in time.")
 }
 
-pub fn unserved(plan: &Plan, order: OrderIndex, quantity: &Quantity) -> String {
-    format!(
-        "Order {} lacks {}, which no van is to deliver.",
-        stop(plan, order),
-        goods(plan, quantity)
-    )
+pub fn unserved(plan: &Plan, order: OrderIndex, quantity: &Quantity, reasons: Reasons) -> String {
+    let (order, goods) = (stop(plan, order), goods(plan, quantity));
+    format!("Order {order} lacks {goods}, which no van is to deliver: {reasons}.")
 }
 
 pub fn unacknowledged(plan: &Plan, notice: &RouteNotice, waited: Seconds) -> String {

@@ -40,6 +40,8 @@ pub enum Event {
     Route(Box<proto::RouteUpdate>),
     Rejection(proto::Rejection),
     Result(proto::CommandResult),
+    Proposal(Box<proto::Proposal>),
+    Eta(proto::OrderEta),
     /// Of a kind that this version does not know, or not what its subject promises.
     Unreadable(Refusal),
 }
@@ -212,6 +214,8 @@ impl Event {
             Some("revision") => Ok(Self::Revision(Box::new(decode(payload)?))),
             Some("driver") => Ok(Self::Route(Box::new(decode(payload)?))),
             Some("result") => Ok(Self::Result(decode(payload)?)),
+            Some("proposal") => Ok(Self::Proposal(Box::new(decode(payload)?))),
+            Some("eta") => Ok(Self::Eta(decode(payload)?)),
             Some("rejected") => Ok(Self::Rejection(decode(payload)?)),
             _ => Err(Refusal::new("unknown_subject", "this version knows no such output")),
         }
@@ -225,6 +229,8 @@ impl Event {
             Self::Route(route) => wire::encode(&**route, Encoding::Json),
             Self::Rejection(rejection) => wire::encode(rejection, Encoding::Json),
             Self::Result(result) => wire::encode(result, Encoding::Json),
+            Self::Proposal(proposal) => wire::encode(&**proposal, Encoding::Json),
+            Self::Eta(eta) => wire::encode(eta, Encoding::Json),
             Self::Unreadable(_) => return None,
         };
         String::from_utf8(json).ok()

@@ -40,7 +40,7 @@ pub use config::{Config, DEFAULT_NATS_URL};
 pub use error::Error;
 pub use intake::validate;
 pub use local_broker::LocalBroker;
-pub use render::{clock, describe, is_unprintable, printable, printable_json, render};
+pub use render::{clock, describe, printable, printable_json, render};
 pub use roads::{LocalEngine, RoadConfig, Roads, Unfit};
 pub use subjects::{ALL, InputKind, Prefix, check_fleet_name};
 pub use tape::{Extent, Tape, recorded_input, recorded_output};

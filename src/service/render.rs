@@ -22,6 +22,8 @@ pub fn describe(subject: &str, event: &Event) -> (Option<Timestamp>, Vec<String>
         Event::Route(route) => (route.time, route_lines(route)),
         Event::Rejection(rejection) => (None, rejection_lines(rejection)),
         Event::Result(result) => (None, vec![result_line(result)]),
+        Event::Proposal(proposal) => (proposal.time, proposal_lines(proposal)),
+        Event::Eta(eta) => (eta.time, vec![eta_line(eta)]),
         Event::Unreadable(fault) => (None, vec![format!("unreadable {subject}: {fault}")]),
     }
 }
@@ -52,7 +54,7 @@ pub fn printable_json(json: &str) -> String {
     safe
 }
 
-pub fn is_unprintable(char: char) -> bool {
+fn is_unprintable(char: char) -> bool {
     char.is_control() || matches!(char, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
@@ -71,10 +73,32 @@ fn revision_lines(revision: &proto::Revision) -> Vec<String> {
         format!("moved: {} for {}, from {from} to {to}", goods(&moved.quantity), moved.order)
     }));
     let unserved = revision.recovery.iter().flat_map(|recovery| &recovery.unserved);
-    lines.extend(
-        unserved.map(|left| format!("unserved: {} for {}", goods(&left.quantity), left.order)),
-    );
+    lines.extend(unserved.map(|left| {
+        format!("unserved: {} for {}: {}", goods(&left.quantity), left.order, left.message)
+    }));
     lines
+}
+
+fn proposal_lines(proposal: &proto::Proposal) -> Vec<String> {
+    let state = proposal.state().as_str_name().trim_start_matches("STATE_").to_lowercase();
+    let heading = format!("proposal {} is {state}: {}", proposal.proposal, proposal.message);
+    let details = proposal.draft.iter().flat_map(revision_lines).skip(1);
+    [heading].into_iter().chain(details).collect()
+}
+
+fn eta_line(eta: &proto::OrderEta) -> String {
+    use proto::order_eta::State;
+    let parts = eta.parts.iter().map(|part| {
+        format!("{} at {}", goods(&part.quantity), clock(part.predicted_start, "%H:%M"))
+    });
+    let unserved =
+        (!eta.unserved.is_empty()).then(|| format!("no van for {}", goods(&eta.unserved)));
+    let news = match eta.state() {
+        State::Delivered => "delivered".to_owned(),
+        State::Cancelled => "cancelled".to_owned(),
+        _ => parts.chain(unserved).collect::<Vec<_>>().join("; "),
+    };
+    format!("eta of {}: {news}", eta.order)
 }
 
 fn route_lines(route: &proto::RouteUpdate) -> Vec<String> {

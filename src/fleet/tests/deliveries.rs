@@ -29,6 +29,7 @@ fn a_shortfall_with_no_retry_is_listed_as_unserved() {
     assert_eq!((stage.said(), stage.stops("a").as_str()), (vec!["unserved", "revision"], "a2:6"));
     let revision = stage.last_revision();
     assert_eq!(revision.recovery.unserved, [(0, Quantity::of(0, 4))]);
+    assert_eq!(revision.reasons, [Reason::DeliveryFailed.into()]);
     assert!(revision.updates.is_empty() && revision.recovery.score.unserved == 4.0);
 }
 

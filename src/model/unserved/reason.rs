@@ -19,10 +19,12 @@ pub enum Reason {
     StopLocked,
     NoRoom,
     NotPlanned,
+    /// Only a live fleet knows of this one.
+    DeliveryFailed,
 }
 
 impl Reason {
-    const ALL: [Self; 12] = [
+    const ALL: [Self; 13] = [
         Self::NoVehicle,
         Self::NoStock,
         Self::StockPromised,
@@ -35,6 +37,7 @@ impl Reason {
         Self::StopLocked,
         Self::NoRoom,
         Self::NotPlanned,
+        Self::DeliveryFailed,
     ];
 
     fn words(self) -> &'static str {
@@ -51,6 +54,7 @@ impl Reason {
             Self::StopLocked => "its stop is locked at a smaller quantity",
             Self::NoRoom => "the vehicle's other stops leave no time for it",
             Self::NotPlanned => "a vehicle could bring more, but these routes do not",
+            Self::DeliveryFailed => "a delivery failed, with no time to try again",
         }
     }
 
@@ -90,7 +94,7 @@ impl Reasons {
         Self(self.0 | other.0)
     }
 
-    pub(super) fn and_if(self, holds: bool, reason: Reason) -> Self {
+    pub fn and_if(self, holds: bool, reason: Reason) -> Self {
         if holds { self.and(reason.into()) } else { self }
     }
 

@@ -101,7 +101,10 @@ impl Serialize for Value<'_> {
                 json.collect_str(&Timestamp::decode(payload).map_err(Error::custom)?)
             }
             Scalar::Duration => {
-                json.collect_str(&Duration::decode(payload).map_err(Error::custom)?)
+                let mut duration = Duration::decode(payload).map_err(Error::custom)?;
+                // Its `Display` negates the seconds, which overflows for the least.
+                duration.seconds = duration.seconds.max(-i64::MAX / 2);
+                json.collect_str(&duration)
             }
         }
     }

@@ -11,8 +11,8 @@ pub fn write_alert(plan: &Plan, alert: &Alert) -> proto::Alert {
     let kind = match &alert.kind {
         AlertKind::WindowAtRisk(risk) => Kind::WindowAtRisk(window_risk(plan, risk)),
         AlertKind::WindowSafe(risk) => Kind::WindowSafe(window_risk(plan, risk)),
-        AlertKind::Unserved { order, quantity } => {
-            Kind::Unserved(parts::unserved(plan, *order, quantity))
+        AlertKind::Unserved { order, quantity, reasons } => {
+            Kind::Unserved(parts::unserved(plan, *order, quantity, *reasons))
         }
         AlertKind::VehicleSilent(vehicle) => Kind::VehicleSilent(notice(*vehicle)),
         AlertKind::VehicleHeard(vehicle) => Kind::VehicleHeard(notice(*vehicle)),

@@ -28,22 +28,19 @@ pub fn quantity(plan: &Plan, quantity: &Quantity) -> BTreeMap<String, u32> {
     quantity.iter().map(|(product, units)| (plan.products[product].id.clone(), units)).collect()
 }
 
-pub fn unserved(plan: &Plan, order: OrderIndex, units: &Quantity) -> proto::Unserved {
-    proto::Unserved {
-        order: plan.orders[order].id.clone(),
-        quantity: quantity(plan, units),
-        ..proto::Unserved::default()
-    }
-}
-
-/// An unserved part with its reasons.
-pub fn explained(part: proto::Unserved, reasons: Reasons) -> proto::Unserved {
+pub fn unserved(
+    plan: &Plan,
+    order: OrderIndex,
+    units: &Quantity,
+    reasons: Reasons,
+) -> proto::Unserved {
     let mut codes = reasons.iter().map(|each| reason(each) as i32);
     proto::Unserved {
         reason: codes.next().unwrap_or_default(),
         other_reasons: codes.collect(),
         message: reasons.to_string(),
-        ..part
+        order: plan.orders[order].id.clone(),
+        quantity: quantity(plan, units),
     }
 }
 
@@ -62,11 +59,17 @@ fn reason(reason: Reason) -> proto::unserved::Reason {
         Reason::StopLocked => Code::StopLocked,
         Reason::NoRoom => Code::NoRoom,
         Reason::NotPlanned => Code::NotPlanned,
+        Reason::DeliveryFailed => Code::DeliveryFailed,
     }
 }
 
-pub fn all_unserved(plan: &Plan, parts: &[(OrderIndex, Quantity)]) -> Vec<proto::Unserved> {
-    parts.iter().map(|(order, units)| unserved(plan, *order, units)).collect()
+pub fn all_unserved(
+    plan: &Plan,
+    parts: &[(OrderIndex, Quantity)],
+    reasons: &[Reasons],
+) -> Vec<proto::Unserved> {
+    let explained = parts.iter().zip(reasons);
+    explained.map(|((order, units), reasons)| unserved(plan, *order, units, *reasons)).collect()
 }
 
 pub fn route(plan: &Plan, schedule: &Schedule) -> proto::Route {

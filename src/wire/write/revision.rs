@@ -1,6 +1,6 @@
 //! One decision for the whole fleet.
 
-use super::{parts, write_recovery};
+use super::{parts, recovery};
 use crate::fleet::{Cause, CauseKind, Revision};
 use crate::model::{Plan, Transfer};
 use crate::wire::duration;
@@ -10,7 +10,7 @@ pub fn write_revision(plan: &Plan, revision: &Revision) -> proto::Revision {
     proto::Revision {
         plan: plan.id.clone(),
         revision: revision.number,
-        recovery: Some(write_recovery(plan, &revision.recovery)),
+        recovery: Some(recovery::with_reasons(plan, &revision.recovery, &revision.reasons)),
         time: parts::time(plan, revision.time),
         causes: revision.causes.iter().map(|each| cause(plan, each)).collect(),
         transfers: revision.transfers.iter().map(|each| transfer(plan, each)).collect(),

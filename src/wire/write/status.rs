@@ -19,7 +19,7 @@ pub fn write_status(plan: &Plan, status: &Status) -> proto::FleetStatus {
             .iter()
             .map(|&order| plan.orders[order].id.clone())
             .collect(),
-        unserved: parts::all_unserved(plan, &status.unserved),
+        unserved: parts::all_unserved(plan, &status.unserved, &status.reasons),
         approval_required: status.needs_approval,
         proposal: status.proposal.as_ref().map(|proposal| write_proposal(plan, proposal)),
         closed: status.is_closed,
