@@ -1,4 +1,4 @@
-//! Decides which parts of a search's answer are worth a driver's attention.
+//! Takes up those parts of a search's answer that still hold and are worth it.
 //!
 //! An answer falls into groups of vehicles that trade orders with each other. Each group has to
 //! earn its own changes, so one van's trouble never reroutes the others for a small saving.
@@ -6,29 +6,10 @@
 use std::collections::BTreeMap;
 
 use super::day::Day;
-use crate::model::{
-    OrderIndex, Route, Schedule, Score, Seconds, VehicleIndex, carry_on, check, transfers,
-};
+use crate::model::{OrderIndex, Route, Schedule, VehicleIndex, carry_on, check, transfers};
 
-/// Dissatisfaction that is worth a change in itself: that of one extra visit, by default.
-const MIN_DISSATISFACTION_GAIN: f64 = 0.1;
-/// The driving that a way round has to save, where no window is at stake.
-const MIN_DRIVING_GAIN: Seconds = 300.0;
-/// For this long after a change, another one with no new cause has to gain more.
-const SETTLING_TIME: Seconds = 900.0;
-const REPEAT_FACTOR: f64 = 3.0;
-/// A stop is given up only once it is past its limit by this much, beyond any guess at a stall.
-const HOPELESS_MARGIN: Seconds = 300.0;
 /// After this many answers in a row that came too late, the next search waits for its turn.
 const MAX_OVERTAKEN: u8 = 3;
-const ROUNDING: f64 = 1e-6;
-
-/// The fleet's score, and one group's lateness, under some routes.
-#[derive(Clone, Copy)]
-struct Outlook {
-    score: Score,
-    lateness: Seconds,
-}
 
 impl Day {
     pub fn conclude_search(&mut self, id: u64, routes: Option<Vec<Route>>) {
@@ -111,99 +92,6 @@ impl Day {
             }
         }
         check(&plan, trial).ok()
-    }
-
-    fn is_worthwhile(
-        &self,
-        standing: &[Schedule],
-        trial: &[Schedule],
-        group: &[VehicleIndex],
-        fallback: &[Route],
-    ) -> bool {
-        let any = |test: &dyn Fn(VehicleIndex) -> bool| group.iter().copied().any(test);
-        let outlook = |schedules: &[Schedule]| self.outlook(schedules, group);
-        let offer = outlook(trial);
-        if self.gains(outlook(standing), offer, group) {
-            return true;
-        }
-        any(&|vehicle| self.breaks_rule(vehicle, self.forecasts[vehicle].guess + HOPELESS_MARGIN))
-            || (any(&|vehicle| self.breaks_rule(vehicle, 0.0))
-                && self.checked(standing, group, fallback).is_some_and(|idle| {
-                    // Carrying on would lose a stop that the offer keeps.
-                    offer.score.unserved < outlook(&idle).score.unserved - ROUNDING
-                }))
-    }
-
-    fn outlook(&self, schedules: &[Schedule], group: &[VehicleIndex]) -> Outlook {
-        let of_group = schedules.iter().enumerate().filter(|(vehicle, _)| group.contains(vehicle));
-        Outlook {
-            score: Score::of(&self.live, schedules),
-            lateness: of_group.map(|(_, schedule)| self.lateness(schedule)).sum(),
-        }
-    }
-
-    /// Whether `after` is so much better that it would be published if `before` stood.
-    pub fn improves(
-        &self,
-        before: &[Schedule],
-        after: &[Schedule],
-        group: &[VehicleIndex],
-    ) -> bool {
-        self.gains(self.outlook(before, group), self.outlook(after, group), group)
-    }
-
-    /// Whether an offer beats the routes that stand at all, or these cannot be kept.
-    pub fn is_any_better(
-        &self,
-        standing: &[Schedule],
-        offer: &[Schedule],
-        group: &[VehicleIndex],
-    ) -> bool {
-        Score::of(&self.live, offer).compare(&Score::of(&self.live, standing)).is_lt()
-            || group.iter().any(|&vehicle| self.breaks_rule(vehicle, 0.0))
-    }
-
-    fn gains(&self, before: Outlook, after: Outlook, group: &[VehicleIndex]) -> bool {
-        let (agenda, policy) = (&self.state.agenda, &self.live.policy);
-        let served = before.score.unserved - after.score.unserved;
-        if served.abs() > ROUNDING {
-            return served > 0.0;
-        }
-        // A command is never damped.
-        let is_commanded = self.state.desk.searched > 0;
-        let is_repeat = !is_commanded && agenda.is_repeat(group, self.state.now - SETTLING_TIME);
-        let bar = if is_repeat { REPEAT_FACTOR } else { 1.0 };
-        let eased = before.score.dissatisfaction - after.score.dissatisfaction;
-        let is_troubled = group.iter().any(|&vehicle| self.is_troubled(vehicle));
-        let is_hindered = group.iter().any(|vehicle| agenda.hindered.contains(vehicle));
-        let driving_cost =
-            (policy.cost_per_hour + policy.cost_per_driving_hour) * MIN_DRIVING_GAIN / 3600.0;
-        (eased > ROUNDING
-            && before.lateness - after.lateness >= bar * self.settings.min_lateness_gain)
-            || (is_troubled && is_commanded && eased > ROUNDING)
-            || (is_troubled && eased >= bar * MIN_DISSATISFACTION_GAIN)
-            || (is_hindered
-                && eased >= -ROUNDING
-                && before.score.cost - after.score.cost > bar * driving_cost)
-    }
-
-    /// Whether the route that stands breaks a rule; a limit in time by more than `margin`.
-    pub fn breaks_rule(&self, vehicle: VehicleIndex, margin: Seconds) -> bool {
-        let entry = &self.live.vehicles[vehicle];
-        let locked = entry.locked_stops;
-        self.overruns_shift(vehicle, margin)
-            || self.forecasts[vehicle].schedule.visits().skip(locked).any(|(stop, start)| {
-                let order = &self.live.orders[stop.order];
-                start > order.deadline().min(entry.use_by_of(&stop.quantity)) + margin
-                    || !self.live.may_serve(vehicle, stop.order)
-                    || (order.indivisible && stop.quantity != order.demand)
-            })
-    }
-
-    pub fn overruns_shift(&self, vehicle: VehicleIndex, margin: Seconds) -> bool {
-        let entry = &self.live.vehicles[vehicle];
-        entry.route.stops.len() > entry.locked_stops
-            && self.forecasts[vehicle].schedule.end > entry.latest_end + margin
     }
 }
 

@@ -51,6 +51,12 @@ pub struct Agenda {
     revised: BTreeMap<VehicleIndex, (u64, Seconds)>,
     /// For each order, the vehicles that it was taken from, and by which revision.
     left: BTreeMap<OrderIndex, BTreeMap<VehicleIndex, u64>>,
+    /// When each revision that moved an order was decided.
+    #[serde(default)]
+    moved_at: BTreeMap<u64, Seconds>,
+    /// For each vehicle, the time of the change before its last.
+    #[serde(default)]
+    revised_before: BTreeMap<VehicleIndex, Seconds>,
     /// Groups of vehicles whose proposal was refused, and to which nothing has happened since.
     #[serde(default)]
     declined: Vec<Vec<VehicleIndex>>,
@@ -94,9 +100,13 @@ impl Agenda {
         vehicles: &[VehicleIndex],
         transfers: &[Transfer],
     ) {
-        self.revised.extend(vehicles.iter().map(|&vehicle| (vehicle, (revision, now))));
+        for &vehicle in vehicles {
+            let last = self.revised.insert(vehicle, (revision, now));
+            self.revised_before.extend(last.map(|(_, time)| (vehicle, time)));
+        }
         for transfer in transfers {
             if let (Some(from), Some(_)) = (transfer.from, transfer.to) {
+                self.moved_at.insert(revision, now);
                 self.left.entry(transfer.order).or_default().insert(from, revision);
             }
         }
@@ -111,6 +121,17 @@ impl Agenda {
         latest.is_some_and(|revision| {
             !vehicles.iter().any(|&vehicle| self.is_disturbed(vehicle, revision))
         })
+    }
+
+    /// Whether its route has changed twice since `time`.
+    pub fn has_changed_twice(&self, vehicle: VehicleIndex, time: Seconds) -> bool {
+        self.revised_before.get(&vehicle).is_some_and(|&before| before >= time)
+    }
+
+    /// The vehicles that an order was taken from, and when.
+    pub fn left_by(&self, order: OrderIndex) -> impl Iterator<Item = (VehicleIndex, Seconds)> {
+        let vehicles = self.left.get(&order).into_iter().flatten();
+        vehicles.map(|(&vehicle, by)| (vehicle, self.moved_at.get(by).copied().unwrap_or(0.0)))
     }
 
     fn has_news(&self, vehicle: VehicleIndex, since: u64) -> bool {
@@ -170,7 +191,7 @@ impl Day {
         agenda.searches += 1;
         // Unique across plans, since every plan is a revision.
         let id = (self.state.revision << 32) | (agenda.searches & u64::from(u32::MAX));
-        self.search = Some(Search { id, plan: Arc::new(self.plan_without_returns()) });
+        self.search = Some(Search { id, plan: Arc::new(self.brief()) });
         self.search.clone()
     }
 
@@ -241,37 +262,5 @@ impl Day {
             incident: None,
             input: None,
         }
-    }
-
-    /// The live plan, in which no order may go back to a van that it left without a new cause:
-    /// news of that van, or anything that has happened to a van that has the order now.
-    fn plan_without_returns(&self) -> Plan {
-        let (agenda, mut plan) = (&self.state.agenda, self.live.clone());
-        let mut holders: BTreeMap<OrderIndex, Vec<VehicleIndex>> = BTreeMap::new();
-        for (vehicle, van) in self.state.vans.iter().enumerate() {
-            for stop in van.route.stops.iter().filter(|stop| agenda.left.contains_key(&stop.order))
-            {
-                holders.entry(stop.order).or_default().push(vehicle);
-            }
-        }
-        for (order, holders) in holders {
-            let is_barred = |vehicle| {
-                agenda.left[&order].get(&vehicle).is_some_and(|&since| {
-                    !holders.contains(&vehicle)
-                        && !agenda.has_news(vehicle, since)
-                        && !holders.iter().any(|&holder| agenda.is_disturbed(holder, since))
-                })
-            };
-            let given = &plan.orders[order].allowed_vehicles;
-            let allowed: Vec<VehicleIndex> = (0..plan.vehicles.len())
-                .filter(|vehicle| {
-                    (given.is_empty() || given.contains(vehicle)) && !is_barred(*vehicle)
-                })
-                .collect();
-            if !allowed.is_empty() {
-                plan.orders[order].allowed_vehicles = allowed;
-            }
-        }
-        plan
     }
 }

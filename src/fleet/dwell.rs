@@ -54,6 +54,10 @@ impl Day {
         self.state.vans[vehicle].visit_at(seen.time).is_some()
     }
 
+    pub fn is_at_door(&self, order: OrderIndex, seen: Sighting) -> bool {
+        self.metres_from(order, seen) <= DEPARTURE_M
+    }
+
     fn metres_from(&self, order: OrderIndex, seen: Sighting) -> f64 {
         self.position_of(order).map_or(f64::INFINITY, |door| door.metres_to(seen.position))
     }

@@ -9,6 +9,7 @@ mod adoption;
 mod agenda;
 mod amendments;
 mod approval;
+mod brief;
 mod chart;
 mod closing;
 mod command;
@@ -45,6 +46,7 @@ mod tracking;
 mod van;
 mod whereabouts;
 mod wording;
+mod worth;
 
 use std::sync::Arc;
 

@@ -16,7 +16,8 @@ const RED_LIGHT: Seconds = 120.0;
 const WAIT_PER_SECOND_STOOD: f64 = 1.25;
 /// Most stands of a few minutes end soon, so the wait counts in full only after this long.
 const SURE_STALL: Seconds = 600.0;
-const MAX_EXPECTED_WAIT: Seconds = 3600.0;
+/// Most blocked streets are cleared within the hour, so a long stand is nearer its end too.
+const MAX_EXPECTED_WAIT: Seconds = 1800.0;
 /// Stop-and-go traffic slows the pace. One long stand does not, once it is over.
 const MAX_STAND_IN_PACE: Seconds = 60.0;
 /// Across a longer gap between fixes, nobody knows what the van did.
@@ -105,6 +106,10 @@ impl Motion {
     /// For how long it had been stalled when it was last seen.
     pub fn stood(&self) -> Seconds {
         self.stall.map_or(0.0, |stall| self.seen_at_spot - stall.time)
+    }
+
+    pub fn is_surely_stalled(&self) -> bool {
+        self.stood() >= SURE_STALL
     }
 
     /// How much longer it will probably stand.

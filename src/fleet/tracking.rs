@@ -13,6 +13,9 @@ const WINDING: f64 = 1.4;
 /// Within this distance of either end of a leg, a van with nothing to do is simply parked.
 const PARKED_M: f64 = 200.0;
 
+/// Service often takes twice what was planned, and then ends at any moment, unlike a stall.
+const MAX_OVERRUN: Seconds = 900.0;
+
 impl Day {
     pub fn track(&mut self, sender: &str, fix: Fix, receipt: Receipt) -> Result<Applied, Refusal> {
         self.require_open()?;
@@ -38,14 +41,22 @@ impl Day {
                 self.measure_pace(vehicle, step, seen);
             }
             self.follow_rest(vehicle);
+            let grace = self.overrun_allowed(vehicle, seen);
             if let Some(due) = self.due_to_move(vehicle)
-                && self.state.vans[vehicle].motion.notice_stall(due)
+                && self.state.vans[vehicle].motion.notice_stall(due + grace)
             {
                 self.state.agenda.note_setback(vehicle, self.state.revision);
             }
         }
         self.forecasts[vehicle].outdate(Some(receipt));
         Ok(Applied::Accepted)
+    }
+
+    /// How long a van that is still at a door, with no report from there, is simply still serving.
+    fn overrun_allowed(&self, vehicle: VehicleIndex, seen: Sighting) -> Seconds {
+        let served = self.state.vans[vehicle].inferred.last().map(|stop| stop.order);
+        let here = served.filter(|&order| self.is_at_door(order, seen));
+        here.map_or(0.0, |order| self.live.orders[order].service_time.min(MAX_OVERRUN))
     }
 
     pub fn slots(&self, vehicle: VehicleIndex) -> Slots {

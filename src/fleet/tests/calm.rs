@@ -78,3 +78,15 @@ fn an_answer_fed_back_as_the_plan_brings_no_further_revision() {
     assert!(again.said().is_empty());
     assert_eq!(again.van("b").schedule.starts, stage.last_revision().recovery.schedules[1].starts);
 }
+
+#[test]
+fn a_long_service_is_no_stall_until_the_driver_has_reported_it_done() {
+    let mut plan = plan(&[("a", (0.0, 0.0), &[((2.0, 0.0), 4, 300.0), ((6.0, 0.0), 6, 300.0)])]);
+    plan.orders[0].service_time = 600.0;
+    let mut stage = Stage::new(plan);
+    stage.follow("a", 0, 23, |minute| (minute.min(4.0) / 2.0, 0.0));
+    stage.assert_eta("a", 31.0, 0.1);
+    stage.deliver("a", 23.0, "a1", None).unwrap();
+    stage.follow("a", 23, 34, |_| (2.0, 0.0));
+    assert_eq!(stage.van("a").activity, crate::fleet::Activity::Stalled);
+}

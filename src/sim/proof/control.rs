@@ -29,8 +29,14 @@ pub struct Control {
 
 impl Control {
     pub fn new(plan: &Plan, iterations: u64) -> Self {
+        // The world has no customers' apps, and its drivers acknowledge nothing.
+        let (acknowledge_within, min_eta_change) = (None, None);
         Self {
-            fleet: Fleet::new(Settings::default()),
+            fleet: Fleet::new(Settings {
+                acknowledge_within,
+                min_eta_change,
+                ..Settings::default()
+            }),
             iterations,
             post: vec![(0.0, Input::Plan(Arc::new(plan.clone())))],
             sequence: 0,

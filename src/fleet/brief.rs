@@ -1,0 +1,87 @@
+//! What a search is given: the live plan, narrowed so that its answer is calm and holds up.
+
+use super::day::Day;
+use super::{Activity, CauseKind};
+use crate::model::{OrderIndex, Plan, Seconds, VehicleIndex};
+
+/// A driver gets two changes in this long. A third has to be for their own van's sake.
+const PATIENCE: Seconds = 3600.0;
+/// A guess at a stall is as often too short as too long. Planning for twice the guess, up to this
+/// much more, gives a stuck van only work that can wait, so that one revision does the job of three.
+const MAX_CAUTION: Seconds = 1800.0;
+
+impl Day {
+    pub fn brief(&self) -> Plan {
+        let mut plan = self.live.clone();
+        self.bar_returns(&mut plan);
+        // A command is never damped, and no order goes unserved for the sake of calm.
+        let is_pressing = self.state.desk.searched > 0
+            || !self.unplanned(false).is_empty()
+            || (0..plan.vehicles.len()).any(|vehicle| self.breaks_rule(vehicle, 0.0));
+        for (vehicle, entry) in plan.vehicles.iter_mut().enumerate().filter(|_| !is_pressing) {
+            if self.is_weary(vehicle) && !self.is_troubled(vehicle) {
+                (entry.locked_stops, entry.takes_new_orders) = (entry.route.stops.len(), false);
+            }
+            // Where it would break a rule, caution would give up stops that can be kept.
+            let caution = self.forecasts[vehicle].guess.min(MAX_CAUTION);
+            if !self.breaks_rule(vehicle, -caution) {
+                entry.ready_time += caution;
+            }
+        }
+        plan
+    }
+
+    pub fn is_weary(&self, vehicle: VehicleIndex) -> bool {
+        self.state.agenda.has_changed_twice(vehicle, self.state.now - PATIENCE)
+    }
+
+    /// Lets no order go back to a van that it left, unless something new has happened to that van
+    /// or to one that has the order now.
+    fn bar_returns(&self, plan: &mut Plan) {
+        for order in 0..plan.orders.len() {
+            let barred = self.barred_from(order);
+            if barred.is_empty() {
+                continue;
+            }
+            let given = &plan.orders[order].allowed_vehicles;
+            let allowed: Vec<VehicleIndex> = (0..plan.vehicles.len())
+                .filter(|van| (given.is_empty() || given.contains(van)) && !barred.contains(van))
+                .collect();
+            if !allowed.is_empty() {
+                plan.orders[order].allowed_vehicles = allowed;
+            }
+        }
+    }
+
+    fn barred_from(&self, order: OrderIndex) -> Vec<VehicleIndex> {
+        let vans = &self.state.vans;
+        let holders = || (0..vans.len()).filter(|&van| vans[van].route.stop_for(order).is_some());
+        let is_barred = |&(vehicle, since): &(VehicleIndex, Seconds)| {
+            holders().next().is_some()
+                && !holders().any(|holder| holder == vehicle || self.has_setback(holder, since))
+                && !self.is_in_the_news(vehicle)
+                && !holders().any(|holder| self.is_in_the_news(holder))
+        };
+        self.state.agenda.left_by(order).filter(is_barred).map(|(vehicle, _)| vehicle).collect()
+    }
+
+    /// Whether this search follows from a fact about the vehicle, and not from a prediction.
+    fn is_in_the_news(&self, vehicle: VehicleIndex) -> bool {
+        use CauseKind::{Command, Incident, Report, UseBy};
+        self.state.agenda.causes.iter().any(|cause| {
+            cause.vehicle == Some(vehicle)
+                && matches!(cause.kind, Incident | Report | Command | UseBy)
+        })
+    }
+
+    /// Whether it has come to a long stand, or gone silent, after `since`.
+    fn has_setback(&self, vehicle: VehicleIndex, since: Seconds) -> bool {
+        let (van, now) = (&self.state.vans[vehicle], self.state.now);
+        match self.forecasts[vehicle].activity {
+            Activity::Stalled => van.motion.is_surely_stalled() && now - van.motion.stood() > since,
+            Activity::Silent => van.heard_at >= since,
+            Activity::BrokenDown | Activity::Held => van.state_reported_at >= since,
+            _ => false,
+        }
+    }
+}
