@@ -6,7 +6,8 @@ use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 
 use super::Error;
-use crate::service::{Client, DEFAULT_NATS_URL, Prefix};
+use super::credentials::CredentialArgs;
+use crate::service::{Client, Credentials, DEFAULT_NATS_URL, Prefix};
 
 /// Long enough for a service that was started just before this command.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -20,11 +21,19 @@ pub struct Broker {
     /// What every subject begins with; it also names the streams
     #[arg(long, env = "FRESHROUTE_PREFIX", default_value_t)]
     pub prefix: Prefix,
+    #[command(flatten)]
+    credentials: CredentialArgs,
 }
 
 impl Broker {
+    pub fn credentials(&self) -> Result<Credentials, Error> {
+        self.credentials.read(&self.nats_url)
+    }
+
     pub async fn connect(&self) -> Result<Client, Error> {
-        Client::connect_within(&self.nats_url, &self.prefix, PATIENCE).await.map_err(Error::failed)
+        Client::connect_within(&self.nats_url, &self.credentials()?, &self.prefix, PATIENCE)
+            .await
+            .map_err(Error::failed)
     }
 }
 

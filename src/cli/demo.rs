@@ -73,9 +73,10 @@ pub fn run(args: &Args) -> Result<(), Error> {
 }
 
 async fn play(args: &Args, config: &Config, map: Option<&Map>) -> Result<(), Error> {
-    let client = Client::connect_within(&config.nats_url, &config.prefix, PATIENCE)
-        .await
-        .map_err(Error::failed)?;
+    let client =
+        Client::connect_within(&config.nats_url, &config.credentials, &config.prefix, PATIENCE)
+            .await
+            .map_err(Error::failed)?;
     let plan = match map {
         Some(map) => map.plan(City::small(args.seed)).await?,
         None => City::small(args.seed).plan().map_err(Error::failed)?,

@@ -1,7 +1,6 @@
 //! `freshroute serve`: the service, until SIGTERM or Ctrl-C.
 
 use std::io::{self, IsTerminal};
-use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -12,6 +11,7 @@ use tracing_subscriber::EnvFilter;
 
 use super::Error;
 use super::broker::{self, Broker};
+use super::http::HttpArgs;
 use super::trackers::TrackerArgs;
 use crate::fleet::{self, Settings};
 use crate::model::Seconds;
@@ -30,9 +30,11 @@ pub struct Args {
     /// Start a nats-server on loopback, at the port of --nats-url, with its data in this folder
     #[arg(long, env = "FRESHROUTE_LOCAL_BROKER", value_name = "DIR")]
     local_broker: Option<PathBuf>,
-    /// Where to offer /metrics, /healthz and /readyz
-    #[arg(long, env = "FRESHROUTE_HTTP", value_name = "ADDR", default_value = "127.0.0.1:9464")]
-    http: SocketAddr,
+    /// Copies of each stream; default: 1 for new streams, and existing ones stay as they are
+    #[arg(long, env = "FRESHROUTE_REPLICAS", value_name = "N", value_parser = count(5))]
+    replicas: Option<usize>,
+    #[command(flatten)]
+    http: HttpArgs,
     /// What moves a fleet's time on
     #[arg(long, env = "FRESHROUTE_CLOCK", value_enum, default_value_t = Clock::Wall)]
     clock: Clock,
@@ -169,7 +171,10 @@ impl Args {
         let roads = self.roads.config()?;
         Ok(Config {
             nats_url: self.broker.nats_url.clone(),
-            http: Some(self.http),
+            credentials: self.broker.credentials()?,
+            replicas: self.replicas,
+            http: Some(self.http.http),
+            http_token: self.http.token()?,
             traccar_token: self.trackers.traccar_token()?,
             prefix: self.broker.prefix.clone(),
             output: match self.output {
@@ -219,7 +224,7 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Error> {
-    let addresses = service::server_addresses(&args.broker.nats_url)
+    let (addresses, _) = service::server_addresses(&args.broker.nats_url)
         .map_err(|error| Error::Usage(format!("--nats-url: {error}")))?;
     let local = match &args.local_broker {
         Some(folder) => Some((folder, loopback_port(&addresses)?)),

@@ -1,7 +1,7 @@
 //! The flags of `serve` that let Traccar and OwnTracks in.
 
-use super::Error;
-use crate::service::TraccarToken;
+use super::{Error, secrets};
+use crate::service::BearerToken;
 
 #[derive(clap::Args)]
 pub struct TrackerArgs {
@@ -10,6 +10,14 @@ pub struct TrackerArgs {
     #[arg(long, env = "FRESHROUTE_TRACCAR_TOKEN", value_name = "TOKEN")]
     #[arg(hide_env_values = true, allow_hyphen_values = true)]
     traccar_token: Option<String>,
+    /// A file that holds that token
+    #[arg(
+        long,
+        env = "FRESHROUTE_TRACCAR_TOKEN_FILE",
+        value_name = "FILE",
+        hide_env_values = true
+    )]
+    traccar_token_file: Option<String>,
     /// Have --local-broker take MQTT, as OwnTracks sends it, at this port on loopback (0: any)
     #[arg(
         long,
@@ -21,11 +29,8 @@ pub struct TrackerArgs {
 }
 
 impl TrackerArgs {
-    /// Checked here, since clap would print a value that it refuses. An empty one is none, which is
-    /// what a Compose file makes of a variable that is not set.
-    pub fn traccar_token(&self) -> Result<Option<TraccarToken>, Error> {
-        let given = self.traccar_token.as_deref().map(str::trim).filter(|token| !token.is_empty());
-        let parsed = given.map(str::parse).transpose();
-        parsed.map_err(|remedy| Error::Usage(format!("--traccar-token: {remedy}")))
+    pub fn traccar_token(&self) -> Result<Option<BearerToken>, Error> {
+        let (value, file) = (self.traccar_token.as_ref(), self.traccar_token_file.as_ref());
+        secrets::bearer_token("traccar-token", value, file)
     }
 }

@@ -8,6 +8,7 @@ use futures::{FutureExt, StreamExt};
 use prost::{Message, Name};
 
 use super::bus::{Bus, Connection, MESSAGE_ID_HEADER, Payload, Reader, Selection, header};
+use super::credentials::Credentials;
 use super::error::{During, Error};
 use super::subjects::{InputKind, Prefix, check_fleet_name};
 use crate::model::Refusal;
@@ -53,20 +54,25 @@ pub struct Subscription<'a> {
 
 impl Client {
     /// Fails with [`Error::NoStreams`] where no service has ever run.
-    pub async fn connect(urls: &str, prefix: &Prefix) -> Result<Self, Error> {
-        let connection = Connection::open(urls).await?;
+    pub async fn connect(
+        urls: &str,
+        credentials: &Credentials,
+        prefix: &Prefix,
+    ) -> Result<Self, Error> {
+        let connection = Connection::open(urls, credentials).await?;
         Ok(Self { bus: Bus::open(connection.client.clone(), connection, prefix).await? })
     }
 
     /// Waits for a service, or its broker, that is still starting.
     pub async fn connect_within(
         urls: &str,
+        credentials: &Credentials,
         prefix: &Prefix,
         patience: Duration,
     ) -> Result<Self, Error> {
         let began = Instant::now();
         loop {
-            match Self::connect(urls, prefix).await {
+            match Self::connect(urls, credentials, prefix).await {
                 Err(Error::NoStreams | Error::Broker { .. }) if began.elapsed() < patience => {}
                 outcome => return outcome,
             }

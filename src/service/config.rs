@@ -4,21 +4,26 @@ use std::net::SocketAddr;
 use std::num::NonZero;
 use std::time::Duration;
 
-use super::{Prefix, RoadConfig, TraccarToken};
+use super::{BearerToken, Credentials, Prefix, RoadConfig};
 use crate::fleet::Settings;
 use crate::wire::Encoding;
 
 pub const DEFAULT_NATS_URL: &str = "nats://127.0.0.1:4222";
 
-/// It has no `Debug`, since the URL may hold a password.
+/// It has no `Debug`, since it holds secrets.
 #[derive(Clone)]
 pub struct Config {
     /// One URL, or several with commas between them.
     pub nats_url: String,
+    pub credentials: Credentials,
+    /// Copies of each stream. None: 1 for new streams, and existing ones stay as they are.
+    pub replicas: Option<usize>,
     /// Where `/metrics`, `/healthz` and `/readyz` are offered. None: nowhere.
     pub http: Option<SocketAddr>,
+    /// Opens fleet data there. None: it is open on loopback, and closed beyond.
+    pub http_token: Option<BearerToken>,
     /// Opens `/traccar/<fleet>` there too.
-    pub traccar_token: Option<TraccarToken>,
+    pub traccar_token: Option<BearerToken>,
     pub prefix: Prefix,
     pub output: Encoding,
     /// For each search, and the ceiling for `api.solve`.
@@ -44,7 +49,10 @@ impl Default for Config {
         let threads = (cores / 2).clamp(1, 4);
         Self {
             nats_url: DEFAULT_NATS_URL.to_owned(),
+            credentials: Credentials::default(),
+            replicas: None,
             http: None,
+            http_token: None,
             traccar_token: None,
             prefix: Prefix::default(),
             output: Encoding::Protobuf,

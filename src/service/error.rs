@@ -11,6 +11,11 @@ type Cause = Box<dyn std::error::Error + Send + Sync>;
 pub enum Error {
     #[error("could not {action}: {cause}")]
     Broker { action: &'static str, cause: Cause },
+    #[error(
+        "the broker refused the credentials, or wants some; check --nats-creds, --nats-nkey, \
+         --nats-token, or --nats-user and --nats-password"
+    )]
+    Unauthorized,
     #[error("could not listen on {address}: {cause}; choose another address with --http")]
     Listen { address: SocketAddr, cause: io::Error },
     #[error("no service has run on this broker with this prefix; start `freshroute serve` first")]

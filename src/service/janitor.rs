@@ -123,7 +123,7 @@ mod tests {
     async fn old_objects_go_but_never_those_of_the_last_commit_or_route() {
         let folder = tempfile::tempdir().unwrap();
         let broker = LocalBroker::start(folder.path()).await.unwrap();
-        let intake = Connection::open(broker.url()).await.unwrap();
+        let intake = Connection::open(broker.url(), &Default::default()).await.unwrap();
         let (client, prefix) = (intake.client.clone(), Prefix::default());
         let (bus, store) = Bus::create(client, intake, &prefix, GRACE).await.unwrap();
         let session = Session { bus, store };

@@ -8,7 +8,7 @@ use tokio::sync::watch;
 use super::bus::{Bus, Connection, Store};
 use super::error::Error;
 use super::telemetry::BROKER_CONNECTED;
-use super::{Instance, roster};
+use super::{Config, Instance, roster};
 
 /// How often the streams are looked at, and so how long `/readyz` can be wrong about JetStream.
 const CHECK_INTERVAL: Duration = Duration::from_secs(5);
@@ -29,15 +29,18 @@ pub struct Link {
     /// Carries what consumers deliver, and nothing else. So a backlog never delays a commit, and
     /// a message that breaks a connection does not end the session.
     intake: Connection,
+    /// Hears `api.*`, for the same reason. Answers go out on `main`, behind the outputs.
+    pub requests: Connection,
     standing: watch::Sender<Standing>,
 }
 
 impl Link {
     /// Returns at once, and connects in the background.
-    pub async fn connect(urls: &str) -> Result<Self, Error> {
+    pub async fn connect(config: &Config) -> Result<Self, Error> {
         Ok(Self {
-            main: Connection::open_eventually(urls, "main").await?,
-            intake: Connection::open_eventually(urls, "intake").await?,
+            main: Connection::open_eventually(config, "main").await?,
+            intake: Connection::open_eventually(config, "intake").await?,
+            requests: Connection::open_eventually(config, "requests").await?,
             standing: watch::Sender::new(Err(NOT_CONNECTED.to_owned())),
         })
     }
@@ -107,6 +110,7 @@ pub async fn keep(instance: Arc<Instance>) {
 async fn hold(instance: &Arc<Instance>) -> Result<(), Error> {
     let (link, config) = (&instance.link, &instance.config);
     let _ = link.intake.is_up.clone().wait_for(|&is_up| is_up).await;
+    let _ = link.requests.is_up.clone().wait_for(|&is_up| is_up).await;
     let (client, intake) = (link.main.client.clone(), link.intake.clone());
     let (bus, store) = Bus::create(client, intake, &config.prefix, config.retention).await?;
     let session = Arc::new(Session { bus, store });

@@ -4,6 +4,7 @@ mod board;
 mod bus;
 mod client;
 mod config;
+mod credentials;
 mod error;
 mod front_desk;
 mod http;
@@ -15,6 +16,7 @@ mod local_broker;
 mod outbox;
 mod rejections;
 mod render;
+mod replies;
 mod roads;
 mod roster;
 mod searches;
@@ -34,17 +36,18 @@ use tokio::sync::{Semaphore, watch};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
-pub use bus::{Payload, server_addresses};
+pub use bus::Payload;
 pub use client::{Client, Event, Published, Subscription};
 pub use config::{Config, DEFAULT_NATS_URL};
+pub use credentials::{Credentials, Login, Tls, install_tls_provider, server_addresses};
 pub use error::Error;
+pub use http::BearerToken;
 pub use intake::validate;
 pub use local_broker::LocalBroker;
 pub use render::{clock, describe, printable, printable_json, render};
 pub use roads::{LocalEngine, RoadConfig, Roads, Unfit};
 pub use subjects::{ALL, InputKind, Prefix, check_fleet_name};
 pub use tape::{Extent, Tape, recorded_input, recorded_output};
-pub use traccar::TraccarToken;
 
 use crate::model::UnixTime;
 
@@ -73,7 +76,7 @@ pub async fn run(config: Config, stop: CancellationToken) -> Result<(), Error> {
     let instance = Arc::new(Instance {
         id: unique_id(),
         stop: stop.child_token(),
-        link: link::Link::connect(&config.nats_url).await?,
+        link: link::Link::connect(&config).await?,
         roster: roster::Roster::default(),
         board: watch::Sender::default(),
         searches: searches::Pool::new(config.searches, &config),

@@ -84,12 +84,17 @@ pub async fn enrol_stored_fleets(instance: &Arc<Instance>, session: &Session) ->
 
 pub async fn route_status_requests(instance: Arc<Instance>) {
     let client = &instance.link.main.client;
-    let Ok(mut requests) = client.subscribe(instance.config.prefix.status("*")).await else {
+    let Ok(mut requests) =
+        instance.link.requests.client.subscribe(instance.config.prefix.status("*")).await
+    else {
         return;
     };
     let routing = async {
         while let Some(request) = requests.next().await {
-            let Some(reply) = request.reply else { continue };
+            let Some(reply) = request.reply.filter(|to| instance.config.prefix.allows_reply_to(to))
+            else {
+                continue;
+            };
             instance.link.session().await;
             let fleet = request.subject.rsplit('.').next().unwrap_or_default();
             let mailbox = instance.roster.fleets().mailboxes.get(fleet).cloned();

@@ -26,13 +26,16 @@ const ROADS_WITHIN: Duration = Duration::from_secs(30);
 
 pub async fn serve(instance: Arc<Instance>) {
     let subject = format!("{}.api.solve", instance.config.prefix);
-    let subscribed = instance.link.main.client.queue_subscribe(subject, "freshroute".to_owned());
+    let subscribed =
+        instance.link.requests.client.queue_subscribe(subject, "freshroute".to_owned());
     let Ok(mut requests) = subscribed.await else { return };
     let pool = Pool::new(SEARCHES, &instance.config);
     let mut open = JoinSet::new();
     let accepting = async {
         while let Some(request) = requests.next().await {
-            let Some(reply) = request.reply.clone() else { continue };
+            let reply =
+                request.reply.clone().filter(|to| instance.config.prefix.allows_reply_to(to));
+            let Some(reply) = reply else { continue };
             let session = instance.link.session().await;
             while open.try_join_next().is_some() {}
             let mut encoding = apparent_encoding(&request);

@@ -1,6 +1,5 @@
 //! Takes the positions that a Traccar server forwards, and stores each as an ordinary fix.
 
-use std::str::FromStr;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -10,55 +9,20 @@ use axum::extract::{Path, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::post;
-use subtle::ConstantTimeEq;
-use tokio::sync::Semaphore;
 use tokio::time::timeout;
 
 use super::Instance;
 use super::bus::{MESSAGE_ID_HEADER, Payload};
+use super::http::{BearerToken, MAX_BODY_BYTES};
 use super::subjects::{InputKind, check_addressee, check_fleet_name};
 use super::telemetry::TRACCAR_REQUESTS;
 use crate::model::Refusal;
 use crate::wire::{self, Encoding, Forwarded};
 
-/// A position with its device takes one or two kilobytes.
-const MAX_BODY_BYTES: usize = 64 << 10;
 /// For the body to arrive, and again for the broker to store it. Each normally takes milliseconds.
 const STEP_TIMEOUT: Duration = Duration::from_secs(5);
-/// Bounds the bodies in memory to 64 MiB, and is a second of 10,000 vans that report every ten.
-const MAX_OPEN_REQUESTS: usize = 1024;
 /// Traccar keeps only the status of an answer, so the reason goes to our log, at most this often.
 const LOG_INTERVAL: Duration = Duration::from_secs(1);
-/// Too many to guess, even as hex digits.
-const MIN_TOKEN_BYTES: usize = 16;
-
-/// The secret that Traccar shows. It has no `Debug` or `Display`, so that it cannot reach a log.
-#[derive(Clone)]
-pub struct TraccarToken(String);
-
-impl FromStr for TraccarToken {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        if text.len() >= MIN_TOKEN_BYTES && text.bytes().all(|byte| byte.is_ascii_graphic()) {
-            return Ok(Self(text.to_owned()));
-        }
-        Err(format!(
-            "use at least {MIN_TOKEN_BYTES} ASCII characters and no spaces, \
-             such as `openssl rand -hex 24` prints"
-        ))
-    }
-}
-
-impl TraccarToken {
-    fn admits(&self, headers: &HeaderMap) -> bool {
-        let shown = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok());
-        shown.and_then(|value| value.split_once(' ')).is_some_and(|(scheme, token)| {
-            scheme.eq_ignore_ascii_case("bearer")
-                && token.trim().as_bytes().ct_eq(self.0.as_bytes()).into()
-        })
-    }
-}
 
 #[derive(Debug, thiserror::Error)]
 enum Failure {
@@ -94,13 +58,11 @@ impl Failure {
 
 struct Intake {
     instance: Arc<Instance>,
-    places: Semaphore,
     last_logged: Mutex<Option<Instant>>,
 }
 
 pub fn routes(instance: Arc<Instance>) -> Router {
-    let places = Semaphore::new(MAX_OPEN_REQUESTS);
-    let intake = Arc::new(Intake { instance, places, last_logged: Mutex::default() });
+    let intake = Arc::new(Intake { instance, last_logged: Mutex::default() });
     let no_fleet = "the path names no fleet; end forward.url with /traccar/<fleet>\n";
     let no_fleet = post(async move || (StatusCode::NOT_FOUND, no_fleet));
     Router::new()
@@ -144,15 +106,18 @@ impl Intake {
         if !token.admits(headers) {
             return Err(Failure::Unauthorized);
         }
-        let busy = |_| Failure::Unavailable(format!("{MAX_OPEN_REQUESTS} requests are open"));
-        let _place = self.places.try_acquire().map_err(busy)?;
         let body = receive(body).await?;
         check_fleet_name(fleet)?;
         let Some(forwarded) = wire::read_traccar(&body)? else { return Ok(None) };
-        self.store(fleet, forwarded).await.map(Some)
+        self.store(fleet, forwarded, token).await.map(Some)
     }
 
-    async fn store(&self, fleet: &str, forwarded: Forwarded) -> Result<u64, Failure> {
+    async fn store(
+        &self,
+        fleet: &str,
+        forwarded: Forwarded,
+        token: &BearerToken,
+    ) -> Result<u64, Failure> {
         let Forwarded { sender, position } = forwarded;
         let kind = InputKind::named("gps", Some(&sender))?;
         check_addressee(fleet, &kind)?;
@@ -163,11 +128,12 @@ impl Intake {
         let subject = session.bus.prefix.input(fleet, &kind);
 
         // Made of the fix itself, so that it also catches Traccar's copies of a device's last fix.
+        // Signed, since whoever could guess it could use it first, and have this fix dropped.
         let (time, place) =
             (position.time.unwrap_or_default(), position.position.unwrap_or_default());
         let mut headers = async_nats::HeaderMap::new();
         let id = format!("{subject} {time} {:.7} {:.7}", place.latitude, place.longitude);
-        headers.insert(MESSAGE_ID_HEADER, id);
+        headers.insert(MESSAGE_ID_HEADER, token.sign(&id));
 
         let payload = Payload::new(wire::encode(&position, Encoding::Protobuf), Encoding::Protobuf);
         match timeout(STEP_TIMEOUT, session.bus.store(subject, headers, payload)).await {

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use async_nats::{ConnectOptions, Event, ServerAddr};
+use async_nats::{ClientError, ConnectErrorKind, ConnectOptions, Event, ServerAddr, ServerError};
 use tokio::sync::watch;
 
 use crate::service::error::{During, Error};
 use crate::service::telemetry::BROKER_EVENTS;
+use crate::service::{Config, Credentials};
 
 /// The longest wait between tries to connect.
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
@@ -18,27 +19,36 @@ pub struct Connection {
     pub client: async_nats::Client,
     /// Whether it is connected. Even a brief loss marks it as changed.
     pub is_up: watch::Receiver<bool>,
-}
-
-pub fn server_addresses(urls: &str) -> Result<Vec<ServerAddr>, Error> {
-    let addresses = urls.split(',').map(|url| url.trim().parse());
-    addresses.collect::<Result<_, std::io::Error>>().during("read the broker's URL")
+    obstacle: watch::Receiver<Option<String>>,
 }
 
 impl Connection {
     /// Fails if the broker is not there now.
-    pub async fn open(urls: &str) -> Result<Self, Error> {
-        Self::with(ConnectOptions::new(), urls, "client").await
+    pub async fn open(urls: &str, credentials: &Credentials) -> Result<Self, Error> {
+        let (options, addresses) = credentials.prepare(urls)?;
+        Self::with(options, addresses, "client").await
     }
 
-    /// Returns at once, and connects in the background.
-    pub async fn open_eventually(urls: &str, role: &'static str) -> Result<Self, Error> {
-        Self::with(ConnectOptions::new().retry_on_initial_connect(), urls, role).await
+    /// Returns at once, and connects in the background. It goes on trying when it is refused, since
+    /// the broker may be about to learn of these credentials.
+    pub async fn open_eventually(config: &Config, role: &'static str) -> Result<Self, Error> {
+        let (options, addresses) = config.credentials.prepare(&config.nats_url)?;
+        Self::with(options.retry_on_initial_connect(), addresses, role).await
     }
 
-    async fn with(options: ConnectOptions, urls: &str, role: &'static str) -> Result<Self, Error> {
+    /// Why the last try to connect failed, if that takes a person to mend.
+    pub fn obstacle(&self) -> Option<String> {
+        self.obstacle.borrow().clone()
+    }
+
+    async fn with(
+        options: ConnectOptions,
+        addresses: Vec<ServerAddr>,
+        role: &'static str,
+    ) -> Result<Self, Error> {
         let (state, is_up) = watch::channel(false);
-        let client = options
+        let (latest, obstacle) = watch::channel(None);
+        let connected = options
             .name(format!("freshroute {role}"))
             .ping_interval(PING_INTERVAL)
             .reconnect_delay_callback(|tries| RETRY_INTERVAL * tries.min(10) as u32 / 10)
@@ -46,13 +56,44 @@ impl Connection {
                 if matches!(event, Event::Connected | Event::Disconnected) {
                     state.send_replace(event == Event::Connected);
                 }
+                let found = obstacle_in(&event);
+                if latest.send_replace(found.clone()) != found
+                    && let Some(reason) = found
+                {
+                    tracing::error!(connection = role, reason, "cannot connect to the broker");
+                }
                 note(&event, role);
                 std::future::ready(())
             })
-            .connect(server_addresses(urls)?)
-            .await
-            .during("connect to the broker (see --nats-url)")?;
-        Ok(Self { client, is_up })
+            .connect(addresses)
+            .await;
+        let client = match connected.as_ref().map_err(|error| error.kind()) {
+            Err(ConnectErrorKind::AuthorizationViolation) => return Err(Error::Unauthorized),
+            Err(ConnectErrorKind::Tls) => connected.during(AGREE_ON_TLS)?,
+            _ => connected.during("connect to the broker (see --nats-url)")?,
+        };
+        Ok(Self { client, is_up, obstacle })
+    }
+}
+
+const AGREE_ON_TLS: &str = "agree on TLS with the broker (see --nats-ca and --nats-cert)";
+
+/// The client library tells of a failed try only in words.
+fn obstacle_in(event: &Event) -> Option<String> {
+    let is = |text: &str, kind: ConnectErrorKind| text.starts_with(&kind.to_string());
+    match event {
+        Event::ServerError(ServerError::AuthorizationViolation) => {
+            Some(Error::Unauthorized.to_string())
+        }
+        Event::ClientError(ClientError::Other(text))
+            if is(text, ConnectErrorKind::AuthorizationViolation) =>
+        {
+            Some(Error::Unauthorized.to_string())
+        }
+        Event::ClientError(ClientError::Other(text)) if is(text, ConnectErrorKind::Tls) => {
+            Some(format!("could not {AGREE_ON_TLS}: {text}"))
+        }
+        _ => None,
     }
 }
 

@@ -12,7 +12,7 @@ use async_nats::jetstream::stream::Stream;
 use async_nats::{HeaderMap, Subject, jetstream};
 use bytes::Bytes;
 
-pub use connection::{Connection, server_addresses};
+pub use connection::Connection;
 pub use lookup::{last_on, next_on, subjects_in};
 pub use objects::Objects;
 pub use reader::{Batch, Reader, Selection};
@@ -162,6 +162,9 @@ impl Bus {
 
     /// A failure is only logged: whoever asked will ask again.
     pub async fn reply(&self, to: Subject, payload: Payload) {
+        if !self.prefix.allows_reply_to(&to) {
+            return;
+        }
         let sent = async {
             let (headers, body) = self.pack(payload, HeaderMap::new(), REPLIES, None).await?;
             self.client.publish_with_headers(to, headers, body).await.during("send a reply")

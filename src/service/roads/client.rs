@@ -40,9 +40,7 @@ pub struct Client {
 
 impl Client {
     pub fn new(url: EngineUrl) -> Result<Self, Failure> {
-        // It fails only where one is installed already.
-        #[expect(deprecated, reason = "ring is the one provider that this crate is built with")]
-        let _ = rustls::crypto::ring::default_provider().install_default();
+        crate::service::install_tls_provider();
         let mut builder = reqwest::Client::builder()
             .user_agent(concat!("freshroute/", env!("CARGO_PKG_VERSION")))
             .redirect(reqwest::redirect::Policy::none())

@@ -144,7 +144,8 @@ impl Worker<'_> {
     fn reject(&mut self, message: &Stored, refusal: Refusal) {
         let (config, post) = (&self.instance.config, &mut *self.post);
         let sequence = message.receipt.sequence;
-        let letter = match original_sequence(message) {
+        let is_incident = config.prefix.split(&message.subject).1 == "incident";
+        let letter = match original_sequence(message).filter(|_| is_incident) {
             None => {
                 let refused = Refused { subject: &message.subject, sequence, refusal };
                 post.rejections.letter(config, &post.fleet, refused)

@@ -75,9 +75,7 @@ impl Fetcher {
         let url = url.ok_or_else(|| usage("the URL is not valid; give an http or https URL"))?;
         let headers = headers.iter().map(|line| header(line)).collect::<Option<_>>();
         let headers = headers.ok_or_else(|| usage("a --header is not valid; give Name: value"))?;
-        // It fails only if there is a provider already.
-        #[expect(deprecated, reason = "ring is the one provider that this crate is built with")]
-        let _ = rustls::crypto::ring::default_provider().install_default();
+        crate::service::install_tls_provider();
         let accept = HeaderValue::from_static("application/json, application/geo+json, */*;q=0.1");
         let client = Client::builder()
             .user_agent(concat!("freshroute/", env!("CARGO_PKG_VERSION")))

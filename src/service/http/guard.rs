@@ -1,0 +1,102 @@
+//! Who may see fleet data over HTTP.
+
+use std::net::IpAddr;
+
+use axum::extract::{Request, State};
+use axum::http::uri::Authority;
+use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+
+use super::BearerToken;
+use crate::service::Config;
+
+#[derive(Clone)]
+pub enum Guard {
+    /// Whoever shows it, wherever the service listens.
+    Token(BearerToken),
+    /// Whoever reaches a listener on loopback under a name of loopback.
+    Loopback,
+    /// Nobody: it listens beyond loopback with no token.
+    Closed,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Denial {
+    #[error("Authorization: the token is missing or wrong; send `Bearer <--http-token>`")]
+    Unauthorized,
+    #[error("Host: it is no name of loopback; use localhost, or give the service an --http-token")]
+    ForeignHost,
+    #[error("fleet data is not shown beyond loopback; give the service an --http-token")]
+    Closed,
+}
+
+impl Guard {
+    pub fn new(config: &Config) -> Self {
+        match &config.http_token {
+            Some(token) => Self::Token(token.clone()),
+            None if config.http.is_some_and(|at| is_loopback(at.ip())) => Self::Loopback,
+            None => Self::Closed,
+        }
+    }
+
+    pub fn check(&self, headers: &HeaderMap) -> Result<(), Denial> {
+        match self {
+            Self::Token(token) if token.admits(headers) => Ok(()),
+            Self::Token(_) => Err(Denial::Unauthorized),
+            // A web page can point its own name at loopback, but its requests still bear that
+            // name. A request with no name at all is not a browser's.
+            Self::Loopback if headers.get_all(header::HOST).iter().all(names_loopback) => Ok(()),
+            Self::Loopback => Err(Denial::ForeignHost),
+            Self::Closed => Err(Denial::Closed),
+        }
+    }
+}
+
+/// The layer for routes with fleet data: `route_layer(from_fn_with_state(guard, admit))`.
+pub async fn admit(State(guard): State<Guard>, request: Request, next: Next) -> Response {
+    match guard.check(request.headers()) {
+        Ok(()) => ([(header::CACHE_CONTROL, "no-store")], next.run(request).await).into_response(),
+        Err(denial) => denial.into_response(),
+    }
+}
+
+impl IntoResponse for Denial {
+    fn into_response(self) -> Response {
+        let text = format!("{self}\n");
+        match self {
+            Self::Unauthorized => {
+                let challenge = [(header::WWW_AUTHENTICATE, "Bearer")];
+                (StatusCode::UNAUTHORIZED, challenge, text).into_response()
+            }
+            Self::ForeignHost | Self::Closed => (StatusCode::FORBIDDEN, text).into_response(),
+        }
+    }
+}
+
+fn names_loopback(host: &HeaderValue) -> bool {
+    Authority::try_from(host.as_bytes()).is_ok_and(|authority| {
+        let name = authority.host().trim_matches(['[', ']']);
+        name.eq_ignore_ascii_case("localhost") || name.parse().is_ok_and(is_loopback)
+    })
+}
+
+fn is_loopback(address: IpAddr) -> bool {
+    address.to_canonical().is_loopback()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn with_no_token_only_a_listener_on_loopback_shows_fleet_data() {
+        let headers = HeaderMap::from_iter([(header::HOST, HeaderValue::from_static("localhost"))]);
+        let shows = |address: &str| {
+            let config = Config { http: address.parse().ok(), ..Config::default() };
+            Guard::new(&config).check(&headers).is_ok()
+        };
+        assert!(["127.0.0.1:1", "[::1]:1", "[::ffff:127.0.0.1]:1"].into_iter().all(shows));
+        assert!(!["0.0.0.0:1", "[::]:1", "192.0.2.1:1"].into_iter().any(shows));
+    }
+}

@@ -1,0 +1,96 @@
+//! `/metrics`, `/healthz` and `/readyz`, and the way in for Traccar.
+
+mod connections;
+mod guard;
+mod token;
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::{DefaultBodyLimit, State};
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::middleware::from_fn_with_state;
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use metrics_exporter_prometheus::PrometheusHandle;
+use tokio::net::TcpListener;
+
+use guard::{Denial, Guard};
+pub use token::BearerToken;
+
+use super::error::Error;
+use super::{Instance, traccar};
+
+/// The largest body that any route takes is a position from Traccar, of one or two kilobytes.
+pub const MAX_BODY_BYTES: usize = 64 << 10;
+
+pub async fn listen(address: Option<SocketAddr>) -> Result<Option<TcpListener>, Error> {
+    let Some(address) = address else { return Ok(None) };
+    let failed = |cause| Error::Listen { address, cause };
+    let listener = TcpListener::bind(address).await.map_err(failed)?;
+    tracing::info!(address = %listener.local_addr().map_err(failed)?, "listening for HTTP");
+    Ok(Some(listener))
+}
+
+pub async fn serve(listener: TcpListener, instance: Arc<Instance>, metrics: PrometheusHandle) {
+    let guard = Guard::new(&instance.config);
+    if matches!(guard, Guard::Closed) {
+        tracing::warn!("with no --http-token, HTTP beyond loopback shows nothing of any one fleet");
+    }
+    let whole = metrics.clone();
+    let fleet_data = Router::new()
+        .route("/metrics/all", get(async move || (METRICS_TYPE, whole.render())))
+        .route_layer(from_fn_with_state(guard.clone(), guard::admit));
+    let routes = Router::new()
+        .route("/metrics", get(async move |headers: HeaderMap| scrape(&guard, &headers, &metrics)))
+        .route("/healthz", get(health))
+        .route("/readyz", get(readiness))
+        .merge(fleet_data)
+        .with_state(instance.clone())
+        .merge(traccar::routes(instance))
+        .layer(DefaultBodyLimit::max(MAX_BODY_BYTES));
+    connections::accept(listener, routes).await;
+}
+
+const METRICS_TYPE: [(header::HeaderName, &str); 1] =
+    [(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")];
+
+/// A stranger gets the series that name no fleet.
+fn scrape(guard: &Guard, headers: &HeaderMap, metrics: &PrometheusHandle) -> Response {
+    let page = match guard.check(headers) {
+        Ok(()) => metrics.render(),
+        // A scraper with a stale token should fail, and not quietly lose series.
+        Err(denial @ Denial::Unauthorized) if headers.contains_key(header::AUTHORIZATION) => {
+            return denial.into_response();
+        }
+        Err(_) => {
+            let page = metrics.render();
+            page.split_inclusive('\n').filter(|line| !line.contains("fleet=\"")).collect()
+        }
+    };
+    (METRICS_TYPE, page).into_response()
+}
+
+/// Fails only where a restart could help, which it would not for a broker that is away.
+async fn health(State(instance): State<Arc<Instance>>, headers: HeaderMap) -> (StatusCode, String) {
+    match instance.roster.abandoned().as_slice() {
+        [] => (StatusCode::OK, "alive\n".to_owned()),
+        fleets if Guard::new(&instance.config).check(&headers).is_ok() => {
+            unavailable(&format!("gave up on these fleets: {}", fleets.join(", ")))
+        }
+        fleets => unavailable(&format!("gave up on {} of its fleets; see the log", fleets.len())),
+    }
+}
+
+async fn readiness(State(instance): State<Arc<Instance>>) -> (StatusCode, String) {
+    match instance.link.current() {
+        _ if instance.stop.is_cancelled() => unavailable("draining"),
+        Ok(_) => (StatusCode::OK, "ready\n".to_owned()),
+        Err(reason) => unavailable(&instance.link.main.obstacle().unwrap_or(reason)),
+    }
+}
+
+fn unavailable(reason: &str) -> (StatusCode, String) {
+    (StatusCode::SERVICE_UNAVAILABLE, format!("{reason}\n"))
+}
