@@ -12,6 +12,7 @@ mod rejections;
 mod replay;
 mod roads;
 mod routing;
+mod security;
 mod shared_incidents;
 mod solve_api;
 #[path = "../support/mod.rs"]

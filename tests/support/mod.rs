@@ -5,7 +5,7 @@
 pub mod fixtures;
 pub mod process;
 #[path = "../../src/service/local_broker/binary.rs"]
-mod server_binary;
+pub mod server_binary;
 pub mod stage;
 
 use std::time::Duration;

@@ -133,7 +133,7 @@ pub const ENDLESS: (&str, &str) = ("ITERATIONS", "1000000000000");
 
 pub struct Service {
     pub process: Process,
-    http: String,
+    pub http: String,
 }
 
 impl Service {

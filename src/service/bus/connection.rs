@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use async_nats::{ClientError, ConnectErrorKind, ConnectOptions, Event, ServerAddr, ServerError};
+use async_nats::{ConnectErrorKind, ConnectOptions, Event, ServerAddr};
 use tokio::sync::watch;
 
 use crate::service::error::{During, Error};
@@ -48,7 +48,18 @@ impl Connection {
     ) -> Result<Self, Error> {
         let (state, is_up) = watch::channel(false);
         let (latest, obstacle) = watch::channel(None);
+        let noted = latest.clone();
         let connected = options
+            // It picks no server. Only here does the library say in full why a try failed.
+            .reconnect_to_server_callback(move |servers, _| {
+                let found = servers.iter().find_map(|it| obstacle_in(it.last_error.as_deref()?));
+                if noted.send_replace(found.clone()) != found
+                    && let Some(reason) = found
+                {
+                    tracing::error!(connection = role, reason, "cannot connect to the broker");
+                }
+                std::future::ready(None)
+            })
             .name(format!("freshroute {role}"))
             .ping_interval(PING_INTERVAL)
             .reconnect_delay_callback(|tries| RETRY_INTERVAL * tries.min(10) as u32 / 10)
@@ -56,20 +67,19 @@ impl Connection {
                 if matches!(event, Event::Connected | Event::Disconnected) {
                     state.send_replace(event == Event::Connected);
                 }
-                let found = obstacle_in(&event);
-                if latest.send_replace(found.clone()) != found
-                    && let Some(reason) = found
-                {
-                    tracing::error!(connection = role, reason, "cannot connect to the broker");
+                if event == Event::Connected {
+                    latest.send_replace(None);
                 }
                 note(&event, role);
                 std::future::ready(())
             })
             .connect(addresses)
             .await;
-        let client = match connected.as_ref().map_err(|error| error.kind()) {
-            Err(ConnectErrorKind::AuthorizationViolation) => return Err(Error::Unauthorized),
-            Err(ConnectErrorKind::Tls) => connected.during(AGREE_ON_TLS)?,
+        let client = match &connected {
+            Err(error) if error.kind() == ConnectErrorKind::AuthorizationViolation => {
+                return Err(Error::Unauthorized);
+            }
+            Err(error) if is_about_tls(&error.to_string()) => connected.during(AGREE_ON_TLS)?,
             _ => connected.during("connect to the broker (see --nats-url)")?,
         };
         Ok(Self { client, is_up, obstacle })
@@ -79,22 +89,16 @@ impl Connection {
 const AGREE_ON_TLS: &str = "agree on TLS with the broker (see --nats-ca and --nats-cert)";
 
 /// The client library tells of a failed try only in words.
-fn obstacle_in(event: &Event) -> Option<String> {
-    let is = |text: &str, kind: ConnectErrorKind| text.starts_with(&kind.to_string());
-    match event {
-        Event::ServerError(ServerError::AuthorizationViolation) => {
-            Some(Error::Unauthorized.to_string())
-        }
-        Event::ClientError(ClientError::Other(text))
-            if is(text, ConnectErrorKind::AuthorizationViolation) =>
-        {
-            Some(Error::Unauthorized.to_string())
-        }
-        Event::ClientError(ClientError::Other(text)) if is(text, ConnectErrorKind::Tls) => {
-            Some(format!("could not {AGREE_ON_TLS}: {text}"))
-        }
-        _ => None,
+fn obstacle_in(failure: &str) -> Option<String> {
+    if failure.starts_with(&ConnectErrorKind::AuthorizationViolation.to_string()) {
+        return Some(Error::Unauthorized.to_string());
     }
+    is_about_tls(failure).then(|| format!("could not {AGREE_ON_TLS}: {failure}"))
+}
+
+/// A failed handshake comes as an I/O error, in rustls's words.
+fn is_about_tls(failure: &str) -> bool {
+    ["TLS", "certificate", "fatal alert"].iter().any(|word| failure.contains(word))
 }
 
 fn note(event: &Event, connection: &'static str) {
