@@ -36,15 +36,20 @@ pub struct DayState {
     pub accounts: Vec<Account>,
     pub watch: Watch,
     pub agenda: Agenda,
+    #[serde(default)]
     pub desk: Desk,
+    #[serde(default)]
     pub amendments: Amendments,
     /// Set until the plan's own routes have gone out.
     pub opening: Option<Opening>,
     /// Whether the dispatcher has been told that the road engine is failing.
+    #[serde(default)]
     pub roads_failing: bool,
     /// Filled in only when the state is stored.
+    #[serde(default)]
     pub kept_roads: Vec<(PathId, Road)>,
     /// At most one for each stop that has been made.
+    #[serde(default)]
     pub leg_times: BTreeMap<PathId, LegTime>,
     #[serde(default)]
     pub approval: Approval,

@@ -43,6 +43,7 @@ pub struct Motion {
     covered: Seconds,
     spent: Seconds,
     /// What slow driving has cost on this leg. It does not decay.
+    #[serde(default)]
     lost: Seconds,
 }
 

@@ -42,6 +42,7 @@ pub struct Van {
     /// A stop at which it stood and then left before the window opened.
     pub left_early: Option<OrderIndex>,
     /// Stops that it drove past when their turn had come. They are still owed.
+    #[serde(default)]
     pub passed: Vec<OrderIndex>,
 
     /// It cannot move before this: its ready time, or the end of a reported delay.
@@ -49,11 +50,15 @@ pub struct Van {
     /// The time of the delay or breakdown report that stands.
     pub state_reported_at: Seconds,
     pub broken_down: bool,
+    #[serde(default)]
     pub withdrawn: bool,
     /// The dispatcher has locked all its stops.
+    #[serde(default)]
     pub frozen: bool,
     /// What counts have taken off its load, and added to it.
+    #[serde(default)]
     pub written_off: Quantity,
+    #[serde(default)]
     pub found: Quantity,
     /// When it last finished a stop, or got work after having none.
     pub free_since: Seconds,

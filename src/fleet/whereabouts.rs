@@ -33,10 +33,16 @@ pub struct Goal {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Turn {
+    #[serde(default = "no_slot")]
     slot: LocationIndex,
     heading: Option<f64>,
     between: Option<Between>,
     position: Option<LatLng>,
+}
+
+/// For a stored turn that names none: no road begins there.
+fn no_slot() -> LocationIndex {
+    LocationIndex::MAX
 }
 
 /// The two locations of the live plan that belong to one vehicle.

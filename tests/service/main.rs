@@ -5,6 +5,7 @@ mod dispatcher;
 mod disruptions;
 mod durability;
 mod feeds;
+mod formats;
 mod large;
 mod lifecycle;
 mod observability;
