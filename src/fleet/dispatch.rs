@@ -13,6 +13,9 @@ use crate::model::{
 
 /// The ids that are remembered: more than a dispatcher, or a shop's order feed, sends in a day.
 const MAX_COMMAND_IDS: usize = 10_000;
+/// Commands that wait for a search, as in a backlog. Past it the oldest, which has been carried
+/// out like the rest, is answered with the revision that stands.
+const MAX_UNANSWERED: usize = 10_000;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Desk {
@@ -65,6 +68,10 @@ impl Day {
                 let news = self.carry_out(change, time - self.given.start_time)?;
                 self.put_on_agenda(cause(news));
                 self.state.desk.unanswered.push(id.clone());
+                if self.state.desk.unanswered.len() > MAX_UNANSWERED {
+                    self.state.desk.searched = self.state.desk.searched.saturating_sub(1);
+                    self.answer_commands(1);
+                }
                 self.state.desk.remember(id);
                 return Ok(Applied::Accepted);
             }

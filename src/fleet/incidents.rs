@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Incident, wording};
-use crate::model::{Refusal, Seconds, UnixTime};
+use super::{Incident, Place, wording};
+use crate::model::{Refusal, Seconds, Shape, UnixTime};
 
 /// Incidents in force at once. A large city's feed has about a thousand, roadworks included.
 const MAX_OPEN: usize = 10_000;
+/// Of their roads together: 100 for each, and 20 MB of every commit record.
+const MAX_POINTS: usize = 1_000_000;
 /// How long an ended incident's time is kept, so that its older news cannot bring it back.
 /// Longer than any broker keeps retrying.
 const MEMORY: Seconds = 48.0 * 3600.0;
@@ -38,6 +40,13 @@ impl PartialEq for Unsaved {
 }
 
 impl Incident {
+    fn points(&self) -> usize {
+        match self.obstruction.as_ref().map(|obstruction| &obstruction.place) {
+            Some(Place::Map(Shape::Road { points, .. })) => points.len(),
+            _ => 0,
+        }
+    }
+
     /// When it stops counting, unless there is more news of it.
     pub(super) fn expiry(&self, lifetime: Seconds) -> UnixTime {
         self.obstruction.as_ref().map_or(self.time, |obstruction| {
@@ -66,6 +75,15 @@ impl Incidents {
             || self.ended.get(&incident.id).is_some_and(|&ended| ended >= incident.time)
         {
             return Ok(false);
+        }
+        let added = incident.points().saturating_sub(standing.map_or(0, Incident::points));
+        if added > 0 && self.iter().map(Incident::points).sum::<usize>() + added > MAX_POINTS {
+            let id = wording::quoted(&incident.id);
+            let message = format!(
+                "road.points: with {id}, the open incidents would have more than {MAX_POINTS}; \
+                 clear those that are over, or draw roads with fewer points"
+            );
+            return Err(Refusal::new("too_many_incidents", message));
         }
         if incident.obstruction.is_none() {
             self.open.remove(&incident.id);

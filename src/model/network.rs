@@ -10,6 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{LatLng, LocationIndex, PathIndex, Road, Seconds, Zone};
 
+/// Driving a path takes time by the square of what slows it, so only the worst this many count.
+/// A plan may name 100, and a path through a city in a snowstorm meets a few dozen incidents.
+const MAX_SLOWDOWNS: usize = 256;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Network {
     pub locations: Vec<Location>,
@@ -228,6 +232,18 @@ impl Network {
         found.clear();
         self.named_slowdowns(id, found);
         self.zone_slowdowns(&self.zones, id, seconds, found);
+        if found.len() > MAX_SLOWDOWNS {
+            // By the time that each would add on its own, which for a closure has no end.
+            let loss = |slowdown: &Slowdown| match slowdown.hindrance {
+                Hindrance::Factor(0.0) => f64::INFINITY,
+                Hindrance::Factor(factor) => {
+                    (slowdown.leaves - slowdown.enters) * (1.0 / factor - 1.0)
+                }
+                Hindrance::Drag(drag) => (slowdown.leaves - slowdown.enters) * drag,
+            };
+            found.sort_by(|a, b| loss(b).total_cmp(&loss(a)));
+            found.truncate(MAX_SLOWDOWNS);
+        }
     }
 
     /// Whether any part of a path lies in one of these zones.

@@ -91,3 +91,16 @@ fn carrying_on_is_lawful_and_accounts_for_every_unit() {
         assert_eq!(delivered + unserved, owed, "seed {seed}");
     }
 }
+
+#[test]
+fn of_a_pile_of_slowdowns_on_one_path_the_worst_count() {
+    let (mut network, id) = (two_stops().network, PathId { from: 0, to: 1, path: 0 });
+    let free = network.arrival(id, 0.0).unwrap();
+    let slowdown = |end, factor| Slowdown::throughout(0.0, end, Hindrance::Factor(factor));
+    let pile = (1..10_000).map(|end| slowdown(f64::from(end) / 1e3, 0.5));
+    network.slowdowns.insert(id, pile.chain([slowdown(900.0, 0.0)]).collect());
+    let mut found = Vec::new();
+    network.slowdowns_on(id, free, &mut found);
+    assert_eq!(found.len(), 256);
+    assert!(close(network.arrival(id, 0.0).unwrap(), 900.0 + free));
+}

@@ -93,3 +93,17 @@ fn a_pin_that_cannot_be_honoured_is_refused_and_changes_nothing() {
         ("cannot_pin", Some("refused"), before)
     );
 }
+
+#[test]
+fn a_backlog_of_commands_is_answered_once_each_and_does_not_pile_up() {
+    let mut stage = Stage::new(single());
+    let answers = |stage: &Stage| {
+        stage.outputs.iter().filter(|output| matches!(output, Output::Result(_))).count()
+    };
+    for count in 0..10_005 {
+        stage.apply(stage.command(f64::from(count) / 1e4, Action::SetApproval(false))).unwrap();
+    }
+    assert_eq!(answers(&stage), 5);
+    stage.settle();
+    assert_eq!(answers(&stage), 10_005);
+}

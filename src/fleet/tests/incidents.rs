@@ -126,3 +126,25 @@ fn a_closed_path_is_left_for_another_and_not_taken_up_again() {
     stage.assert_eta("a", 41.0, 0.5);
     assert_eq!((stage.fleet.revision(), stage.van("a").schedule.route.stops[0].path), (2, 1));
 }
+
+#[test]
+fn the_roads_of_open_incidents_have_a_million_points_at_most() {
+    let mut stage = Stage::new(single());
+    let long = |id: &str, minute| {
+        let points = [place((900.0, 0.0)), place((901.0, 0.0))].repeat(250_000);
+        Input::Incident(jam(
+            id,
+            minute,
+            Shape::Road { points, both_directions: true },
+            Effect::Closed,
+        ))
+    };
+    for (id, minute) in [("x", 0.0), ("y", 0.0), ("x", 1.0)] {
+        assert_eq!(stage.apply(long(id, minute)), Ok(Applied::Accepted));
+    }
+    assert_eq!(stage.apply(long("z", 1.0)).unwrap_err().code, "too_many_incidents");
+    stage
+        .apply(Input::Incident(Incident { id: "y".into(), time: at(1.0), obstruction: None }))
+        .unwrap();
+    assert_eq!(stage.apply(long("z", 1.0)), Ok(Applied::Accepted));
+}

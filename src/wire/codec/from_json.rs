@@ -6,6 +6,7 @@ use std::fmt;
 
 use prost::encoding::{WireType, encode_key, encode_varint};
 
+use super::census::{MAX_PARTS, too_many_parts};
 use super::cursor::{Cursor, NotJson};
 use super::scalar::{Misfit, unquoted, write_delimited};
 use super::schema::{FieldType, Kind, MessageType, Scalar, Shape};
@@ -20,8 +21,12 @@ type Step = Result<(), NotJson>;
 
 pub fn transcode(json: &str, of: &MessageType) -> Result<Vec<u8>, Refusal> {
     let out = Vec::with_capacity(json.len());
-    let mut transcoder = Transcoder { json: Cursor::new(json), out, faults: Faults::default() };
+    let mut transcoder =
+        Transcoder { json: Cursor::new(json), out, faults: Faults::default(), parts: 0 };
     if transcoder.message(Field::Root, of).is_err() || !transcoder.json.is_at_end() {
+        if transcoder.parts > MAX_PARTS {
+            return Err(too_many_parts());
+        }
         return Err(text::syntax_error(json));
     }
     transcoder.faults.verdict("invalid_json", transcoder.out)
@@ -31,6 +36,8 @@ struct Transcoder<'a> {
     json: Cursor<'a>,
     out: Vec<u8>,
     faults: Faults,
+    /// The items of lists and maps so far, but for packed numbers.
+    parts: usize,
 }
 
 impl<'a> Transcoder<'a> {
@@ -68,12 +75,19 @@ impl<'a> Transcoder<'a> {
             (_, kind) => {
                 let mut index = 0;
                 while self.json.has_item(index)? {
+                    self.count_part()?;
                     self.record(at.item(index), field.number, kind)?;
                     index += 1;
                 }
                 Ok(())
             }
         }
+    }
+
+    /// Stops the reading as soon as the message is sure to be refused.
+    fn count_part(&mut self) -> Step {
+        self.parts += 1;
+        if self.parts > MAX_PARTS { Err(NotJson) } else { Ok(()) }
     }
 
     fn record(&mut self, at: Field, number: u32, kind: &Kind) -> Step {
@@ -93,6 +107,7 @@ impl<'a> Transcoder<'a> {
     fn map(&mut self, at: Field, number: u32, kind: &Kind) -> Step {
         let mut seen = BTreeSet::new();
         self.object(at, |this, key| {
+            this.count_part()?;
             let at = at.entry(&key);
             if !seen.insert(key.clone()) {
                 this.faults.add(at, "is given twice", "keep one");

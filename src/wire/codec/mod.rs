@@ -3,6 +3,7 @@
 //! JSON is transcoded to and from protobuf bytes by the schema, with no tree in between: a matrix
 //! cell then costs 4 bytes, where a reflective message would hold 56.
 
+mod census;
 mod cursor;
 mod from_json;
 mod records;
@@ -10,10 +11,12 @@ mod scalar;
 mod schema;
 mod text;
 mod to_json;
+mod tree;
 
 use prost::{Message, Name};
 
 pub use text::decode as decode_text;
+pub use tree::check_tree_size;
 
 use crate::model::Refusal;
 
@@ -83,9 +86,7 @@ pub fn decode<M: Message + Name + Default>(
 }
 
 fn from_protobuf<M: Message + Name + Default>(bytes: &[u8]) -> Result<M, Refusal> {
-    if records::has_too_many_parts(bytes, schema::of::<M>()) {
-        return Err(too_large(format_args!("more than {} parts", records::MAX_PARTS)));
-    }
+    census::check(bytes, schema::of::<M>())?;
     M::decode(bytes).map_err(|error| Refusal {
         code: "malformed",
         message: format!("{error}; send a whole {} as protobuf or JSON", M::full_name()),

@@ -2,12 +2,6 @@
 
 use prost::encoding::{WireType, decode_key, decode_varint};
 
-use super::schema::{Kind, MessageType, Shape};
-
-/// Two bytes can ask for a struct of two hundred, so nested messages and list items are counted
-/// before any is built. A plan of 10,000 orders has about 100,000 parts.
-pub const MAX_PARTS: usize = 2_000_000;
-
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
     pub number: u32,
@@ -23,6 +17,10 @@ pub struct Records<'a> {
 impl<'a> Records<'a> {
     pub fn of(message: &'a [u8]) -> Self {
         Self { rest: message }
+    }
+
+    pub fn rest(&self) -> &'a [u8] {
+        self.rest
     }
 }
 
@@ -56,24 +54,4 @@ pub fn are_well_formed(message: &[u8]) -> bool {
     let mut records = Records::of(message);
     records.by_ref().for_each(drop);
     records.rest.is_empty()
-}
-
-pub fn has_too_many_parts(message: &[u8], of: &MessageType) -> bool {
-    // Each part takes two bytes at the least, which spares small messages the count.
-    message.len() > 2 * MAX_PARTS && parts(message, of) > MAX_PARTS
-}
-
-fn parts(message: &[u8], of: &MessageType) -> usize {
-    let mut records = Records::of(message);
-    let counted: usize = (records.by_ref())
-        .filter_map(|record| Some((record.payload, of.field(record.number)?)))
-        .map(|(payload, field)| match (&field.kind, field.shape) {
-            (Kind::Message(inner), Shape::Single | Shape::List) => 1 + parts(payload, inner),
-            (_, Shape::List | Shape::Map) => 1,
-            (Kind::Scalar(_), Shape::Single) => 0,
-        })
-        .sum();
-    // The decoder skips groups and reads on, so what could not be counted is assumed the worst of.
-    let has_group = matches!(decode_key(&mut { records.rest }), Ok((_, WireType::StartGroup)));
-    counted + if has_group { records.rest.len() / 2 } else { 0 }
 }

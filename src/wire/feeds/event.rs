@@ -64,6 +64,14 @@ impl Event {
         }
         Self { incidents, omission, fault, notes }
     }
+
+    pub(super) fn points(&self) -> usize {
+        let points = |incident: &proto::Incident| match &incident.place {
+            Some(incident::Place::Road(road)) => road.points.len(),
+            _ => 0,
+        };
+        self.incidents.iter().map(points).sum()
+    }
 }
 
 fn expand(

@@ -25,8 +25,14 @@ pub use ledger::Ledger;
 
 use self::event::{Notes, Reading};
 use self::json::{list, text};
+use super::codec::check_tree_size;
 use super::decode_text;
 use super::faults::Quoted;
+
+/// Of a feed's entries, and of the incidents that they give: ten times what a fleet holds.
+const MAX_INCIDENTS: usize = 100_000;
+/// Of all those incidents' roads, which a schedule repeats for each occurrence: 160 MB.
+const MAX_POINTS: usize = 10_000_000;
 
 /// Whole seconds since 1970.
 pub type Moment = i64;
@@ -67,6 +73,8 @@ pub enum FeedError {
     NoList(&'static str),
     #[error("crs: {0} is not longitude and latitude; export it as WGS 84 (EPSG:4326)")]
     Projection(String),
+    #[error("{0}")]
+    TooLarge(String),
 }
 
 /// One or more pages of a feed.
@@ -82,15 +90,37 @@ pub struct Feed {
     pub next: Option<String>,
     /// Some of it is missing, though no link leads there.
     pub is_cut_short: bool,
+    incidents: usize,
+    points: usize,
 }
 
 impl Feed {
+    fn check_size(&self) -> Result<(), FeedError> {
+        let excess = if self.incidents > MAX_INCIDENTS {
+            format!("{MAX_INCIDENTS} entries or incidents")
+        } else if self.points > MAX_POINTS {
+            format!("{MAX_POINTS} points of road")
+        } else {
+            return Ok(());
+        };
+        Err(FeedError::TooLarge(format!(
+            "it gives more than {excess}; ask for a smaller area, or shorten --horizon"
+        )))
+    }
+
     pub fn is_whole(&self) -> bool {
         self.next.is_none() && !self.is_cut_short
     }
 
-    /// Adds a later page, whose news of an event is the newer.
+    /// Adds a later page, whose news of an event is the newer. One that would take the feed
+    /// past its limits cuts it short there.
     pub fn extend(&mut self, later: Self) {
+        self.incidents += later.incidents;
+        self.points += later.points;
+        if self.check_size().is_err() {
+            (self.next, self.is_cut_short) = (None, true);
+            return;
+        }
         self.events.extend(later.events);
         self.nameless.extend(later.nameless);
         self.updated = self.updated.max(later.updated);
@@ -101,6 +131,7 @@ impl Feed {
 
 pub fn read_page(bytes: &[u8], options: &Options) -> Result<Feed, FeedError> {
     let json = decode_text(bytes).map_err(|refusal| FeedError::Encoding(refusal.message))?;
+    check_tree_size(&json).map_err(|refusal| FeedError::TooLarge(refusal.message))?;
     let page: Value = serde_json::from_str(&json)?;
     let format = options.format.unwrap_or_else(|| detect(&page));
     let is_capped = |object: &Value| object["exceededTransferLimit"] == true;
@@ -120,6 +151,7 @@ pub fn read_page(bytes: &[u8], options: &Options) -> Result<Feed, FeedError> {
             Format::Geojson => geojson::read(entry, options, &mut notes),
         };
         add(&mut feed, (index, entry), reading, notes, options);
+        feed.check_size()?;
     }
     Ok(feed)
 }
@@ -135,6 +167,7 @@ fn add(
     let mut id = match (given_id(entry), &reading) {
         (Some(id), _) => id,
         (None, Err(fault)) => {
+            feed.incidents += 1;
             feed.nameless.insert(whole(), format!("entry {}: {fault}", index + 1));
             return;
         }
@@ -149,6 +182,8 @@ fn add(
         id = format!("{id}~{:016x}", whole());
     }
     let event = Event::new(&id, reading, notes, options);
+    feed.incidents += event.incidents.len().max(1);
+    feed.points += event.points();
     feed.events.insert(id, event);
 }
 

@@ -9,12 +9,19 @@ use super::{Fault, Options, impact, schedule};
 use crate::model::Point;
 use crate::wire::faults::Quoted;
 
+/// Each is held against each part of the geography. An event names a handful.
+const MAX_ROADS: usize = 200;
+
 pub fn read(event: &Value, options: &Options, notes: &mut Notes) -> Result<Reading, Fault> {
     if matches!(word(&event["status"]).as_str(), "archived" | "cancelled" | "canceled") {
         return Ok(Reading::Omitted(Omission::Withdrawn));
     }
     let zone = schedule::zone(&event["timezone"], options)?;
     let spans = schedule::occurrences(&event["schedule"], zone.as_ref(), options, notes)?;
+    let roads = list(&event["roads"]).len();
+    if roads > MAX_ROADS {
+        return Err(format!("roads: has {roads}; give at most {MAX_ROADS}"));
+    }
     let flows = flows(event, notes);
     let mut places = Vec::new();
     for figure in geometry::read(&event["geography"], options.radius_m, notes)? {

@@ -18,6 +18,9 @@ pub const WINDOWS_PER_ORDER: usize = 100;
 /// Comparing two routes takes time by the square of this.
 pub const STOPS_PER_ROUTE: usize = 2_000;
 pub const STOPS: usize = 200_000;
+/// Products on all stops together: as many as a message could list one by one, though a stop
+/// that lists none stands for all of its order's.
+pub const STOP_PRODUCTS: usize = 2_000_000;
 /// A shift has two or three. Timing a leg takes time by the cube of those that fall on it.
 pub const BREAKS_PER_VEHICLE: usize = 16;
 

@@ -1,5 +1,7 @@
 //! A whole plan.
 
+use std::collections::HashMap;
+
 use super::ids::Names;
 use super::timeline::Timeline;
 use super::{limits, locations, locks, network, orders, vehicles};
@@ -56,6 +58,7 @@ fn check_sizes(plan: &proto::Plan, network: &proto::Network) -> Result<(), Refus
         ("orders", plan.orders.len(), limits::ORDERS),
         ("vehicles", plan.vehicles.len(), limits::VEHICLES),
         ("vehicles[].route.stops", routes.map(|route| route.stops.len()).sum(), limits::STOPS),
+        ("vehicles[].route.stops[].quantity", stop_products(plan), limits::STOP_PRODUCTS),
         ("network.layers", network.layers.len(), limits::LAYERS),
         ("network.profiles", network.profiles.len(), limits::PROFILES),
         ("network.slowdowns", network.slowdowns.len(), limits::SLOWDOWNS),
@@ -63,6 +66,17 @@ fn check_sizes(plan: &proto::Plan, network: &proto::Network) -> Result<(), Refus
         faults.count_within(Field::top(list), count, limit);
     }
     faults.verdict("too_large", ())
+}
+
+fn stop_products(plan: &proto::Plan) -> usize {
+    let demands: HashMap<_, _> =
+        plan.orders.iter().map(|order| (&order.id, order.demand.len())).collect();
+    let routes = plan.vehicles.iter().filter_map(|vehicle| vehicle.route.as_ref());
+    let products = |stop: &proto::Stop| match stop.quantity.len() {
+        0 => demands.get(&stop.order).copied().unwrap_or(0),
+        listed => listed,
+    };
+    routes.flat_map(|route| &route.stops).map(products).sum()
 }
 
 fn products(faults: &mut Faults, given: &[proto::Product]) -> Vec<Product> {

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::wire::codec::check_tree_size;
 use crate::wire::faults::{Excerpt, Quoted};
 use crate::wire::plans::report::Report;
 
@@ -107,6 +108,11 @@ pub struct Step {
 }
 
 pub fn parse<T: DeserializeOwned>(json: &str, what: &str, report: &mut Report) -> Option<T> {
+    if let Err(refusal) = check_tree_size(json) {
+        let (problem, remedy) = refusal.message.split_once("; ").unwrap_or_default();
+        report.fault(format_args!("the {what}"), problem, remedy);
+        return None;
+    }
     let read = serde_json::from_str(json).map_err(|error| {
         // The message may quote a value of any length.
         let message = error.to_string();
