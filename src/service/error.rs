@@ -24,8 +24,8 @@ pub enum Error {
     NoAnswer,
     #[error("the stream {stream} exists, and does not hold {subject}; choose another --prefix")]
     ForeignStream { stream: String, subject: String },
-    #[error("instance {owner} has claimed it")]
-    Fenced { owner: String },
+    #[error("another instance has claimed the fleet")]
+    Fenced,
     #[error("the last commit record cannot be used, and is left untouched: {0}")]
     UnusableRecord(String),
     #[error("no nats-server found; run scripts/nats-server, or set NATS_SERVER_BIN")]

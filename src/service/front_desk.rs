@@ -1,60 +1,82 @@
 //! Looks at every input's subject, to find new fleets and to reject what no fleet will read.
 //!
-//! It commits and rejects under the name `all`.
+//! It commits and rejects under the name `all`, on the instance that owns that name.
 
+use std::collections::HashSet;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use tracing::Instrument;
 
-use super::bus::{Reader, START, Selection, Stored, next_on};
-use super::error::Error;
-use super::journal::{Journal, Record, Tenure};
+use super::bus::{Reader, START, Selection, Stored, next_on, subjects_in};
+use super::custody::{self, Journal, Record, Seat};
+use super::error::{During, Error};
 use super::link::Session;
 use super::rejections::{Refused, Rejections};
 use super::subjects::{ALL, InputKind, check_addressee};
 use super::supervisor::{Duty, supervise};
 use super::telemetry::{INPUTS, REJECTIONS};
 use super::{Instance, board, roster};
+use crate::fleet::Receipt;
 use crate::model::Refusal;
 
 /// How often a quiet desk sees whether a checkpoint is due.
 const TICK: Duration = Duration::from_secs(1);
+/// From this backlog on, it is cheaper to list the stream's subjects than to read its messages.
+const LONG_BACKLOG: u64 = 10_000;
+/// It tries that at most this often, and only while so few subjects need a closer look.
+const SKIP_INTERVAL: Duration = Duration::from_secs(2);
+const MAX_ODD_SUBJECTS: usize = 32;
 
 pub async fn run(instance: Arc<Instance>) {
     let span = tracing::info_span!("fleet", fleet = ALL);
-    supervise(&instance, &mut FrontDesk::default()).instrument(span).await;
-    // Once fenced, it leaves new fleets to the instance that took over.
-    instance.stop.cancelled().await;
+    let seat = Seat::new(&instance.circle, ALL);
+    let mut desk =
+        FrontDesk { seat, rejections: Rejections::default(), registered: HashSet::new() };
+    supervise(&instance, &mut desk).instrument(span).await;
 }
 
-#[derive(Default)]
 struct FrontDesk {
-    tenure: Tenure,
+    seat: Seat,
     rejections: Rejections,
+    /// The fleets that are known to have a commit record.
+    registered: HashSet<String>,
 }
 
 impl Duty for FrontDesk {
     async fn attempt(&mut self, instance: &Arc<Instance>, session: &Session) -> Result<(), Error> {
+        while instance.stop.run_until_cancelled(self.seat.turn(session)).await.is_some() {
+            self.work(instance, session).await?;
+        }
+        Ok(())
+    }
+}
+
+impl FrontDesk {
+    async fn work(&mut self, instance: &Arc<Instance>, session: &Session) -> Result<(), Error> {
         let bus = &session.bus;
-        let (mut journal, record) =
-            Journal::claim::<()>(session, ALL, &instance.id, &mut self.tenure).await?;
+        let (mut journal, record) = Journal::claim::<()>(session, ALL, &instance.id).await?;
+        let stored = subjects_in(&session.store.commits, ">").await?;
+        self.registered = stored.iter().map(|(it, _)| bus.prefix.split(it).0.to_owned()).collect();
         let mut input = bus.resume_after(record.map_or(START, |record| record.input)).await?;
-        let filter = format!("{}.in.>", bus.prefix);
-        let selection = Selection { filter, after: input.sequence, headers_only: true };
-        let mut reader = Reader::start(bus, &bus.inputs, selection);
+        let read_after = |Receipt { sequence: after, .. }| {
+            let filter = format!("{}.in.>", bus.prefix);
+            Reader::start(bus, &bus.inputs, Selection { filter, after, headers_only: true })
+        };
+        let (mut reader, mut skip_at) = (read_after(input), Instant::now());
         let mut ticks = tokio::time::interval(TICK);
         loop {
-            let (messages, stopping) = tokio::select! {
-                batch = reader.next() => (batch?.messages, false),
-                _ = ticks.tick() => (Vec::new(), false),
-                () = instance.stop.cancelled() => (Vec::new(), true),
+            let batch = tokio::select! {
+                batch = reader.next() => Some(batch?),
+                _ = ticks.tick() => None,
+                () = self.seat.changed() => None,
+                () = instance.stop.cancelled() => None,
             };
-            let mut outbox = Vec::new();
-            for message in messages {
+            let (mut outbox, pending) = (Vec::new(), batch.as_ref().map_or(0, |it| it.pending));
+            for message in batch.into_iter().flat_map(|batch| batch.messages) {
                 input = message.receipt;
                 journal.note_change();
-                if let Err(refusal) = direct(instance, session, &message).await? {
+                if let Err(refusal) = self.direct(instance, session, &message).await? {
                     INPUTS.counter(&[("kind", "other"), ("outcome", "refused")]).increment(1);
                     REJECTIONS.counter(&[("code", refusal.code)]).increment(1);
                     let refused =
@@ -62,39 +84,89 @@ impl Duty for FrontDesk {
                     outbox.extend(self.rejections.letter(&instance.config, ALL, refused));
                 }
             }
-            let parting = stopping && journal.is_behind();
-            if !outbox.is_empty() || journal.checkpoint_is_due() || parting {
+            if pending >= LONG_BACKLOG && Instant::now() >= skip_at {
+                if let Some(later) = self.skip(session, input).await? {
+                    (input, reader) = (later, read_after(later));
+                    journal.note_change();
+                }
+                skip_at = Instant::now() + SKIP_INTERVAL;
+            }
+            let is_leaving =
+                instance.stop.is_cancelled() || !self.seat.is_kept(&mut journal).await?;
+            let is_due = journal.checkpoint_is_due() || (is_leaving && journal.is_behind());
+            if is_due || !outbox.is_empty() {
                 journal.commit(Record { revision: 0, input, state: (), outbox }).await?;
             }
-            if stopping {
+            if is_leaving {
                 return Ok(());
             }
         }
     }
-}
 
-/// Sees to it that somebody reads this input. The inner error says why nobody will.
-async fn direct(
-    instance: &Arc<Instance>,
-    session: &Session,
-    message: &Stored,
-) -> Result<Result<(), Refusal>, Error> {
-    let bus = &session.bus;
-    Ok(match bus.prefix.split(&message.subject) {
-        (_, "") => InputKind::parse("").map(drop),
-        (ALL, "incident") => {
-            let Stored { subject, receipt, .. } = message;
-            let whole = next_on(&bus.jetstream, &bus.inputs, subject, receipt.sequence).await?;
-            let Some(whole) = whole.filter(|whole| whole.receipt.sequence == receipt.sequence)
-            else {
-                // It has expired meanwhile.
-                return Ok(Ok(()));
-            };
-            board::read_incident(instance, bus, &whole).await?.map(|_| {
-                INPUTS.counter(&[("kind", "incident"), ("outcome", "accepted")]).increment(1);
-            })
+    /// A later input up to which all are for fleets that are known, and so need no look.
+    async fn skip(&self, session: &Session, input: Receipt) -> Result<Option<Receipt>, Error> {
+        let bus = &session.bus;
+        let info = bus.inputs.get_info().await.during("look at the input stream")?;
+        let mut odd = subjects_in(&bus.inputs, ">").await?;
+        odd.retain(|(subject, _)| {
+            let (fleet, rest) = bus.prefix.split(subject);
+            fleet == ALL || rest.is_empty() || !self.registered.contains(fleet)
+        });
+        // What the broker could not give back as it came cannot be asked for by its subject.
+        let is_plain = |subject: &str| subject.bytes().all(|it| it.is_ascii_graphic());
+        if odd.len() > MAX_ODD_SUBJECTS || !odd.iter().all(|(subject, _)| is_plain(subject)) {
+            return Ok(None);
         }
-        (ALL, rest) => InputKind::parse(rest).and_then(|kind| check_addressee(ALL, &kind)),
-        (fleet, _) => roster::enrol(instance, fleet),
-    })
+        let mut last = info.state.last_sequence;
+        for (subject, _) in odd {
+            let next = next_on(&bus.jetstream, &bus.inputs, &subject, input.sequence + 1).await?;
+            last = last.min(next.map_or(last, |next| next.receipt.sequence - 1));
+        }
+        let found = next_on(&bus.jetstream, &bus.inputs, ">", last).await?.map(|it| it.receipt);
+        Ok(found.filter(|found| found.sequence == last && last > input.sequence))
+    }
+
+    async fn welcome(
+        &mut self,
+        instance: &Arc<Instance>,
+        session: &Session,
+        fleet: &str,
+    ) -> Result<Result<(), Refusal>, Error> {
+        if let Err(refusal) = roster::admit(instance, fleet) {
+            return Ok(Err(refusal));
+        }
+        if !self.registered.contains(fleet) {
+            custody::register(session, fleet).await?;
+            self.registered.insert(fleet.to_owned());
+            roster::enrol(instance, fleet);
+        }
+        Ok(Ok(()))
+    }
+
+    /// Sees to it that somebody reads this input. The inner error says why nobody will.
+    async fn direct(
+        &mut self,
+        instance: &Arc<Instance>,
+        session: &Session,
+        message: &Stored,
+    ) -> Result<Result<(), Refusal>, Error> {
+        let bus = &session.bus;
+        Ok(match bus.prefix.split(&message.subject) {
+            (_, "") => InputKind::parse("").map(drop),
+            (ALL, "incident") => {
+                let Stored { subject, receipt, .. } = message;
+                let whole = next_on(&bus.jetstream, &bus.inputs, subject, receipt.sequence).await?;
+                let Some(whole) = whole.filter(|whole| whole.receipt.sequence == receipt.sequence)
+                else {
+                    // It has expired meanwhile.
+                    return Ok(Ok(()));
+                };
+                board::read_incident(instance, bus, &whole).await?.map(|_| {
+                    INPUTS.counter(&[("kind", "incident"), ("outcome", "accepted")]).increment(1);
+                })
+            }
+            (ALL, rest) => InputKind::parse(rest).and_then(|kind| check_addressee(ALL, &kind)),
+            (fleet, _) => self.welcome(instance, session, fleet).await?,
+        })
+    }
 }

@@ -9,11 +9,11 @@ use async_nats::jetstream::stream::Stream;
 use tracing::Instrument;
 
 use super::bus::{self, OBJECT_HEADER, Objects, REPLIES, Reader, Selection, Stored, last_on};
+use super::custody::PLAN_HEADER;
 use super::error::{During, Error};
-use super::journal::PLAN_HEADER;
 use super::link::Session;
 use super::supervisor::{Duty, supervise};
-use super::{Instance, now};
+use super::{ALL, Instance, now};
 
 const INTERVAL: Duration = Duration::from_secs(300);
 /// Far longer than it takes from storing an object to naming it, or to reading a reply.
@@ -29,7 +29,9 @@ impl Duty for Janitor {
     async fn attempt(&mut self, instance: &Arc<Instance>, session: &Session) -> Result<(), Error> {
         let rounds = async {
             loop {
-                sweep(session, instance.config.retention, GRACE).await?;
+                if instance.circle.borrow().assigns_me(ALL) {
+                    sweep(session, instance.config.retention, GRACE).await?;
+                }
                 tokio::time::sleep(INTERVAL).await;
             }
         };
@@ -116,7 +118,7 @@ mod tests {
 
     use super::*;
     use crate::service::bus::{Bus, Connection, Payload, START};
-    use crate::service::journal::{Journal, Record, Tenure};
+    use crate::service::custody::{Journal, Record};
     use crate::service::{LocalBroker, Prefix};
 
     #[tokio::test]
@@ -125,7 +127,7 @@ mod tests {
         let broker = LocalBroker::start(folder.path()).await.unwrap();
         let intake = Connection::open(broker.url(), &Default::default()).await.unwrap();
         let (client, prefix) = (intake.client.clone(), Prefix::default());
-        let (bus, store) = Bus::create(client, intake, &prefix, GRACE).await.unwrap();
+        let (bus, store) = Bus::create(client, intake, &prefix, GRACE, None).await.unwrap();
         let session = Session { bus, store };
         let Session { bus, store } = &session;
 
@@ -134,9 +136,7 @@ mod tests {
         for subject in [route.clone(), route.clone(), bus.prefix.output("north", "revision")] {
             bus.store(subject, HeaderMap::new(), large.clone()).await.unwrap();
         }
-        let mut tenure = Tenure::default();
-        let (mut journal, _) =
-            Journal::claim::<()>(&session, "north", "me", &mut tenure).await.unwrap();
+        let (mut journal, _) = Journal::claim::<()>(&session, "north", "me").await.unwrap();
         journal.put_plan(b"never committed").await.unwrap();
         journal.put_plan(b"the plan").await.unwrap();
         let state = large.bytes.clone();
@@ -155,7 +155,7 @@ mod tests {
         let stored = bus.unpack(last.headers.as_ref(), &last.body).await.unwrap().unwrap();
         assert_eq!(stored.bytes, large.bytes);
         let (journal, record) =
-            Journal::claim::<bytes::Bytes>(&session, "north", "me", &mut tenure).await.unwrap();
+            Journal::claim::<bytes::Bytes>(&session, "north", "me").await.unwrap();
         assert_eq!(record.unwrap().state, large.bytes);
         assert_eq!(journal.plan().await.unwrap().unwrap(), "the plan");
     }

@@ -8,7 +8,7 @@ use tokio::sync::watch;
 use super::bus::{Bus, Connection, Store};
 use super::error::Error;
 use super::telemetry::BROKER_CONNECTED;
-use super::{Config, Instance, roster};
+use super::{Config, Instance, custody, roster};
 
 /// How often the streams are looked at, and so how long `/readyz` can be wrong about JetStream.
 const CHECK_INTERVAL: Duration = Duration::from_secs(5);
@@ -112,13 +112,22 @@ async fn hold(instance: &Arc<Instance>) -> Result<(), Error> {
     let _ = link.intake.is_up.clone().wait_for(|&is_up| is_up).await;
     let _ = link.requests.is_up.clone().wait_for(|&is_up| is_up).await;
     let (client, intake) = (link.main.client.clone(), link.intake.clone());
-    let (bus, store) = Bus::create(client, intake, &config.prefix, config.retention).await?;
+    let (bus, store) =
+        Bus::create(client, intake, &config.prefix, config.retention, config.replicas).await?;
     let session = Arc::new(Session { bus, store });
     // Before the session is offered, so that a stored fleet is never said to be unknown.
     roster::enrol_stored_fleets(instance, &session).await?;
+    custody::renew_lease(&*session, &instance.circle).await?;
     link.set(Ok(session.clone()));
-    loop {
-        tokio::time::sleep(CHECK_INTERVAL).await;
-        session.bus.check(&session.store).await?;
+    let checks = async {
+        loop {
+            tokio::time::sleep(CHECK_INTERVAL).await;
+            session.bus.check(&session.store).await?;
+        }
+    };
+    tokio::select! {
+        failure = checks => failure,
+        () = custody::keep_lease(&*session, &instance.circle) => Ok(()),
+        () = roster::enrol_new_fleets(instance, &session) => Ok(()),
     }
 }

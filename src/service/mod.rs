@@ -5,15 +5,14 @@ mod bus;
 mod client;
 mod config;
 mod credentials;
+mod custody;
 mod error;
 mod front_desk;
 mod http;
 mod intake;
 mod janitor;
-mod journal;
 mod link;
 mod local_broker;
-mod outbox;
 mod rejections;
 mod render;
 mod replies;
@@ -62,10 +61,13 @@ struct Instance {
     config: Config,
     stop: CancellationToken,
     link: link::Link,
+    circle: watch::Sender<custody::Circle>,
     roster: roster::Roster,
     board: watch::Sender<board::Board>,
     searches: searches::Pool,
     large_decodes: Semaphore,
+    /// One for each core. Without it, every large fleet would review on a thread of its own.
+    long_reviews: Semaphore,
     roads: Option<Arc<Roads>>,
 }
 
@@ -73,14 +75,17 @@ struct Instance {
 pub async fn run(config: Config, stop: CancellationToken) -> Result<(), Error> {
     let metrics = telemetry::install();
     let listener = http::listen(config.http).await?;
+    let id = unique_id();
     let instance = Arc::new(Instance {
-        id: unique_id(),
+        circle: watch::Sender::new(custody::Circle::of(id.clone())),
+        id,
         stop: stop.child_token(),
         link: link::Link::connect(&config).await?,
         roster: roster::Roster::default(),
         board: watch::Sender::default(),
         searches: searches::Pool::new(config.searches, &config),
         large_decodes: Semaphore::new(LARGE_DECODES),
+        long_reviews: Semaphore::new(std::thread::available_parallelism().map_or(1, usize::from)),
         roads: config.roads.as_ref().map(Roads::new).transpose()?.map(Arc::new),
         config,
     });
@@ -119,6 +124,12 @@ async fn drain(instance: &Instance, mut duties: JoinSet<()>) {
         while duties.join_next().await.is_some() {}
         let mut workers = instance.roster.take_workers();
         while workers.join_next().await.is_some() {}
+        // Only now, so that the next owners begin from these last commits.
+        if let Ok(session) = instance.link.current()
+            && let Err(error) = custody::Log::end_lease(&*session, &instance.id).await
+        {
+            tracing::warn!(%error, "the lease is left to run out");
+        }
         instance.link.flush().await;
     };
     match tokio::time::timeout(instance.config.drain_timeout, finished).await {
@@ -142,8 +153,8 @@ fn unique_id() -> String {
 
 /// Does work that may take milliseconds or more, while other threads take over the async tasks.
 fn off_async_threads<T>(work: impl FnOnce() -> T) -> T {
-    match Handle::current().runtime_flavor() {
-        RuntimeFlavor::MultiThread => tokio::task::block_in_place(work),
+    match Handle::try_current().map(|runtime| runtime.runtime_flavor()) {
+        Ok(RuntimeFlavor::MultiThread) => tokio::task::block_in_place(work),
         _ => work(),
     }
 }

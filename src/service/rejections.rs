@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::Instant;
 
 use super::Config;
-use super::outbox::Letter;
+use super::custody::Letter;
 use crate::model::Refusal;
 use crate::wire::{self, proto};
 

@@ -1,7 +1,8 @@
-//! The fleets that this instance works on, each in a task of its own.
+//! The fleets that this instance knows of, each with a task that works on it or awaits its turn.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use async_nats::Subject;
 use bytes::Bytes;
@@ -13,11 +14,15 @@ use super::bus::subjects_in;
 use super::error::Error;
 use super::link::Session;
 use super::subjects::{ALL, check_fleet_name};
+use super::telemetry::INSTANCES;
 use super::{Instance, worker};
 use crate::model::Refusal;
 
 /// Status requests that may wait for one fleet. More go unanswered, and are asked again.
 const WAITING_REQUESTS: usize = 64;
+
+/// How long the first input of a new fleet may wait for an owner on another instance.
+const DISCOVERY_INTERVAL: Duration = Duration::from_millis(250);
 
 #[derive(Default)]
 pub struct Roster(Mutex<Fleets>);
@@ -50,10 +55,10 @@ impl Roster {
     }
 }
 
-/// Starts work on a fleet, unless that has been done. An instance takes every fleet that it sees.
-pub fn enrol(instance: &Arc<Instance>, fleet: &str) -> Result<(), Refusal> {
-    let mut fleets = instance.roster.fleets();
-    if fleet == ALL || fleets.mailboxes.contains_key(fleet) {
+/// Refuses a fleet that [`enrol`] would not take.
+pub fn admit(instance: &Instance, fleet: &str) -> Result<(), Refusal> {
+    let fleets = instance.roster.fleets();
+    if fleets.mailboxes.contains_key(fleet) {
         return Ok(());
     }
     check_fleet_name(fleet)?;
@@ -65,21 +70,47 @@ pub fn enrol(instance: &Arc<Instance>, fleet: &str) -> Result<(), Refusal> {
         );
         return Err(Refusal::new("too_many_fleets", message));
     }
-    let (mailbox, requests) = mpsc::channel(WAITING_REQUESTS);
-    fleets.mailboxes.insert(fleet.to_owned(), mailbox);
-    fleets.workers.spawn(worker::run(instance.clone(), fleet.to_owned(), requests));
     Ok(())
+}
+
+/// Gives a fleet its task, unless it has one. The front desk tells senders of a fleet that is refused.
+pub fn enrol(instance: &Arc<Instance>, fleet: &str) {
+    if fleet == ALL || admit(instance, fleet).is_err() {
+        return;
+    }
+    let Fleets { mailboxes, workers, .. } = &mut *instance.roster.fleets();
+    mailboxes.entry(fleet.to_owned()).or_insert_with(|| {
+        let (mailbox, requests) = mpsc::channel(WAITING_REQUESTS);
+        workers.spawn(worker::run(instance.clone(), fleet.to_owned(), requests));
+        mailbox
+    });
 }
 
 /// Fleets with a commit come first, so that newer ones never take their place under the limit.
 pub async fn enrol_stored_fleets(instance: &Arc<Instance>, session: &Session) -> Result<(), Error> {
     for stream in [&session.store.commits, &session.bus.inputs] {
         for (subject, _) in subjects_in(stream, ">").await? {
-            // The front desk tells the senders of inputs whose fleet is refused.
-            let _ = enrol(instance, session.bus.prefix.split(&subject).0);
+            enrol(instance, session.bus.prefix.split(&subject).0);
         }
     }
     Ok(())
+}
+
+/// Follows the fleets that another instance's front desk registers, until it is dropped.
+pub async fn enrol_new_fleets(instance: &Arc<Instance>, session: &Session) {
+    let (commits, mut known) = (&session.store.commits, 0);
+    loop {
+        tokio::time::sleep(DISCOVERY_INTERVAL).await;
+        INSTANCES.gauge(&[]).set(instance.circle.borrow().size() as f64);
+        // A failure that lasts ends the session by other means.
+        if let Ok(info) = commits.get_info().await
+            && info.state.subjects_count != known
+            && let Ok(subjects) = subjects_in(commits, ">").await
+        {
+            known = subjects.len() as u64;
+            subjects.iter().for_each(|(it, _)| enrol(instance, session.bus.prefix.split(it).0));
+        }
+    }
 }
 
 pub async fn route_status_requests(instance: Arc<Instance>) {
@@ -99,8 +130,8 @@ pub async fn route_status_requests(instance: Arc<Instance>) {
             let fleet = request.subject.rsplit('.').next().unwrap_or_default();
             let mailbox = instance.roster.fleets().mailboxes.get(fleet).cloned();
             match mailbox {
-                // A fenced fleet's mailbox is closed, which leaves the answer to its new owner.
                 Some(mailbox) => drop(mailbox.try_send(reply)),
+                None if !instance.circle.borrow().assigns_me(fleet) => {}
                 None => drop(client.publish(reply, Bytes::new()).await),
             }
         }

@@ -61,6 +61,10 @@ impl Prefix {
         format!("{self}.commit.{fleet}")
     }
 
+    pub(super) fn lease(&self, instance: &str) -> String {
+        format!("{self}.lease.{instance}")
+    }
+
     pub(super) fn status(&self, fleet: &str) -> String {
         format!("{self}.api.status.{fleet}")
     }
@@ -81,6 +85,10 @@ impl Prefix {
 
     pub(super) fn is_route(&self, subject: &str) -> bool {
         self.split(subject).1.starts_with("driver.")
+    }
+
+    pub(super) fn is_commit(&self, subject: &str) -> bool {
+        subject.get(self.0.len()..).is_some_and(|rest| rest.starts_with(".commit."))
     }
 
     pub(super) fn is_eta(&self, subject: &str) -> bool {

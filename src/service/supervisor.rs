@@ -14,6 +14,8 @@ use super::telemetry::RESTARTS;
 /// The wait doubles from the first to the last, and starts over after a run as long as the last.
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
 const LONGEST_PAUSE: Duration = Duration::from_secs(10);
+/// Trouble with the broker or a rival ends at any moment, and drivers are waiting.
+const LONGEST_BROKER_PAUSE: Duration = Duration::from_secs(1);
 
 pub trait Duty {
     /// Works until the instance stops. It may be dropped at any await.
@@ -32,7 +34,6 @@ pub trait Duty {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
     Stopped,
-    Fenced,
     GaveUp,
 }
 
@@ -49,9 +50,13 @@ pub async fn supervise(instance: &Arc<Instance>, duty: &mut impl Duty) -> Ending
         };
         let reason = match outcome {
             Ok(Ok(())) => break,
-            Ok(Err(error @ Error::Fenced { .. })) => {
-                tracing::warn!(%error, "fenced: this instance no longer works on it");
-                return Ending::Fenced;
+            Ok(Err(error @ Error::Fenced)) => {
+                tracing::warn!(%error, "fenced: what was not committed is dropped");
+                "fenced"
+            }
+            Ok(Err(error @ Error::UnusableRecord(_))) => {
+                tracing::error!(%error, "the fleet waits");
+                "record"
             }
             Ok(Err(error)) => {
                 tracing::warn!(%error, "starting again from the last commit");
@@ -69,6 +74,9 @@ pub async fn supervise(instance: &Arc<Instance>, duty: &mut impl Duty) -> Ending
         RESTARTS.counter(&[("reason", reason)]).increment(1);
         if began.elapsed() > LONGEST_PAUSE {
             pause = FIRST_PAUSE;
+        }
+        if matches!(reason, "fenced" | "error") {
+            pause = pause.min(LONGEST_BROKER_PAUSE);
         }
         stop.run_until_cancelled(tokio::time::sleep(pause)).await;
         pause = (pause * 2).min(LONGEST_PAUSE);

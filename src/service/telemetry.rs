@@ -76,11 +76,13 @@ declare! {
     ROADS_UP: Kind::Gauge, "roads_up",
         "1 while the road engine answers, 0 while fleets go on from the cache and the estimate.";
     RESTARTS: Kind::Counter, "task_restarts_total",
-        "Tasks that started again after an error or a panic.";
+        "Tasks that started again after an error, a panic or being fenced.";
     BROKER_EVENTS: Kind::Counter, "broker_events_total",
         "Connections, disconnections, errors and slow-consumer warnings.";
     BROKER_CONNECTED: Kind::Gauge, "broker_connected", "1 while the broker and the streams are usable.";
-    FLEETS: Kind::Gauge, "fleets", "Fleets on this instance, by state.";
+    INSTANCES: Kind::Gauge, "instances", "Instances that hold a lease, as this one sees them.";
+    CLAIMS: Kind::Counter, "claims_total", "Times that this instance took a fleet over.";
+    FLEETS: Kind::Gauge, "fleets", "Fleets that this instance knows of, by state.";
     BACKLOG: Kind::Gauge, "backlog", "A fleet's inputs that are stored and not yet applied.";
     ORDERS_AT_RISK: Kind::Gauge, "orders_at_risk", "A fleet's orders that are predicted to be late.";
 }

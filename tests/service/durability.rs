@@ -139,21 +139,6 @@ async fn an_input_stream_that_was_deleted_is_created_again_and_read_from_its_sta
 }
 
 #[tokio::test]
-async fn an_instance_that_is_fenced_stops_and_says_so() {
-    let mut stage = Stage::begin(&[]).await;
-    let second = Service::ready(&stage.broker.url, &[]).await;
-    second.process.line_with("claimed").await;
-    let mut outputs = stage.listen("out.north.revision").await;
-    stage.send("north.report.a", &MONDAY.delay(0.1)).await;
-    let fenced = async || stage.service.metric(r#"fleets{state="fenced"}"#).await == 1.0;
-    until("the fence", async || fenced().await.then_some(())).await;
-    stage.service.process.line_with("no longer works on it").await;
-    assert_eq!(number(&stage.settle("north").await["revision"]), 2);
-    assert_eq!(outputs.subjects().len(), 1);
-    assert_eq!(second.metric("revisions_total").await, 1.0);
-}
-
-#[tokio::test]
 async fn a_record_of_a_newer_format_is_left_untouched_and_other_fleets_go_on() {
     let mut stage = Stage::begin(&[]).await;
     stage.service.process.kill();

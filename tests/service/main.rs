@@ -6,6 +6,7 @@ mod disruptions;
 mod durability;
 mod feeds;
 mod formats;
+mod instances;
 mod large;
 mod lifecycle;
 mod observability;

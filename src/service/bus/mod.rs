@@ -48,6 +48,7 @@ pub struct Bus {
 /// What only the service reads and writes.
 pub struct Store {
     pub commits: Stream,
+    pub leases: Stream,
     /// Plans, and large commit records.
     pub objects: Objects,
 }

@@ -35,12 +35,14 @@ impl Objects {
     pub(super) async fn create(
         jetstream: &jetstream::Context,
         bucket: String,
+        num_replicas: usize,
     ) -> Result<Self, Error> {
         match Self::open(jetstream, bucket.clone()).await {
             Err(Error::NoStreams) => {}
             found => return found,
         }
-        let config = object_store::Config { bucket: bucket.clone(), ..Default::default() };
+        let config =
+            object_store::Config { bucket: bucket.clone(), num_replicas, ..Default::default() };
         jetstream.create_object_store(config).await.during("create an object store")?;
         Self::open(jetstream, bucket).await
     }

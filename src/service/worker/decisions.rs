@@ -1,5 +1,7 @@
 //! Reviews a fleet, has it searched, and commits and publishes what it decides.
 
+use std::time::Duration;
+
 use tokio::task::JoinSet;
 use tokio::time::Instant;
 use tracing::{Instrument, Span};
@@ -7,20 +9,23 @@ use tracing::{Instrument, Span};
 use super::{Saved, Worker};
 use crate::fleet::{CauseKind, Clock, Output, Revision, Search};
 use crate::model::{Route, UnixTime};
+use crate::service::custody::{Letter, Record};
 use crate::service::error::Error;
-use crate::service::journal::Record;
-use crate::service::outbox::Letter;
 use crate::service::searches::Job;
 use crate::service::telemetry::{
     ALERTS, DECIDE_SECONDS, PROPOSALS, RECOVERY_LATENCY_SECONDS, REVIEW_SECONDS, REVISIONS,
     ROUTE_UPDATES,
 };
 use crate::service::{now, off_async_threads};
-use crate::wire;
+use crate::wire::{self, Encoding};
 
 /// After a review, fixes wait this many times its length for the next. So a stream of fixes keeps
 /// a fleet reviewing for at most a tenth of the time, however large it is.
 const REST_PER_REVIEW: u32 = 9;
+/// Under the wall clock they wait at least this long, which is nothing beside a tracker's interval.
+const MIN_REST: Duration = Duration::from_millis(200);
+/// A review that is quicker than this would only be slowed by changing threads.
+const SHORT_REVIEW: Duration = Duration::from_millis(2);
 
 /// A search that is out. Dropping it cancels the search.
 pub struct Searching {
@@ -68,20 +73,27 @@ impl Pending {
 }
 
 impl Worker<'_> {
-    pub(super) fn review(&mut self) {
+    pub(super) async fn review(&mut self) {
         self.review_at = None;
         if self.fleet.plan().is_none() || self.post.panics.suspends_planning() {
             return;
         }
+        let (instance, is_short) = (self.instance, self.review_length < SHORT_REVIEW);
+        let turn = if is_short { None } else { Some(instance.long_reviews.acquire().await) };
         let began = Instant::now();
-        let search = off_async_threads(|| {
+        let mut review = || {
             self.tick();
             let search = self.fleet.review();
             self.collect_outputs(None);
             search
-        });
-        REVIEW_SECONDS.histogram(&[]).record(began.elapsed());
-        self.rested_at = Instant::now() + began.elapsed() * REST_PER_REVIEW;
+        };
+        let search = if is_short { review() } else { off_async_threads(review) };
+        drop(turn);
+        self.review_length = began.elapsed();
+        REVIEW_SECONDS.histogram(&[]).record(self.review_length);
+        let least =
+            if instance.config.fleet.clock == Clock::Wall { MIN_REST } else { Duration::ZERO };
+        self.rested_at = Instant::now() + least.max(self.review_length * REST_PER_REVIEW);
         self.post.orders_at_risk.set(self.fleet.orders_at_risk() as f64);
         match search {
             Some(search) => self.start(search),
@@ -132,36 +144,48 @@ impl Worker<'_> {
         let Some(plan) = self.fleet.plan() else { return };
         let (prefix, encoding) = (&self.instance.config.prefix, self.instance.config.output);
         let (fleet, pending) = (self.post.fleet.as_str(), &mut self.pending);
-        let mut add = |subject, body| pending.letters.push(Letter::new(subject, body, encoding));
         for output in outputs {
             match output {
                 Output::Alert(alert) => {
                     tracing::info!(kind = alert.kind.label(), text = ?alert.message, "alert");
                     let message = wire::write_alert(plan, &alert);
-                    add(prefix.output(fleet, "alert"), wire::encode(&message, encoding));
+                    pending.letters.push(letter(prefix.output(fleet, "alert"), &message, encoding));
                     pending.alerts.push(alert.kind.label());
                 }
                 Output::Result(result) => {
                     let message = wire::write_command_result(plan, &result);
-                    add(prefix.output(fleet, "result"), wire::encode(&message, encoding));
+                    pending.letters.push(letter(
+                        prefix.output(fleet, "result"),
+                        &message,
+                        encoding,
+                    ));
                 }
                 Output::Proposal(proposal) => {
                     let (number, state) = (proposal.number, proposal.state.label());
                     tracing::info!(number, state, "proposal");
                     let message = wire::write_proposal(plan, &proposal);
-                    add(prefix.output(fleet, "proposal"), wire::encode(&message, encoding));
+                    pending.letters.push(letter(
+                        prefix.output(fleet, "proposal"),
+                        &message,
+                        encoding,
+                    ));
                     pending.proposals.push(state);
                 }
                 Output::Eta(eta) => {
                     let message = wire::write_eta(plan, &eta);
-                    add(prefix.eta(fleet, &eta.order), wire::encode(&message, encoding));
+                    pending.letters.push(letter(prefix.eta(fleet, &eta.order), &message, encoding));
                 }
                 Output::Revision(revision) => {
                     let message = wire::write_revision(plan, &revision);
-                    add(prefix.output(fleet, "revision"), wire::encode(&message, encoding));
+                    pending.letters.push(letter(
+                        prefix.output(fleet, "revision"),
+                        &message,
+                        encoding,
+                    ));
                     for update in &revision.updates {
                         let message = wire::write_route_update(plan, update);
-                        add(prefix.route(fleet, &update.driver), wire::encode(&message, encoding));
+                        let route = letter(prefix.route(fleet, &update.driver), &message, encoding);
+                        pending.letters.push(route.with_revision(update.revision));
                     }
                     pending.revisions.push(Decided::of(&revision, search_asked));
                 }
@@ -192,6 +216,14 @@ impl Worker<'_> {
         }
         Ok(())
     }
+}
+
+fn letter<M: prost::Message + prost::Name>(
+    subject: String,
+    message: &M,
+    encoding: Encoding,
+) -> Letter {
+    Letter::new(subject, wire::encode(message, encoding), encoding)
 }
 
 impl Decided {

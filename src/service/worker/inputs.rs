@@ -39,6 +39,11 @@ impl Worker<'_> {
 
     async fn take(&mut self, message: &Stored) -> Result<(), Error> {
         let sequence = message.receipt.sequence;
+        if sequence <= self.committed.sequence && message.receipt.time <= self.committed.time {
+            // The stream only seemed to have gone back, as on a replica that was catching up.
+            self.input = self.committed;
+            return Ok(());
+        }
         let kind = InputKind::parse(self.session.bus.prefix.split(&message.subject).1);
         let label = kind.as_ref().map_or("other", InputKind::label);
         let is_fix = matches!(kind, Ok(InputKind::Gps(_) | InputKind::OwnTracks(_)));
@@ -130,6 +135,7 @@ impl Worker<'_> {
     fn begin_plan(&mut self) {
         self.search.take_if(|search| Some(search.id) != self.fleet.search_in_flight());
         self.fetching = None;
+        self.review_length = std::time::Duration::MAX;
         self.sharing.look_again();
         self.post.panics.forgive();
         self.post.presence = Presence::of_fleet("active");

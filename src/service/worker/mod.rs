@@ -3,6 +3,7 @@
 mod decisions;
 mod inputs;
 mod panics;
+mod post;
 mod roads;
 pub(super) mod sharing;
 
@@ -10,80 +11,26 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use async_nats::Subject;
-use metrics::Gauge;
 use serde::{Deserialize, Serialize};
-use tokio::sync::mpsc;
 use tokio::time::{Instant, MissedTickBehavior};
-use tracing::{Instrument, Span};
+use tracing::Span;
 
 use self::decisions::{Pending, Searching};
-use self::panics::Panics;
+use self::post::Post;
+pub use self::post::run;
 use self::roads::Fetching;
 use self::sharing::{Copied, Sharing};
 use super::bus::{Payload, Reader, START, Selection};
+use super::custody::Journal;
 use super::error::Error;
-use super::journal::{Journal, Tenure};
 use super::link::Session;
-use super::rejections::Rejections;
-use super::supervisor::{Duty, Ending, supervise};
-use super::telemetry::{BACKLOG, ORDERS_AT_RISK, Presence};
+use super::telemetry::{CLAIMS, Presence};
 use super::{Instance, intake, off_async_threads};
 use crate::fleet::{Clock, Fleet, Receipt, State};
 use crate::wire::{self, proto};
 
 /// How often the wall clock moves a quiet fleet on.
 const TICK: Duration = Duration::from_secs(1);
-
-pub async fn run(instance: Arc<Instance>, fleet: String, requests: mpsc::Receiver<Subject>) {
-    let span = tracing::info_span!("fleet", fleet);
-    let mut post = Post {
-        backlog: BACKLOG.gauge_of(&fleet),
-        orders_at_risk: ORDERS_AT_RISK.gauge_of(&fleet),
-        fleet,
-        requests,
-        tenure: Tenure::default(),
-        rejections: Rejections::default(),
-        panics: Panics::default(),
-        counted: 0,
-        presence: Presence::of_fleet("starting"),
-    };
-    let ending = supervise(&instance, &mut post).instrument(span).await;
-    post.requests.close();
-    post.backlog.set(0);
-    post.orders_at_risk.set(0);
-    post.presence = Presence::of_fleet(if ending == Ending::Fenced { "fenced" } else { "failed" });
-    if ending == Ending::GaveUp {
-        instance.roster.abandon(post.fleet.clone());
-    }
-    instance.stop.cancelled().await;
-}
-
-/// What outlasts a worker, and is there for the next one on the same fleet.
-struct Post {
-    fleet: String,
-    /// Where to send the fleet's status.
-    requests: mpsc::Receiver<Subject>,
-    tenure: Tenure,
-    rejections: Rejections,
-    panics: Panics,
-    /// The last input in the metrics, since the next worker reads some of them again.
-    counted: u64,
-    presence: Presence,
-    backlog: Gauge,
-    orders_at_risk: Gauge,
-}
-
-impl Duty for Post {
-    async fn attempt(&mut self, instance: &Arc<Instance>, session: &Session) -> Result<(), Error> {
-        self.presence = Presence::of_fleet("starting");
-        self.panics.taking = None;
-        Worker::restore(instance, session, self).await?.work().await
-    }
-
-    fn survives_panic(&mut self) -> bool {
-        self.panics.note(std::time::Instant::now())
-    }
-}
 
 /// The state in a fleet's commit record.
 #[derive(Serialize, Deserialize)]
@@ -96,10 +43,14 @@ struct Worker<'a> {
     instance: &'a Instance,
     session: &'a Session,
     post: &'a mut Post,
-    journal: Journal<'a>,
+    journal: Journal<'a, Session>,
     fleet: Fleet,
     /// The last input that was applied or refused.
     input: Receipt,
+    /// The last input of the record that it was restored from.
+    committed: Receipt,
+    /// What the last review took.
+    review_length: Duration,
     /// False while a backlog is being read, when the fleet's state is not the present one.
     is_current: bool,
     sharing: Sharing,
@@ -120,8 +71,8 @@ impl<'a> Worker<'a> {
         session: &'a Session,
         post: &'a mut Post,
     ) -> Result<Self, Error> {
-        let claim = Journal::claim(session, &post.fleet, &instance.id, &mut post.tenure);
-        let (journal, record) = claim.await?;
+        let (journal, record) = Journal::claim(session, &post.fleet, &instance.id).await?;
+        let committed = record.as_ref().map_or(START, |record| record.input);
         let settings = instance.config.fleet;
         let (fleet, input, copied) = match record {
             None => (Fleet::new(settings), START, Copied::default()),
@@ -144,6 +95,7 @@ impl<'a> Worker<'a> {
             }
         };
         tracing::info!(revision = fleet.revision(), input_sequence = input.sequence, "claimed");
+        CLAIMS.counter(&[]).increment(1);
         let suspended = post.panics.suspends_planning();
         post.presence = Presence::of_fleet(if suspended { "suspended" } else { "active" });
         Ok(Self {
@@ -153,6 +105,8 @@ impl<'a> Worker<'a> {
             journal,
             fleet,
             input,
+            committed,
+            review_length: Duration::MAX,
             is_current: false,
             sharing: Sharing::new(copied),
             review_at: Some(Instant::now()),
@@ -164,6 +118,7 @@ impl<'a> Worker<'a> {
         })
     }
 
+    /// Returns once the instance stops, or the fleet is to go to another.
     async fn work(mut self) -> Result<(), Error> {
         let (instance, bus) = (self.instance, &self.session.bus);
         let filter = bus.prefix.input(&self.post.fleet, ">");
@@ -172,6 +127,9 @@ impl<'a> Worker<'a> {
         let mut board = instance.board.subscribe();
         let mut ticks = tokio::time::interval(TICK);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        while let Some(reply) = self.post.take_waiting_request() {
+            self.answer(reply).await;
+        }
         loop {
             let caught_up = self.is_caught_up();
             let review_at = self.review_at.filter(|_| caught_up);
@@ -182,6 +140,7 @@ impl<'a> Worker<'a> {
                 found = Fetching::finished(&mut self.fetching), if caught_up => self.take_roads(found),
                 Some(reply) = self.post.requests.recv() => self.answer(reply).await,
                 _ = board.changed() => {}
+                () = self.post.seat.changed() => {}
                 Some(()) = sleep_until(review_at) => {}
                 _ = ticks.tick() => {
                     if instance.config.fleet.clock == Clock::Wall {
@@ -189,10 +148,17 @@ impl<'a> Worker<'a> {
                     }
                 }
             }
+            if !self.post.seat.is_kept(&mut self.journal).await? {
+                break;
+            }
             self.advance().await?;
         }
         self.search = None;
-        if self.journal.is_behind() { self.commit().await } else { Ok(()) }
+        if self.journal.is_behind() || !self.pending.is_empty() {
+            self.commit().await
+        } else {
+            Ok(())
+        }
     }
 
     /// Does whatever has become due. Nothing is left unpublished when it returns.
@@ -201,7 +167,7 @@ impl<'a> Worker<'a> {
             self.copy_shared_incidents().await?;
         }
         if self.is_caught_up() && self.review_at.is_some_and(|due| due <= Instant::now()) {
-            self.review();
+            self.review().await;
         }
         if !self.pending.is_empty() || self.journal.checkpoint_is_due() {
             self.commit().await?;

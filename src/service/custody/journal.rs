@@ -7,13 +7,13 @@ use bytes::Bytes;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::bus::{OBJECT_HEADER, Stored, last_on};
-use super::error::{During, Error};
-use super::link::Session;
-use super::outbox::{self, Letter};
-use super::telemetry::{COMMIT_SECONDS, FAN_OUT_SECONDS};
-use super::{off_async_threads, unique_id};
+use super::outbox::{Letter, Outbox};
+use super::{Append, FENCE_HEADER, Log};
 use crate::fleet::Receipt;
+use crate::service::bus::{OBJECT_HEADER, Payload, Stored};
+use crate::service::error::{During, Error};
+use crate::service::telemetry::{COMMIT_SECONDS, FAN_OUT_SECONDS};
+use crate::service::{off_async_threads, unique_id};
 
 /// Raise it with any change to a record that an older version would misread.
 const FORMAT: &str = "1";
@@ -21,11 +21,12 @@ const FORMAT_HEADER: &str = "Freshroute-Format";
 const OWNER_HEADER: &str = "Freshroute-Owner";
 /// Names the object that holds the plan.
 pub const PLAN_HEADER: &str = "Freshroute-Plan";
-const FENCE_HEADER: &str = "Nats-Expected-Last-Subject-Sequence";
 
 /// A restart reads again at most the inputs of this long, or this many: well under a second's work.
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(10);
 const CHECKPOINT_INPUTS: u64 = 20_000;
+/// How long an owner with nothing to commit may go on in the belief that it is one.
+const IDLE_CHECK_INTERVAL: Duration = Duration::from_secs(30);
 
 /// The body of a commit, as CBOR.
 #[derive(Serialize, Deserialize)]
@@ -38,14 +39,8 @@ pub struct Record<S> {
     pub outbox: Vec<Letter>,
 }
 
-/// Whether this instance has ever claimed a journal. If so, another's claim fences it for good.
-#[derive(Default)]
-pub struct Tenure {
-    claimed: bool,
-}
-
-pub struct Journal<'a> {
-    session: &'a Session,
+pub struct Journal<'a, L> {
+    log: &'a L,
     subject: String,
     owner: &'a str,
     /// The stream sequence of the last record.
@@ -56,34 +51,44 @@ pub struct Journal<'a> {
     /// Set where the next record will name another plan, or none.
     next_plan_object: Option<Option<String>>,
     committed_at: Instant,
+    /// When the last record was last known to be this owner's.
+    confirmed_at: Instant,
     /// Changes that the last record does not have.
     uncommitted: u64,
+    outbox: Outbox,
 }
 
-impl<'a> Journal<'a> {
+/// Gives a fleet an empty record unless it has one, by which every instance learns of it.
+pub async fn register(log: &impl Log, fleet: &str) -> Result<(), Error> {
+    let mut headers = HeaderMap::new();
+    headers.insert(FENCE_HEADER, "0");
+    headers.insert(FORMAT_HEADER, FORMAT);
+    let empty = Payload { bytes: Bytes::new(), encoding: None };
+    log.append(&log.prefix().commit(fleet), headers, empty).await.map(drop)
+}
+
+impl<'a, L: Log> Journal<'a, L> {
     /// Takes the journal over, finishes its last fan-out, and returns its last record.
     pub async fn claim<S: DeserializeOwned>(
-        session: &'a Session,
+        log: &'a L,
         fleet: &str,
         owner: &'a str,
-        tenure: &mut Tenure,
     ) -> Result<(Self, Option<Record<S>>), Error> {
-        let subject = session.bus.prefix.commit(fleet);
-        let last = last_on(&session.store.commits, &subject).await?;
+        let subject = log.prefix().commit(fleet);
+        let last = log.last(&subject).await?;
         let header = |name| last.as_ref().and_then(|last| last.header(name)).map(str::to_owned);
-        if let Some(rival) = header(OWNER_HEADER).filter(|last| tenure.claimed && last != owner) {
-            return Err(Error::Fenced { owner: rival });
-        }
         let mut journal = Self {
-            session,
+            log,
             subject,
             owner,
             fence: last.as_ref().map_or(0, |last| last.receipt.sequence),
             body_object: header(OBJECT_HEADER),
             plan_object: header(PLAN_HEADER),
             next_plan_object: None,
-            committed_at: Instant::now(),
+            committed_at: log.now(),
+            confirmed_at: log.now(),
             uncommitted: 0,
+            outbox: Outbox::default(),
         };
         let record = match &last {
             Some(last) => journal.read::<S>(last).await?,
@@ -91,13 +96,26 @@ impl<'a> Journal<'a> {
         };
         // A claim repeats the record before it, so that the last one is always all that is needed.
         journal.append(last.map(|last| last.body).unwrap_or_default()).await?;
-        tenure.claimed = true;
         if let Some(record) = record.as_ref().filter(|record| !record.outbox.is_empty()) {
-            let unsent = outbox::unsent(&session.bus, &record.outbox).await?;
-            outbox::post(&session.bus, &unsent).await?;
+            journal.outbox.finish(log, &record.outbox, journal.confirmed_at).await?;
             journal.note_change();
         }
         Ok((journal, record))
+    }
+
+    pub(super) fn is_idle(&self) -> bool {
+        self.log.now() - self.confirmed_at >= IDLE_CHECK_INTERVAL
+    }
+
+    /// Fails if the last record is another's.
+    pub(super) async fn confirm(&mut self) -> Result<(), Error> {
+        let asked = self.log.now();
+        let last = self.log.last(&self.subject).await?;
+        if last.is_none_or(|last| last.receipt.sequence != self.fence) {
+            return Err(Error::Fenced);
+        }
+        self.confirmed_at = asked;
+        Ok(())
     }
 
     /// The plan that the last record names, as protobuf.
@@ -129,36 +147,36 @@ impl<'a> Journal<'a> {
 
     pub fn checkpoint_is_due(&self) -> bool {
         self.uncommitted >= CHECKPOINT_INPUTS
-            || (self.is_behind() && self.committed_at.elapsed() >= CHECKPOINT_INTERVAL)
+            || (self.is_behind() && self.log.now() - self.committed_at >= CHECKPOINT_INTERVAL)
     }
 
     /// Stores the record and then publishes its outbox.
     ///
     /// After an error the record may or may not be stored, and only a new claim can tell.
     pub async fn commit<S: Serialize>(&mut self, record: Record<S>) -> Result<(), Error> {
-        let began = Instant::now();
+        let (log, began) = (self.log, self.log.now());
         let mut body = Vec::new();
         off_async_threads(|| ciborium::into_writer(&record, &mut body))
             .during("encode a record")?;
         let mut superseded = Vec::from_iter(self.body_object.take());
-        if !self.session.bus.fits(&body) {
+        if !log.fits(&body) {
             self.body_object = Some(self.put("commit", &std::mem::take(&mut body)).await?);
         }
         if let Some(plan) = self.next_plan_object.take() {
             superseded.extend(std::mem::replace(&mut self.plan_object, plan));
         }
         self.append(body.into()).await?;
-        COMMIT_SECONDS.histogram(&[]).record(began.elapsed());
-        (self.committed_at, self.uncommitted) = (Instant::now(), 0);
+        COMMIT_SECONDS.histogram(&[]).record(log.now() - began);
+        (self.committed_at, self.uncommitted) = (log.now(), 0);
 
         if !record.outbox.is_empty() {
-            outbox::post(&self.session.bus, &record.outbox).await?;
-            FAN_OUT_SECONDS.histogram(&[]).record(self.committed_at.elapsed());
+            self.outbox.post(log, &record.outbox, self.confirmed_at).await?;
+            FAN_OUT_SECONDS.histogram(&[]).record(log.now() - self.committed_at);
             // The next checkpoint records that the outbox is done with.
             self.note_change();
         }
         for name in superseded {
-            self.session.store.objects.discard(&name).await;
+            log.discard_object(&name).await;
         }
         Ok(())
     }
@@ -175,9 +193,11 @@ impl<'a> Journal<'a> {
                 headers.insert(name, object.as_str());
             }
         }
-        let jetstream = &self.session.bus.jetstream;
-        let sent = jetstream.publish_with_headers(self.subject.clone(), headers, body).await;
-        self.fence = sent.during("commit")?.await.during("commit")?.sequence;
+        let (sent, body) = (self.log.now(), Payload { bytes: body, encoding: None });
+        let Append::Stored(sequence) = self.log.append(&self.subject, headers, body).await? else {
+            return Err(Error::Fenced);
+        };
+        (self.fence, self.confirmed_at) = (sequence, sent);
         Ok(())
     }
 
@@ -199,13 +219,13 @@ impl<'a> Journal<'a> {
     }
 
     async fn object(&self, name: &str) -> Result<Bytes, Error> {
-        let found = self.session.store.objects.get(name, usize::MAX).await?;
+        let found = self.log.object(name).await?;
         found.map_err(|refusal| Error::UnusableRecord(refusal.message))
     }
 
     async fn put(&self, folder: &str, bytes: &[u8]) -> Result<String, Error> {
         let name = format!("{folder}/{}", unique_id());
-        self.session.store.objects.put(&name, Some(&self.subject), bytes).await?;
+        self.log.put_object(&name, &self.subject, bytes).await?;
         Ok(name)
     }
 }

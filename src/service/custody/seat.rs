@@ -1,0 +1,54 @@
+//! One instance's standing towards one fleet: when to claim it, and when to let go.
+
+use tokio::sync::watch;
+
+use super::{Circle, Journal, Log};
+use crate::service::Error;
+
+pub struct Seat {
+    circle: watch::Receiver<Circle>,
+    fleet: String,
+    /// Those of the circle when the fence was last known to be this instance's.
+    lapses: u64,
+}
+
+impl Seat {
+    pub fn new(circle: &watch::Sender<Circle>, fleet: &str) -> Self {
+        Self { circle: circle.subscribe(), fleet: fleet.to_owned(), lapses: 0 }
+    }
+
+    /// Waits until this instance may claim the fleet. Cancel safe.
+    pub async fn turn(&mut self, log: &impl Log) {
+        loop {
+            {
+                let circle = self.circle.borrow_and_update();
+                if circle.lets_me_claim(&self.fleet, log.now()) {
+                    self.lapses = circle.lapses;
+                    return;
+                }
+            }
+            self.changed().await;
+        }
+    }
+
+    /// Waits for a reason to call [`Self::is_kept`]. Cancel safe.
+    pub async fn changed(&mut self) {
+        if self.circle.changed().await.is_err() {
+            std::future::pending().await
+        }
+    }
+
+    /// False once the fleet is to be handed over. It fails if another has claimed it meanwhile,
+    /// which an owner with nothing to commit would not otherwise learn.
+    pub async fn is_kept(&mut self, journal: &mut Journal<'_, impl Log>) -> Result<bool, Error> {
+        let (is_mine, lapses) = {
+            let circle = self.circle.borrow();
+            (circle.assigns_me(&self.fleet), circle.lapses)
+        };
+        if is_mine && (lapses != self.lapses || journal.is_idle()) {
+            journal.confirm().await?;
+            self.lapses = lapses;
+        }
+        Ok(is_mine)
+    }
+}

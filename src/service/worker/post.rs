@@ -1,0 +1,107 @@
+//! A fleet's place on this instance, which outlasts its workers and awaits its turn between them.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use async_nats::Subject;
+use metrics::Gauge;
+use tokio::sync::mpsc;
+use tracing::Instrument;
+
+use super::Worker;
+use super::panics::Panics;
+use crate::service::custody::Seat;
+use crate::service::link::Session;
+use crate::service::rejections::Rejections;
+use crate::service::supervisor::{Duty, Ending, supervise};
+use crate::service::telemetry::{BACKLOG, ORDERS_AT_RISK, Presence};
+use crate::service::{Error, Instance};
+
+/// The owner may be dead, so the latest few requests for the status are kept for as long as a
+/// takeover lasts. Whoever asked takes the first answer.
+const REQUESTS_KEPT: usize = 4;
+const REQUEST_LIFETIME: Duration = Duration::from_secs(5);
+
+pub struct Post {
+    pub fleet: String,
+    pub seat: Seat,
+    /// Where to send the fleet's status.
+    pub requests: mpsc::Receiver<Subject>,
+    waiting: VecDeque<(Instant, Subject)>,
+    pub rejections: Rejections,
+    pub panics: Panics,
+    /// The last input in the metrics, since the next worker reads some of them again.
+    pub counted: u64,
+    pub presence: Presence,
+    pub backlog: Gauge,
+    pub orders_at_risk: Gauge,
+}
+
+pub async fn run(instance: Arc<Instance>, fleet: String, requests: mpsc::Receiver<Subject>) {
+    let span = tracing::info_span!("fleet", fleet);
+    let mut post = Post {
+        backlog: BACKLOG.gauge_of(&fleet),
+        orders_at_risk: ORDERS_AT_RISK.gauge_of(&fleet),
+        seat: Seat::new(&instance.circle, &fleet),
+        fleet,
+        requests,
+        waiting: VecDeque::new(),
+        rejections: Rejections::default(),
+        panics: Panics::default(),
+        counted: 0,
+        presence: Presence::of_fleet("starting"),
+    };
+    let ending = supervise(&instance, &mut post).instrument(span).await;
+    post.requests.close();
+    post.vacate("failed");
+    if ending == Ending::GaveUp {
+        instance.roster.abandon(post.fleet.clone());
+    }
+    instance.stop.cancelled().await;
+}
+
+impl Post {
+    pub fn take_waiting_request(&mut self) -> Option<Subject> {
+        self.waiting.retain(|(asked, _)| asked.elapsed() < REQUEST_LIFETIME);
+        self.waiting.pop_front().map(|(_, reply)| reply)
+    }
+
+    fn vacate(&mut self, state: &'static str) {
+        self.backlog.set(0);
+        self.orders_at_risk.set(0);
+        self.presence = Presence::of_fleet(state);
+    }
+
+    async fn await_turn(&mut self, session: &Session) {
+        self.vacate("elsewhere");
+        loop {
+            tokio::select! {
+                biased;
+                () = self.seat.turn(session) => return,
+                Some(reply) = self.requests.recv() => {
+                    self.waiting.push_back((Instant::now(), reply));
+                    self.waiting.drain(..self.waiting.len().saturating_sub(REQUESTS_KEPT));
+                }
+            }
+        }
+    }
+}
+
+impl Duty for Post {
+    async fn attempt(&mut self, instance: &Arc<Instance>, session: &Session) -> Result<(), Error> {
+        while instance.stop.run_until_cancelled(self.await_turn(session)).await.is_some() {
+            self.presence = Presence::of_fleet("starting");
+            self.panics.taking = None;
+            // Boxed, so that a fleet that is elsewhere costs little memory.
+            Box::pin(async { Worker::restore(instance, session, self).await?.work().await })
+                .await?;
+            tracing::info!("handed over");
+        }
+        Ok(())
+    }
+
+    fn survives_panic(&mut self) -> bool {
+        self.panics.note(Instant::now())
+    }
+}
