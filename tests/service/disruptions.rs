@@ -122,6 +122,22 @@ async fn what_a_cancellation_frees_serves_an_order_that_was_unserved() {
     assert!(orders(&status["unserved"]).is_empty());
 }
 
+#[tokio::test]
+async fn a_break_that_was_taken_is_not_planned_again() {
+    let mut plan = MONDAY.plan();
+    let window = json!({"start": MONDAY.at(1.0), "end": MONDAY.at(20.0)});
+    plan["vehicles"][1]["breaks"] = json!([{"id": "tea", "window": window, "length": "600s"}]);
+    let mut stage = begin(&[], &plan).await;
+    let route = stage.last("north.driver.b-driver").await.unwrap()["route"].take();
+    assert_eq!(route["breaks"][0]["id"], "tea", "{route}");
+
+    let begun = json!({"id": "r1", "time": MONDAY.at(2.0), "breakBegun": {}});
+    let status = across_kills(&mut stage, "north.report.b", &begun).await;
+    assert_eq!(status["vehicles"][1]["activity"], "ACTIVITY_ON_BREAK");
+    let status = across_kills(&mut stage, "north.gps.b", &MONDAY.fix(14.0, 6.0, 8.0)).await;
+    assert!(status["routes"][1]["route"]["breaks"].is_null(), "{status}");
+}
+
 fn closure_of_shop_a(until: f64) -> Value {
     let area = json!({"center": place(5.0, 0.0), "radiusM": 300});
     json!({"id": "x", "time": MONDAY.at(0.0), "end": MONDAY.at(until), "area": area, "closed": true})

@@ -15,8 +15,8 @@ use crate::service::error::{During, Error};
 const COMMITS_KEPT: i64 = 4;
 
 impl Bus {
-    /// Creates whatever is missing. Of a stream that exists, only what the service needs or was told changes, so
-    /// that an operator's own settings stand.
+    /// Creates whatever is missing. Of a stream that exists, only what the service needs or was
+    /// told changes, so that an operator's own settings stand.
     pub async fn create(
         client: async_nats::Client,
         intake: Connection,
