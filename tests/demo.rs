@@ -17,7 +17,7 @@ fn other_drivers_take_over_from_a_stuck_van_and_customers_wait_less() {
     for event in ["traps a van", "is at risk", "revision 2", "New stop: deliver"] {
         assert!(story.contains(event), "no {event:?} in:\n{story}");
     }
-    assert!(!story.contains("refused"), "{story}");
+    assert!(!story.contains("refused") && !story.contains("not acknowledged"), "{story}");
     let ([before, after], [ordered, delivered]) =
         (row(&story, "Minutes late"), row(&story, "Units delivered"));
     assert!(after < before && delivered == ordered, "{story}");

@@ -117,7 +117,10 @@ struct Stage<'a> {
 impl Stage<'_> {
     async fn round(&mut self) -> Result<(), Error> {
         let mut sent = 0;
-        for message in self.world.advance(ROUND) {
+        let mut messages = self.world.advance(ROUND);
+        // A round passes quicker than a search, which would otherwise begin without the news.
+        messages.sort_by_key(|message| !matches!(message, Message::Incident(_)));
+        for message in messages {
             sent = match message {
                 Message::Fix(driver, fix) => self.send(InputKind::Gps(driver), &fix).await?,
                 Message::Report(driver, report) => {

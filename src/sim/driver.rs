@@ -7,6 +7,7 @@ use rand::RngExt;
 use super::way::{Paces, Way};
 use super::{Dice, Jam, position_of, write_position};
 use crate::model::{LatLng, LocalFrame, Point, Seconds, UnixTime};
+use crate::wire::proto::report::Kind;
 use crate::wire::{self, proto};
 
 /// Fixes lie up to this far off, each way.
@@ -26,6 +27,8 @@ pub struct Driver {
     /// When each order was last served, since an update can cross a report on its way.
     served: HashMap<String, UnixTime>,
     reports: u32,
+    /// The revision of the last route that the app has acknowledged.
+    acknowledged: u64,
     briskness: f64,
     dice: Dice,
 }
@@ -50,6 +53,7 @@ impl Driver {
             serving: None,
             served: HashMap::new(),
             reports: 0,
+            acknowledged: 0,
             briskness: 1.0 + dice.random_range(-PERSONAL_SPREAD..PERSONAL_SPREAD),
             dice,
         }
@@ -123,15 +127,26 @@ impl Driver {
     }
 
     pub fn report(&mut self, service: &Service, now: UnixTime) -> proto::Report {
-        self.reports += 1;
         let delivered =
             proto::Delivered { order: service.stop.order.clone(), ..Default::default() };
+        self.say(Kind::Delivered(delivered), service.revision, now)
+    }
+
+    /// None: it has been told no route since the last one.
+    pub fn acknowledge(&mut self, now: UnixTime) -> Option<proto::Report> {
+        let revision = self.route.revision;
+        let is_new = std::mem::replace(&mut self.acknowledged, revision) < revision;
+        is_new.then(|| self.say(Kind::Acknowledged(proto::Acknowledged {}), revision, now))
+    }
+
+    fn say(&mut self, kind: Kind, revision: u64, now: UnixTime) -> proto::Report {
+        self.reports += 1;
         proto::Report {
             id: self.reports.to_string(),
             time: Some(wire::timestamp(now)),
-            kind: Some(proto::report::Kind::Delivered(delivered)),
+            kind: Some(kind),
             plan: self.route.plan.clone(),
-            revision: service.revision,
+            revision,
         }
     }
 }

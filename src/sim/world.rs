@@ -144,6 +144,9 @@ impl World {
             self.jams.iter().filter(is_news).map(|jam| Message::Incident(jam.incident(now))),
         );
         for (driver, turn) in self.drivers.iter_mut().zip(0..) {
+            if let Some(report) = driver.acknowledge(now) {
+                messages.push(Message::Report(driver.id.clone(), report));
+            }
             if let Some(service) = driver.step(now, STEP, &self.jams, &self.paces) {
                 let lateness = self.outcome.lateness.entry(service.stop.order.clone()).or_default();
                 *lateness = lateness.max(service.lateness());
