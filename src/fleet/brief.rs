@@ -2,7 +2,7 @@
 
 use super::day::Day;
 use super::{Activity, CauseKind};
-use crate::model::{OrderIndex, Plan, Seconds, VehicleIndex};
+use crate::model::{OrderIndex, Plan, Seconds, Transfer, VehicleIndex};
 
 /// A driver gets two changes in this long. A third has to be for their own van's sake.
 const PATIENCE: Seconds = 3600.0;
@@ -58,7 +58,8 @@ impl Day {
         let holders = || (0..vans.len()).filter(|&van| vans[van].route.stop_for(order).is_some());
         let is_barred = |&(vehicle, since): &(VehicleIndex, Seconds)| {
             holders().next().is_some()
-                && !holders().any(|holder| holder == vehicle || self.has_setback(holder, since))
+                && !holders()
+                    .any(|holder| holder == vehicle || self.has_setback(holder, order, since))
                 && !self.is_in_the_news(vehicle)
                 && !holders().any(|holder| self.is_in_the_news(holder))
         };
@@ -74,11 +75,27 @@ impl Day {
         })
     }
 
-    /// Whether it has come to a long stand, or gone silent, after `since`.
-    fn has_setback(&self, vehicle: VehicleIndex, since: Seconds) -> bool {
+    /// A van may be stuck already when it takes an order over, and that stand is no new cause.
+    pub fn note_handovers(&mut self, transfers: &[Transfer]) {
+        for transfer in transfers {
+            let Some(taker) = transfer.from.and(transfer.to) else { continue };
+            let van = &mut self.state.vans[taker];
+            match van.motion.last_seen().filter(|_| van.visit_at(self.state.now).is_none()) {
+                Some(seen) => van.took_over_at.insert(transfer.order, seen.position),
+                None => van.took_over_at.remove(&transfer.order),
+            };
+        }
+    }
+
+    /// Whether it has come to a long stand, or gone silent, since it got the order.
+    fn has_setback(&self, vehicle: VehicleIndex, order: OrderIndex, since: Seconds) -> bool {
         let (van, now) = (&self.state.vans[vehicle], self.state.now);
         match self.forecasts[vehicle].activity {
-            Activity::Stalled => van.motion.is_surely_stalled() && now - van.motion.stood() > since,
+            Activity::Stalled => {
+                van.motion.is_surely_stalled()
+                    && now - van.motion.stood() > since
+                    && !van.took_over_at.get(&order).is_some_and(|&at| van.motion.is_near(at))
+            }
             Activity::Silent => van.heard_at >= since,
             Activity::BrokenDown | Activity::Held => van.state_reported_at >= since,
             _ => false,

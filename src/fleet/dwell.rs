@@ -7,7 +7,7 @@ use super::fix_filter::Sighting;
 use super::motion::Motion;
 use super::van::Visit;
 use super::whereabouts::Whereabouts;
-use crate::model::{OrderIndex, Seconds, VehicleIndex};
+use crate::model::{OrderIndex, Seconds, Stop, VehicleIndex};
 
 /// A van parks within this distance of the door, with the scatter of its fixes.
 const ARRIVAL_M: f64 = 80.0;
@@ -19,6 +19,8 @@ const WALKING_MPS: f64 = 2.0;
 const MIN_DWELL: Seconds = 45.0;
 /// At any other stop: longer than a red light in front of it.
 const MIN_DWELL_OUT_OF_TURN: Seconds = 180.0;
+/// An older fix does not show that the van is still at a door.
+const FRESH_FIX: Seconds = 180.0;
 
 /// A stay near a stop that does not yet count as a visit.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -52,6 +54,18 @@ impl Day {
         }
         self.follow_dwell(vehicle, seen);
         self.state.vans[vehicle].visit_at(seen.time).is_some()
+    }
+
+    /// A stop that only GPS calls made, at whose door the van has outstayed the service time. It
+    /// may be stuck just short of it.
+    pub fn doubtful_stop(&self, vehicle: VehicleIndex) -> Option<&Stop> {
+        let van = &self.state.vans[vehicle];
+        let seen = van.motion.last_seen().filter(|seen| self.state.now - seen.time <= FRESH_FIX)?;
+        van.inferred.last().filter(|stop| {
+            van.visit.is_none()
+                && van.route.stop_for(stop.order).is_none()
+                && self.is_at_door(stop.order, seen)
+        })
     }
 
     pub fn is_at_door(&self, order: OrderIndex, seen: Sighting) -> bool {

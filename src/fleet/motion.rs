@@ -104,6 +104,16 @@ impl Motion {
         Some((self.spot?.time, self.seen_at_spot))
     }
 
+    /// The spot where it is, and when it was last seen there.
+    pub fn last_seen(&self) -> Option<Sighting> {
+        self.spot.map(|spot| Sighting { time: self.seen_at_spot, ..spot })
+    }
+
+    /// Whether it is still where it was, but for the inching of a queue.
+    pub fn is_near(&self, position: LatLng) -> bool {
+        self.spot.is_some_and(|spot| spot.position.metres_to(position) <= CLEAR_M)
+    }
+
     /// For how long it had been stalled when it was last seen.
     pub fn stood(&self) -> Seconds {
         self.stall.map_or(0.0, |stall| self.seen_at_spot - stall.time)

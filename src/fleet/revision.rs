@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::day::Day;
+use super::status::put_first;
 use super::van::Van;
 use super::{Cause, Output, Revision, RouteUpdate, wording};
 use crate::model::{
@@ -53,6 +54,7 @@ impl Day {
         let changed: Vec<VehicleIndex> = changes.into_keys().collect();
         let Revision { number, time, transfers, .. } = &revision;
         self.state.agenda.note_revision(*number, *time, &changed, transfers);
+        self.note_handovers(transfers);
         self.outputs.push(Output::Revision(Box::new(revision)));
         self.refresh_all();
         self.detect();
@@ -142,7 +144,15 @@ impl Day {
     ) -> RouteUpdate {
         let (van, entry) = (&self.state.vans[vehicle], &self.live.vehicles[vehicle]);
         let is_partial = |stop: &&Stop| stop.quantity != self.state.accounts[stop.order].owed;
-        let under_way = van.visit_at(self.state.now).map(|visit| visit.stop.order);
+        let mut shown = self.as_driver_sees(vehicle, schedule.clone());
+        // A route without it would make the driver skip a stop that they have yet to reach.
+        let doubtful = self.doubtful_stop(vehicle);
+        if let Some(stop) = doubtful {
+            let start = van.free_since - self.live.orders[stop.order].service_time;
+            put_first(&mut shown, stop, start);
+        }
+        let under_way = van.visit_at(self.state.now).map(|visit| &visit.stop).or(doubtful);
+        let under_way = under_way.map(|stop| stop.order);
         let shared = under_way.filter(|&order| !self.state.accounts[order].owed.is_empty());
         let roads = schedule.route.paths(&self.live, entry).map(|leg| self.live.network.road(leg));
         let partial = schedule.route.stops.iter().filter(is_partial).map(|stop| stop.order);
@@ -151,7 +161,7 @@ impl Day {
             time: self.state.now,
             driver: entry.driver.clone(),
             vehicle: entry.id.clone(),
-            schedule: Some(self.as_driver_sees(vehicle, schedule.clone())),
+            schedule: Some(shown),
             partial: shared.into_iter().chain(partial).collect(),
             end: entry.end,
             roads: under_way.map(|_| None).into_iter().chain(roads).collect(),

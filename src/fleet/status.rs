@@ -2,7 +2,7 @@
 
 use super::day::Day;
 use super::{Status, VehicleStatus};
-use crate::model::{Quantity, Schedule, VehicleIndex};
+use crate::model::{Quantity, Schedule, Seconds, Stop, VehicleIndex};
 
 impl Day {
     pub fn status(&mut self) -> Status {
@@ -46,10 +46,14 @@ impl Day {
         let rest = van.rests.under_way(&self.given.vehicles[vehicle].breaks);
         schedule.breaks.splice(0..0, rest);
         if let Some(visit) = van.visit_at(self.state.now) {
-            schedule.route.stops.insert(0, visit.stop.clone());
-            schedule.starts.insert(0, visit.start);
-            schedule.breaks.iter_mut().for_each(|rest| rest.before_stop += 1);
+            put_first(&mut schedule, &visit.stop, visit.start);
         }
         schedule
     }
+}
+
+pub fn put_first(schedule: &mut Schedule, stop: &Stop, start: Seconds) {
+    schedule.route.stops.insert(0, stop.clone());
+    schedule.starts.insert(0, start);
+    schedule.breaks.iter_mut().for_each(|rest| rest.before_stop += 1);
 }

@@ -1,6 +1,6 @@
 //! All that is known of one vehicle.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +10,9 @@ use super::fix_filter::FixFilter;
 use super::motion::Motion;
 use super::rests::Rests;
 use super::whereabouts::Whereabouts;
-use crate::model::{OrderIndex, Plan, ProductIndex, Quantity, Route, Seconds, Stop, Vehicle};
+use crate::model::{
+    LatLng, OrderIndex, Plan, ProductIndex, Quantity, Route, Seconds, Stop, Vehicle,
+};
 
 /// A report for a stop that was taken away can still name its revision this many changes later.
 /// A calm day has a handful.
@@ -69,6 +71,9 @@ pub struct Van {
     /// Products whose use-by time has passed.
     #[serde(default)]
     pub expired: BTreeSet<ProductIndex>,
+    /// Where on the road it was when it took over each order from another van.
+    #[serde(default)]
+    pub took_over_at: BTreeMap<OrderIndex, LatLng>,
 }
 
 /// A stop that is being served. Its goods are already booked as delivered.
@@ -112,6 +117,7 @@ impl Van {
             silent: false,
             rests: Rests::default(),
             expired: BTreeSet::new(),
+            took_over_at: BTreeMap::new(),
         }
     }
 

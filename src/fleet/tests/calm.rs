@@ -90,3 +90,31 @@ fn a_long_service_is_no_stall_until_the_driver_has_reported_it_done() {
     stage.follow("a", 23, 34, |_| (2.0, 0.0));
     assert_eq!(stage.van("a").activity, crate::fleet::Activity::Stalled);
 }
+
+#[test]
+fn an_order_goes_back_for_a_new_stand_but_not_for_the_one_in_which_it_came() {
+    for (driven_km, stops_of_a) in [(0.0, "b1:10"), (0.5, "a1:10")] {
+        let mut stage = Stage::new(pair());
+        stage.follow("b", 0, 2, |minute| (6.0, 10.0 - minute / 2.0));
+        stage.delay("a", 2.0, 90.0);
+        stage.delay("a", 2.1, 18.0);
+        assert!(stage.is_swapped());
+        for minute in 3..22 {
+            stage.follow("a", minute, minute + 1, |now| ((now - 18.0).max(0.0) / 2.0, 0.0));
+            stage.follow("b", minute, minute + 1, |_| (6.0, 9.0 - driven_km));
+        }
+        assert_eq!(stage.stops("a"), stops_of_a, "{:?}", stage.said());
+    }
+}
+
+#[test]
+fn a_van_that_is_stuck_just_short_of_a_door_keeps_that_stop_in_its_new_route() {
+    let mut stage = Stage::new(plan(&[
+        ("a", (0.0, 0.0), &[((1.0, 0.0), 4, 300.0), ((5.0, 0.0), 10, 35.0)]),
+        ("b", (6.0, 10.0), &[((6.0, -10.0), 10, 300.0)]),
+    ]));
+    stage.drive(0, 20, |minute| (minute / 2.0).min(0.95));
+    let schedule = stage.last_revision().updates[0].schedule.clone().unwrap();
+    let orders: Vec<_> = schedule.route.stops.iter().map(|stop| stop.order).collect();
+    assert_eq!(orders, [0, 2]);
+}
