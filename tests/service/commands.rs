@@ -40,7 +40,7 @@ async fn watch_tells_what_publish_set_off_and_prints_no_escape() {
     watch.line_with("route 2 for b-driver in b").await;
     watch.line_with(r"a1 at Café\u{1b}[2J\u{9b}\u{202e}\nforged: 10 milk").await;
 
-    let history = ["watch", "--history", "--count", "5", "--format", "json"];
+    let history = ["watch", "north", "--history", "--count", "5", "--format", "json"];
     let json =
         String::from_utf8(command(&stage.broker, &history).output().unwrap().stdout).unwrap();
     let first: Value = serde_json::from_str(json.lines().next().unwrap()).unwrap();

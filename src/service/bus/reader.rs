@@ -6,7 +6,8 @@
 use std::time::Duration;
 
 use async_nats::jetstream::consumer::{AckPolicy, DeliverPolicy, pull};
-use async_nats::jetstream::{self, stream::Stream};
+use async_nats::jetstream::stream::{ConsumerError, ConsumerErrorKind, Stream};
+use async_nats::jetstream::{self, ErrorCode};
 use async_nats::{Message, StatusCode, Subscriber};
 use futures::{FutureExt, StreamExt};
 use tokio::sync::mpsc;
@@ -88,6 +89,8 @@ struct Consumer {
     delivered: u64,
     /// What the reader was last told is pending.
     pending: u64,
+    /// The broker would not take the filter, so it is applied here.
+    is_unfiltered: bool,
 }
 
 #[derive(PartialEq)]
@@ -142,14 +145,21 @@ impl Puller {
             num_replicas: 1,
             ..Default::default()
         };
-        let created = self.stream.create_consumer(config).await.during("create a consumer")?;
+        let mut created = self.stream.create_consumer(config.clone()).await;
+        let is_unfiltered = created.as_ref().is_err_and(is_about_the_filter);
+        if is_unfiltered {
+            let config = pull::Config { filter_subject: String::new(), ..config };
+            created = self.stream.create_consumer(config).await;
+        }
+        let created = created.during("create a consumer")?;
         let info = created.cached_info();
         let client = &self.intake.client;
         let inbox = client.new_inbox();
         let deliveries = client.subscribe(format!("{inbox}.*")).await.during("subscribe")?;
-        self.hand_over(Batch { messages: Vec::new(), pending: info.num_pending }).await?;
+        let pending = info.num_pending;
+        self.hand_over(Batch { messages: Vec::new(), pending }).await?;
         let pull_subject = format!("$JS.API.CONSUMER.MSG.NEXT.{}.{name}", info.stream_name);
-        Ok(Consumer { pull_subject, inbox, deliveries, delivered: 0, pending: info.num_pending })
+        Ok(Consumer { pull_subject, inbox, deliveries, delivered: 0, pending, is_unfiltered })
     }
 
     async fn pull(&mut self, consumer: &mut Consumer, number: u64) -> Result<Pull, Error> {
@@ -176,6 +186,7 @@ impl Puller {
                 return Ok(Pull::Broken);
             }
             let mut batch = Batch { messages: Vec::new(), pending: 0 };
+            let delivered = consumer.delivered;
             while let Some(message) = next {
                 state = match self.accept(message, consumer, &reply, &mut batch) {
                     Pull::Open if consumer.delivered >= full_at => Pull::Full,
@@ -185,7 +196,7 @@ impl Puller {
                 next = (state == Pull::Open).then(ready).flatten();
             }
             // Messages that were pending can expire, and then only a pull that runs out says so.
-            if !batch.messages.is_empty() || (state == Pull::Expired && consumer.pending > 0) {
+            if consumer.delivered > delivered || (state == Pull::Expired && consumer.pending > 0) {
                 consumer.pending = batch.pending;
                 self.hand_over(batch).await?;
             }
@@ -222,7 +233,9 @@ impl Puller {
         if receipt.sequence > self.selection.after {
             self.selection.after = receipt.sequence;
             let Message { subject, headers, payload, .. } = delivery.message;
-            batch.messages.push(Stored { subject, headers, body: payload, receipt });
+            if !consumer.is_unfiltered || matches(&self.selection.filter, &subject) {
+                batch.messages.push(Stored { subject, headers, body: payload, receipt });
+            }
         }
         Pull::Open
     }
@@ -230,4 +243,16 @@ impl Puller {
     async fn hand_over(&self, batch: Batch) -> Result<(), Error> {
         self.sender.send(Ok(batch)).await.map_err(|_| "nobody is reading").during("read a stream")
     }
+}
+
+/// NATS 2.9 refuses a filter that only overlaps a stream's subjects, as one fleet's outputs do.
+fn is_about_the_filter(error: &ConsumerError) -> bool {
+    matches!(error.kind(), ConsumerErrorKind::JetStream(error)
+        if error.error_code() == ErrorCode::CONSUMER_FILTER_NOT_SUBSET)
+}
+
+fn matches(filter: &str, subject: &str) -> bool {
+    let mut tokens = subject.split('.');
+    let agrees = |wanted| tokens.next().is_some_and(|it| [it, "*", ">"].contains(&wanted));
+    filter.split('.').all(agrees) && (filter.ends_with('>') || tokens.next().is_none())
 }
