@@ -12,6 +12,10 @@ use crate::service::{Client, Credentials, DEFAULT_NATS_URL, Prefix};
 /// Long enough for a service that was started just before this command.
 const PATIENCE: Duration = Duration::from_secs(2);
 
+/// For `api.solve` and short blocking work, beside a long review for each core. With no limit,
+/// fleets that commit at once would start a thread each, and each thread keeps memory of its own.
+const SPARE_THREADS: usize = 12;
+
 #[derive(clap::Args)]
 pub struct Broker {
     /// The NATS broker; commas go between several of one cluster
@@ -39,7 +43,20 @@ impl Broker {
 
 /// Runs a command's async part, and does not wait for threads that are still reading or searching.
 pub fn block_on(work: impl Future<Output = Result<(), Error>>) -> Result<(), Error> {
-    let runtime = tokio::runtime::Runtime::new().map_err(Error::failed)?;
+    block_on_with(0, work)
+}
+
+/// As [`block_on`], for work that keeps up to `searches` threads busy for long.
+pub fn block_on_with(
+    searches: usize,
+    work: impl Future<Output = Result<(), Error>>,
+) -> Result<(), Error> {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .max_blocking_threads(searches + cores + SPARE_THREADS)
+        .enable_all()
+        .build()
+        .map_err(Error::failed)?;
     let outcome = runtime.block_on(work);
     runtime.shutdown_background();
     outcome

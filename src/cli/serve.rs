@@ -232,7 +232,7 @@ pub fn run(args: &Args) -> Result<(), Error> {
     };
     let mut config = args.config()?;
     args.start_logging();
-    broker::block_on(async {
+    broker::block_on_with(config.searches, async {
         let stop = broker::stop_signal()?;
         let mut local_broker = None;
         if let Some((folder, port)) = local {

@@ -7,7 +7,7 @@ use super::fix_filter::Sighting;
 use super::motion::Motion;
 use super::van::Visit;
 use super::whereabouts::Whereabouts;
-use crate::model::{OrderIndex, Seconds, Stop, VehicleIndex};
+use crate::model::{LatLng, OrderIndex, Seconds, Stop, VehicleIndex};
 
 /// A van parks within this distance of the door, with the scatter of its fixes.
 const ARRIVAL_M: f64 = 80.0;
@@ -106,7 +106,8 @@ impl Day {
         }
         let van = &self.state.vans[vehicle];
         let mut orders = van.route.stops.iter().map(|stop| stop.order);
-        if let Some(order) = orders.find(|&order| self.metres_from(order, seen) <= ARRIVAL_M) {
+        let is_near = |door: LatLng| door.is_within(ARRIVAL_M, seen.position);
+        if let Some(order) = orders.find(|&order| self.position_of(order).is_some_and(is_near)) {
             // A van that has just served a neighbour has been here all along.
             let stayed = van
                 .whereabouts

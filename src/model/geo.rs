@@ -26,6 +26,12 @@ impl LatLng {
         2.0 * EARTH_RADIUS_M * haversine.sqrt().min(1.0).asin()
     }
 
+    /// Most points are ruled out by latitude alone, which needs no trigonometry.
+    pub fn is_within(self, metres: f64, other: Self) -> bool {
+        (self.latitude - other.latitude).abs() * METRES_PER_DEGREE <= metres
+            && self.metres_to(other) <= metres
+    }
+
     /// The point that lies `share` of the way to `other`.
     pub fn towards(self, other: Self, share: f64) -> Self {
         Self::new(

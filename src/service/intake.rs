@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use prost::Message;
 
-use super::bus::{Bus, OBJECT_HEADER, Payload, Stored, header};
+use super::bus::{Bus, OBJECT_HEADER, Payload, Stored, declared_encoding, header};
 use super::error::Error;
 use super::subjects::{InputKind, check_addressee, owntracks_sender};
 use super::{Instance, off_async_threads};
@@ -39,6 +39,16 @@ pub async fn read(
     message: &Stored,
 ) -> Result<Result<Decoded, Refusal>, Error> {
     open(instance, bus, message.headers.as_ref(), &message.body, |body| decode(kind, body)).await
+}
+
+/// Whether [`read_small`] can read it, with nothing to fetch and no time to speak of.
+pub fn is_small(message: &Stored) -> bool {
+    message.body.len() <= SMALL_BYTES && header(message.headers.as_ref(), OBJECT_HEADER).is_none()
+}
+
+pub fn read_small(kind: &InputKind, message: &Stored) -> Result<Decoded, Refusal> {
+    let encoding = declared_encoding(message.headers.as_ref());
+    decode(kind, &Payload { bytes: message.body.clone(), encoding })
 }
 
 /// Fetches a message's bytes and decodes them, with large ones few at a time and off the async

@@ -40,7 +40,7 @@ impl Duty for Janitor {
 }
 
 async fn sweep(session: &Session, retention: Duration, grace: Duration) -> Result<(), Error> {
-    let Session { bus, store } = session;
+    let Session { bus, store, .. } = session;
     let messages =
         Sweep { objects: &bus.messages, keepers: &bus.routes, lifetime: retention + grace, grace };
     messages.run(session).await?;

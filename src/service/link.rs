@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::sync::watch;
+use tokio::task::JoinSet;
 
-use super::bus::{Bus, Connection, Store};
+use super::bus::{Bus, Connection, Sorter, Store};
 use super::error::Error;
 use super::telemetry::BROKER_CONNECTED;
 use super::{Config, Instance, custody, roster};
@@ -19,6 +20,7 @@ const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 pub struct Session {
     pub bus: Bus,
     pub store: Store,
+    pub sorter: Sorter,
 }
 
 /// The session, or why there is none.
@@ -114,7 +116,10 @@ async fn hold(instance: &Arc<Instance>) -> Result<(), Error> {
     let (client, intake) = (link.main.client.clone(), link.intake.clone());
     let (bus, store) =
         Bus::create(client, intake, &config.prefix, config.retention, config.replicas).await?;
-    let session = Arc::new(Session { bus, store });
+    let session = Arc::new(Session { bus, store, sorter: Sorter::default() });
+    // A task of its own, so that a backlog never delays the lease.
+    let (mut sorting, shared) = (JoinSet::new(), session.clone());
+    sorting.spawn(async move { shared.sorter.run(&shared.bus).await });
     // Before the session is offered, so that a stored fleet is never said to be unknown.
     roster::enrol_stored_fleets(instance, &session).await?;
     custody::renew_lease(&*session, &instance.circle).await?;
@@ -127,6 +132,7 @@ async fn hold(instance: &Arc<Instance>) -> Result<(), Error> {
     };
     tokio::select! {
         failure = checks => failure,
+        _ = sorting.join_next() => Err(Error::TaskEnded),
         () = custody::keep_lease(&*session, &instance.circle) => Ok(()),
         () = roster::enrol_new_fleets(instance, &session) => Ok(()),
     }

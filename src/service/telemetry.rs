@@ -83,7 +83,7 @@ declare! {
     INSTANCES: Kind::Gauge, "instances", "Instances that hold a lease, as this one sees them.";
     CLAIMS: Kind::Counter, "claims_total", "Times that this instance took a fleet over.";
     FLEETS: Kind::Gauge, "fleets", "Fleets that this instance knows of, by state.";
-    BACKLOG: Kind::Gauge, "backlog", "A fleet's inputs that are stored and not yet applied.";
+    BACKLOG: Kind::Gauge, "backlog", "An estimate of a fleet's inputs that are stored and not yet applied.";
     ORDERS_AT_RISK: Kind::Gauge, "orders_at_risk", "A fleet's orders that are predicted to be late.";
 }
 
@@ -109,6 +109,23 @@ impl Metric {
 
 fn static_labels(labels: &Labels) -> Vec<Label> {
     labels.iter().map(|&(key, value)| Label::from_static_parts(key, value)).collect()
+}
+
+/// Counts inputs. It keeps the series that it last used, since finding one takes about as long as
+/// tracking a fix.
+#[derive(Default)]
+pub struct IntakeMeter {
+    last: Option<([&'static str; 2], Counter)>,
+    seconds: Option<Histogram>,
+}
+
+impl IntakeMeter {
+    pub fn count(&mut self, kind: &'static str, outcome: &'static str, seconds: f64) {
+        self.last.take_if(|(labels, _)| *labels != [kind, outcome]);
+        let find = || ([kind, outcome], INPUTS.counter(&[("kind", kind), ("outcome", outcome)]));
+        self.last.get_or_insert_with(find).1.increment(1);
+        self.seconds.get_or_insert_with(|| INTAKE_SECONDS.histogram(&[])).record(seconds);
+    }
 }
 
 /// Counts one in a gauge for as long as it lives.

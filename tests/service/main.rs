@@ -7,6 +7,7 @@ mod durability;
 mod feeds;
 mod formats;
 mod instances;
+mod intake;
 mod large;
 mod lifecycle;
 mod observability;

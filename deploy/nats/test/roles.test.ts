@@ -222,7 +222,7 @@ test("new credentials end the old ones, and revoking ends those", async () => {
 });
 
 test("the service needed no right that it lacks, and logged no secret", async () => {
-  assert.equal(serviceLog().match(/.*permissions violation.*/i)?.[0], undefined);
+  assert.equal(serviceLog().match(/permissions violation.*/i)?.[0], undefined);
   const secrets = (await serviceCreds()).match(/^(SU|eyJ).*$/gm) ?? [];
   assert.equal(secrets.length, 2);
   assert.ok(secrets.every((secret) => !serviceLog().includes(secret)));

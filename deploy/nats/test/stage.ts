@@ -101,12 +101,15 @@ export class Stage {
   /** What the broker says to a sign-in. The client library can hang on a refusal over WebSocket. */
   async verdict(creds: string): Promise<string> {
     const socket = new WebSocket(this.websocket, { ca: await readFile(this.ca) });
-    const next = async () =>
-      String(await once(socket, "message", { signal: AbortSignal.timeout(PATIENCE_MS) }));
-    const { nonce } = JSON.parse((await next()).slice("INFO ".length));
+    let heard = "";
+    socket.on("message", (frame) => {
+      heard += frame;
+    });
+    const line = (pattern: RegExp) => until(`${pattern}`, () => heard.match(pattern)?.[1]);
+    const { nonce } = JSON.parse(await line(/^INFO (.*)\r\n/));
     const proof = nats.credsAuthenticator(new TextEncoder().encode(creds))(nonce);
     socket.send(`CONNECT ${JSON.stringify({ ...proof, verbose: true })}\r\n`);
-    return next().finally(() => socket.terminate());
+    return line(/^((?:\+OK|-ERR).*)\r\n/m).finally(() => socket.terminate());
   }
 
   async overTcp(creds: string): Promise<nats.NatsConnection> {

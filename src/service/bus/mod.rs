@@ -1,9 +1,12 @@
 //! Everything that is asked of JetStream, with only what NATS 2.9 has.
 
 mod connection;
+mod feed;
 mod lookup;
+mod mailbox;
 mod objects;
 mod reader;
+mod sorter;
 mod streams;
 
 use async_nats::jetstream::context::PublishAckFuture;
@@ -13,9 +16,11 @@ use async_nats::{HeaderMap, Subject, jetstream};
 use bytes::Bytes;
 
 pub use connection::Connection;
+pub use feed::Feed;
 pub use lookup::{last_on, next_on, subjects_in};
 pub use objects::Objects;
 pub use reader::{Batch, Reader, Selection};
+pub use sorter::Sorter;
 
 use super::error::{During, Error};
 use super::{Prefix, unique_id, unix_time};

@@ -20,6 +20,8 @@ use crate::service::{unique_id, unix_time};
 
 /// Enough to spread a round trip thinly. At most three batches are in memory for each reader.
 const BATCH_MESSAGES: usize = 512;
+/// For a reader of a whole stream, of which an instance has two. The limit in bytes is the same.
+const WHOLE_STREAM_BATCH_MESSAGES: usize = 8_192;
 
 /// The broker says when a pull has expired, so silence for longer means that the consumer is gone.
 const PULL_EXPIRY: Duration = Duration::from_secs(3);
@@ -53,7 +55,9 @@ impl Reader {
         let (sender, batches) = mpsc::channel(1);
         let (jetstream, intake, stream) =
             (bus.jetstream.clone(), bus.intake.clone(), stream.clone());
-        let mut puller = Puller { jetstream, intake, stream, selection, sender };
+        let is_whole = stream.cached_info().config.subjects == [selection.filter.as_str()];
+        let mut puller =
+            Puller { jetstream, spare: None, intake, stream, selection, is_whole, sender };
         let mut task = JoinSet::new();
         task.spawn(async move {
             let error = loop {
@@ -75,9 +79,13 @@ impl Reader {
 
 struct Puller {
     jetstream: jetstream::Context,
+    /// A copy to lend to each delivery, which costs more to clone than the delivery does to read.
+    spare: Option<jetstream::Context>,
     intake: Connection,
     stream: Stream,
     selection: Selection,
+    /// The filter lets everything through, and the broker is quicker without it.
+    is_whole: bool,
     sender: mpsc::Sender<Result<Batch, Error>>,
 }
 
@@ -136,7 +144,11 @@ impl Puller {
         let start_sequence = self.selection.after + 1;
         let config = pull::Config {
             name: Some(name.clone()),
-            filter_subject: self.selection.filter.clone(),
+            filter_subject: if self.is_whole {
+                String::new()
+            } else {
+                self.selection.filter.clone()
+            },
             deliver_policy: DeliverPolicy::ByStartSequence { start_sequence },
             ack_policy: AckPolicy::None,
             headers_only: self.selection.headers_only,
@@ -166,8 +178,9 @@ impl Puller {
         let client = self.intake.client.clone();
         // Each pull has a reply subject of its own, so that the end of one cannot end the next.
         let reply = format!("{}.{number}", consumer.inbox);
+        let size = if self.is_whole { WHOLE_STREAM_BATCH_MESSAGES } else { BATCH_MESSAGES };
         let request = serde_json::json!({
-            "batch": BATCH_MESSAGES,
+            "batch": size,
             "max_bytes": 2 * client.max_payload(),
             "expires": PULL_EXPIRY.as_nanos() as u64,
         });
@@ -175,7 +188,7 @@ impl Puller {
         let sent = client.publish_with_reply(subject, reply.clone(), request.to_string().into());
         sent.await.during("pull from a consumer")?;
 
-        let (mut state, full_at) = (Pull::Open, consumer.delivered + BATCH_MESSAGES as u64);
+        let (mut state, full_at) = (Pull::Open, consumer.delivered + size as u64);
         while state == Pull::Open {
             let mut next = tokio::select! {
                 first = consumer.deliveries.next() => first,
@@ -193,7 +206,8 @@ impl Puller {
                     state => state,
                 };
                 let ready = || consumer.deliveries.next().now_or_never().flatten();
-                next = (state == Pull::Open).then(ready).flatten();
+                let has_room = state == Pull::Open && batch.messages.len() < BATCH_MESSAGES;
+                next = has_room.then(ready).flatten();
             }
             // Messages that were pending can expire, and then only a pull that runs out says so.
             if consumer.delivered > delivered || (state == Pull::Expired && consumer.pending > 0) {
@@ -221,7 +235,8 @@ impl Puller {
                 _ => Pull::Broken,
             };
         }
-        let delivery = jetstream::Message { message, context: self.jetstream.clone() };
+        let context = self.spare.take().unwrap_or_else(|| self.jetstream.clone());
+        let delivery = jetstream::Message { message, context };
         let Ok(info) = delivery.info() else { return Pull::Broken };
         if info.consumer_sequence != consumer.delivered + 1 {
             return Pull::Broken;
@@ -233,6 +248,7 @@ impl Puller {
         if receipt.sequence > self.selection.after {
             self.selection.after = receipt.sequence;
             let Message { subject, headers, payload, .. } = delivery.message;
+            self.spare = Some(delivery.context);
             if !consumer.is_unfiltered || matches(&self.selection.filter, &subject) {
                 batch.messages.push(Stored { subject, headers, body: payload, receipt });
             }

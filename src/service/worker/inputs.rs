@@ -12,7 +12,7 @@ use crate::service::error::Error;
 use crate::service::intake::{self, Decoded};
 use crate::service::rejections::Refused;
 use crate::service::subjects::{ALL, InputKind};
-use crate::service::telemetry::{DROPPED_FIXES, INPUTS, INTAKE_SECONDS, Presence, REJECTIONS};
+use crate::service::telemetry::{DROPPED_FIXES, Presence, REJECTIONS};
 use crate::service::{now, off_async_threads};
 use crate::wire;
 
@@ -54,7 +54,10 @@ impl Worker<'_> {
         };
         self.post.panics.taking = Some(sequence);
         let outcome = match self.post.panics.check(sequence).and(kind) {
-            Ok(kind) => self.apply(&kind, message).instrument(span.clone()).await?,
+            Ok(kind) if is_fix && intake::is_small(message) => {
+                span.in_scope(|| self.apply_small_fix(&kind, message))
+            }
+            Ok(kind) => Box::pin(self.apply(&kind, message)).instrument(span.clone()).await?,
             Err(refusal) => Err(refusal),
         };
         self.post.panics.taking = None;
@@ -79,6 +82,18 @@ impl Worker<'_> {
             self.commit().await?;
         }
         Ok(())
+    }
+
+    /// Nearly every input is one, so it is spared the futures of [`Self::apply`].
+    fn apply_small_fix(
+        &mut self,
+        kind: &InputKind,
+        message: &Stored,
+    ) -> Result<Option<Applied>, Refusal> {
+        let Some(fix) = intake::read_small(kind, message)?.input else { return Ok(None) };
+        let outcome = self.fleet.apply(fix, message.receipt);
+        self.collect_outputs(None);
+        outcome.map(Some)
     }
 
     /// None: the message held no input.
@@ -186,7 +201,6 @@ impl Worker<'_> {
                 "refused"
             }
         };
-        INPUTS.counter(&[("kind", kind), ("outcome", outcome)]).increment(1);
-        INTAKE_SECONDS.histogram(&[]).record((now() - self.input.time).max(0.0));
+        self.post.intake.count(kind, outcome, (now() - self.input.time).max(0.0));
     }
 }

@@ -20,7 +20,7 @@ use self::post::Post;
 pub use self::post::run;
 use self::roads::Fetching;
 use self::sharing::{Copied, Sharing};
-use super::bus::{Payload, Reader, START, Selection};
+use super::bus::{Feed, Payload, START};
 use super::custody::Journal;
 use super::error::Error;
 use super::link::Session;
@@ -120,10 +120,8 @@ impl<'a> Worker<'a> {
 
     /// Returns once the instance stops, or the fleet is to go to another.
     async fn work(mut self) -> Result<(), Error> {
-        let (instance, bus) = (self.instance, &self.session.bus);
-        let filter = bus.prefix.input(&self.post.fleet, ">");
-        let selection = Selection { filter, after: self.input.sequence, headers_only: false };
-        let mut reader = Reader::start(bus, &bus.inputs, selection);
+        let (instance, Session { bus, sorter, .. }) = (self.instance, self.session);
+        let mut feed = Feed::open(bus, sorter, &self.post.fleet, self.input.sequence).await?;
         let mut board = instance.board.subscribe();
         let mut ticks = tokio::time::interval(TICK);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
@@ -135,7 +133,7 @@ impl<'a> Worker<'a> {
             let review_at = self.review_at.filter(|_| caught_up);
             tokio::select! {
                 () = instance.stop.cancelled() => break,
-                batch = reader.next() => self.take_batch(batch?).await?,
+                batch = feed.next() => self.take_batch(batch?).await?,
                 routes = Searching::finished(&mut self.search), if caught_up => self.decide(routes),
                 found = Fetching::finished(&mut self.fetching), if caught_up => self.take_roads(found),
                 Some(reply) = self.post.requests.recv() => self.answer(reply).await,

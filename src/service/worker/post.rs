@@ -15,7 +15,7 @@ use crate::service::custody::Seat;
 use crate::service::link::Session;
 use crate::service::rejections::Rejections;
 use crate::service::supervisor::{Duty, Ending, supervise};
-use crate::service::telemetry::{BACKLOG, ORDERS_AT_RISK, Presence};
+use crate::service::telemetry::{BACKLOG, IntakeMeter, ORDERS_AT_RISK, Presence};
 use crate::service::{Error, Instance};
 
 /// The owner may be dead, so the latest few requests for the status are kept for as long as a
@@ -33,6 +33,7 @@ pub struct Post {
     pub panics: Panics,
     /// The last input in the metrics, since the next worker reads some of them again.
     pub counted: u64,
+    pub intake: IntakeMeter,
     pub presence: Presence,
     pub backlog: Gauge,
     pub orders_at_risk: Gauge,
@@ -50,6 +51,7 @@ pub async fn run(instance: Arc<Instance>, fleet: String, requests: mpsc::Receive
         rejections: Rejections::default(),
         panics: Panics::default(),
         counted: 0,
+        intake: IntakeMeter::default(),
         presence: Presence::of_fleet("starting"),
     };
     let ending = supervise(&instance, &mut post).instrument(span).await;
