@@ -128,8 +128,8 @@ mod tests {
         let intake = Connection::open(broker.url(), &Default::default()).await.unwrap();
         let (client, prefix) = (intake.client.clone(), Prefix::default());
         let (bus, store) = Bus::create(client, intake, &prefix, GRACE, None).await.unwrap();
-        let session = Session { bus, store };
-        let Session { bus, store } = &session;
+        let session = Session { bus, store, sorter: Default::default() };
+        let Session { bus, store, .. } = &session;
 
         let large = Payload { bytes: vec![7; 2 << 20].into(), encoding: None };
         let route = bus.prefix.route("north", "Zoë");
