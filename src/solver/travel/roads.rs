@@ -1,6 +1,8 @@
 //! Exact travel times. Each search keeps the paths of the pairs that it has met, side by side and
 //! with their slowdowns worked out, so memory follows the search and not the square of the plan.
 
+use std::sync::{Mutex, PoisonError};
+
 use smallvec::SmallVec;
 
 use super::{Paces, journey};
@@ -12,6 +14,13 @@ const MAX_PAIRS: usize = 1 << 17;
 const INLINE_PATHS: usize = 3;
 /// The cache starts afresh when it holds this many paths or slowdowns, about 24 MB of each.
 const MAX_KEPT: usize = 1 << 20;
+
+/// Enough for the searches that a small machine runs at once.
+const MAX_SPARE_TABLES: usize = 8;
+
+/// The tables of searches that have ended. Were each freed, the allocator would hand out pieces of
+/// it to data that lasts, and a service's memory would grow all day.
+static SPARE_TABLES: Mutex<Vec<Vec<Pair>>> = Mutex::new(Vec::new());
 
 pub struct Roads<'a> {
     network: &'a Network,
@@ -46,6 +55,15 @@ struct Way {
     slowdowns: u32,
 }
 
+impl Drop for Roads<'_> {
+    fn drop(&mut self) {
+        let mut spares = SPARE_TABLES.lock().unwrap_or_else(PoisonError::into_inner);
+        if spares.len() < MAX_SPARE_TABLES {
+            spares.push(std::mem::take(&mut self.pairs));
+        }
+    }
+}
+
 impl<'a> Roads<'a> {
     pub fn new(network: &'a Network, paces: &'a Paces) -> Self {
         let places = network.locations.len();
@@ -55,7 +73,10 @@ impl<'a> Roads<'a> {
         };
         let matrix = matrix.filter(|_| paces.are_steady() && !network.has_slowdowns());
         let slots = if matrix.is_some() { 0 } else { places.saturating_mul(places).min(MAX_PAIRS) };
-        let pairs = vec![Pair::default(); slots.next_power_of_two()];
+        let spare = SPARE_TABLES.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let mut pairs = spare.unwrap_or_default();
+        pairs.clear();
+        pairs.resize(slots.next_power_of_two(), Pair::default());
         Self { network, paces, matrix, pairs, ways: vec![], slowdowns: vec![], found: vec![] }
     }
 

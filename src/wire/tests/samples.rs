@@ -18,6 +18,7 @@ struct Sample {
 }
 
 /// Each is named `<Message>[.<case>]`, and is there as `.json` and as `.binpb`.
+#[allow(clippy::disallowed_methods, reason = "the samples are files")]
 fn samples() -> Vec<Sample> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples/messages");
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
