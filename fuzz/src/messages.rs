@@ -59,7 +59,7 @@ pub fn any(bytes: &[u8]) {
 /// Inputs to a fleet on the sample plan, with [`crate::files::SEPARATOR`] between them.
 pub fn day(bytes: &[u8]) {
     let mut fleet = Fleet::new(Settings { clock: Clock::Event, ..Settings::default() });
-    let receipt = |sequence| Receipt { sequence, time: PLAN.start_time };
+    let receipt = |sequence| Receipt::new(sequence, PLAN.start_time);
     fleet.apply(Input::Plan(PLAN.clone()), receipt(1)).expect("the sample is valid");
     for (bytes, sequence) in crate::files::parts(bytes).zip(2..) {
         let Some(input) = input(bytes, &fleet) else { continue };

@@ -1,13 +1,13 @@
-//! The flags of `serve` for its HTTP listener.
+//! The flags for the HTTP listener and its page.
 
 use std::net::SocketAddr;
 
 use super::{Error, secrets};
-use crate::service::BearerToken;
+use crate::service::{BearerToken, Tiles};
 
 #[derive(clap::Args)]
 pub struct HttpArgs {
-    /// Where to offer /metrics, /healthz and /readyz
+    /// Where to offer the live page, /metrics, /healthz and /readyz
     #[arg(long, env = "FRESHROUTE_HTTP", value_name = "ADDR", default_value = "127.0.0.1:9464")]
     pub http: SocketAddr,
     /// The bearer token for fleet data there, which is shown only on loopback if there is none
@@ -17,10 +17,29 @@ pub struct HttpArgs {
     /// A file that holds that token
     #[arg(long, env = "FRESHROUTE_HTTP_TOKEN_FILE", value_name = "FILE", hide_env_values = true)]
     http_token_file: Option<String>,
+    #[command(flatten)]
+    pub tiles: TileArgs,
 }
 
 impl HttpArgs {
     pub fn token(&self) -> Result<Option<BearerToken>, Error> {
         secrets::bearer_token("http-token", self.http_token.as_ref(), self.http_token_file.as_ref())
+    }
+}
+
+#[derive(clap::Args)]
+pub struct TileArgs {
+    /// Tiles for the page's map, such as https://tiles.example.org/{z}/{x}/{y}.png
+    #[arg(long, env = "FRESHROUTE_TILE_URL", value_name = "URL", hide_env_values = true)]
+    tile_url: Option<String>,
+    /// The credit that those tiles' licence asks for, shown on the map
+    #[arg(long, env = "FRESHROUTE_TILE_CREDIT", value_name = "TEXT")]
+    tile_credit: Option<String>,
+}
+
+impl TileArgs {
+    pub fn tiles(&self) -> Result<Option<Tiles>, Error> {
+        let url = secrets::parsed("tile-url", self.tile_url.as_ref())?;
+        Ok(url.map(|url| Tiles { url, credit: self.tile_credit.clone().unwrap_or_default() }))
     }
 }

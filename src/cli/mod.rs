@@ -3,13 +3,15 @@
 mod broker;
 mod check;
 mod compare;
+mod completions;
 mod credentials;
 mod demo;
-mod demo_map;
 mod error;
 mod files;
 mod http;
 mod import;
+mod logging;
+mod progress;
 mod publish;
 mod record;
 mod replay;
@@ -18,7 +20,6 @@ mod secrets;
 mod serve;
 mod simulate;
 mod solve;
-mod story;
 mod table;
 mod trackers;
 mod watch;
@@ -26,13 +27,19 @@ mod watch;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use error::Error;
 
 /// Re-plans perishable deliveries around traffic, from where the vans are and with what they carry.
 #[derive(Parser)]
 #[command(name = "freshroute", version, max_term_width = 100)]
+#[command(after_help = "\
+Examples:
+  freshroute demo --pace
+  freshroute import plan stops.csv --date 2026-01-05 --time-zone Europe/Amsterdam > plan.json
+  freshroute solve plan.json --format table
+  freshroute serve --nats-url nats://broker:4222")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -51,6 +58,7 @@ enum Command {
     Import(import::Args),
     Record(record::Args),
     Replay(replay::Args),
+    Completions(completions::Args),
 }
 
 /// Runs the command that the process's arguments name.
@@ -68,6 +76,7 @@ pub fn run() -> ExitCode {
         Command::Import(args) => import::run(&args),
         Command::Record(args) => record::run(&args),
         Command::Replay(args) => replay::run(&args),
+        Command::Completions(args) => completions::run(&args, Cli::command()),
     };
     match outcome {
         // A reader such as `head` has seen all that it wanted.

@@ -7,6 +7,7 @@ use tempfile::NamedTempFile;
 use tokio_util::sync::CancellationToken;
 
 use super::broker::{self, Broker};
+use super::progress::Spinner;
 use super::{Error, files};
 use crate::service::{Extent, Tape};
 use crate::wire::recording::{self, Direction, END_LINE, MAX_BYTES};
@@ -76,6 +77,7 @@ async fn record(args: &Args, draft: &mut Draft, stop: &CancellationToken) -> Res
     let interrupted = || Err(Error::failed("interrupted before all was read"));
     let client = args.broker.connect().await?;
     let stored = async {
+        let _spinner = Spinner::start("Reading the streams");
         let mut tape = Tape::open(&client, &args.fleet, &extent).await.map_err(Error::failed)?;
         draft.copy(&mut tape).await.map(|()| tape)
     };

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
+use super::progress::Spinner;
 use super::{Error, broker, files};
 use crate::model::{Plan, Recovery};
 use crate::service::{RoadConfig, Roads, Unfit};
@@ -33,6 +34,7 @@ impl RoadArgs {
     /// Gives a plan with no layers the engine's times. None: it has its own, or there is no engine.
     pub fn furnish(&self, plan: &mut Plan, source: &Path) -> Result<Option<RoadConfig>, Error> {
         let Some(config) = self.config()? else { return Ok(None) };
+        let _spinner = Spinner::start("Asking OSRM for travel times");
         let mut is_furnished = false;
         broker::block_on(async {
             let roads = Roads::new(&config).map_err(Error::failed)?;
@@ -53,6 +55,7 @@ pub fn draw(config: &RoadConfig, plan: &mut Plan, recovery: &Recovery) -> Result
         .flat_map(|(schedule, vehicle)| schedule.route.paths(plan, vehicle))
         .filter_map(|leg| Some((leg, (position(leg.from)?, position(leg.to)?))))
         .unzip();
+    let _spinner = Spinner::start("Asking OSRM for the roads");
     broker::block_on(async {
         let roads = Roads::new(config).map_err(Error::failed)?;
         let found = roads.fastest(&ends, PATIENCE).await.map_err(|it| unanswered(config, it))?;

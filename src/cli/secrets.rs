@@ -4,6 +4,7 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::str::FromStr;
 
 use super::Error;
 use crate::service::BearerToken;
@@ -36,7 +37,15 @@ pub fn bearer_token(
     value: Option<&String>,
     file: Option<&String>,
 ) -> Result<Option<BearerToken>, Error> {
-    let parsed = either(flag, value, file)?.map(|token| token.trim().parse()).transpose();
+    parsed(flag, either(flag, value, file)?.as_ref())
+}
+
+/// For a value whose parser fails with the remedy.
+pub fn parsed<T: FromStr<Err = String>>(
+    flag: &str,
+    value: Option<&String>,
+) -> Result<Option<T>, Error> {
+    let parsed = given(value).map(|value| value.trim().parse()).transpose();
     parsed.map_err(|remedy: String| unusable(flag, &remedy))
 }
 

@@ -1,17 +1,16 @@
 //! `freshroute serve`: the service, until SIGTERM or Ctrl-C.
 
-use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use async_nats::ServerAddr;
 use clap::ValueEnum;
 use clap::builder::{BoolishValueParser, RangedU64ValueParser};
-use tracing_subscriber::EnvFilter;
 
 use super::Error;
 use super::broker::{self, Broker};
 use super::http::HttpArgs;
+use super::logging::LogArgs;
 use super::trackers::TrackerArgs;
 use crate::fleet::{self, Settings};
 use crate::model::Seconds;
@@ -53,13 +52,8 @@ pub struct Args {
     #[arg(long, env = "FRESHROUTE_DRAIN_TIMEOUT", value_name = "TIME", value_parser = time("0s", "1h"))]
     #[arg(default_value_t = Config::default().drain_timeout.into())]
     drain_timeout: humantime::Duration,
-    /// How log lines are written, to standard error
-    #[arg(long, env = "FRESHROUTE_LOG_FORMAT", value_enum, default_value_t = LogFormat::Text)]
-    log_format: LogFormat,
-    /// What is logged: a level, or tracing's filter directives
-    #[arg(long, env = "FRESHROUTE_LOG", value_name = "FILTER", value_parser = log_filter)]
-    #[arg(default_value = "warn,freshroute=info")]
-    log: String,
+    #[command(flatten, next_help_heading = "Logs and traces")]
+    log: LogArgs,
     #[command(flatten, next_help_heading = "Roads")]
     roads: super::roads::RoadArgs,
     #[command(flatten, next_help_heading = "Searching")]
@@ -134,12 +128,6 @@ enum Output {
     Json,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum LogFormat {
-    Text,
-    Json,
-}
-
 pub fn time(
     least: &'static str,
     most: &'static str,
@@ -152,10 +140,6 @@ pub fn time(
 
 fn count(most: u64) -> RangedU64ValueParser<usize> {
     (1..=most).into()
-}
-
-fn log_filter(text: &str) -> Result<String, String> {
-    EnvFilter::try_new(text).map(|_| text.to_owned()).map_err(|error| error.to_string())
 }
 
 fn shown(seconds: Seconds) -> humantime::Duration {
@@ -173,9 +157,10 @@ impl Args {
             nats_url: self.broker.nats_url.clone(),
             credentials: self.broker.credentials()?,
             replicas: self.replicas,
-            http: Some(self.http.http),
             http_token: self.http.token()?,
             traccar_token: self.trackers.traccar_token()?,
+            tiles: self.http.tiles.tiles()?,
+            otlp: self.log.otlp_endpoint()?,
             prefix: self.broker.prefix.clone(),
             output: match self.output {
                 Output::Protobuf => Encoding::Protobuf,
@@ -205,22 +190,6 @@ impl Args {
             roads,
         })
     }
-
-    fn start_logging(&self) {
-        let logger = tracing_subscriber::fmt()
-            .with_env_filter(EnvFilter::new(&self.log))
-            .with_writer(io::stderr)
-            .with_target(false);
-        match self.log_format {
-            LogFormat::Text => logger.with_ansi(io::stderr().is_terminal()).init(),
-            LogFormat::Json => logger.json().flatten_event(true).with_current_span(false).init(),
-        }
-        // In the log's own format, and with the spans that say which fleet and input it was.
-        std::panic::set_hook(Box::new(|panic| {
-            let backtrace = std::backtrace::Backtrace::capture().to_string();
-            tracing::error!(panic = ?panic.to_string(), backtrace, "a fault in freshroute");
-        }));
-    }
 }
 
 pub fn run(args: &Args) -> Result<(), Error> {
@@ -231,7 +200,7 @@ pub fn run(args: &Args) -> Result<(), Error> {
         None => None,
     };
     let mut config = args.config()?;
-    args.start_logging();
+    args.log.start_logging();
     broker::block_on_with(config.searches, async {
         let stop = broker::stop_signal()?;
         let mut local_broker = None;
@@ -245,7 +214,8 @@ pub fn run(args: &Args) -> Result<(), Error> {
                 "started a local broker"
             );
         }
-        service::run(config, stop).await.map_err(Error::failed)
+        let (listener, _) = service::listen(args.http.http).await.map_err(Error::failed)?;
+        service::run(config, listener, stop).await.map_err(Error::failed)
     })
 }
 

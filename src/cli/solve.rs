@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use clap::builder::RangedU64ValueParser;
 
+use super::progress::Spinner;
 use super::{Error, files, table};
 use crate::model::{Plan, Refusal, Violation};
 use crate::solver::{self, Algorithm, Objective, Options};
@@ -117,6 +118,7 @@ impl SearchFlags {
             ObjectiveName::Recover => Objective::Recover,
             ObjectiveName::Reschedule => Objective::Reschedule,
         };
+        let _spinner = Spinner::start("Searching");
         let outcome = solver::solve(plan, &Options { algorithm, objective, ..self.options() });
         outcome.map_err(|broken| unanswerable(&broken))
     }

@@ -4,13 +4,14 @@ use std::collections::HashSet;
 
 use super::broker::{self, Broker};
 use super::{Error, files};
-use crate::service::{self, Published};
+use crate::service::{self, Event, Published};
 
 /// Print alerts, revisions, routes and rejections as they are published
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   freshroute watch
+  freshroute watch north --driver van-1 --history --count 1
   freshroute watch north --history --format json")]
 pub struct Args {
     /// The fleet to watch [default: every fleet]
@@ -19,6 +20,9 @@ pub struct Args {
     /// Begin with what is stored: the latest outputs, and each driver's standing route
     #[arg(long)]
     history: bool,
+    /// Show only the routes on this driver's subject
+    #[arg(long, value_name = "ID", requires = "fleet", conflicts_with = "etas")]
+    driver: Option<String>,
     /// Show customers' ETAs too
     #[arg(long)]
     etas: bool,
@@ -60,8 +64,11 @@ async fn watch(args: &Args) -> Result<(), Error> {
         if args.history { client.stored(fleet).await.map_err(Error::failed)? } else { Vec::new() };
     let mut left = args.count.unwrap_or(usize::MAX);
     let mut shown = HashSet::new();
-    let is_wanted =
-        |output: &Published| args.etas || !matches!(output.event, service::Event::Eta(_));
+    let is_wanted = |output: &Published| match (&output.event, &args.driver) {
+        (Event::Route(route), Some(driver)) => route.driver == *driver,
+        (_, Some(_)) => false,
+        (event, None) => args.etas || !matches!(event, Event::Eta(_)),
+    };
     for output in stored.into_iter().filter(is_wanted).take(left) {
         args.format.print(&output)?;
         shown.extend(output.id);

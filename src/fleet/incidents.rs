@@ -40,7 +40,7 @@ impl PartialEq for Unsaved {
 }
 
 impl Incident {
-    fn points(&self) -> usize {
+    pub(super) fn points(&self) -> usize {
         match self.obstruction.as_ref().map(|obstruction| &obstruction.place) {
             Some(Place::Map(Shape::Road { points, .. })) => points.len(),
             _ => 0,

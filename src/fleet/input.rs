@@ -44,6 +44,22 @@ pub struct Receipt {
     pub sequence: u64,
     /// When the broker stored it.
     pub time: UnixTime,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trace: Option<Trace>,
+}
+
+impl Receipt {
+    pub const fn new(sequence: u64, time: UnixTime) -> Self {
+        Self { sequence, time, trace: None }
+    }
+}
+
+/// An input's place in a distributed trace. A fleet only keeps it with the causes that it leads to.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Trace {
+    pub id: [u8; 16],
+    pub span: [u8; 8],
+    pub is_sampled: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

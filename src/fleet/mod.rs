@@ -44,6 +44,7 @@ mod territory;
 mod tests;
 mod tracking;
 mod van;
+mod view;
 mod whereabouts;
 mod wording;
 mod worth;
@@ -56,7 +57,7 @@ pub use agenda::Search;
 pub use command::{Action, Command, CommandResult};
 pub use input::{
     Applied, Delivered, DropReason, Fix, Incident, Input, Obstruction, Place, Receipt, Report,
-    ReportKind,
+    ReportKind, Trace,
 };
 pub use output::{
     Activity, Alert, AlertKind, Cause, CauseKind, Eta, EtaPart, EtaState, Output, Proposal,
@@ -64,6 +65,7 @@ pub use output::{
 };
 pub use road_request::{LegRequest, RoadAnswer, RoadRequest, RoadStart};
 pub use settings::{Clock, Settings};
+pub use view::View;
 
 use crate::model::{Plan, Refusal, Route, UnixTime};
 use day::{Day, DayState};
@@ -215,6 +217,10 @@ impl Fleet {
 
     pub fn status(&mut self) -> Option<Status> {
         self.day.as_mut().map(Day::status)
+    }
+
+    pub fn view(&mut self) -> Option<View> {
+        self.day.as_mut().map(|day| day.view(&self.incidents))
     }
 
     pub fn orders_at_risk(&self) -> usize {

@@ -109,6 +109,7 @@ impl Day {
             lateness_before: lateness,
             lateness_after: lateness,
             updates,
+            replaced: Vec::new(),
             proposal: None,
         })));
         // The plan may be late or overloaded from the start.

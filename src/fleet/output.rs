@@ -145,6 +145,8 @@ pub struct Revision {
     pub lateness_after: Seconds,
     /// One for each driver whose work changed.
     pub updates: Vec<RouteUpdate>,
+    /// What those drivers had before. A stop that had no prediction starts at infinity.
+    pub replaced: Vec<(VehicleIndex, Schedule)>,
     /// The one that was approved.
     pub proposal: Option<u64>,
 }

@@ -72,7 +72,9 @@ impl Day {
     ) -> Revision {
         let routes: Vec<Route> = adopted.iter().map(|schedule| schedule.route.clone()).collect();
         let told: Vec<Route> = self.state.vans.iter().map(|van| van.told_route().clone()).collect();
-        let updates = self.changes_to(&routes).into_iter().map(|(vehicle, changes)| {
+        let changes = self.changes_to(&routes);
+        let replaced = changes.keys().map(|&it| (it, self.as_told(it, &standing[it]))).collect();
+        let updates = changes.into_iter().map(|(vehicle, changes)| {
             self.update(vehicle, &adopted[vehicle], changes, wording::reason(&causes, vehicle))
         });
         let (updates, lateness_after) = (updates.collect(), self.total_lateness(&adopted));
@@ -81,6 +83,7 @@ impl Day {
             number: 0,
             time: self.state.now,
             updates,
+            replaced,
             transfers: transfers(&told, &routes),
             lateness_before: self.total_lateness(standing),
             lateness_after,
@@ -89,6 +92,17 @@ impl Day {
             causes,
             proposal: None,
         }
+    }
+
+    /// The route that a driver knows, which may still have stops that are trimmed from `standing`.
+    fn as_told(&self, vehicle: VehicleIndex, standing: &Schedule) -> Schedule {
+        let route = self.state.vans[vehicle].told_route().clone();
+        let predicted: BTreeMap<_, _> =
+            standing.visits().map(|(stop, start)| (stop.order, start)).collect();
+        let start = |stop: &Stop| predicted.get(&stop.order).copied().unwrap_or(Seconds::INFINITY);
+        let starts = route.stops.iter().map(start).collect();
+        let told = Schedule { route, starts, end: standing.end, ..Schedule::default() };
+        self.as_driver_sees(vehicle, told)
     }
 
     /// What is news to each driver to whom anything is.

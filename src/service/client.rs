@@ -7,7 +7,10 @@ use bytes::Bytes;
 use futures::{FutureExt, StreamExt};
 use prost::{Message, Name};
 
-use super::bus::{Bus, Connection, MESSAGE_ID_HEADER, Payload, Reader, Selection, header};
+use super::bus::{
+    Bus, CONTENT_TYPE_HEADER, Connection, MESSAGE_ID_HEADER, OBJECT_HEADER, Payload, Reader,
+    Selection, header,
+};
 use super::credentials::Credentials;
 use super::error::{During, Error};
 use super::subjects::{InputKind, Prefix, check_fleet_name};
@@ -94,13 +97,32 @@ impl Client {
     /// None: the service does not know the fleet.
     pub async fn status(&self, fleet: &str) -> Result<Option<proto::FleetStatus>, Error> {
         check_fleet_name(fleet)?;
-        let reply = match self.bus.client.request(self.bus.prefix.status(fleet), Bytes::new()).await
+        self.ask(self.bus.prefix.status(fleet)).await.map(|(status, _)| status)
+    }
+
+    /// None: the service does not know the fleet. Only the service may ask, since it tidies up.
+    pub(super) async fn view(&self, fleet: &str) -> Result<Option<proto::FleetView>, Error> {
+        let (view, headers) = self.ask(self.bus.prefix.view(fleet)).await?;
+        // One a second would pile up before the janitor came.
+        if let Some(object) = header(headers.as_ref(), OBJECT_HEADER) {
+            self.bus.messages.discard(object).await;
+        }
+        Ok(view)
+    }
+
+    async fn ask<M: Message + Name + Default>(
+        &self,
+        subject: String,
+    ) -> Result<(Option<M>, Option<HeaderMap>), Error> {
+        let mut headers = HeaderMap::new();
+        headers.insert(CONTENT_TYPE_HEADER, Encoding::Protobuf.content_type());
+        let reply = match self.bus.client.request_with_headers(subject, headers, Bytes::new()).await
         {
             Err(error) if error.kind() != RequestErrorKind::Other => return Err(Error::NoAnswer),
-            reply => reply.during("ask for a fleet's status")?,
+            reply => reply.during("ask about a fleet")?,
         };
         let payload = self.bus.unpack(reply.headers.as_ref(), &reply.payload).await??;
-        Ok((!payload.bytes.is_empty()).then(|| decode(&payload)).transpose()?)
+        Ok(((!payload.bytes.is_empty()).then(|| decode(&payload)).transpose()?, reply.headers))
     }
 
     /// Asks until the status is as wanted, and fails with [`Error::NoAnswer`] if that takes long.
@@ -161,7 +183,7 @@ impl Client {
         Ok(self.bus.prefix.output(fleet.unwrap_or("*"), rest))
     }
 
-    async fn subscribe_to(
+    pub(super) async fn subscribe_to(
         &self,
         fleet: Option<&str>,
         rest: &str,
@@ -173,7 +195,7 @@ impl Client {
         Ok(Subscription { client: self, messages })
     }
 
-    async fn read(
+    pub(super) async fn read(
         &self,
         subject: &str,
         headers: Option<HeaderMap>,

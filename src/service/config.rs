@@ -1,10 +1,9 @@
 //! What an operator may choose about the service.
 
-use std::net::SocketAddr;
 use std::num::NonZero;
 use std::time::Duration;
 
-use super::{BearerToken, Credentials, Prefix, RoadConfig};
+use super::{BearerToken, Credentials, OtlpEndpoint, Prefix, RoadConfig, Tiles};
 use crate::fleet::Settings;
 use crate::wire::Encoding;
 
@@ -18,12 +17,14 @@ pub struct Config {
     pub credentials: Credentials,
     /// Copies of each stream. None: 1 for new streams, and existing ones stay as they are.
     pub replicas: Option<usize>,
-    /// Where `/metrics`, `/healthz` and `/readyz` are offered. None: nowhere.
-    pub http: Option<SocketAddr>,
-    /// Opens fleet data there. None: it is open on loopback, and closed beyond.
+    /// Opens fleet data over HTTP. None: it is open on loopback, and closed beyond.
     pub http_token: Option<BearerToken>,
     /// Opens `/traccar/<fleet>` there too.
     pub traccar_token: Option<BearerToken>,
+    /// None: the page's map has a plain grid.
+    pub tiles: Option<Tiles>,
+    /// None: no spans are exported.
+    pub otlp: Option<OtlpEndpoint>,
     pub prefix: Prefix,
     pub output: Encoding,
     /// For each search, and the ceiling for `api.solve`.
@@ -51,9 +52,10 @@ impl Default for Config {
             nats_url: DEFAULT_NATS_URL.to_owned(),
             credentials: Credentials::default(),
             replicas: None,
-            http: None,
             http_token: None,
             traccar_token: None,
+            tiles: None,
+            otlp: None,
             prefix: Prefix::default(),
             output: Encoding::Protobuf,
             time_limit: Duration::from_secs(1),

@@ -32,6 +32,8 @@ pub enum Error {
     NoServerBinary,
     #[error("the local broker did not start: {0}")]
     LocalBroker(String),
+    #[error("traces cannot be exported: {0}; check --otlp-endpoint and the OTEL_* variables")]
+    Traces(String),
     #[error("one of the service's own tasks ended; the log above says why")]
     TaskEnded,
     #[error(transparent)]

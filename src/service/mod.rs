@@ -13,6 +13,8 @@ mod intake;
 mod janitor;
 mod link;
 mod local_broker;
+mod page;
+mod questions;
 mod rejections;
 mod render;
 mod replies;
@@ -25,11 +27,13 @@ mod supervisor;
 mod tape;
 mod telemetry;
 mod traccar;
+mod traces;
 mod worker;
 
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use tokio::net::TcpListener;
 use tokio::runtime::{Handle, RuntimeFlavor};
 use tokio::sync::{Semaphore, watch};
 use tokio::task::JoinSet;
@@ -40,13 +44,15 @@ pub use client::{Client, Event, Published, Subscription};
 pub use config::{Config, DEFAULT_NATS_URL};
 pub use credentials::{Credentials, Login, Tls, install_tls_provider, server_addresses};
 pub use error::Error;
-pub use http::BearerToken;
+pub use http::{BearerToken, listen};
 pub use intake::validate;
 pub use local_broker::LocalBroker;
+pub use page::Tiles;
 pub use render::{clock, describe, printable, printable_json, render};
 pub use roads::{LocalEngine, RoadConfig, Roads, Unfit};
 pub use subjects::{ALL, InputKind, Prefix, check_fleet_name};
 pub use tape::{Extent, Tape, recorded_input, recorded_output};
+pub use traces::OtlpEndpoint;
 
 use crate::model::UnixTime;
 
@@ -69,15 +75,23 @@ struct Instance {
     /// One for each core. Without it, every large fleet would review on a thread of its own.
     long_reviews: Semaphore,
     roads: Option<Arc<Roads>>,
+    traces: traces::Traces,
+    /// Whether HTTP listens on loopback alone.
+    is_private: bool,
 }
 
 /// Serves until `stop` is cancelled, then drains. A broker that is away is waited for.
-pub async fn run(config: Config, stop: CancellationToken) -> Result<(), Error> {
+pub async fn run(
+    config: Config,
+    listener: TcpListener,
+    stop: CancellationToken,
+) -> Result<(), Error> {
     let metrics = telemetry::install();
-    let listener = http::listen(config.http).await?;
     let id = unique_id();
     let instance = Arc::new(Instance {
         circle: watch::Sender::new(custody::Circle::of(id.clone())),
+        traces: traces::Traces::new(config.otlp.as_ref(), &id)?,
+        is_private: listener.local_addr().is_ok_and(|at| http::is_loopback(at.ip())),
         id,
         stop: stop.child_token(),
         link: link::Link::connect(&config).await?,
@@ -94,15 +108,13 @@ pub async fn run(config: Config, stop: CancellationToken) -> Result<(), Error> {
     // These are dropped last, so that the probes answer while the others drain.
     let mut background = JoinSet::new();
     background.spawn(telemetry::keep_up(metrics.clone()));
-    if let Some(listener) = listener {
-        background.spawn(http::serve(listener, instance.clone(), metrics));
-    }
+    background.spawn(http::serve(listener, instance.clone(), metrics));
     if let Some(roads) = instance.roads.clone() {
         background.spawn(roads.watch());
     }
     let mut duties = JoinSet::new();
     duties.spawn(link::keep(instance.clone()));
-    duties.spawn(roster::route_status_requests(instance.clone()));
+    duties.spawn(questions::route(instance.clone()));
     duties.spawn(solve_api::serve(instance.clone()));
     duties.spawn(board::follow(instance.clone()));
     duties.spawn(front_desk::run(instance.clone()));
@@ -114,6 +126,7 @@ pub async fn run(config: Config, stop: CancellationToken) -> Result<(), Error> {
         _ = duties.join_next() => if stop.is_cancelled() { Ok(()) } else { Err(Error::TaskEnded) },
     };
     drain(&instance, duties).await;
+    off_async_threads(|| instance.traces.finish());
     outcome
 }
 

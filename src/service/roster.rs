@@ -4,21 +4,19 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use async_nats::Subject;
-use bytes::Bytes;
-use futures::StreamExt;
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 
 use super::bus::subjects_in;
 use super::error::Error;
 use super::link::Session;
+use super::questions::Question;
 use super::subjects::{ALL, check_fleet_name};
 use super::telemetry::INSTANCES;
 use super::{Instance, worker};
 use crate::model::Refusal;
 
-/// Status requests that may wait for one fleet. More go unanswered, and are asked again.
+/// Questions that may wait for one fleet. More go unanswered, and are asked again.
 const WAITING_REQUESTS: usize = 64;
 
 /// How long the first input of a new fleet may wait for an owner on another instance.
@@ -29,8 +27,7 @@ pub struct Roster(Mutex<Fleets>);
 
 #[derive(Default)]
 struct Fleets {
-    /// Takes the subjects to which a fleet's status should go.
-    mailboxes: HashMap<String, mpsc::Sender<Subject>>,
+    mailboxes: HashMap<String, mpsc::Sender<Question>>,
     workers: JoinSet<()>,
     abandoned: Vec<String>,
 }
@@ -39,6 +36,21 @@ impl Roster {
     /// Dropping the result ends the workers.
     pub fn take_workers(&self) -> JoinSet<()> {
         std::mem::take(&mut self.fleets().workers)
+    }
+
+    /// In alphabetical order.
+    pub fn names(&self) -> Vec<String> {
+        let mut names: Vec<String> = self.fleets().mailboxes.keys().cloned().collect();
+        names.sort();
+        names
+    }
+
+    pub fn knows(&self, fleet: &str) -> bool {
+        self.fleets().mailboxes.contains_key(fleet)
+    }
+
+    pub fn mailbox(&self, fleet: &str) -> Option<mpsc::Sender<Question>> {
+        self.fleets().mailboxes.get(fleet).cloned()
     }
 
     /// The fleets whose workers panicked until they were given up.
@@ -111,30 +123,4 @@ pub async fn enrol_new_fleets(instance: &Arc<Instance>, session: &Session) {
             subjects.iter().for_each(|(it, _)| enrol(instance, session.bus.prefix.split(it).0));
         }
     }
-}
-
-pub async fn route_status_requests(instance: Arc<Instance>) {
-    let client = &instance.link.main.client;
-    let Ok(mut requests) =
-        instance.link.requests.client.subscribe(instance.config.prefix.status("*")).await
-    else {
-        return;
-    };
-    let routing = async {
-        while let Some(request) = requests.next().await {
-            let Some(reply) = request.reply.filter(|to| instance.config.prefix.allows_reply_to(to))
-            else {
-                continue;
-            };
-            instance.link.session().await;
-            let fleet = request.subject.rsplit('.').next().unwrap_or_default();
-            let mailbox = instance.roster.fleets().mailboxes.get(fleet).cloned();
-            match mailbox {
-                Some(mailbox) => drop(mailbox.try_send(reply)),
-                None if !instance.circle.borrow().assigns_me(fleet) => {}
-                None => drop(client.publish(reply, Bytes::new()).await),
-            }
-        }
-    };
-    instance.stop.run_until_cancelled(routing).await;
 }

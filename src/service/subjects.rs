@@ -69,6 +69,10 @@ impl Prefix {
         format!("{self}.api.status.{fleet}")
     }
 
+    pub(super) fn view(&self, fleet: &str) -> String {
+        format!("{self}.api.view.{fleet}")
+    }
+
     pub(super) fn bucket(&self) -> String {
         self.0.replace('.', "_")
     }

@@ -28,7 +28,7 @@ impl Loop {
     }
 
     fn send(&mut self, input: Input) {
-        self.fleet.apply(input, Receipt { sequence: 0, time: 0.0 }).unwrap();
+        self.fleet.apply(input, Receipt::new(0, 0.0)).unwrap();
         while let Some(search) = self.fleet.review() {
             let options =
                 solver::Options { time_limit: None, iterations: Some(300), ..Default::default() };

@@ -26,7 +26,7 @@ pub use read::{read_command, read_fix, read_incident, read_plan, read_report};
 pub use time::{duration, seconds, timestamp, unix_time};
 pub use trackers::{Forwarded, read_owntracks, read_traccar};
 pub use write::{write_alert, write_recovery, write_revision, write_route_update, write_status};
-pub use write::{write_command_result, write_eta, write_proposal};
+pub use write::{write_command_result, write_eta, write_proposal, write_view};
 
 /// The types generated from `proto/`.
 #[allow(dead_code, clippy::large_enum_variant, reason = "generated from the whole contract")]

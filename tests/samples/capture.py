@@ -18,6 +18,7 @@ import nats
 
 SAMPLES = Path(__file__).parent
 SETTINGS = ["--clock", "event", "--output", "json", "--time-limit", "1h", "--iterations", "500"]
+TRACEPARENT = "00-4bf92f3577b34da6a3ce929d0e0e4736-00f067aa0ba902b7-01"
 
 
 def at(minute: int) -> str:
@@ -138,7 +139,8 @@ async def capture(binary: str, url: str, service: Any, name: str, basic: bool) -
         fleet = subject.split(".")[0]
         if fleet == "all":
             break
-        sent = await jetstream.publish(f"freshroute.in.{subject}", json.dumps(message).encode())
+        body, headers = json.dumps(message).encode(), {"traceparent": TRACEPARENT}
+        sent = await jetstream.publish(f"freshroute.in.{subject}", body, headers=headers)
         statuses[fleet] = await settled(client, fleet, sent.seq)
     for fleet, status in statuses.items():
         await save(jetstream, fleet, folder / fleet, status)

@@ -20,4 +20,5 @@ mod shared_incidents;
 mod solve_api;
 #[path = "../support/mod.rs"]
 mod support;
+mod traces;
 mod trackers;

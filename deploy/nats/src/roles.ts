@@ -56,6 +56,7 @@ function dispatcher(prefix: string, fleet: string, name: string): Grant {
     `${prefix}.in.${fleet}.command`,
     `${prefix}.in.${fleet}.incident`,
     `${prefix}.api.status.${fleet}`,
+    `${prefix}.api.view.${fleet}`,
     `${prefix}.api.solve`,
     ...["ROUTES", "OUT"].map((role) => `$JS.API.DIRECT.GET.${stream(prefix, role)}.${outputs}`),
   ];
@@ -90,7 +91,7 @@ export function serviceExports(prefix: string): Export[] {
   ];
 }
 
-/** The service writes no plan, report or command, and deletes no stream. */
+/** The service writes no plan or report, and deletes no stream. Its page sends commands. */
 export function servicePermissions(prefix: string): Permissions {
   const calls = ["CREATE", "UPDATE", "INFO", "PURGE", "MSG"].map((call) => `STREAM.${call}.>`);
   const allow = [
@@ -104,6 +105,6 @@ export function servicePermissions(prefix: string): Permissions {
     "_INBOX.>",
     "_R_.>",
   ];
-  const deny = ["plan", "command", "report.*"].map((kind) => `${prefix}.in.*.${kind}`);
+  const deny = ["plan", "report.*"].map((kind) => `${prefix}.in.*.${kind}`);
   return { pub: { allow, deny }, sub: { allow: [`${prefix}.>`, "_INBOX.>"] } };
 }

@@ -7,6 +7,10 @@ use super::Error;
 
 /// Turn other tools' files and feeds into freshroute's messages
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  freshroute import plan stops.csv --date 2026-01-05 --time-zone Europe/Amsterdam > plan.json
+  freshroute import incidents feed.geojson --publish all")]
 pub struct Args {
     #[command(subcommand)]
     subject: Subject,

@@ -18,6 +18,7 @@ use self::facts::Facts;
 use self::filter::Filter;
 use self::report::Report;
 use self::settings::RerunArgs;
+use super::progress::Spinner;
 use super::{Error, files};
 use crate::model::Refusal;
 use crate::service::printable;
@@ -67,7 +68,9 @@ pub fn run(args: &Args) -> Result<(), Error> {
     let Some(setup) = args.rerun.setup(&facts)? else {
         return if args.json { report.print_json(None) } else { report.print_timeline() };
     };
+    let spinner = Spinner::start("Running the day again");
     let outputs = rerun::run(&recording, &facts, &setup)?;
+    drop(spinner);
     let decided = moment::timeline(&outputs, &facts);
     let comparison = Comparison::new(&recorded, &decided, setup.describe());
     let report =

@@ -36,7 +36,7 @@ pub fn run(recording: &Recording, facts: &Facts, setup: &Setup) -> Result<Vec<En
         fleet: Fleet::new(setup.fleet),
         earlier: facts.earlier_revisions(),
         agreed: facts.earlier_revisions(),
-        now: Receipt { sequence: 0, time: 0.0 },
+        now: Receipt::new(0, 0.0),
         reviewed: f64::MIN,
         recorded_proposal: None,
         own_proposal: 0,

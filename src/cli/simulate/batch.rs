@@ -3,17 +3,15 @@
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::thread;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 
 use super::{Args, Case, Error};
+use crate::cli::progress;
 use crate::sim::proof::{Figures, Timeline, Traffic, Trial};
 
 /// For each day in order, the figures of each case.
 pub fn run(args: &Args, cases: &[Case]) -> Result<Vec<Vec<Figures>>, Error> {
-    // It draws on standard error, and only if that is a terminal.
-    let bar = ProgressBar::new(u64::from(args.days) * cases.len() as u64);
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {eta} left");
-    bar.set_style(style.map_err(Error::failed)?);
+    let bar = progress::bar(u64::from(args.days) * cases.len() as u64);
     let cores = thread::available_parallelism().map_or(1, usize::from);
     let threads = args.threads.map_or(cores, usize::from).min(args.days as usize);
     let next = AtomicU32::new(0);

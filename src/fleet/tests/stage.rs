@@ -125,7 +125,7 @@ impl Stage {
     /// Applies an input, and decides nothing yet.
     pub fn apply(&mut self, input: Input) -> Result<Applied, Refusal> {
         self.sequence += 1;
-        let applied = self.fleet.apply(input, Receipt { sequence: self.sequence, time: START });
+        let applied = self.fleet.apply(input, Receipt::new(self.sequence, START));
         self.outputs.extend(self.fleet.take_outputs());
         applied
     }

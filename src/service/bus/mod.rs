@@ -31,12 +31,13 @@ use crate::wire::{Encoding, MAX_MESSAGE_BYTES};
 /// Names the object that holds the body of a message too large for the broker.
 pub const OBJECT_HEADER: &str = "Freshroute-Object";
 pub const MESSAGE_ID_HEADER: &str = "Nats-Msg-Id";
-const CONTENT_TYPE_HEADER: &str = "Content-Type";
+pub const CONTENT_TYPE_HEADER: &str = "Content-Type";
 
 /// The broker's limit counts headers too. Ours take under 600 bytes.
 const HEADER_ROOM: usize = 1024;
 
 /// The broker, with the streams and object stores of one prefix.
+#[derive(Clone)]
 pub struct Bus {
     pub client: async_nats::Client,
     /// The connection on which consumers deliver.
@@ -88,7 +89,7 @@ impl Stored {
 
 impl From<StreamMessage> for Stored {
     fn from(message: StreamMessage) -> Self {
-        let receipt = Receipt { sequence: message.sequence, time: unix_time(message.time.into()) };
+        let receipt = Receipt::new(message.sequence, unix_time(message.time.into()));
         let StreamMessage { subject, headers, payload, .. } = message;
         Self { subject, headers: Some(headers), body: payload, receipt }
     }
@@ -189,4 +190,4 @@ impl Bus {
 pub const REPLIES: &str = "reply/";
 
 /// The receipt before a stream's first.
-pub const START: Receipt = Receipt { sequence: 0, time: 0.0 };
+pub const START: Receipt = Receipt::new(0, 0.0);

@@ -23,6 +23,7 @@ const MAX_CHUNK_BYTES: usize = 128 << 10;
 /// An object's name is quoted in a refusal, and sent on a protocol line.
 const MAX_NAME_BYTES: usize = 1024;
 
+#[derive(Clone)]
 pub struct Objects {
     store: ObjectStore,
     client: async_nats::Client,

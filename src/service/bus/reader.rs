@@ -244,7 +244,7 @@ impl Puller {
         consumer.delivered += 1;
         batch.pending = info.pending;
         let time = unix_time(info.published.into());
-        let receipt = Receipt { sequence: info.stream_sequence, time };
+        let receipt = Receipt::new(info.stream_sequence, time);
         if receipt.sequence > self.selection.after {
             self.selection.after = receipt.sequence;
             let Message { subject, headers, payload, .. } = delivery.message;

@@ -234,7 +234,7 @@ mod tests {
             subject: format!("freshroute.in.{fleet}.plan").into(),
             headers: None,
             body: bytes::Bytes::new(),
-            receipt: Receipt { sequence, time: 0.0 },
+            receipt: Receipt::new(sequence, 0.0),
         };
         let batch = Batch { messages: inputs.into_iter().map(stored).collect(), pending: 0 };
         sorter.round().sort(&Prefix::default(), batch).into_iter().collect()

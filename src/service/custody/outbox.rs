@@ -9,8 +9,10 @@ use futures::future::try_join_all;
 use serde::{Deserialize, Serialize};
 
 use super::{Append, FENCE_HEADER, Log};
+use crate::fleet::Trace;
 use crate::service::bus::{MESSAGE_ID_HEADER, Payload};
 use crate::service::error::{During, Error};
+use crate::service::traces::{self, TRACE_HEADER};
 use crate::service::unique_id;
 use crate::wire::Encoding;
 
@@ -38,12 +40,21 @@ pub struct Letter {
     /// Set for a route, which must never replace a later one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     revision: Option<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    trace: Option<Trace>,
 }
 
 impl Letter {
     pub fn new(subject: String, body: Vec<u8>, encoding: Encoding) -> Self {
         let content_type = encoding.content_type().to_owned();
-        Self { id: unique_id(), subject, content_type, body: body.into(), revision: None }
+        Self {
+            id: unique_id(),
+            subject,
+            content_type,
+            body: body.into(),
+            revision: None,
+            trace: None,
+        }
     }
 
     pub fn with_id(self, id: String) -> Self {
@@ -54,7 +65,14 @@ impl Letter {
         Self { revision: Some(revision), ..self }
     }
 
-    async fn append(&self, log: &impl Log, headers: HeaderMap) -> Result<Append, Error> {
+    pub fn with_trace(self, trace: Option<Trace>) -> Self {
+        Self { trace, ..self }
+    }
+
+    async fn append(&self, log: &impl Log, mut headers: HeaderMap) -> Result<Append, Error> {
+        if let Some(trace) = self.trace {
+            headers.insert(TRACE_HEADER, traces::header_value(trace));
+        }
         let encoding = Encoding::from_content_type(&self.content_type);
         log.append(&self.subject, headers, Payload { bytes: self.body.clone(), encoding }).await
     }

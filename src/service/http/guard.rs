@@ -9,7 +9,7 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
 use super::BearerToken;
-use crate::service::Config;
+use crate::service::Instance;
 
 #[derive(Clone)]
 pub enum Guard {
@@ -32,10 +32,10 @@ pub enum Denial {
 }
 
 impl Guard {
-    pub fn new(config: &Config) -> Self {
-        match &config.http_token {
+    pub fn of(instance: &Instance) -> Self {
+        match &instance.config.http_token {
             Some(token) => Self::Token(token.clone()),
-            None if config.http.is_some_and(|at| is_loopback(at.ip())) => Self::Loopback,
+            None if instance.is_private => Self::Loopback,
             None => Self::Closed,
         }
     }
@@ -81,7 +81,7 @@ fn names_loopback(host: &HeaderValue) -> bool {
     })
 }
 
-fn is_loopback(address: IpAddr) -> bool {
+pub fn is_loopback(address: IpAddr) -> bool {
     address.to_canonical().is_loopback()
 }
 
@@ -90,13 +90,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn with_no_token_only_a_listener_on_loopback_shows_fleet_data() {
+    fn only_loopback_counts_as_private_and_a_closed_guard_admits_nobody() {
+        let is_private = |address: &str| is_loopback(address.parse().unwrap());
+        assert!(["127.0.0.1", "::1", "::ffff:127.0.0.1"].into_iter().all(is_private));
+        assert!(!["0.0.0.0", "::", "192.0.2.1"].into_iter().any(is_private));
         let headers = HeaderMap::from_iter([(header::HOST, HeaderValue::from_static("localhost"))]);
-        let shows = |address: &str| {
-            let config = Config { http: address.parse().ok(), ..Config::default() };
-            Guard::new(&config).check(&headers).is_ok()
-        };
-        assert!(["127.0.0.1:1", "[::1]:1", "[::ffff:127.0.0.1]:1"].into_iter().all(shows));
-        assert!(!["0.0.0.0:1", "[::]:1", "192.0.2.1:1"].into_iter().any(shows));
+        assert!(Guard::Loopback.check(&headers).is_ok() && Guard::Closed.check(&headers).is_err());
     }
 }

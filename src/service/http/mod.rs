@@ -1,4 +1,4 @@
-//! `/metrics`, `/healthz` and `/readyz`, and the way in for Traccar.
+//! `/metrics`, `/healthz` and `/readyz`, the live page, and the way in for Traccar.
 
 mod connections;
 mod guard;
@@ -16,38 +16,42 @@ use axum::routing::get;
 use metrics_exporter_prometheus::PrometheusHandle;
 use tokio::net::TcpListener;
 
+pub use guard::is_loopback;
 use guard::{Denial, Guard};
 pub use token::BearerToken;
 
 use super::error::Error;
-use super::{Instance, traccar};
+use super::{Instance, page, traccar};
 
 /// The largest body that any route takes is a position from Traccar, of one or two kilobytes.
 pub const MAX_BODY_BYTES: usize = 64 << 10;
 
-pub async fn listen(address: Option<SocketAddr>) -> Result<Option<TcpListener>, Error> {
-    let Some(address) = address else { return Ok(None) };
+/// Also gives the address, with the port that was chosen for a port of 0.
+pub async fn listen(address: SocketAddr) -> Result<(TcpListener, SocketAddr), Error> {
     let failed = |cause| Error::Listen { address, cause };
     let listener = TcpListener::bind(address).await.map_err(failed)?;
-    tracing::info!(address = %listener.local_addr().map_err(failed)?, "listening for HTTP");
-    Ok(Some(listener))
+    let address = listener.local_addr().map_err(failed)?;
+    tracing::info!(%address, "listening for HTTP");
+    Ok((listener, address))
 }
 
 pub async fn serve(listener: TcpListener, instance: Arc<Instance>, metrics: PrometheusHandle) {
-    let guard = Guard::new(&instance.config);
+    let guard = Guard::of(&instance);
     if matches!(guard, Guard::Closed) {
         tracing::warn!("with no --http-token, HTTP beyond loopback shows nothing of any one fleet");
     }
     let whole = metrics.clone();
     let fleet_data = Router::new()
         .route("/metrics/all", get(async move || (METRICS_TYPE, whole.render())))
+        .merge(page::fleet_data(instance.clone()))
         .route_layer(from_fn_with_state(guard.clone(), guard::admit));
     let routes = Router::new()
         .route("/metrics", get(async move |headers: HeaderMap| scrape(&guard, &headers, &metrics)))
         .route("/healthz", get(health))
         .route("/readyz", get(readiness))
-        .merge(fleet_data)
         .with_state(instance.clone())
+        .merge(fleet_data)
+        .merge(page::files(&instance))
         .merge(traccar::routes(instance))
         .layer(DefaultBodyLimit::max(MAX_BODY_BYTES));
     connections::accept(listener, routes).await;
@@ -76,7 +80,7 @@ fn scrape(guard: &Guard, headers: &HeaderMap, metrics: &PrometheusHandle) -> Res
 async fn health(State(instance): State<Arc<Instance>>, headers: HeaderMap) -> (StatusCode, String) {
     match instance.roster.abandoned().as_slice() {
         [] => (StatusCode::OK, "alive\n".to_owned()),
-        fleets if Guard::new(&instance.config).check(&headers).is_ok() => {
+        fleets if Guard::of(&instance).check(&headers).is_ok() => {
             unavailable(&format!("gave up on these fleets: {}", fleets.join(", ")))
         }
         fleets => unavailable(&format!("gave up on {} of its fleets; see the log", fleets.len())),

@@ -1,4 +1,4 @@
-//! Reviews a fleet, has it searched, and commits and publishes what it decides.
+//! Reviews a fleet, and has it searched.
 
 use std::time::Duration;
 
@@ -6,18 +6,12 @@ use tokio::task::JoinSet;
 use tokio::time::Instant;
 use tracing::{Instrument, Span};
 
-use super::{Saved, Worker};
-use crate::fleet::{CauseKind, Clock, Output, Revision, Search};
+use super::Worker;
+use crate::fleet::{Clock, Search};
 use crate::model::{Route, UnixTime};
-use crate::service::custody::{Letter, Record};
-use crate::service::error::Error;
 use crate::service::searches::Job;
-use crate::service::telemetry::{
-    ALERTS, DECIDE_SECONDS, PROPOSALS, RECOVERY_LATENCY_SECONDS, REVIEW_SECONDS, REVISIONS,
-    ROUTE_UPDATES,
-};
+use crate::service::telemetry::{DECIDE_SECONDS, REVIEW_SECONDS};
 use crate::service::{now, off_async_threads};
-use crate::wire::{self, Encoding};
 
 /// After a review, fixes wait this many times its length for the next. So a stream of fixes keeps
 /// a fleet reviewing for at most a tenth of the time, however large it is.
@@ -42,33 +36,6 @@ impl Searching {
             Some(search) => search.task.join_next().await?.ok()?,
             None => std::future::pending().await,
         }
-    }
-}
-
-/// What the next commit publishes, and what is to be said once it has.
-#[derive(Default)]
-pub struct Pending {
-    pub letters: Vec<Letter>,
-    alerts: Vec<&'static str>,
-    proposals: Vec<&'static str>,
-    revisions: Vec<Decided>,
-}
-
-struct Decided {
-    cause: &'static str,
-    /// What its latency counts from.
-    since: UnixTime,
-    routes: usize,
-    span: Span,
-}
-
-impl Pending {
-    pub fn is_empty(&self) -> bool {
-        self.letters.is_empty()
-    }
-
-    pub fn has_revision(&self) -> bool {
-        !self.revisions.is_empty()
     }
 }
 
@@ -136,114 +103,5 @@ impl Worker<'_> {
         DECIDE_SECONDS.histogram(&[]).record(began.elapsed());
         self.journal.note_change();
         self.review_at = Some(Instant::now());
-    }
-
-    /// Encodes outputs at once, since they refer to the plan as it is now.
-    pub(super) fn collect_outputs(&mut self, search_asked: Option<UnixTime>) {
-        let outputs = self.fleet.take_outputs();
-        let Some(plan) = self.fleet.plan() else { return };
-        let (prefix, encoding) = (&self.instance.config.prefix, self.instance.config.output);
-        let (fleet, pending) = (self.post.fleet.as_str(), &mut self.pending);
-        for output in outputs {
-            match output {
-                Output::Alert(alert) => {
-                    tracing::info!(kind = alert.kind.label(), text = ?alert.message, "alert");
-                    let message = wire::write_alert(plan, &alert);
-                    pending.letters.push(letter(prefix.output(fleet, "alert"), &message, encoding));
-                    pending.alerts.push(alert.kind.label());
-                }
-                Output::Result(result) => {
-                    let message = wire::write_command_result(plan, &result);
-                    pending.letters.push(letter(
-                        prefix.output(fleet, "result"),
-                        &message,
-                        encoding,
-                    ));
-                }
-                Output::Proposal(proposal) => {
-                    let (number, state) = (proposal.number, proposal.state.label());
-                    tracing::info!(number, state, "proposal");
-                    let message = wire::write_proposal(plan, &proposal);
-                    pending.letters.push(letter(
-                        prefix.output(fleet, "proposal"),
-                        &message,
-                        encoding,
-                    ));
-                    pending.proposals.push(state);
-                }
-                Output::Eta(eta) => {
-                    let message = wire::write_eta(plan, &eta);
-                    pending.letters.push(letter(prefix.eta(fleet, &eta.order), &message, encoding));
-                }
-                Output::Revision(revision) => {
-                    let message = wire::write_revision(plan, &revision);
-                    pending.letters.push(letter(
-                        prefix.output(fleet, "revision"),
-                        &message,
-                        encoding,
-                    ));
-                    for update in &revision.updates {
-                        let message = wire::write_route_update(plan, update);
-                        let route = letter(prefix.route(fleet, &update.driver), &message, encoding);
-                        pending.letters.push(route.with_revision(update.revision));
-                    }
-                    pending.revisions.push(Decided::of(&revision, search_asked));
-                }
-            }
-        }
-    }
-
-    pub(super) async fn commit(&mut self) -> Result<(), Error> {
-        let Pending { letters, alerts, proposals, revisions } = std::mem::take(&mut self.pending);
-        let copied = self.sharing.copied(&self.instance.board.borrow());
-        let state = Saved { fleet: self.fleet.state(), copied };
-        let revision = self.fleet.revision();
-        let record = Record { revision, input: self.input, state, outbox: letters };
-        let span = revisions.last().map_or_else(Span::current, |last| last.span.clone());
-        self.journal.commit(record).instrument(span).await?;
-        for kind in alerts {
-            ALERTS.counter(&[("kind", kind)]).increment(1);
-        }
-        for state in proposals {
-            PROPOSALS.counter(&[("state", state)]).increment(1);
-        }
-        for Decided { cause, since, routes, span } in revisions {
-            let latency_s = (now() - since).max(0.0);
-            RECOVERY_LATENCY_SECONDS.histogram(&[("cause", cause)]).record(latency_s);
-            REVISIONS.counter(&[("cause", cause)]).increment(1);
-            ROUTE_UPDATES.counter(&[]).increment(routes as u64);
-            span.in_scope(|| tracing::info!(routes, latency_s, "published"));
-        }
-        Ok(())
-    }
-}
-
-fn letter<M: prost::Message + prost::Name>(
-    subject: String,
-    message: &M,
-    encoding: Encoding,
-) -> Letter {
-    Letter::new(subject, wire::encode(message, encoding), encoding)
-}
-
-impl Decided {
-    fn of(revision: &Revision, search_asked: Option<UnixTime>) -> Self {
-        // The time that a dispatcher takes to approve is no latency of the service's.
-        let causes = &revision.causes;
-        let oldest = if revision.proposal.is_some() {
-            causes.iter().rfind(|cause| cause.kind == CauseKind::Command)
-        } else {
-            causes.first()
-        };
-        let cause = oldest.map_or("none", |cause| cause.kind.label());
-        let receipt = oldest.and_then(|cause| cause.input);
-        let inputs = revision.causes.iter().filter_map(|cause| Some(cause.input?.sequence));
-        let inputs: Vec<u64> = inputs.collect();
-        Self {
-            cause,
-            since: receipt.map(|receipt| receipt.time).or(search_asked).unwrap_or_else(now),
-            routes: revision.updates.len(),
-            span: tracing::info_span!("revision", number = revision.number, cause, ?inputs),
-        }
     }
 }

@@ -1,11 +1,12 @@
 //! Applies a fleet's inputs, or refuses them.
 
+use opentelemetry::KeyValue;
 use tokio::time::Instant;
 use tracing::{Instrument, Span};
 
 use super::Worker;
 use super::sharing::original_sequence;
-use crate::fleet::{Applied, Input};
+use crate::fleet::{Applied, Input, Receipt, Trace};
 use crate::model::{Refusal, Seconds};
 use crate::service::bus::{Batch, Stored};
 use crate::service::error::Error;
@@ -13,6 +14,7 @@ use crate::service::intake::{self, Decoded};
 use crate::service::rejections::Refused;
 use crate::service::subjects::{ALL, InputKind};
 use crate::service::telemetry::{DROPPED_FIXES, Presence, REJECTIONS};
+use crate::service::traces::{self, Step};
 use crate::service::{now, off_async_threads};
 use crate::wire;
 
@@ -52,12 +54,17 @@ impl Worker<'_> {
         } else {
             tracing::info_span!("input", sequence, kind = label)
         };
+        let mut step = self.trace_input(message, label, is_fix);
+        let receipt =
+            Receipt { trace: step.as_ref().and_then(|step| step.trace), ..message.receipt };
         self.post.panics.taking = Some(sequence);
         let outcome = match self.post.panics.check(sequence).and(kind) {
             Ok(kind) if is_fix && intake::is_small(message) => {
-                span.in_scope(|| self.apply_small_fix(&kind, message))
+                span.in_scope(|| self.apply_small_fix(&kind, message, receipt))
             }
-            Ok(kind) => Box::pin(self.apply(&kind, message)).instrument(span.clone()).await?,
+            Ok(kind) => {
+                Box::pin(self.apply(&kind, message, receipt)).instrument(span.clone()).await?
+            }
             Err(refusal) => Err(refusal),
         };
         self.post.panics.taking = None;
@@ -75,8 +82,12 @@ impl Worker<'_> {
                 self.review_at = Some(Instant::now());
                 self.link(span);
             }
-            Err(refusal) => span.in_scope(|| self.reject(message, refusal)),
+            Err(refusal) => {
+                step.iter_mut().for_each(|step| step.fail(refusal.code));
+                span.in_scope(|| self.reject(message, refusal, receipt.trace));
+            }
         }
+        drop(step);
         // A revision does not wait for the rest of a backlog, which also bounds a record's size.
         if self.pending.has_revision() {
             self.commit().await?;
@@ -84,14 +95,31 @@ impl Worker<'_> {
         Ok(())
     }
 
+    /// Fixes are too many to begin a trace each, so one has a span only if its sender asks.
+    fn trace_input(&self, message: &Stored, kind: &'static str, is_fix: bool) -> Option<Step> {
+        let sent = traces::read(message.headers.as_ref());
+        let attributes = || {
+            vec![
+                KeyValue::new("freshroute.fleet", self.post.fleet.clone()),
+                KeyValue::new("freshroute.input.kind", kind),
+                KeyValue::new("freshroute.input.sequence", message.receipt.sequence.cast_signed()),
+            ]
+        };
+        let step = || {
+            self.instance.traces.step("input", message.receipt.time, sent.as_slice(), attributes)
+        };
+        (sent.is_some() || !is_fix).then(step)
+    }
+
     /// Nearly every input is one, so it is spared the futures of [`Self::apply`].
     fn apply_small_fix(
         &mut self,
         kind: &InputKind,
         message: &Stored,
+        receipt: Receipt,
     ) -> Result<Option<Applied>, Refusal> {
         let Some(fix) = intake::read_small(kind, message)?.input else { return Ok(None) };
-        let outcome = self.fleet.apply(fix, message.receipt);
+        let outcome = self.fleet.apply(fix, receipt);
         self.collect_outputs(None);
         outcome.map(Some)
     }
@@ -101,6 +129,7 @@ impl Worker<'_> {
         &mut self,
         kind: &InputKind,
         message: &Stored,
+        receipt: Receipt,
     ) -> Result<Result<Option<Applied>, Refusal>, Error> {
         let read = intake::read(self.instance, &self.session.bus, kind, message).await?;
         let Decoded { input, plan_protobuf, command } = match read {
@@ -127,7 +156,7 @@ impl Worker<'_> {
         };
         let was_closed = self.fleet.is_closed();
         let apply = || {
-            let outcome = self.fleet.apply(input, message.receipt);
+            let outcome = self.fleet.apply(input, receipt);
             self.collect_outputs(None);
             outcome.map(Some)
         };
@@ -162,7 +191,7 @@ impl Worker<'_> {
         }
     }
 
-    fn reject(&mut self, message: &Stored, refusal: Refusal) {
+    fn reject(&mut self, message: &Stored, refusal: Refusal, trace: Option<Trace>) {
         let (config, post) = (&self.instance.config, &mut *self.post);
         let sequence = message.receipt.sequence;
         let is_incident = config.prefix.split(&message.subject).1 == "incident";
@@ -180,7 +209,7 @@ impl Worker<'_> {
                 letter.map(|letter| letter.with_id(format!("rejected-{sequence}")))
             }
         };
-        self.pending.letters.extend(letter);
+        self.pending.letters.extend(letter.map(|letter| letter.with_trace(trace)));
     }
 
     fn count(&mut self, kind: &'static str, outcome: &Result<Option<Applied>, Refusal>) {

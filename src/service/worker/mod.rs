@@ -1,7 +1,9 @@
 //! The task that drives one fleet: inputs in order, searches aside, commits before outputs.
 
+mod answers;
 mod decisions;
 mod inputs;
+mod outputs;
 mod panics;
 mod post;
 mod roads;
@@ -10,24 +12,23 @@ pub(super) mod sharing;
 use std::sync::Arc;
 use std::time::Duration;
 
-use async_nats::Subject;
 use serde::{Deserialize, Serialize};
 use tokio::time::{Instant, MissedTickBehavior};
 use tracing::Span;
 
-use self::decisions::{Pending, Searching};
+use self::decisions::Searching;
+use self::outputs::Pending;
 use self::post::Post;
 pub use self::post::run;
 use self::roads::Fetching;
 use self::sharing::{Copied, Sharing};
-use super::bus::{Feed, Payload, START};
+use super::bus::{Feed, START};
 use super::custody::Journal;
 use super::error::Error;
 use super::link::Session;
 use super::telemetry::{CLAIMS, Presence};
 use super::{Instance, intake, off_async_threads};
 use crate::fleet::{Clock, Fleet, Receipt, State};
-use crate::wire::{self, proto};
 
 /// How often the wall clock moves a quiet fleet on.
 const TICK: Duration = Duration::from_secs(1);
@@ -125,8 +126,8 @@ impl<'a> Worker<'a> {
         let mut board = instance.board.subscribe();
         let mut ticks = tokio::time::interval(TICK);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
-        while let Some(reply) = self.post.take_waiting_request() {
-            self.answer(reply).await;
+        while let Some(question) = self.post.take_waiting_question() {
+            self.answer(question).await;
         }
         loop {
             let caught_up = self.is_caught_up();
@@ -136,7 +137,7 @@ impl<'a> Worker<'a> {
                 batch = feed.next() => self.take_batch(batch?).await?,
                 routes = Searching::finished(&mut self.search), if caught_up => self.decide(routes),
                 found = Fetching::finished(&mut self.fetching), if caught_up => self.take_roads(found),
-                Some(reply) = self.post.requests.recv() => self.answer(reply).await,
+                Some(question) = self.post.questions.recv() => self.answer(question).await,
                 _ = board.changed() => {}
                 () = self.post.seat.changed() => {}
                 Some(()) = sleep_until(review_at) => {}
@@ -175,37 +176,6 @@ impl<'a> Worker<'a> {
 
     fn is_caught_up(&self) -> bool {
         self.is_current && self.sharing.is_settled(self.input.sequence)
-    }
-
-    async fn answer(&mut self, reply: Subject) {
-        let encoding = self.instance.config.output;
-        let body = off_async_threads(|| wire::encode(&self.status(), encoding));
-        self.session.bus.reply(reply, Payload::new(body, encoding)).await;
-    }
-
-    /// Earlier inputs of the batch may have outputs that are not yet published.
-    async fn answer_in_mid_batch(&mut self, reply: Subject) {
-        let was_current = std::mem::replace(&mut self.is_current, false);
-        self.answer(reply).await;
-        self.is_current = was_current;
-    }
-
-    fn status(&mut self) -> proto::FleetStatus {
-        let status = if self.post.panics.suspends_planning() { None } else { self.fleet.status() };
-        let known = match (self.fleet.plan(), status) {
-            (Some(plan), Some(status)) => wire::write_status(plan, &status),
-            (plan, _) => proto::FleetStatus {
-                plan: plan.map(|plan| plan.id.clone()).unwrap_or_default(),
-                revision: self.fleet.revision(),
-                ..Default::default()
-            },
-        };
-        let solving = !self.is_caught_up()
-            || self.review_at.is_some()
-            || self.search.is_some()
-            || self.fetching.is_some()
-            || (self.fleet.awaits_roads() && !self.post.panics.suspends_planning());
-        proto::FleetStatus { input_sequence: self.input.sequence, solving, ..known }
     }
 }
 

@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use async_nats::Subject;
 use metrics::Gauge;
 use tokio::sync::mpsc;
 use tracing::Instrument;
@@ -13,22 +12,22 @@ use super::Worker;
 use super::panics::Panics;
 use crate::service::custody::Seat;
 use crate::service::link::Session;
+use crate::service::questions::Question;
 use crate::service::rejections::Rejections;
 use crate::service::supervisor::{Duty, Ending, supervise};
 use crate::service::telemetry::{BACKLOG, IntakeMeter, ORDERS_AT_RISK, Presence};
 use crate::service::{Error, Instance};
 
-/// The owner may be dead, so the latest few requests for the status are kept for as long as a
+/// The owner may be dead, so the latest few questions are kept for as long as a
 /// takeover lasts. Whoever asked takes the first answer.
-const REQUESTS_KEPT: usize = 4;
-const REQUEST_LIFETIME: Duration = Duration::from_secs(5);
+const QUESTIONS_KEPT: usize = 4;
+const QUESTION_LIFETIME: Duration = Duration::from_secs(5);
 
 pub struct Post {
     pub fleet: String,
     pub seat: Seat,
-    /// Where to send the fleet's status.
-    pub requests: mpsc::Receiver<Subject>,
-    waiting: VecDeque<(Instant, Subject)>,
+    pub questions: mpsc::Receiver<Question>,
+    waiting: VecDeque<(Instant, Question)>,
     pub rejections: Rejections,
     pub panics: Panics,
     /// The last input in the metrics, since the next worker reads some of them again.
@@ -39,14 +38,14 @@ pub struct Post {
     pub orders_at_risk: Gauge,
 }
 
-pub async fn run(instance: Arc<Instance>, fleet: String, requests: mpsc::Receiver<Subject>) {
+pub async fn run(instance: Arc<Instance>, fleet: String, questions: mpsc::Receiver<Question>) {
     let span = tracing::info_span!("fleet", fleet);
     let mut post = Post {
         backlog: BACKLOG.gauge_of(&fleet),
         orders_at_risk: ORDERS_AT_RISK.gauge_of(&fleet),
         seat: Seat::new(&instance.circle, &fleet),
         fleet,
-        requests,
+        questions,
         waiting: VecDeque::new(),
         rejections: Rejections::default(),
         panics: Panics::default(),
@@ -55,7 +54,7 @@ pub async fn run(instance: Arc<Instance>, fleet: String, requests: mpsc::Receive
         presence: Presence::of_fleet("starting"),
     };
     let ending = supervise(&instance, &mut post).instrument(span).await;
-    post.requests.close();
+    post.questions.close();
     post.vacate("failed");
     if ending == Ending::GaveUp {
         instance.roster.abandon(post.fleet.clone());
@@ -64,9 +63,9 @@ pub async fn run(instance: Arc<Instance>, fleet: String, requests: mpsc::Receive
 }
 
 impl Post {
-    pub fn take_waiting_request(&mut self) -> Option<Subject> {
-        self.waiting.retain(|(asked, _)| asked.elapsed() < REQUEST_LIFETIME);
-        self.waiting.pop_front().map(|(_, reply)| reply)
+    pub fn take_waiting_question(&mut self) -> Option<Question> {
+        self.waiting.retain(|(asked, _)| asked.elapsed() < QUESTION_LIFETIME);
+        self.waiting.pop_front().map(|(_, question)| question)
     }
 
     fn vacate(&mut self, state: &'static str) {
@@ -81,9 +80,9 @@ impl Post {
             tokio::select! {
                 biased;
                 () = self.seat.turn(session) => return,
-                Some(reply) = self.requests.recv() => {
-                    self.waiting.push_back((Instant::now(), reply));
-                    self.waiting.drain(..self.waiting.len().saturating_sub(REQUESTS_KEPT));
+                Some(question) = self.questions.recv() => {
+                    self.waiting.push_back((Instant::now(), question));
+                    self.waiting.drain(..self.waiting.len().saturating_sub(QUESTIONS_KEPT));
                 }
             }
         }

@@ -10,6 +10,7 @@ use crate::service::bus::{OBJECT_HEADER, Payload, Stored, declared_encoding, hea
 use crate::service::error::Error;
 use crate::service::off_async_threads;
 use crate::service::subjects::InputKind;
+use crate::service::traces::TRACE_HEADER;
 
 /// Marks a copy, and holds the stream sequence of its original.
 const SHARED_HEADER: &str = "Freshroute-Shared";
@@ -89,8 +90,10 @@ impl Worker<'_> {
         let (bus, original) = (&self.session.bus, notice.headers.as_ref());
         let mut headers = HeaderMap::new();
         headers.insert(SHARED_HEADER, notice.sequence.to_string());
-        if let Some(object) = header(original, OBJECT_HEADER) {
-            headers.insert(OBJECT_HEADER, object);
+        for name in [OBJECT_HEADER, TRACE_HEADER] {
+            if let Some(value) = header(original, name) {
+                headers.insert(name, value);
+            }
         }
         let payload = Payload { bytes: notice.body.clone(), encoding: declared_encoding(original) };
         bus.store(bus.prefix.input(&self.post.fleet, InputKind::Incident), headers, payload).await

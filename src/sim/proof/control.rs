@@ -59,7 +59,7 @@ impl Control {
         for (_, input) in self.post.drain(..arrived) {
             self.sequence += 1;
             timeline.input(now, &input);
-            let receipt = Receipt { sequence: self.sequence, time: START + now };
+            let receipt = Receipt::new(self.sequence, START + now);
             if let Err(refusal) = self.fleet.apply(input, receipt) {
                 self.refusals += 1;
                 timeline.note(now, "refused", || refusal.message);

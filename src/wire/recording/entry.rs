@@ -106,7 +106,7 @@ impl Entry {
     }
 
     pub fn receipt(&self) -> Receipt {
-        Receipt { sequence: self.sequence, time: self.time }
+        Receipt::new(self.sequence, self.time)
     }
 
     pub fn to_line(&self) -> String {

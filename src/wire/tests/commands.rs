@@ -29,7 +29,7 @@ fn a_damaged_command_is_refused_or_leaves_a_fleet_that_can_be_reviewed() {
         survives(&command, |given: proto::Command| {
             let command = wire::read_command(&given, Some(&plan))?;
             let mut fleet = Fleet::new(Settings { clock: Clock::Event, ..Settings::default() });
-            let receipt = Receipt { sequence: 1, time: plan.start_time };
+            let receipt = Receipt::new(1, plan.start_time);
             fleet.apply(Input::Plan(plan.clone()), receipt)?;
             fleet.apply(Input::Command(Box::new(command)), receipt)?;
             fleet.review().inspect(|search| fleet.searched(search.id, None));

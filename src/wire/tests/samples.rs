@@ -82,6 +82,7 @@ fn each_sample_loses_nothing_on_a_round_trip_and_each_input_is_accepted() {
             "Alert" => drop(opens::<proto::Alert>(sample)),
             "CommandResult" => drop(opens::<proto::CommandResult>(sample)),
             "FleetStatus" => drop(opens::<proto::FleetStatus>(sample)),
+            "FleetView" => drop(opens::<proto::FleetView>(sample)),
             "OrderEta" => drop(opens::<proto::OrderEta>(sample)),
             "Proposal" => drop(opens::<proto::Proposal>(sample)),
             "Recovery" => drop(opens::<proto::Recovery>(sample)),

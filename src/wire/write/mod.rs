@@ -9,6 +9,7 @@ mod recovery;
 mod revision;
 mod route_update;
 mod status;
+mod view;
 
 pub use alert::write_alert;
 pub use command_result::write_command_result;
@@ -18,3 +19,4 @@ pub use recovery::write_recovery;
 pub use revision::write_revision;
 pub use route_update::write_route_update;
 pub use status::write_status;
+pub use view::write_view;

@@ -101,11 +101,14 @@ pub fn routes<'a>(
     plan: &Plan,
     schedules: impl Iterator<Item = &'a Schedule>,
 ) -> Vec<proto::VehicleRoute> {
-    let pairs = plan.vehicles.iter().zip(schedules);
-    pairs
-        .map(|(vehicle, schedule)| proto::VehicleRoute {
-            vehicle: vehicle.id.clone(),
-            route: Some(route(plan, schedule)),
-        })
-        .collect()
+    schedules.enumerate().map(|(vehicle, it)| vehicle_route(plan, vehicle, it)).collect()
+}
+
+pub fn vehicle_route(
+    plan: &Plan,
+    vehicle: VehicleIndex,
+    schedule: &Schedule,
+) -> proto::VehicleRoute {
+    let vehicle = plan.vehicles[vehicle].id.clone();
+    proto::VehicleRoute { vehicle, route: Some(route(plan, schedule)) }
 }

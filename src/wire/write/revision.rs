@@ -7,6 +7,7 @@ use crate::wire::duration;
 use crate::wire::proto::{self, cause::Kind};
 
 pub fn write_revision(plan: &Plan, revision: &Revision) -> proto::Revision {
+    let replaced = revision.replaced.iter();
     proto::Revision {
         plan: plan.id.clone(),
         revision: revision.number,
@@ -18,6 +19,9 @@ pub fn write_revision(plan: &Plan, revision: &Revision) -> proto::Revision {
         lateness_before: Some(duration(revision.lateness_before)),
         lateness_after: Some(duration(revision.lateness_after)),
         proposal: revision.proposal.unwrap_or(0),
+        replaced: replaced
+            .map(|(vehicle, old)| parts::vehicle_route(plan, *vehicle, old))
+            .collect(),
     }
 }
 

@@ -13,7 +13,7 @@ pub fn write_route_update(plan: &Plan, update: &RouteUpdate) -> proto::RouteUpda
     };
     let stops = (schedule.into_iter().flat_map(Schedule::visits).enumerate()).map(
         |(leg, (stop, start))| {
-            let detail = detail(plan, stop, start, update.partial.contains(&stop.order));
+            let detail = detail(plan, stop, Some(start), update.partial.contains(&stop.order));
             proto::StopDetail { polyline: polyline(leg), ..detail }
         },
     );
@@ -38,7 +38,13 @@ fn polyline(road: &Road) -> String {
     polyline::encode_coordinates(points, 5).unwrap_or_default()
 }
 
-fn detail(plan: &Plan, stop: &Stop, start: Seconds, partial: bool) -> proto::StopDetail {
+/// With no `start`, nobody is to make the stop.
+pub fn detail(
+    plan: &Plan,
+    stop: &Stop,
+    start: Option<Seconds>,
+    partial: bool,
+) -> proto::StopDetail {
     let order = &plan.orders[stop.order];
     let windows =
         (order.windows.iter().filter(|&&window| window != Window::ALWAYS)).map(|window| {
@@ -48,14 +54,15 @@ fn detail(plan: &Plan, stop: &Stop, start: Seconds, partial: bool) -> proto::Sto
                 end: parts::time(plan, window.end),
             }
         });
+    let lateness = start.map(|start| duration(order.lateness(start)));
     proto::StopDetail {
         order: order.id.clone(),
         location: Some(location(plan, order.location)),
         windows: windows.collect(),
         quantity: parts::quantity(plan, &stop.quantity),
-        predicted_start: parts::time(plan, start),
+        predicted_start: start.and_then(|start| parts::time(plan, start)),
         service_time: Some(duration(order.service_time)),
-        lateness: Some(duration(order.lateness(start))).filter(|late| *late != Default::default()),
+        lateness: lateness.filter(|late| *late != Default::default()),
         partial,
         polyline: String::new(),
     }

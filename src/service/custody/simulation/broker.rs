@@ -70,7 +70,7 @@ impl Broker {
         let is_known = |message: &&Message| !is_stale || message.time + STALENESS <= now;
         let Message { sequence, headers, body, .. } =
             self.stored.get(subject)?.iter().rfind(is_known)?.clone();
-        let receipt = Receipt { sequence, time: 0.0 };
+        let receipt = Receipt::new(sequence, 0.0);
         Some(Stored { subject: subject.into(), headers: Some(headers), body, receipt })
     }
 

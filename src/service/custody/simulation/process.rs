@@ -75,7 +75,7 @@ impl Process {
         let mut toy = record.map(|record| record.state).unwrap_or_default();
         self.owned.borrow_mut().insert(fleet);
         let record = |toy: &Toy, outbox| {
-            let input = Receipt { sequence: toy.inputs.len() as u64, time: 0.0 };
+            let input = Receipt::new(toy.inputs.len() as u64, 0.0);
             Record { revision: toy.revision, input, state: toy.clone(), outbox }
         };
         while !self.is_stopping.get() && seat.is_kept(&mut journal).await? {

@@ -1,6 +1,6 @@
 //! The demo's account of what happens.
 
-use super::{Error, files};
+use crate::cli::{Error, files};
 use crate::model::UnixTime;
 use crate::service::Event;
 use crate::sim::{Jam, Outcome};
@@ -9,6 +9,8 @@ use crate::wire::{self, proto};
 #[derive(Default)]
 pub struct Story {
     orders: usize,
+    /// The revision that is the plan itself.
+    opening: Option<u64>,
     revisions: u64,
     route_changes: usize,
 }
@@ -45,8 +47,11 @@ impl Story {
     pub fn service_says(&mut self, now: UnixTime, event: &Event) -> Result<(), Error> {
         match event {
             Event::Alert(alert) => tell(now, "alert", &alert.message),
-            // The first revision is the plan itself.
-            Event::Revision(revision) if revision.revision > 1 => {
+            Event::Revision(revision) if self.opening.is_none() => {
+                self.opening = Some(revision.revision);
+                Ok(())
+            }
+            Event::Revision(revision) => {
                 self.revisions += 1;
                 let why = revision.causes.first().map_or("", |cause| &cause.message);
                 let [before, after] = [revision.lateness_before, revision.lateness_after]
@@ -55,11 +60,14 @@ impl Story {
                     format!("{why} Predicted lateness goes from {before:.0} to {after:.0} min.");
                 tell(now, &format!("revision {}", revision.revision), &news)
             }
-            Event::Route(update) if update.revision > 1 => {
+            Event::Route(update) if Some(update.revision) > self.opening => {
                 self.route_changes += 1;
                 let mut lines = update.changes.iter().map(|change| change.message.as_str());
                 tell(now, &format!("to van {}", update.vehicle), lines.next().unwrap_or_default())?;
                 lines.try_for_each(|line| files::print_line(&format!("{:19}{line}", "")))
+            }
+            Event::Proposal(proposal) => {
+                tell(now, &format!("proposal {}", proposal.proposal), &proposal.message)
             }
             Event::Rejection(proto::Rejection { refusal: Some(refusal), .. }) => {
                 tell(now, "refused", &refusal.message)

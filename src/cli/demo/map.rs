@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::{Error, files};
+use crate::cli::progress::Spinner;
+use crate::cli::{Error, files};
 use crate::service::{LocalEngine, RoadConfig, Roads};
 use crate::sim::{City, World, line_of};
 use crate::wire::proto;
@@ -21,8 +22,10 @@ pub struct Map {
 impl Map {
     /// Builds the map in `folder`, and serves it until this is dropped.
     pub async fn open(file: &Path, folder: &Path) -> Result<Self, Error> {
+        let spinner = Spinner::start("Building the map");
         let (engine, url) = (LocalEngine::start(file, folder).await)
             .map_err(|source| Error::Read { input: files::name(file), source })?;
+        drop(spinner);
         files::print_line(&format!("OSRM is serving {} on {url}.", files::name(file)))?;
         let config = RoadConfig { url, max_snap_m: RoadConfig::DEFAULT_MAX_SNAP_M.into() };
         Ok(Self { roads: Roads::new(&config).map_err(Error::failed)?, config, _engine: engine })

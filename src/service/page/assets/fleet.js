@@ -1,0 +1,94 @@
+// A view, joined up for drawing.
+
+/** @import { FleetView, LatLng, RouteUpdate, StopDetail, VehicleStatus } from "./messages.js" */
+
+import { ACTIVITIES } from "./words.js";
+
+/** Far apart for the common kinds of colour blindness. Even so, a colour never says anything alone. */
+const COLOURS = ["#0072b2", "#00805e", "#a8508a", "#9a6a00", "#3d8fc0", "#4a4a9e", "#5f6b1a"];
+
+/** @typedef {[number, number]} Point Latitude and longitude. */
+/** @typedef {ReturnType<typeof vanOf>} Van */
+/** @typedef {ReturnType<typeof fleetOf>} Fleet */
+
+/** @param {FleetView} view */
+export function fleetOf(view) {
+  const status = view.status ?? {};
+  const vehicles = status.vehicles ?? [];
+  return {
+    status,
+    now: Date.parse(status.time ?? ""),
+    vans: (view.routes ?? []).map((update, index) => vanOf(update, vehicles[index], index)),
+    incidents: view.incidents ?? [],
+    unserved: view.unserved ?? [],
+  };
+}
+
+/**
+ * @param {RouteUpdate} update
+ * @param {VehicleStatus | undefined} status
+ * @param {number} index
+ */
+function vanOf(update, status, index) {
+  const stops = update.stops ?? [];
+  const activity = ACTIVITIES.get(status?.activity ?? "") ?? { words: "", isTrouble: false };
+  return {
+    ...activity,
+    id: update.vehicle,
+    driver: update.driver,
+    colour: COLOURS[index % COLOURS.length] ?? "",
+    position: pointOf(status?.position),
+    onBoard: status?.onBoard,
+    isFrozen: status?.frozen ?? false,
+    isUnacknowledged: Boolean(status?.unacknowledgedRevision),
+    stops,
+    lateStops: stops.filter((stop) => stop.lateness).length,
+    breaks: update.route?.breaks ?? [],
+    end: update.endLocation,
+    endPolyline: update.endPolyline,
+    endTime: update.route?.endTime,
+  };
+}
+
+/**
+ * @param {LatLng | undefined} position
+ * @returns {Point | undefined}
+ */
+export function pointOf(position) {
+  return position && [position.latitude ?? 0, position.longitude ?? 0];
+}
+
+/**
+ * The road to a stop where it is known, or else the stop alone.
+ * @param {Pick<StopDetail, "polyline" | "location">} stop
+ * @returns {Point[]}
+ */
+export function wayTo({ polyline, location }) {
+  const door = pointOf(location?.position);
+  return [...decodePolyline(polyline ?? ""), ...(door ? [door] : [])];
+}
+
+/**
+ * @param {string} text Of precision 5.
+ * @returns {Point[]}
+ */
+function decodePolyline(text) {
+  let place = 0;
+  const step = () => {
+    let bits = 0;
+    for (let shift = 0, more = true; more; shift += 5) {
+      const chunk = text.charCodeAt(place++) - 63;
+      bits |= (chunk & 31) << shift;
+      more = chunk >= 32;
+    }
+    return bits & 1 ? ~(bits >> 1) : bits >> 1;
+  };
+  /** @type {Point[]} */
+  const points = [];
+  for (let latitude = 0, longitude = 0; place < text.length; ) {
+    latitude += step();
+    longitude += step();
+    points.push([latitude / 1e5, longitude / 1e5]);
+  }
+  return points;
+}

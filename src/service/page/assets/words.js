@@ -1,0 +1,91 @@
+// Times, amounts and states, as people read them.
+
+/** @import { Incident, Quantity, StopDetail } from "./messages.js" */
+
+export const MINUTE = 60_000;
+
+/** @param {string | undefined} timeZone */
+const formatIn = (timeZone) =>
+  new Intl.DateTimeFormat("en-GB", { hour: "2-digit", minute: "2-digit", timeZone });
+
+let format = formatIn(undefined);
+let isUtc = false;
+
+export function toggleUtc() {
+  isUtc = !isUtc;
+  format = formatIn(isUtc ? "UTC" : undefined);
+}
+
+export const zoneName = () => (isUtc ? "UTC" : "local");
+
+/** @param {string | number | undefined} time */
+export function clock(time) {
+  const date = new Date(time ?? Number.NaN);
+  return Number.isNaN(date.getTime()) ? "--:--" : format.format(date);
+}
+
+/** @param {string | undefined} duration As canonical JSON has it, such as "90.5s". */
+export const milliseconds = (duration) => Number.parseFloat(duration ?? "0") * 1000;
+
+/**
+ * Anything late at all is at least a minute late.
+ * @param {string | undefined} duration
+ */
+export function minutes(duration) {
+  const exact = milliseconds(duration) / MINUTE;
+  return exact > 0 ? Math.max(1, Math.round(exact)) : 0;
+}
+
+/**
+ * @param {number} number
+ * @param {string} noun
+ */
+export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
+
+/** @param {Quantity | undefined} quantity */
+export function goods(quantity) {
+  const each = Object.entries(quantity ?? {}).map(([product, units]) => `${units} ${product}`);
+  return each.join(", ") || "nothing";
+}
+
+/** @param {StopDetail} stop */
+export const address = (stop) => stop.location?.label || stop.location?.id || stop.order;
+
+/** @param {StopDetail} stop */
+export function windows(stop) {
+  const each = (stop.windows ?? []).map(({ start, end }) => {
+    if (start && end) return `${clock(start)}–${clock(end)}`;
+    return start ? `from ${clock(start)}` : `by ${clock(end)}`;
+  });
+  return each.join(", ") || "any time";
+}
+
+/** @param {StopDetail} stop */
+export function stopSummary(stop) {
+  const late = stop.lateness ? `, ${minutes(stop.lateness)} min late` : "";
+  const when = stop.predictedStart ? `Expected ${clock(stop.predictedStart)}${late}` : "No van";
+  return `${stop.order}, ${address(stop)}: ${goods(stop.quantity)}. ${when}. Window: ${windows(stop)}.`;
+}
+
+/** @param {Incident} incident */
+export function incidentSummary(incident) {
+  const slowed = incident.delay
+    ? `${minutes(incident.delay)} min lost`
+    : `${Math.round((incident.speedFactor ?? 0) * 100)}% speed`;
+  const until = incident.end ? ` to ${clock(incident.end)}` : "";
+  const effect = incident.closed ? "closed" : slowed;
+  return `${incident.description || incident.id}: ${effect}, from ${clock(incident.start)}${until}`;
+}
+
+/** Each state's words, and whether a dispatcher should look into it. */
+export const ACTIVITIES = new Map([
+  ["ACTIVITY_DRIVING", { words: "driving", isTrouble: false }],
+  ["ACTIVITY_SERVING", { words: "at a stop", isTrouble: false }],
+  ["ACTIVITY_STALLED", { words: "stuck", isTrouble: true }],
+  ["ACTIVITY_HELD", { words: "held", isTrouble: false }],
+  ["ACTIVITY_SILENT", { words: "silent", isTrouble: true }],
+  ["ACTIVITY_IDLE", { words: "done", isTrouble: false }],
+  ["ACTIVITY_BROKEN_DOWN", { words: "broken down", isTrouble: true }],
+  ["ACTIVITY_WITHDRAWN", { words: "withdrawn", isTrouble: false }],
+  ["ACTIVITY_ON_BREAK", { words: "on a break", isTrouble: false }],
+]);

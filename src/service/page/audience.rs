@@ -1,0 +1,86 @@
+//! The browsers that follow a fleet, each with a stream of server-sent events.
+
+use std::collections::HashMap;
+use std::convert::Infallible;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::time::Duration;
+
+use axum::body::Body;
+use axum::extract::{Path, State};
+use axum::http::{HeaderName, header};
+use axum::response::IntoResponse;
+use bytes::Bytes;
+use futures::{Stream, StreamExt, stream};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
+
+use super::broadcast::{Broadcast, Frame};
+use super::{Failure, Page, unavailable};
+
+/// A quarter of the listener's connections, so that probes and scrapes always get one.
+const MAX_VIEWERS: usize = 128;
+/// A stream ends cleanly before its connection would be cut, and the page opens another.
+const STREAM_LIFETIME: Duration = Duration::from_secs(240);
+
+pub struct Audience {
+    seats: Arc<Semaphore>,
+    /// However many watch a fleet here, its owner is asked once.
+    broadcasts: Mutex<HashMap<String, Weak<Broadcast>>>,
+}
+
+impl Default for Audience {
+    fn default() -> Self {
+        Self { seats: Arc::new(Semaphore::new(MAX_VIEWERS)), broadcasts: Mutex::default() }
+    }
+}
+
+pub async fn follow(
+    State(page): State<Arc<Page>>,
+    Path(fleet): Path<String>,
+) -> Result<impl IntoResponse, Failure> {
+    page.require_fleet(&fleet)?;
+    let seat = page.audience.seats.clone().try_acquire_owned().map_err(|_| {
+        unavailable(format!("{MAX_VIEWERS} pages are open on this instance. Close one."))
+    })?;
+    let broadcast = page.tune_in(fleet);
+    let mut frames = broadcast.frames.clone();
+    frames.mark_changed();
+    let viewer = Viewer { frames, entries_sent: 0, _broadcast: broadcast, _seat: seat };
+    let events = viewer.events().take_until(tokio::time::sleep(STREAM_LIFETIME));
+    let headers = [
+        (header::CONTENT_TYPE, "text/event-stream"),
+        // Or else nginx holds events back.
+        (HeaderName::from_static("x-accel-buffering"), "no"),
+    ];
+    Ok((headers, Body::from_stream(events.map(Ok::<_, Infallible>))))
+}
+
+impl Page {
+    fn tune_in(&self, fleet: String) -> Arc<Broadcast> {
+        let mut running = self.audience.broadcasts.lock().unwrap_or_else(PoisonError::into_inner);
+        running.retain(|_, broadcast| broadcast.strong_count() > 0);
+        running.get(&fleet).and_then(Weak::upgrade).unwrap_or_else(|| {
+            let broadcast = Arc::new(Broadcast::start(self.instance.clone(), fleet.clone()));
+            running.insert(fleet, Arc::downgrade(&broadcast));
+            broadcast
+        })
+    }
+}
+
+struct Viewer {
+    frames: watch::Receiver<Frame>,
+    entries_sent: u64,
+    _broadcast: Arc<Broadcast>,
+    _seat: OwnedSemaphorePermit,
+}
+
+impl Viewer {
+    /// A slow browser skips views, so nothing queues for it.
+    fn events(self) -> impl Stream<Item = Bytes> {
+        let batches = stream::unfold(self, async |mut viewer| {
+            viewer.frames.changed().await.ok()?;
+            let events = viewer.frames.borrow_and_update().events_after(&mut viewer.entries_sent);
+            Some((stream::iter(events), viewer))
+        });
+        batches.flatten()
+    }
+}

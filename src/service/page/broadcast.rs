@@ -1,0 +1,166 @@
+//! Gathers one fleet's news from the bus, for all the browsers that follow it here.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::Bytes;
+use tokio::sync::watch;
+use tokio::task::JoinSet;
+use tokio::time::{Instant, sleep, sleep_until, timeout};
+
+use crate::service::bus::{Batch, Reader, Selection, Stored};
+use crate::service::{Client, Error, Event, Instance, off_async_threads};
+use crate::wire::{self, Encoding, proto};
+
+/// Between two views, and between two tries after a failure.
+const INTERVAL: Duration = Duration::from_secs(1);
+/// A view that takes long is asked for less often, so that a page takes a fifth of its fleet's
+/// time at most. A page that hears nothing for 20 s connects again.
+const REST_PER_VIEW: u32 = 4;
+const LONGEST_REST: Duration = Duration::from_secs(8);
+/// A takeover lasts no longer.
+const VIEW_TIMEOUT: Duration = Duration::from_secs(5);
+/// Of revisions, and again of alerts: about what a busy day brings.
+const ENTRIES_KEPT: usize = 50;
+
+/// What a browser that connects now is sent. Each part is a whole server-sent event.
+#[derive(Default)]
+pub struct Frame {
+    /// The latest view, or why there is none.
+    present: Option<Bytes>,
+    /// Revisions and alerts, each with its place in the order of arrival.
+    histories: [VecDeque<(u64, Bytes)>; 2],
+    entries: u64,
+}
+
+impl Frame {
+    /// Moves `sent` on past the entries that it gives.
+    pub fn events_after(&self, sent: &mut u64) -> Vec<Bytes> {
+        let known = std::mem::replace(sent, self.entries);
+        let news = self.histories.iter().flatten().filter(|(place, _)| *place > known);
+        self.present.iter().chain(news.map(|(_, event)| event)).cloned().collect()
+    }
+}
+
+/// It ends when it is dropped.
+pub struct Broadcast {
+    pub frames: watch::Receiver<Frame>,
+    _task: JoinSet<()>,
+}
+
+impl Broadcast {
+    pub fn start(instance: Arc<Instance>, fleet: String) -> Self {
+        let (frame, frames) = watch::channel(Frame::default());
+        let mut task = JoinSet::new();
+        task.spawn(async move {
+            let source = Source { instance: &instance, fleet, frame };
+            let work = async {
+                tokio::join!(
+                    source.views(),
+                    source.history(0, "revision"),
+                    source.history(1, "alert")
+                )
+            };
+            instance.stop.run_until_cancelled(work).await;
+        });
+        Self { frames, _task: task }
+    }
+}
+
+struct Source<'a> {
+    instance: &'a Instance,
+    fleet: String,
+    frame: watch::Sender<Frame>,
+}
+
+impl Source<'_> {
+    async fn views(&self) {
+        loop {
+            let began = Instant::now();
+            let (present, rest) = match self.view().await {
+                Ok(view) => {
+                    let json = off_async_threads(|| wire::encode(&view, Encoding::Json));
+                    (event("view", 0, &json), began.elapsed() * REST_PER_VIEW)
+                }
+                Err(reason) => {
+                    let json = serde_json::Value::from(reason).to_string();
+                    (event("trouble", 0, json.as_bytes()), INTERVAL)
+                }
+            };
+            self.frame.send_modify(|frame| frame.present = Some(present));
+            sleep_until(began + rest.clamp(INTERVAL, LONGEST_REST)).await;
+        }
+    }
+
+    async fn view(&self) -> Result<proto::FleetView, String> {
+        let mut bus = self.instance.link.current()?.bus.clone();
+        // A large answer would hold up the acknowledgements of commits on the main connection.
+        bus.client = self.instance.link.requests.client.clone();
+        match timeout(VIEW_TIMEOUT, Client { bus }.view(&self.fleet)).await {
+            Ok(Ok(view)) => Ok(view.unwrap_or_default()),
+            Ok(Err(Error::NoAnswer)) | Err(_) => {
+                Err("the fleet's owner does not answer".to_owned())
+            }
+            Ok(Err(error)) => Err(error.to_string()),
+        }
+    }
+
+    /// From the stream, since a plain subscriber would also hear what was never stored.
+    async fn history(&self, shelf: usize, kind: &'static str) {
+        let mut after = 0;
+        loop {
+            if let Err(error) = self.read_history(shelf, kind, &mut after).await {
+                tracing::debug!(%error, self.fleet, "the page's history was interrupted");
+            }
+            sleep(INTERVAL).await;
+        }
+    }
+
+    async fn read_history(&self, shelf: usize, kind: &str, after: &mut u64) -> Result<(), Error> {
+        let client = Client { bus: self.instance.link.session().await.bus.clone() };
+        let filter = client.bus.prefix.output(&self.fleet, kind);
+        let selection = Selection { filter, after: *after, headers_only: false };
+        let mut reader = Reader::start(&client.bus, &client.bus.outputs, selection);
+        let mut latest: Vec<Stored> = Vec::new();
+        loop {
+            let Batch { messages, pending } = reader.next().await?;
+            latest.extend(messages);
+            latest.drain(..latest.len().saturating_sub(ENTRIES_KEPT));
+            if pending > 0 {
+                continue;
+            }
+            for Stored { subject, headers, body, receipt } in std::mem::take(&mut latest) {
+                let output = client.read(&subject, headers, &body).await?;
+                *after = receipt.sequence;
+                if let Some(json) = abridged(output.event).to_json() {
+                    self.shelve(shelf, event(kind, receipt.sequence, json.as_bytes()));
+                }
+            }
+        }
+    }
+
+    fn shelve(&self, shelf: usize, entry: Bytes) {
+        self.frame.send_modify(|frame| {
+            frame.entries += 1;
+            let history = &mut frame.histories[shelf];
+            history.push_back((frame.entries, entry));
+            history.drain(..history.len().saturating_sub(ENTRIES_KEPT));
+        });
+    }
+}
+
+/// A revision has every vehicle's route, and the page shows only those that changed.
+fn abridged(mut event: Event) -> Event {
+    if let Event::Revision(revision) = &mut event
+        && let proto::Revision { recovery: Some(recovery), replaced, .. } = &mut **revision
+    {
+        recovery.routes.retain(|new| replaced.iter().any(|old| old.vehicle == new.vehicle));
+    }
+    event
+}
+
+/// `json` is on one line. `sequence` lets the page know an entry that it has had before.
+fn event(kind: &str, sequence: u64, json: &[u8]) -> Bytes {
+    [format!("event: {kind}\nid: {sequence}\ndata: ").as_bytes(), json, b"\n\n"].concat().into()
+}

@@ -1,0 +1,176 @@
+//! Encodes what a fleet has to say, and commits and publishes it.
+
+use opentelemetry::KeyValue;
+use tracing::{Instrument, Span};
+
+use super::{Saved, Worker};
+use crate::fleet::{CauseKind, Output, Revision, Trace};
+use crate::model::{Plan, UnixTime};
+use crate::service::custody::{Letter, Record};
+use crate::service::error::Error;
+use crate::service::telemetry::{
+    ALERTS, PROPOSALS, RECOVERY_LATENCY_SECONDS, REVISIONS, ROUTE_UPDATES,
+};
+use crate::service::traces::Step;
+use crate::service::{Instance, now};
+use crate::wire;
+
+/// What the next commit publishes, and what is to be said once it has.
+#[derive(Default)]
+pub struct Pending {
+    pub letters: Vec<Letter>,
+    alerts: Vec<&'static str>,
+    proposals: Vec<&'static str>,
+    revisions: Vec<Decided>,
+}
+
+struct Decided {
+    cause: &'static str,
+    /// What its latency counts from.
+    since: UnixTime,
+    routes: usize,
+    span: Span,
+    /// Ends once its routes are stored.
+    step: Step,
+}
+
+impl Pending {
+    pub fn is_empty(&self) -> bool {
+        self.letters.is_empty()
+    }
+
+    pub fn has_revision(&self) -> bool {
+        !self.revisions.is_empty()
+    }
+}
+
+impl Worker<'_> {
+    /// Encodes outputs at once, since they refer to the plan as it is now.
+    pub(super) fn collect_outputs(&mut self, search_asked: Option<UnixTime>) {
+        let outputs = self.fleet.take_outputs();
+        let Some(plan) = self.fleet.plan() else { return };
+        let writer =
+            Writer { instance: self.instance, fleet: &self.post.fleet, plan, search_asked };
+        for output in outputs {
+            writer.write(output, &mut self.pending);
+        }
+    }
+
+    pub(super) async fn commit(&mut self) -> Result<(), Error> {
+        let Pending { letters, alerts, proposals, revisions } = std::mem::take(&mut self.pending);
+        let copied = self.sharing.copied(&self.instance.board.borrow());
+        let state = Saved { fleet: self.fleet.state(), copied };
+        let revision = self.fleet.revision();
+        let record = Record { revision, input: self.input, state, outbox: letters };
+        let span = revisions.last().map_or_else(Span::current, |last| last.span.clone());
+        self.journal.commit(record).instrument(span).await?;
+        for kind in alerts {
+            ALERTS.counter(&[("kind", kind)]).increment(1);
+        }
+        for state in proposals {
+            PROPOSALS.counter(&[("state", state)]).increment(1);
+        }
+        for Decided { cause, since, routes, span, .. } in revisions {
+            let latency_s = (now() - since).max(0.0);
+            RECOVERY_LATENCY_SECONDS.histogram(&[("cause", cause)]).record(latency_s);
+            REVISIONS.counter(&[("cause", cause)]).increment(1);
+            ROUTE_UPDATES.counter(&[]).increment(routes as u64);
+            span.in_scope(|| tracing::info!(routes, latency_s, "published"));
+        }
+        Ok(())
+    }
+}
+
+struct Writer<'a> {
+    instance: &'a Instance,
+    fleet: &'a str,
+    plan: &'a Plan,
+    /// When the search was asked for whose answer has led to these outputs.
+    search_asked: Option<UnixTime>,
+}
+
+impl Writer<'_> {
+    fn write(&self, output: Output, pending: &mut Pending) {
+        let (plan, prefix) = (self.plan, &self.instance.config.prefix);
+        let subject = |rest| prefix.output(self.fleet, rest);
+        match output {
+            Output::Alert(alert) => {
+                tracing::info!(kind = alert.kind.label(), text = ?alert.message, "alert");
+                pending.alerts.push(alert.kind.label());
+                pending
+                    .letters
+                    .push(self.letter(subject("alert"), &wire::write_alert(plan, &alert)));
+            }
+            Output::Result(result) => {
+                let message = wire::write_command_result(plan, &result);
+                pending.letters.push(self.letter(subject("result"), &message));
+            }
+            Output::Proposal(proposal) => {
+                let (number, state) = (proposal.number, proposal.state.label());
+                tracing::info!(number, state, "proposal");
+                pending.proposals.push(state);
+                let message = wire::write_proposal(plan, &proposal);
+                pending.letters.push(self.letter(subject("proposal"), &message));
+            }
+            Output::Eta(eta) => {
+                let message = wire::write_eta(plan, &eta);
+                pending.letters.push(self.letter(prefix.eta(self.fleet, &eta.order), &message));
+            }
+            Output::Revision(revision) => {
+                let decided = self.decided(&revision);
+                let whole =
+                    self.letter(subject("revision"), &wire::write_revision(plan, &revision));
+                let routes = revision.updates.iter().map(|update| {
+                    let message = wire::write_route_update(plan, update);
+                    self.letter(prefix.route(self.fleet, &update.driver), &message)
+                        .with_revision(update.revision)
+                });
+                let letters = [whole].into_iter().chain(routes);
+                pending.letters.extend(letters.map(|it| it.with_trace(decided.step.trace)));
+                pending.revisions.push(decided);
+            }
+        }
+    }
+
+    fn letter<M: prost::Message + prost::Name>(&self, subject: String, message: &M) -> Letter {
+        let encoding = self.instance.config.output;
+        Letter::new(subject, wire::encode(message, encoding), encoding)
+    }
+
+    fn decided(&self, revision: &Revision) -> Decided {
+        // The time that a dispatcher takes to approve is no latency of the service's.
+        let causes = &revision.causes;
+        let oldest = if revision.proposal.is_some() {
+            causes.iter().rfind(|cause| cause.kind == CauseKind::Command)
+        } else {
+            causes.first()
+        };
+        let cause = oldest.map_or("none", |cause| cause.kind.label());
+        let received = oldest.and_then(|cause| cause.input).map(|receipt| receipt.time);
+        let inputs: Vec<u64> = causes.iter().filter_map(|it| Some(it.input?.sequence)).collect();
+        Decided {
+            cause,
+            since: received.or(self.search_asked).unwrap_or_else(now),
+            routes: revision.updates.len(),
+            span: tracing::info_span!("revision", number = revision.number, cause, ?inputs),
+            step: self.trace(revision, cause),
+        }
+    }
+
+    fn trace(&self, revision: &Revision, cause: &'static str) -> Step {
+        let traces = &self.instance.traces;
+        let inputs: Vec<Trace> = revision.causes.iter().filter_map(|it| it.input?.trace).collect();
+        let step = traces.step("revision", self.search_asked.unwrap_or_else(now), &inputs, || {
+            vec![
+                KeyValue::new("freshroute.fleet", self.fleet.to_owned()),
+                KeyValue::new("freshroute.revision", revision.number.cast_signed()),
+                KeyValue::new("freshroute.cause", cause),
+                KeyValue::new("freshroute.routes", revision.updates.len() as i64),
+            ]
+        });
+        if let Some(asked) = self.search_asked {
+            drop(traces.step("search", asked, step.trace.as_slice(), Vec::new));
+        }
+        step
+    }
+}
