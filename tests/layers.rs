@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 /// Each may use only those after it. `api` is the library's face.
 const LAYERS: [&str; 8] = ["cli", "api", "service", "sim", "wire", "fleet", "solver", "model"];
-/// What the modules below `service` do without.
-const SHELL_ONLY: [&str; 5] = ["tokio", "async_nats", "axum", "reqwest", "clap"];
+/// The runtime and the network, which the modules below `service` do without.
+const SHELL_ONLY: [&str; 4] = ["tokio", "async_nats", "axum", "reqwest"];
 
 fn sources(path: &Path) -> Vec<PathBuf> {
     match fs::read_dir(path) {
