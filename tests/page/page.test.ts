@@ -54,7 +54,8 @@ test("a jam shows on the map, and its revision says why, what moved and what it 
   await sees(page, ".detail", "08:10");
 
   stage.publish("north.incident", jam());
-  await sees(page, "#map", "Burst main: 60 min lost");
+  await page.locator(".sign.incident", { hasText: "Burst main" }).hover();
+  await sees(page, ".leaflet-tooltip", "Burst main: 60 min lost");
   const card = page.locator("details[open]", { hasText: "Revision 2" });
   for (const text of [/Burst main/, /\d+ min saved/, /a1\s*10 milk\s*van a → van b/]) {
     assert.match(await card.innerText(), text);
@@ -102,7 +103,7 @@ test("users' text stays text in every part of the page", async (t) => {
   const { page } = await visit(t, url);
   await page.locator(".row .head").first().click();
   await page.locator("#map .sign.late").hover();
-  const parts = ["#figures", "#map .van", ".incident", ".leaflet-tooltip:not(.incident)"];
+  const parts = ["#figures", "#map .van", ".incident", ".leaflet-tooltip"];
   for (const part of [...parts, ".head", ".detail", ".tools", "#proposal", "#alerts"]) {
     await sees(page, part, "<img src=x");
   }
@@ -114,7 +115,7 @@ test("users' text stays text in every part of the page", async (t) => {
 
 test("a driver's view fits a phone, and tells of a new stop", async (t) => {
   const { stage, url } = await begin(t);
-  stage.publish("north.plan", pair());
+  stage.publish("north.plan", { ...pair(), id: "" });
   const viewport = { width: 360, height: 740 };
   const { page } = await visit(t, `${url}#fleet=north&driver=b-driver`, { viewport });
   await sees(page, "#driver li.next", "b Street");

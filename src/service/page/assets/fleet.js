@@ -20,6 +20,7 @@ export function fleetOf(view) {
     now: Date.parse(status.time ?? ""),
     vans: (view.routes ?? []).map((update, index) => vanOf(update, vehicles[index], index)),
     incidents: view.incidents ?? [],
+    proposed: status.proposal?.updates ?? [],
     unserved: view.unserved ?? [],
   };
 }

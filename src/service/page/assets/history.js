@@ -9,7 +9,7 @@ import { clock, zoneName } from "./words.js";
 /** Of each kind. It is as many as the service keeps. */
 const KEPT = 50;
 
-/** @template {{plan: string}} T */
+/** @template {{plan?: string}} T */
 class Entries {
   /** @type {Map<number, T>} */ #bySequence = new Map();
 

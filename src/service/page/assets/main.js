@@ -25,10 +25,9 @@ const shown = {
 let following = new AbortController();
 let isDrawDue = false;
 
-const map = new FleetMap(byId("map"), (id) => select(id, timelines));
-const timelines = new Timelines(
-  (id) => select(id, map),
-  (van) => addressOf({ fleet: shown.name, driver: van.driver }),
+const map = new FleetMap(byId("map"), select);
+const timelines = new Timelines(select, (van) =>
+  addressOf({ fleet: shown.name, driver: van.driver }),
 );
 
 /** @param {Record<string, string>} parts */
@@ -36,15 +35,12 @@ function addressOf(parts) {
   return `#${new URLSearchParams(parts)}`;
 }
 
-/**
- * @param {string | undefined} id
- * @param {FleetMap | Timelines} other The one in which it was not clicked.
- */
-function select(id, other) {
+/** @param {string | undefined} id */
+function select(id) {
   shown.selected = id;
   draw();
   const van = shown.fleet.vans.find((van) => van.id === id);
-  if (van) other.reveal(van);
+  if (van) for (const part of [map, timelines]) part.reveal(van);
 }
 
 function navigate() {
@@ -90,8 +86,8 @@ function hear(kind, id, json) {
 
 /** @param {Fleet} fleet */
 function remarkOn({ status, vans }) {
-  if (!status.plan) return "This fleet has no plan yet.";
-  if (status.closed) return `Plan ${status.plan} is closed.`;
+  if (!status.time) return "This fleet has no plan yet.";
+  if (status.closed) return "This fleet's plan is closed.";
   return vans.some((van) => van.position) ? "" : "This plan has no positions for the map to show.";
 }
 
@@ -133,8 +129,12 @@ function draw() {
   if (driver !== null) {
     const vans = fleet.vans.filter((van) => van.driver === driver);
     const revisions = history.revisions.of(plan).map(([, revision]) => revision);
-    if (plan) drawDriver(vans[0], revisions);
-    map.draw({ vans, incidents: fleet.incidents, unserved: [] }, vans[0]?.id, subject);
+    if (time) drawDriver(vans[0], revisions);
+    map.draw(
+      { vans, incidents: fleet.incidents, unserved: [], proposed: [] },
+      vans[0]?.id,
+      subject,
+    );
     return;
   }
   const selected = fleet.vans.find((van) => van.id === shown.selected)?.id;

@@ -1,35 +1,26 @@
-// The map. Leaflet takes a string for HTML, so it is only ever given elements.
+// The map: its background, what part of the world it shows, and the vans that move on it.
 
 /** @import { Fleet, Point, Van } from "./fleet.js" */
-/** @import { Incident, StopDetail } from "./messages.js" */
 
 import { el, quoted, redraw } from "./dom.js";
-import { pointOf, wayTo } from "./fleet.js";
+import { wayTo } from "./fleet.js";
 import { Grid } from "./grid.js";
-import { incidentSummary, minutes, stopSummary, zoneName } from "./words.js";
+import * as marks from "./marks.js";
+import { Shelf } from "./shelf.js";
 
 /** With more vans than this, routes and stops are drawn finely, so that trouble stands out. */
 const CROWD = 30;
-/** Signs are elements, which cost more than the canvas. Timelines show those past this. */
-const MAX_SIGNS = 300;
-const MAX_LABELLED_INCIDENTS = 5;
-
-/**
- * Layers by id, each of which is made again only when its facts change.
- * @typedef {Map<string, {facts: string, layer: L.Layer}>} Shelf
- * @typedef {{id: string, facts: unknown, make: () => L.Layer}} Wanted
- */
 
 export class FleetMap {
-  /** @type {Shelf} */ #routes = new Map();
-  /** @type {Shelf} */ #signs = new Map();
-  /** @type {Shelf} */ #incidents = new Map();
+  #shelf = new Shelf();
   /** @type {Map<string, {marker: L.Marker, badge: HTMLElement, leg: L.Polyline}>} */
   #vans = new Map();
   /** @type {Map<string, Van>} */ #latest = new Map();
   /** @type {L.Layer} */ #background = new Grid();
   /** @type {string | null} */ #tiles = null;
   #framed = "";
+  /** Vans in a crowd have no names until the map is zoomed in this far. */
+  #namingZoom = 0;
   /** Longitudes are drawn near this one, so that a fleet on the date line stays in one piece. */
   #meridian = 0;
   #map;
@@ -45,6 +36,7 @@ export class FleetMap {
     this.#onSelect = onSelect;
     L.control.scale({ imperial: false, position: "topright" }).addTo(this.#map);
     this.#map.on("click", () => onSelect(undefined));
+    this.#map.on("zoomend", () => this.#nameVans());
     new ResizeObserver(() => this.#map.invalidateSize()).observe(container);
   }
 
@@ -57,11 +49,11 @@ export class FleetMap {
   }
 
   /**
-   * @param {Pick<Fleet, "vans" | "incidents" | "unserved">} fleet
+   * @param {Pick<Fleet, "vans" | "incidents" | "unserved" | "proposed">} fleet
    * @param {string | undefined} selected
    * @param {string} subject When this changes, the map moves to show all that there is.
    */
-  draw({ vans, incidents, unserved }, selected, subject) {
+  draw({ vans, incidents, unserved, proposed }, selected, subject) {
     this.#latest = new Map(vans.map((van) => [van.id, van]));
     if (subject !== this.#framed && this.#frame(vans)) this.#framed = subject;
     const style = (/** @type {Van} */ van) => {
@@ -70,25 +62,19 @@ export class FleetMap {
       const opacity = isFaint ? 0.15 : isFine ? 0.45 : 0.9;
       return { color: van.colour, opacity, weight: isFine ? 1 : selected === van.id ? 4 : 2.5 };
     };
-    const isLabelled = incidents.length <= MAX_LABELLED_INCIDENTS;
-    this.#stock(
-      this.#incidents,
-      incidents.map((incident) => ({
-        id: incident.id,
-        facts: [incident, isLabelled, zoneName()],
-        make: () => this.#incident(incident, isLabelled),
-      })),
+    const latest = (/** @type {string} */ id) => this.#latest.get(id);
+    const ground = { near: this.#near, latest, select: this.#onSelect };
+    const kinds = [
+      marks.incidents(ground, incidents),
+      vans.map((van) => marks.route(ground, van, style(van))),
+      proposed.map((update) => marks.preview(ground, update)),
+      marks.signs(ground, vans, unserved, latest(selected ?? "")),
+    ];
+    const wanted = kinds.flatMap((all, kind) =>
+      all.map((it) => ({ ...it, id: `${kind} ${it.id}` })),
     );
-    this.#stock(
-      this.#routes,
-      vans.map((van) => ({
-        id: van.id,
-        facts: [style(van), van.end, van.stops.map(courseOf)],
-        make: () => this.#route(van, style(van)),
-      })),
-    );
-    this.#stock(this.#signs, this.#signsFor(vans, unserved, selected).slice(0, MAX_SIGNS));
-    for (const van of vans) this.#move(van, style(van), vans.length > CROWD);
+    this.#shelf.stock(this.#map, wanted);
+    for (const van of vans) this.#move(van, style(van), van.id === selected);
     for (const [id, { marker, leg }] of this.#vans) {
       if (this.#latest.get(id)?.position) continue;
       this.#map.removeLayer(marker).removeLayer(leg);
@@ -112,12 +98,18 @@ export class FleetMap {
     ]);
     if (!points[0]) return false;
     this.#meridian = points[0][1];
-    for (const shelf of [this.#routes, this.#signs, this.#incidents]) this.#stock(shelf, []);
+    this.#shelf.stock(this.#map, []);
     const bounds = L.latLngBounds(points.map(this.#near));
     this.#map
       .invalidateSize()
       .fitBounds(bounds, { padding: [36, 36], maxZoom: 16, animate: false });
+    this.#namingZoom = vans.length > CROWD ? this.#map.getZoom() + 1 : 0;
+    this.#nameVans();
     return true;
+  }
+
+  #nameVans() {
+    this.#map.getContainer().classList.toggle("far", this.#map.getZoom() < this.#namingZoom);
   }
 
   /** @type {(point: Point) => Point} */
@@ -127,105 +119,17 @@ export class FleetMap {
   ];
 
   /**
-   * @param {Shelf} shelf
-   * @param {Wanted[]} wanted
-   */
-  #stock(shelf, wanted) {
-    const leftOver = new Set(shelf.keys());
-    for (const { id, facts: given, make } of wanted) {
-      const [facts, old] = [JSON.stringify(given), shelf.get(id)];
-      leftOver.delete(id);
-      if (old?.facts === facts) continue;
-      old?.layer.remove();
-      shelf.set(id, { facts, layer: make().addTo(this.#map) });
-    }
-    for (const id of leftOver) {
-      shelf.get(id)?.layer.remove();
-      shelf.delete(id);
-    }
-  }
-
-  /**
-   * All but the leg under way, which moves with the van.
    * @param {Van} van
    * @param {L.PathOptions} style
+   * @param {boolean} isSelected
    */
-  #route(van, style) {
-    const [first, ...later] = van.stops;
-    if (!first) return L.layerGroup();
-    const line = [...wayTo({ location: first.location }), ...later.flatMap(wayTo)].map(this.#near);
-    const home = wayTo({ location: van.end, polyline: van.endPolyline }).map(this.#near);
-    const plain = { ...style, interactive: false };
-    const faint = { ...plain, weight: 1, opacity: (style.opacity ?? 1) / 2, dashArray: "2 6" };
-    const doors = van.stops.flatMap(({ order, location }) =>
-      wayTo({ location }).map((door) => {
-        const radius = (style.weight ?? 1) + 1.5;
-        const look = { radius, stroke: false, fillColor: style.color, fillOpacity: style.opacity };
-        return L.circleMarker(this.#near(door), { ...look, bubblingMouseEvents: false })
-          .bindTooltip(() => this.#tip(van.id, order))
-          .on("click", () => this.#onSelect(van.id));
-      }),
-    );
-    const wayHome = L.polyline([...line.slice(-1), ...home], faint);
-    return L.layerGroup([wayHome, L.polyline(line, plain), ...doors]);
-  }
-
-  /**
-   * @param {string} van
-   * @param {string} order
-   */
-  #tip(van, order) {
-    const stop = this.#latest.get(van)?.stops.find((stop) => stop.order === order);
-    return el("span", stop && stopSummary(stop));
-  }
-
-  /**
-   * Orders with no van, those at risk, and the selected van's stops by number.
-   * @param {Van[]} vans
-   * @param {StopDetail[]} unserved
-   * @param {string | undefined} selected
-   * @returns {Wanted[]}
-   */
-  #signsFor(vans, unserved, selected) {
-    /** @type {(van: string, stop: StopDetail, kind: string, text: string) => Wanted[]} */
-    const sign = (van, stop, kind, text) =>
-      wayTo({ location: stop.location }).map((door) => ({
-        id: JSON.stringify([van, stop.order, kind]),
-        facts: [door, text],
-        make: () => {
-          const html = el(`span.sign.${kind}`, text);
-          const icon = L.divIcon({ html, className: "pin", iconSize: [0, 0] });
-          return L.marker(this.#near(door), { icon, keyboard: false })
-            .bindTooltip(() => (van ? this.#tip(van, stop.order) : el("span", stopSummary(stop))))
-            .on("click", () => this.#onSelect(van || undefined));
-        },
-      }));
-    const chosen = vans.find((van) => van.id === selected);
-    return [
-      ...unserved.flatMap((stop) => sign("", stop, "late", "✖")),
-      ...(chosen?.stops ?? []).flatMap((stop, index) =>
-        stop.lateness ? [] : sign(chosen?.id ?? "", stop, "number", `${index + 1}`),
-      ),
-      ...vans.flatMap((van) =>
-        van.stops.flatMap((stop) =>
-          stop.lateness ? sign(van.id, stop, "late", `▲ +${minutes(stop.lateness)}`) : [],
-        ),
-      ),
-    ];
-  }
-
-  /**
-   * @param {Van} van
-   * @param {L.PathOptions} style
-   * @param {boolean} isCrowded
-   */
-  #move(van, style, isCrowded) {
+  #move(van, style, isSelected) {
     if (!van.position) return;
     const position = this.#near(van.position);
     const { marker, badge, leg } = this.#vans.get(van.id) ?? this.#addVan(van, position);
     if (!marker.getLatLng().equals(position)) marker.setLatLng(position);
     marker.setZIndexOffset(van.isTrouble ? 2000 : 1000);
-    badge.className = `van${van.isTrouble ? " trouble" : isCrowded ? " small" : ""}`;
+    badge.className = `van${van.isTrouble ? " trouble" : isSelected ? "" : " plain"}`;
     badge.style.setProperty("--van", van.colour);
     const state = van.isTrouble && van.words;
     redraw(badge, state, () => [el("b", quoted(van.id)), state && el("em", state)]);
@@ -246,32 +150,4 @@ export class FleetMap {
     this.#vans.set(id, drawn);
     return drawn;
   }
-
-  /**
-   * @param {Incident} incident
-   * @param {boolean} isLabelled
-   */
-  #incident(incident, isLabelled) {
-    const { area, road } = incident;
-    const points = (area ? [area.center] : (road?.points ?? [])).map((position) =>
-      this.#near(pointOf(position) ?? [0, 0]),
-    );
-    const look = { color: "#b3261e", fillOpacity: 0.14, dashArray: "5 5", weight: 2 };
-    const shape = area
-      ? L.circle(points[0] ?? [0, 0], { ...look, radius: area.radiusM })
-      : L.polyline(points, { ...look, weight: 7, dashArray: "3 9", lineCap: "butt" });
-    const label = el("span", `⚠ ${incidentSummary(incident)}`);
-    /** @type {L.TooltipOptions} */
-    const place = { direction: "bottom", offset: [0, 14], className: "incident" };
-    return shape.bindTooltip(label, { ...place, permanent: isLabelled });
-  }
-}
-
-/**
- * What the fixed part of a route is drawn from.
- * @param {StopDetail} stop
- * @param {number} index
- */
-function courseOf(stop, index) {
-  return [stop.order, stop.location?.position, index > 0 && stop.polyline];
 }

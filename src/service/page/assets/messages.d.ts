@@ -46,7 +46,7 @@ export interface VehicleRoute {
 }
 
 export interface Revision {
-  plan: string;
+  plan?: string;
   revision?: string;
   time: string;
   causes?: { kind?: string; message: string }[];
@@ -63,10 +63,11 @@ export interface Proposal {
   proposal: string;
   message: string;
   draft: Revision;
+  updates?: RouteUpdate[];
 }
 
 export interface Alert {
-  plan: string;
+  plan?: string;
   time: string;
   message: string;
 }

@@ -7,8 +7,8 @@ import { byId, el, inputById, link, quoted, redraw } from "./dom.js";
 import * as words from "./words.js";
 
 const { MINUTE, clock } = words;
-/** A closed row stacks its stops in this many lanes, and then begins again at the top. */
-const LANES = 9;
+/** A row stacks its stops in up to this many lanes, and then begins again at the top. */
+const LANES = 12;
 const MAX_TICKS = 10;
 const LONGEST_SPAN = 24 * 60 * MINUTE;
 
@@ -63,7 +63,7 @@ export class Timelines {
 
   /** @param {Van} van */
   reveal(van) {
-    this.#rows.get(van.id)?.scrollIntoView({ block: "start" });
+    this.#rows.get(van.id)?.scrollIntoView({ block: "nearest" });
   }
 
   /** @param {string} id */
@@ -103,7 +103,7 @@ export class Timelines {
     const times = [span, van.stops, van.breaks, words.zoneName()];
     redraw(lanes, times, () => [
       ...van.breaks.map((rest) => breakBar(span, rest.startTime, rest.endTime)),
-      ...van.stops.map((stop, index) => lane(span, stop, index % LANES)),
+      ...van.stops.map((stop, index) => lane(span, stop, heightOf(index, van.stops.length))),
     ]);
     redraw(tools, isOpen && [address, van.onBoard], () => [
       isOpen && link(address, "Driver's view"),
@@ -114,6 +114,9 @@ export class Timelines {
     );
   }
 }
+
+/** @type {(index: number, stops: number) => number} */
+const heightOf = (index, stops) => ((index % LANES) + 0.5) / Math.min(stops, LANES);
 
 /** @param {Van} van */
 const isInTrouble = (van) => van.isTrouble || van.lateStops > 0;
@@ -129,7 +132,7 @@ function mentions(van, text) {
 
 /** @param {Van} van */
 function stateOf(van) {
-  const notes = [van.isFrozen && "frozen", van.isUnacknowledged && "route not yet seen"];
+  const notes = [van.isFrozen && "frozen", van.isUnacknowledged && "unconfirmed"];
   return [van.words, words.count(van.stops.length, "stop"), ...notes].filter(Boolean).join(" · ");
 }
 
@@ -203,9 +206,9 @@ function breakBar(span, start, end) {
 /**
  * @param {Span} span
  * @param {StopDetail} stop
- * @param {number} index
+ * @param {number} height Its share of the way down its row.
  */
-function lane(span, stop, index) {
+function lane(span, stop, height) {
   const start = Date.parse(stop.predictedStart ?? "");
   const windows = (stop.windows ?? []).map(({ start, end }) => ({
     opens: start ? Date.parse(start) : span.start,
@@ -221,7 +224,7 @@ function lane(span, stop, index) {
       ? placed(el("span.flag", `▲ +${words.minutes(stop.lateness)}`), span, start)
       : visit,
   );
-  element.style.setProperty("--lane", String(index));
+  element.style.setProperty("--lane", String(height));
   element.title = words.stopSummary(stop);
   return element;
 }
@@ -239,5 +242,5 @@ function detail(span, stop, index) {
     quoted(`${stop.order} ${words.address(stop)}`),
   );
   name.title = words.stopSummary(stop);
-  return el("div.detail", name, el("div.lanes", lane(span, stop, 0)));
+  return el("div.detail", name, el("div.lanes", lane(span, stop, 0.5)));
 }

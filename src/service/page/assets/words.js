@@ -69,9 +69,9 @@ export function stopSummary(stop) {
 
 /** @param {Incident} incident */
 export function incidentSummary(incident) {
-  const slowed = incident.delay
-    ? `${minutes(incident.delay)} min lost`
-    : `${Math.round((incident.speedFactor ?? 0) * 100)}% speed`;
+  const percent = Math.round((incident.speedFactor ?? 0) * 100);
+  const speed = percent > 0 ? `${percent}% speed` : "standstill";
+  const slowed = incident.delay ? `${minutes(incident.delay)} min lost` : speed;
   const until = incident.end ? ` to ${clock(incident.end)}` : "";
   const effect = incident.closed ? "closed" : slowed;
   return `${incident.description || incident.id}: ${effect}, from ${clock(incident.start)}${until}`;
