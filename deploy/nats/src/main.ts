@@ -1,4 +1,4 @@
-// The command line. docs/security.md explains it.
+// The command line. docs/operations.md explains it.
 
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";

@@ -1,4 +1,4 @@
-//! The client of an OSRM road engine. docs/roads.md has its limits.
+//! The client of an OSRM road engine. docs/operations.md has its limits.
 
 mod address;
 mod breaker;

@@ -1,5 +1,5 @@
 //! Wu and Ma's algorithms: tabu search, simulated annealing over the same moves, and global
-//! rescheduling. `docs/paper.md` lists what is decided where their paper is silent.
+//! rescheduling. `docs/architecture.md` lists what is decided where their paper is silent.
 //!
 //! Unlike the default engine, these searches pass through routes that break time limits, at a
 //! price (`penalty`). The answer is the best lawful solution that was met on the way (`walk`).

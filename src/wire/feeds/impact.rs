@@ -1,7 +1,7 @@
 //! What lanes, limits and severities do to traffic.
 //!
 //! Feeds say what is shut, not how slow it is. These factors are judgements, not measurements,
-//! and docs/feeds.md lists them.
+//! and docs/integrating.md lists them.
 
 use crate::model::Effect;
 

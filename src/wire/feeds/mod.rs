@@ -1,4 +1,4 @@
-//! Traffic feeds as incidents. docs/feeds.md gives the rules for users.
+//! Traffic feeds as incidents. docs/integrating.md gives the rules for users.
 //!
 //! Each format's reader turns one entry into a [`Reading`]. A [`Ledger`] compares a feed with what
 //! was sent of it before.

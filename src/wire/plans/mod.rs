@@ -1,4 +1,4 @@
-//! Other tools' plans, as freshroute's. docs/files.md says how each format is read.
+//! Other tools' plans, as freshroute's. docs/getting-started.md says how each format is read.
 
 mod benchmark;
 mod draft;

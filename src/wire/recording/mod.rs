@@ -1,5 +1,5 @@
 //! A fleet's day as a file: a header, a line of JSON for each message, and an end mark.
-//! docs/replay.md describes it for users.
+//! docs/operations.md describes it for users.
 
 mod entry;
 mod read;

@@ -1,4 +1,4 @@
-//! What other trackers send, as a `Position`. docs/trackers.md says how to set each one up.
+//! What other trackers send, as a `Position`. docs/integrating.md says how to set each one up.
 //!
 //! Both formats gain fields with every release, so unknown ones are passed over.
 
