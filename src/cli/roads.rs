@@ -32,19 +32,19 @@ impl RoadArgs {
     }
 
     /// Gives a plan with no layers the engine's times. None: it has its own, or there is no engine.
-    pub fn furnish(&self, plan: &mut Plan, source: &Path) -> Result<Option<RoadConfig>, Error> {
+    pub fn add_times(&self, plan: &mut Plan, source: &Path) -> Result<Option<RoadConfig>, Error> {
         let Some(config) = self.config()? else { return Ok(None) };
         let _spinner = Spinner::start("Asking OSRM for travel times");
-        let mut is_furnished = false;
+        let mut were_added = false;
         broker::block_on(async {
             let roads = Roads::new(&config).map_err(Error::failed)?;
-            is_furnished = roads.furnish(plan, PATIENCE).await.map_err(|unfit| match unfit {
+            were_added = roads.add_times(plan, PATIENCE).await.map_err(|unfit| match unfit {
                 Unfit::Refused(refusal) => Error::Refused { input: files::name(source), refusal },
                 Unfit::Failed(failure) => unanswered(&config, failure),
             })?;
             Ok(())
         })?;
-        Ok(is_furnished.then_some(config))
+        Ok(were_added.then_some(config))
     }
 }
 

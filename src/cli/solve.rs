@@ -146,7 +146,7 @@ pub fn run(args: &Args) -> Result<(), Error> {
     }
     let began = Instant::now();
     let mut plan = load(&args.plan)?;
-    let engine = args.roads.furnish(&mut plan, &args.plan)?;
+    let engine = args.roads.add_times(&mut plan, &args.plan)?;
     let loading = began.elapsed();
     if matches!(args.format, Format::Geojson) {
         wire::check_positions(&plan)

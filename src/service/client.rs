@@ -152,7 +152,7 @@ impl Client {
         self.subscribe_to(Some(fleet), "rejected").await
     }
 
-    /// The latest outputs that the streams hold, oldest first. Of routes, they hold the standing.
+    /// The latest outputs that the streams hold, oldest first. That includes each driver's route.
     pub async fn stored(&self, fleet: Option<&str>) -> Result<Vec<Published>, Error> {
         let mut stored = Vec::new();
         for (stream, rest) in [(&self.bus.outputs, "*"), (&self.bus.routes, "driver.*")] {

@@ -19,7 +19,7 @@ pub struct Config {
     pub replicas: Option<usize>,
     /// Opens fleet data over HTTP. None: it is open on loopback, and closed beyond.
     pub http_token: Option<BearerToken>,
-    /// Opens `/traccar/<fleet>` there too.
+    /// Opens `/traccar/<fleet>`. None: it is closed.
     pub traccar_token: Option<BearerToken>,
     /// None: the page's map has a plain grid.
     pub tiles: Option<Tiles>,

@@ -30,7 +30,7 @@ const MAX_ODD_SUBJECTS: usize = 32;
 
 pub async fn run(instance: Arc<Instance>) {
     let span = tracing::info_span!("fleet", fleet = ALL);
-    let seat = Seat::new(&instance.circle, ALL);
+    let seat = Seat::new(&instance.membership, ALL);
     let mut desk =
         FrontDesk { seat, rejections: Rejections::default(), registered: HashSet::new() };
     supervise(&instance, &mut desk).instrument(span).await;
@@ -76,7 +76,7 @@ impl FrontDesk {
             for message in batch.into_iter().flat_map(|batch| batch.messages) {
                 input = message.receipt;
                 journal.note_change();
-                if let Err(refusal) = self.direct(instance, session, &message).await? {
+                if let Err(refusal) = self.ensure_reader(instance, session, &message).await? {
                     INPUTS.counter(&[("kind", "other"), ("outcome", "refused")]).increment(1);
                     REJECTIONS.counter(&[("code", refusal.code)]).increment(1);
                     let refused =
@@ -126,7 +126,7 @@ impl FrontDesk {
         Ok(found.filter(|found| found.sequence == last && last > input.sequence))
     }
 
-    async fn welcome(
+    async fn register_fleet(
         &mut self,
         instance: &Arc<Instance>,
         session: &Session,
@@ -144,7 +144,7 @@ impl FrontDesk {
     }
 
     /// Sees to it that somebody reads this input. The inner error says why nobody will.
-    async fn direct(
+    async fn ensure_reader(
         &mut self,
         instance: &Arc<Instance>,
         session: &Session,
@@ -166,7 +166,7 @@ impl FrontDesk {
                 })
             }
             (ALL, rest) => InputKind::parse(rest).and_then(|kind| check_addressee(ALL, &kind)),
-            (fleet, _) => self.welcome(instance, session, fleet).await?,
+            (fleet, _) => self.register_fleet(instance, session, fleet).await?,
         })
     }
 }

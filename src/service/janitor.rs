@@ -29,7 +29,7 @@ impl Duty for Janitor {
     async fn attempt(&mut self, instance: &Arc<Instance>, session: &Session) -> Result<(), Error> {
         let rounds = async {
             loop {
-                if instance.circle.borrow().assigns_me(ALL) {
+                if instance.membership.borrow().assigns_me(ALL) {
                     sweep(session, instance.config.retention, GRACE).await?;
                 }
                 tokio::time::sleep(INTERVAL).await;

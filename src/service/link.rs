@@ -122,7 +122,7 @@ async fn hold(instance: &Arc<Instance>) -> Result<(), Error> {
     sorting.spawn(async move { shared.sorter.run(&shared.bus).await });
     // Before the session is offered, so that a stored fleet is never said to be unknown.
     roster::enrol_stored_fleets(instance, &session).await?;
-    custody::renew_lease(&*session, &instance.circle).await?;
+    custody::renew_lease(&*session, &instance.membership).await?;
     link.set(Ok(session.clone()));
     let checks = async {
         loop {
@@ -133,7 +133,7 @@ async fn hold(instance: &Arc<Instance>) -> Result<(), Error> {
     tokio::select! {
         failure = checks => failure,
         _ = sorting.join_next() => Err(Error::TaskEnded),
-        () = custody::keep_lease(&*session, &instance.circle) => Ok(()),
+        () = custody::keep_lease(&*session, &instance.membership) => Ok(()),
         () = roster::enrol_new_fleets(instance, &session) => Ok(()),
     }
 }

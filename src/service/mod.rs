@@ -67,7 +67,7 @@ struct Instance {
     config: Config,
     stop: CancellationToken,
     link: link::Link,
-    circle: watch::Sender<custody::Circle>,
+    membership: watch::Sender<custody::Membership>,
     roster: roster::Roster,
     board: watch::Sender<board::Board>,
     searches: searches::Pool,
@@ -89,7 +89,7 @@ pub async fn run(
     let metrics = telemetry::install();
     let id = unique_id();
     let instance = Arc::new(Instance {
-        circle: watch::Sender::new(custody::Circle::of(id.clone())),
+        membership: watch::Sender::new(custody::Membership::of(id.clone())),
         traces: traces::Traces::new(config.otlp.as_ref(), &id)?,
         is_private: listener.local_addr().is_ok_and(|at| http::is_loopback(at.ip())),
         id,
@@ -107,7 +107,7 @@ pub async fn run(
 
     // These are dropped last, so that the probes answer while the others drain.
     let mut background = JoinSet::new();
-    background.spawn(telemetry::keep_up(metrics.clone()));
+    background.spawn(telemetry::run_upkeep(metrics.clone()));
     background.spawn(http::serve(listener, instance.clone(), metrics));
     if let Some(roads) = instance.roads.clone() {
         background.spawn(roads.watch());

@@ -43,9 +43,9 @@ pub async fn route(instance: Arc<Instance>) {
             };
             link.session().await;
             let fleet = request.subject.rsplit('.').next().unwrap_or_default();
-            match instance.roster.mailbox(fleet) {
-                Some(mailbox) => drop(mailbox.try_send(Question { topic, encoding, reply })),
-                None if !instance.circle.borrow().assigns_me(fleet) => {}
+            match instance.roster.questions_for(fleet) {
+                Some(queue) => drop(queue.try_send(Question { topic, encoding, reply })),
+                None if !instance.membership.borrow().assigns_me(fleet) => {}
                 None => drop(link.main.client.publish(reply, Bytes::new()).await),
             }
         }

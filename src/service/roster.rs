@@ -17,7 +17,7 @@ use super::{Instance, worker};
 use crate::model::Refusal;
 
 /// Questions that may wait for one fleet. More go unanswered, and are asked again.
-const WAITING_REQUESTS: usize = 64;
+const WAITING_QUESTIONS: usize = 64;
 
 /// How long the first input of a new fleet may wait for an owner on another instance.
 const DISCOVERY_INTERVAL: Duration = Duration::from_millis(250);
@@ -27,7 +27,7 @@ pub struct Roster(Mutex<Fleets>);
 
 #[derive(Default)]
 struct Fleets {
-    mailboxes: HashMap<String, mpsc::Sender<Question>>,
+    questions: HashMap<String, mpsc::Sender<Question>>,
     workers: JoinSet<()>,
     abandoned: Vec<String>,
 }
@@ -40,17 +40,17 @@ impl Roster {
 
     /// In alphabetical order.
     pub fn names(&self) -> Vec<String> {
-        let mut names: Vec<String> = self.fleets().mailboxes.keys().cloned().collect();
+        let mut names: Vec<String> = self.fleets().questions.keys().cloned().collect();
         names.sort();
         names
     }
 
     pub fn knows(&self, fleet: &str) -> bool {
-        self.fleets().mailboxes.contains_key(fleet)
+        self.fleets().questions.contains_key(fleet)
     }
 
-    pub fn mailbox(&self, fleet: &str) -> Option<mpsc::Sender<Question>> {
-        self.fleets().mailboxes.get(fleet).cloned()
+    pub fn questions_for(&self, fleet: &str) -> Option<mpsc::Sender<Question>> {
+        self.fleets().questions.get(fleet).cloned()
     }
 
     /// The fleets whose workers panicked until they were given up.
@@ -70,12 +70,12 @@ impl Roster {
 /// Refuses a fleet that [`enrol`] would not take.
 pub fn admit(instance: &Instance, fleet: &str) -> Result<(), Refusal> {
     let fleets = instance.roster.fleets();
-    if fleets.mailboxes.contains_key(fleet) {
+    if fleets.questions.contains_key(fleet) {
         return Ok(());
     }
     check_fleet_name(fleet)?;
     let limit = instance.config.max_fleets;
-    if fleets.mailboxes.len() >= limit {
+    if fleets.questions.len() >= limit {
         let message = format!(
             "subject: the fleet {fleet:?} would be one more than the {limit} that the service \
              takes; use an existing fleet, or raise --max-fleets"
@@ -90,11 +90,11 @@ pub fn enrol(instance: &Arc<Instance>, fleet: &str) {
     if fleet == ALL || admit(instance, fleet).is_err() {
         return;
     }
-    let Fleets { mailboxes, workers, .. } = &mut *instance.roster.fleets();
-    mailboxes.entry(fleet.to_owned()).or_insert_with(|| {
-        let (mailbox, requests) = mpsc::channel(WAITING_REQUESTS);
-        workers.spawn(worker::run(instance.clone(), fleet.to_owned(), requests));
-        mailbox
+    let Fleets { questions, workers, .. } = &mut *instance.roster.fleets();
+    questions.entry(fleet.to_owned()).or_insert_with(|| {
+        let (sender, receiver) = mpsc::channel(WAITING_QUESTIONS);
+        workers.spawn(worker::run(instance.clone(), fleet.to_owned(), receiver));
+        sender
     });
 }
 
@@ -113,7 +113,7 @@ pub async fn enrol_new_fleets(instance: &Arc<Instance>, session: &Session) {
     let (commits, mut known) = (&session.store.commits, 0);
     loop {
         tokio::time::sleep(DISCOVERY_INTERVAL).await;
-        INSTANCES.gauge(&[]).set(instance.circle.borrow().size() as f64);
+        INSTANCES.gauge(&[]).set(instance.membership.borrow().size() as f64);
         // A failure that lasts ends the session by other means.
         if let Ok(info) = commits.get_info().await
             && info.state.subjects_count != known

@@ -73,8 +73,8 @@ async fn solve(
     let unavailable = |error| Refusal::new("unavailable", format!("{error}; try again"));
     let mut job = opened.await.map_err(unavailable)??;
     if let Some(roads) = &instance.roads {
-        let furnished = roads.furnish(Arc::make_mut(&mut job.plan), ROADS_WITHIN).await;
-        furnished.map_err(|unfit| match unfit {
+        let added = roads.add_times(Arc::make_mut(&mut job.plan), ROADS_WITHIN).await;
+        added.map_err(|unfit| match unfit {
             Unfit::Refused(refusal) => refusal,
             // A recovery has no way to say that its times are only estimated.
             Unfit::Failed(failure) => {

@@ -173,7 +173,7 @@ fn build() -> PrometheusHandle {
     handle
 }
 
-pub async fn keep_up(handle: PrometheusHandle) {
+pub async fn run_upkeep(handle: PrometheusHandle) {
     loop {
         tokio::time::sleep(UPKEEP_INTERVAL).await;
         handle.run_upkeep();

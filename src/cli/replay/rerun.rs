@@ -190,7 +190,7 @@ impl Rerun<'_> {
             } else if let Output::Revision(revision) = &output {
                 let mut revision = wire::write_revision(plan, revision);
                 revision.revision = revision.revision.saturating_add(self.earlier);
-                self.compare(&revision);
+                self.note_agreement(&revision);
                 self.publish("revision", &revision);
             } else if let Output::Proposal(proposal) = &output {
                 self.own_proposal = proposal.number;
@@ -202,7 +202,7 @@ impl Rerun<'_> {
         }
     }
 
-    fn compare(&mut self, revision: &proto::Revision) {
+    fn note_agreement(&mut self, revision: &proto::Revision) {
         let recorded = self.facts.revisions.get(&revision.revision);
         if revision.revision - 1 == self.agreed
             && recorded.is_some_and(|recorded| facts::have_same_routes(recorded, revision))

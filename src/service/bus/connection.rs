@@ -26,14 +26,14 @@ impl Connection {
     /// Fails if the broker is not there now.
     pub async fn open(urls: &str, credentials: &Credentials) -> Result<Self, Error> {
         let (options, addresses) = credentials.prepare(urls)?;
-        Self::with(options, addresses, "client").await
+        Self::connect(options, addresses, "client").await
     }
 
     /// Returns at once, and connects in the background. It goes on trying when it is refused, since
     /// the broker may be about to learn of these credentials.
     pub async fn open_eventually(config: &Config, role: &'static str) -> Result<Self, Error> {
         let (options, addresses) = config.credentials.prepare(&config.nats_url)?;
-        Self::with(options.retry_on_initial_connect(), addresses, role).await
+        Self::connect(options.retry_on_initial_connect(), addresses, role).await
     }
 
     /// Why the last try to connect failed, if that takes a person to mend.
@@ -41,7 +41,7 @@ impl Connection {
         self.obstacle.borrow().clone()
     }
 
-    async fn with(
+    async fn connect(
         options: ConnectOptions,
         addresses: Vec<ServerAddr>,
         role: &'static str,

@@ -27,7 +27,7 @@ struct Held {
 }
 
 impl Mailbox {
-    /// It wakes nobody: see [`Self::ring`]. Gives whether it held nothing before.
+    /// It wakes nobody: see [`Self::wake`]. Gives whether it held nothing before.
     pub fn put(&self, message: Option<Stored>, pending: u64) -> bool {
         let mut held = self.held();
         held.bytes += message.as_ref().map_or(0, |message| message.body.len());
@@ -35,7 +35,7 @@ impl Mailbox {
         held.pending.replace(pending).is_none()
     }
 
-    pub fn ring(&self) {
+    pub fn wake(&self) {
         self.filled.notify_one();
     }
 
@@ -62,9 +62,9 @@ impl Mailbox {
         !held.is_closed && (held.messages.len() >= FULL_MESSAGES || held.bytes >= FULL_BYTES)
     }
 
-    pub async fn has_room(&self) {
+    pub async fn await_room(&self) {
         while self.is_full() {
-            self.ring();
+            self.wake();
             self.emptied.notified().await;
         }
     }

@@ -249,7 +249,7 @@ impl Puller {
             self.selection.after = receipt.sequence;
             let Message { subject, headers, payload, .. } = delivery.message;
             self.spare = Some(delivery.context);
-            if !consumer.is_unfiltered || matches(&self.selection.filter, &subject) {
+            if !consumer.is_unfiltered || filter_matches(&self.selection.filter, &subject) {
                 batch.messages.push(Stored { subject, headers, body: payload, receipt });
             }
         }
@@ -267,7 +267,7 @@ fn is_about_the_filter(error: &ConsumerError) -> bool {
         if error.error_code() == ErrorCode::CONSUMER_FILTER_NOT_SUBSET)
 }
 
-fn matches(filter: &str, subject: &str) -> bool {
+fn filter_matches(filter: &str, subject: &str) -> bool {
     let mut tokens = subject.split('.');
     let agrees = |wanted| tokens.next().is_some_and(|it| [it, "*", ">"].contains(&wanted));
     filter.split('.').all(agrees) && (filter.ends_with('>') || tokens.next().is_none())

@@ -19,7 +19,7 @@ const NEARBY: u64 = 50_000;
 /// With more than this pending, fleets are woken only after `NEARBY` inputs or this many bytes.
 /// One that takes a few inputs at a time spends most of it bringing its state into the cache.
 const BACKLOG: u64 = 2_000;
-const UNRUNG_BYTES: usize = 16 << 20;
+const UNWOKEN_BYTES: usize = 16 << 20;
 /// Fleets that join in a crowd share one new start.
 const RESTART_INTERVAL: Duration = Duration::from_millis(100);
 /// A fleet that is slow to empty its mailbox may hold the others up for this long at once, and
@@ -43,9 +43,9 @@ struct Round {
     /// Those who are to be told once nothing is pending.
     behind: HashSet<String>,
     /// Mailboxes whose fleets have not been woken, and what was sorted since the last were.
-    unrung: Vec<Arc<Mailbox>>,
-    unrung_inputs: u64,
-    unrung_bytes: usize,
+    unwoken: Vec<Arc<Mailbox>>,
+    unwoken_inputs: u64,
+    unwoken_bytes: usize,
     /// Where to read from next, for the members that wait.
     restart_after: Option<u64>,
 }
@@ -147,7 +147,7 @@ impl Sorter {
         let began = Instant::now();
         let debt = forgiven_at.saturating_duration_since(began);
         let patience = PATIENCE.saturating_sub(debt / PATIENCE_SHARE);
-        if timeout(patience, mailbox.has_room()).await.is_err() {
+        if timeout(patience, mailbox.await_room()).await.is_err() {
             tracing::debug!(fleet, "a fleet has fallen behind the others");
             self.leave(fleet, &mailbox);
         } else if let Some(member) = self.round().members.get_mut(fleet) {
@@ -179,7 +179,7 @@ impl Round {
     fn sort(&mut self, prefix: &Prefix, batch: Batch) -> HashSet<String> {
         let last = batch.messages.last().map_or(self.position, |last| last.receipt.sequence);
         (self.position, self.pending) = (last, batch.pending);
-        self.unrung_inputs += batch.messages.len() as u64;
+        self.unwoken_inputs += batch.messages.len() as u64;
         let mut full = HashSet::new();
         for message in batch.messages {
             let subject = message.subject.clone();
@@ -193,9 +193,9 @@ impl Round {
             // Nobody counts a fleet's own backlog, so it is taken to have its share so far.
             let share = member.inputs as f64 / (sequence - member.joined_after) as f64;
             let left = self.pending + last - sequence;
-            self.unrung_bytes += message.body.len();
+            self.unwoken_bytes += message.body.len();
             if member.mailbox.put(Some(message), (share * left as f64).ceil() as u64) {
-                self.unrung.push(member.mailbox.clone());
+                self.unwoken.push(member.mailbox.clone());
             }
             if left > 0 && !self.behind.contains(fleet) {
                 self.behind.insert(fleet.to_owned());
@@ -208,16 +208,16 @@ impl Round {
             let members = self.behind.drain().filter_map(|fleet| self.members.get(&fleet));
             for member in members.filter(|member| !member.is_waiting) {
                 if member.mailbox.put(None, 0) {
-                    self.unrung.push(member.mailbox.clone());
+                    self.unwoken.push(member.mailbox.clone());
                 }
             }
         }
         if self.pending < BACKLOG
-            || self.unrung_inputs >= NEARBY
-            || self.unrung_bytes >= UNRUNG_BYTES
+            || self.unwoken_inputs >= NEARBY
+            || self.unwoken_bytes >= UNWOKEN_BYTES
         {
-            self.unrung.drain(..).for_each(|mailbox| mailbox.ring());
-            (self.unrung_inputs, self.unrung_bytes) = (0, 0);
+            self.unwoken.drain(..).for_each(|mailbox| mailbox.wake());
+            (self.unwoken_inputs, self.unwoken_bytes) = (0, 0);
         }
         full
     }

@@ -21,7 +21,7 @@ const SETTLING: Duration = Duration::from_millis(900);
 
 /// The instances that hold leases, as one of them last saw it.
 #[derive(Clone, Debug)]
-pub struct Circle {
+pub struct Membership {
     pub me: String,
     /// Sorted. Empty before the first renewal, and then never without `me`.
     members: Vec<String>,
@@ -33,7 +33,7 @@ pub struct Circle {
     pub(super) lapses: u64,
 }
 
-impl Circle {
+impl Membership {
     pub fn of(me: String) -> Self {
         Self { me, members: Vec::new(), renewed: None, settles_at: None, lapses: 0 }
     }
@@ -56,7 +56,7 @@ impl Circle {
     }
 
     /// True if that is news to the fleets.
-    fn take(&mut self, mut members: Vec<String>, began: Instant, now: Instant) -> bool {
+    fn update(&mut self, mut members: Vec<String>, began: Instant, now: Instant) -> bool {
         members.push(self.me.clone());
         members.sort();
         members.dedup();
@@ -85,14 +85,17 @@ fn weight(member: &str, fleet: &str) -> u64 {
     hash ^ (hash >> 31)
 }
 
-pub async fn renew_lease(log: &impl Log, circle: &watch::Sender<Circle>) -> Result<(), Error> {
-    let (me, began) = (circle.borrow().me.clone(), log.now());
+pub async fn renew_lease(
+    log: &impl Log,
+    membership: &watch::Sender<Membership>,
+) -> Result<(), Error> {
+    let (me, began) = (membership.borrow().me.clone(), log.now());
     let members = log.lease(&me).await?;
-    circle.send_if_modified(|circle| {
-        let size = circle.size();
-        let is_news = circle.take(members, began, log.now());
-        if circle.size() != size {
-            tracing::info!(instances = circle.size(), "sharing the fleets");
+    membership.send_if_modified(|membership| {
+        let size = membership.size();
+        let is_news = membership.update(members, began, log.now());
+        if membership.size() != size {
+            tracing::info!(instances = membership.size(), "sharing the fleets");
         }
         is_news
     });
@@ -100,11 +103,11 @@ pub async fn renew_lease(log: &impl Log, circle: &watch::Sender<Circle>) -> Resu
 }
 
 /// Renews until it is dropped.
-pub async fn keep_lease(log: &impl Log, circle: &watch::Sender<Circle>) {
+pub async fn keep_lease(log: &impl Log, membership: &watch::Sender<Membership>) {
     let mut is_failing = false;
     loop {
         log.sleep(RENEWAL_INTERVAL).await;
-        let failure = renew_lease(log, circle).await.err();
+        let failure = renew_lease(log, membership).await.err();
         if let Some(error) = failure.as_ref().filter(|_| !is_failing) {
             tracing::warn!(%error, "the lease was not renewed");
         }
@@ -118,8 +121,8 @@ mod tests {
 
     fn share(me: &str, members: &[&str]) -> Vec<usize> {
         let members = members.iter().map(|&member| member.to_owned()).collect();
-        let circle = Circle { members, ..Circle::of(me.to_owned()) };
-        (0..600).filter(|number| circle.assigns_me(&format!("fleet-{number}"))).collect()
+        let membership = Membership { members, ..Membership::of(me.to_owned()) };
+        (0..600).filter(|number| membership.assigns_me(&format!("fleet-{number}"))).collect()
     }
 
     #[test]

@@ -17,7 +17,7 @@ use async_nats::HeaderMap;
 use bytes::Bytes;
 
 pub use journal::{Journal, PLAN_HEADER, Record, register};
-pub use lease::{Circle, LEASE_LIFETIME, keep_lease, renew_lease};
+pub use lease::{LEASE_LIFETIME, Membership, keep_lease, renew_lease};
 pub use outbox::Letter;
 pub use seat::Seat;
 

@@ -2,28 +2,28 @@
 
 use tokio::sync::watch;
 
-use super::{Circle, Journal, Log};
+use super::{Journal, Log, Membership};
 use crate::service::Error;
 
 pub struct Seat {
-    circle: watch::Receiver<Circle>,
+    membership: watch::Receiver<Membership>,
     fleet: String,
-    /// Those of the circle when the fence was last known to be this instance's.
+    /// The lease's lapses when the fence was last known to be this instance's.
     lapses: u64,
 }
 
 impl Seat {
-    pub fn new(circle: &watch::Sender<Circle>, fleet: &str) -> Self {
-        Self { circle: circle.subscribe(), fleet: fleet.to_owned(), lapses: 0 }
+    pub fn new(membership: &watch::Sender<Membership>, fleet: &str) -> Self {
+        Self { membership: membership.subscribe(), fleet: fleet.to_owned(), lapses: 0 }
     }
 
     /// Waits until this instance may claim the fleet. Cancel safe.
     pub async fn turn(&mut self, log: &impl Log) {
         loop {
             {
-                let circle = self.circle.borrow_and_update();
-                if circle.lets_me_claim(&self.fleet, log.now()) {
-                    self.lapses = circle.lapses;
+                let membership = self.membership.borrow_and_update();
+                if membership.lets_me_claim(&self.fleet, log.now()) {
+                    self.lapses = membership.lapses;
                     return;
                 }
             }
@@ -33,7 +33,7 @@ impl Seat {
 
     /// Waits for a reason to call [`Self::is_kept`]. Cancel safe.
     pub async fn changed(&mut self) {
-        if self.circle.changed().await.is_err() {
+        if self.membership.changed().await.is_err() {
             std::future::pending().await
         }
     }
@@ -42,8 +42,8 @@ impl Seat {
     /// which an owner with nothing to commit would not otherwise learn.
     pub async fn is_kept(&mut self, journal: &mut Journal<'_, impl Log>) -> Result<bool, Error> {
         let (is_mine, lapses) = {
-            let circle = self.circle.borrow();
-            (circle.assigns_me(&self.fleet), circle.lapses)
+            let membership = self.membership.borrow();
+            (membership.assigns_me(&self.fleet), membership.lapses)
         };
         if is_mine && (lapses != self.lapses || journal.is_idle()) {
             journal.confirm().await?;

@@ -33,7 +33,7 @@ pub async fn accept(listener: TcpListener, routes: Router) {
             open.join_next().await;
         }
         match listener.accept().await {
-            Ok((stream, _)) => drop(open.spawn(converse(stream, routes.clone()))),
+            Ok((stream, _)) => drop(open.spawn(serve_connection(stream, routes.clone()))),
             Err(error) => {
                 tracing::warn!(%error, "could not accept an HTTP connection");
                 sleep(ACCEPT_RETRY).await;
@@ -42,7 +42,7 @@ pub async fn accept(listener: TcpListener, routes: Router) {
     }
 }
 
-async fn converse(stream: TcpStream, routes: Router) {
+async fn serve_connection(stream: TcpStream, routes: Router) {
     let connection = http1::Builder::new()
         .timer(TokioTimer::new())
         .header_read_timeout(HEADER_TIMEOUT)

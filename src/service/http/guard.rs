@@ -53,7 +53,7 @@ impl Guard {
     }
 }
 
-/// The layer for routes with fleet data: `route_layer(from_fn_with_state(guard, admit))`.
+/// The middleware for routes with fleet data.
 pub async fn admit(State(guard): State<Guard>, request: Request, next: Next) -> Response {
     match guard.check(request.headers()) {
         Ok(()) => ([(header::CACHE_CONTROL, "no-store")], next.run(request).await).into_response(),

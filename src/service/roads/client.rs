@@ -71,7 +71,7 @@ impl Client {
         };
         let _turn = self.turns.acquire().await;
         self.breaker.check()?;
-        self.insist(query).await.inspect(|_| self.breaker.note_success())
+        self.call_with_retries(query).await.inspect(|_| self.breaker.note_success())
     }
 
     pub fn outage(&self) -> Option<Failure> {
@@ -82,7 +82,8 @@ impl Client {
     pub async fn watch(&self) {
         tracing::info!(url = %self.url, "taking roads from OSRM");
         loop {
-            let is_down = self.insist(&Query::probe()).await.is_err_and(|it| it.is_outage());
+            let is_down =
+                self.call_with_retries(&Query::probe()).await.is_err_and(|it| it.is_outage());
             if !is_down && self.breaker.close() {
                 tracing::info!(url = %self.url, "the road engine is back");
             }
@@ -92,15 +93,15 @@ impl Client {
         }
     }
 
-    async fn insist(&self, query: &Query) -> Result<Reply, Failure> {
+    async fn call_with_retries(&self, query: &Query) -> Result<Reply, Failure> {
         let mut answers = self.answers.load(Ordering::Relaxed);
         let mut outcome = self.call(query).await;
         for pause in RETRY_AFTER {
             // An engine that answered others meanwhile is busy, and not down.
             let before = std::mem::replace(&mut answers, self.answers.load(Ordering::Relaxed));
             let was_queued = matches!(outcome, Err(Failure::TimedOut(_))) && answers > before;
-            let may_pass = was_queued || outcome.as_ref().is_err_and(Failure::may_pass);
-            if !may_pass || self.breaker.check().is_err() {
+            let may_retry = was_queued || outcome.as_ref().is_err_and(Failure::is_transient);
+            if !may_retry || self.breaker.check().is_err() {
                 break;
             }
             tokio::time::sleep(pause).await;

@@ -32,7 +32,7 @@ impl Failure {
     }
 
     /// Whether the same call may succeed a moment later. One that timed out has cost enough.
-    pub(super) fn may_pass(&self) -> bool {
+    pub(super) fn is_transient(&self) -> bool {
         matches!(self, Self::Unreachable(_) | Self::Status(429 | 500..))
     }
 

@@ -47,7 +47,7 @@ impl Roads {
     }
 
     /// Gives a plan with no layers the engine's table as its one layer. Whether it did.
-    pub async fn furnish(&self, plan: &mut Plan, within: Duration) -> Result<bool, Unfit> {
+    pub async fn add_times(&self, plan: &mut Plan, within: Duration) -> Result<bool, Unfit> {
         let Some(places) = places(plan) else { return Ok(false) };
         let inquiry = self.within(within);
         inquiry.check(plan, &places).await?;

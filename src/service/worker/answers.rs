@@ -23,13 +23,13 @@ impl Worker<'_> {
     }
 
     fn status(&mut self) -> proto::FleetStatus {
-        let status = if self.post.panics.suspends_planning() { None } else { self.fleet.status() };
+        let status = if self.slot.panics.suspends_planning() { None } else { self.fleet.status() };
         let known = self.fleet.plan().zip(status.as_ref());
         self.with_progress(known.map(|(plan, status)| wire::write_status(plan, status)))
     }
 
     fn view(&mut self) -> proto::FleetView {
-        let view = if self.post.panics.suspends_planning() { None } else { self.fleet.view() };
+        let view = if self.slot.panics.suspends_planning() { None } else { self.fleet.view() };
         let known = self.fleet.plan().zip(view.as_ref());
         let view = known.map(|(plan, view)| wire::write_view(plan, view)).unwrap_or_default();
         proto::FleetView { status: Some(self.with_progress(view.status)), ..view }
@@ -46,7 +46,7 @@ impl Worker<'_> {
             || self.review_at.is_some()
             || self.search.is_some()
             || self.fetching.is_some()
-            || (self.fleet.awaits_roads() && !self.post.panics.suspends_planning());
+            || (self.fleet.awaits_roads() && !self.slot.panics.suspends_planning());
         proto::FleetStatus { input_sequence: self.input.sequence, solving, ..known }
     }
 }

@@ -42,7 +42,7 @@ impl Searching {
 impl Worker<'_> {
     pub(super) async fn review(&mut self) {
         self.review_at = None;
-        if self.fleet.plan().is_none() || self.post.panics.suspends_planning() {
+        if self.fleet.plan().is_none() || self.slot.panics.suspends_planning() {
             return;
         }
         let (instance, is_short) = (self.instance, self.review_length < SHORT_REVIEW);
@@ -61,9 +61,9 @@ impl Worker<'_> {
         let least =
             if instance.config.fleet.clock == Clock::Wall { MIN_REST } else { Duration::ZERO };
         self.rested_at = Instant::now() + least.max(self.review_length * REST_PER_REVIEW);
-        self.post.orders_at_risk.set(self.fleet.orders_at_risk() as f64);
+        self.slot.orders_at_risk.set(self.fleet.orders_at_risk() as f64);
         match search {
-            Some(search) => self.start(search),
+            Some(search) => self.start_search(search),
             None if self.search.is_none() => self.input_spans.clear(),
             None => {}
         }
@@ -76,7 +76,7 @@ impl Worker<'_> {
         }
     }
 
-    fn start(&mut self, Search { id, plan }: Search) {
+    fn start_search(&mut self, Search { id, plan }: Search) {
         let span = tracing::info_span!("search", id, input_sequence = self.input.sequence);
         for input in self.input_spans.drain(..) {
             span.follows_from(&input);

@@ -27,12 +27,12 @@ const LINKED_SPANS: usize = 32;
 
 impl Worker<'_> {
     pub(super) async fn take_batch(&mut self, batch: Batch) -> Result<(), Error> {
-        self.post.backlog.set(batch.pending as f64 + batch.messages.len() as f64);
+        self.slot.backlog.set(batch.pending as f64 + batch.messages.len() as f64);
         for message in &batch.messages {
             self.take(message).await?;
             tokio::task::coop::consume_budget().await;
         }
-        self.post.backlog.set(batch.pending as f64);
+        self.slot.backlog.set(batch.pending as f64);
         let lag = batch.messages.last().map(|last| (now() - last.receipt.time).abs());
         self.is_current =
             batch.pending == 0 || (self.is_current && lag.is_some_and(|lag| lag < CURRENT_WITHIN));
@@ -57,8 +57,8 @@ impl Worker<'_> {
         let mut step = self.trace_input(message, label, is_fix);
         let receipt =
             Receipt { trace: step.as_ref().and_then(|step| step.trace), ..message.receipt };
-        self.post.panics.taking = Some(sequence);
-        let outcome = match self.post.panics.check(sequence).and(kind) {
+        self.slot.panics.taking = Some(sequence);
+        let outcome = match self.slot.panics.check(sequence).and(kind) {
             Ok(kind) if is_fix && intake::is_small(message) => {
                 span.in_scope(|| self.apply_small_fix(&kind, message, receipt))
             }
@@ -67,7 +67,7 @@ impl Worker<'_> {
             }
             Err(refusal) => Err(refusal),
         };
-        self.post.panics.taking = None;
+        self.slot.panics.taking = None;
         self.input = message.receipt;
         self.journal.note_change();
         self.count(label, &outcome);
@@ -75,12 +75,12 @@ impl Worker<'_> {
             Ok(None | Some(Applied::Repeated)) => {}
             Ok(_) if is_fix => {
                 self.review_at.get_or_insert(self.rested_at);
-                self.link(span);
+                self.hold_span(span);
             }
             Ok(_) => {
                 span.in_scope(|| tracing::info!("applied"));
                 self.review_at = Some(Instant::now());
-                self.link(span);
+                self.hold_span(span);
             }
             Err(refusal) => {
                 step.iter_mut().for_each(|step| step.fail(refusal.code));
@@ -100,7 +100,7 @@ impl Worker<'_> {
         let sent = traces::read(message.headers.as_ref());
         let attributes = || {
             vec![
-                KeyValue::new("freshroute.fleet", self.post.fleet.clone()),
+                KeyValue::new("freshroute.fleet", self.slot.fleet.clone()),
                 KeyValue::new("freshroute.input.kind", kind),
                 KeyValue::new("freshroute.input.sequence", message.receipt.sequence.cast_signed()),
             ]
@@ -181,31 +181,31 @@ impl Worker<'_> {
         self.fetching = None;
         self.review_length = std::time::Duration::MAX;
         self.sharing.look_again();
-        self.post.panics.forgive();
-        self.post.presence = Presence::of_fleet("active");
+        self.slot.panics.forgive();
+        self.slot.presence = Presence::of_fleet("active");
     }
 
-    fn link(&mut self, span: Span) {
+    fn hold_span(&mut self, span: Span) {
         if !span.is_disabled() && self.input_spans.len() < LINKED_SPANS {
             self.input_spans.push(span);
         }
     }
 
     fn reject(&mut self, message: &Stored, refusal: Refusal, trace: Option<Trace>) {
-        let (config, post) = (&self.instance.config, &mut *self.post);
+        let (config, slot) = (&self.instance.config, &mut *self.slot);
         let sequence = message.receipt.sequence;
         let is_incident = config.prefix.split(&message.subject).1 == "incident";
         let letter = match original_sequence(message).filter(|_| is_incident) {
             None => {
                 let refused = Refused { subject: &message.subject, sequence, refusal };
-                post.rejections.letter(config, &post.fleet, refused)
+                slot.rejections.letter(config, &slot.fleet, refused)
             }
             // The sender knows only what it sent to `all`. With one id, the stream keeps one
             // rejection however many fleets refuse their copies.
             Some(sequence) => {
                 let subject = config.prefix.input(ALL, InputKind::Incident);
                 let refused = Refused { subject: &subject, sequence, refusal };
-                let letter = post.rejections.letter(config, ALL, refused);
+                let letter = slot.rejections.letter(config, ALL, refused);
                 letter.map(|letter| letter.with_id(format!("rejected-{sequence}")))
             }
         };
@@ -213,10 +213,10 @@ impl Worker<'_> {
     }
 
     fn count(&mut self, kind: &'static str, outcome: &Result<Option<Applied>, Refusal>) {
-        if self.input.sequence <= self.post.counted {
+        if self.input.sequence <= self.slot.counted {
             return;
         }
-        self.post.counted = self.input.sequence;
+        self.slot.counted = self.input.sequence;
         let outcome = match outcome {
             Ok(None) => "ignored",
             Ok(Some(Applied::Accepted)) => "accepted",
@@ -230,6 +230,6 @@ impl Worker<'_> {
                 "refused"
             }
         };
-        self.post.intake.count(kind, outcome, (now() - self.input.time).max(0.0));
+        self.slot.intake.count(kind, outcome, (now() - self.input.time).max(0.0));
     }
 }

@@ -5,9 +5,9 @@ mod decisions;
 mod inputs;
 mod outputs;
 mod panics;
-mod post;
 mod roads;
 pub(super) mod sharing;
+mod slot;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -18,10 +18,10 @@ use tracing::Span;
 
 use self::decisions::Searching;
 use self::outputs::Pending;
-use self::post::Post;
-pub use self::post::run;
 use self::roads::Fetching;
 use self::sharing::{Copied, Sharing};
+use self::slot::Slot;
+pub use self::slot::run;
 use super::bus::{Feed, START};
 use super::custody::Journal;
 use super::error::Error;
@@ -43,7 +43,7 @@ struct Saved<F, C> {
 struct Worker<'a> {
     instance: &'a Instance,
     session: &'a Session,
-    post: &'a mut Post,
+    slot: &'a mut Slot,
     journal: Journal<'a, Session>,
     fleet: Fleet,
     /// The last input that was applied or refused.
@@ -70,9 +70,9 @@ impl<'a> Worker<'a> {
     async fn restore(
         instance: &'a Instance,
         session: &'a Session,
-        post: &'a mut Post,
+        slot: &'a mut Slot,
     ) -> Result<Self, Error> {
-        let (journal, record) = Journal::claim(session, &post.fleet, &instance.id).await?;
+        let (journal, record) = Journal::claim(session, &slot.fleet, &instance.id).await?;
         let committed = record.as_ref().map_or(START, |record| record.input);
         let settings = instance.config.fleet;
         let (fleet, input, copied) = match record {
@@ -90,19 +90,19 @@ impl<'a> Worker<'a> {
                 if input != record.input {
                     // Both go by sequences, which now mean other inputs.
                     copied.clear();
-                    post.counted = input.sequence;
+                    slot.counted = input.sequence;
                 }
                 (fleet, input, copied)
             }
         };
         tracing::info!(revision = fleet.revision(), input_sequence = input.sequence, "claimed");
         CLAIMS.counter(&[]).increment(1);
-        let suspended = post.panics.suspends_planning();
-        post.presence = Presence::of_fleet(if suspended { "suspended" } else { "active" });
+        let suspended = slot.panics.suspends_planning();
+        slot.presence = Presence::of_fleet(if suspended { "suspended" } else { "active" });
         Ok(Self {
             instance,
             session,
-            post,
+            slot,
             journal,
             fleet,
             input,
@@ -122,11 +122,11 @@ impl<'a> Worker<'a> {
     /// Returns once the instance stops, or the fleet is to go to another.
     async fn work(mut self) -> Result<(), Error> {
         let (instance, Session { bus, sorter, .. }) = (self.instance, self.session);
-        let mut feed = Feed::open(bus, sorter, &self.post.fleet, self.input.sequence).await?;
+        let mut feed = Feed::open(bus, sorter, &self.slot.fleet, self.input.sequence).await?;
         let mut board = instance.board.subscribe();
         let mut ticks = tokio::time::interval(TICK);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
-        while let Some(question) = self.post.take_waiting_question() {
+        while let Some(question) = self.slot.take_waiting_question() {
             self.answer(question).await;
         }
         loop {
@@ -137,9 +137,9 @@ impl<'a> Worker<'a> {
                 batch = feed.next() => self.take_batch(batch?).await?,
                 routes = Searching::finished(&mut self.search), if caught_up => self.decide(routes),
                 found = Fetching::finished(&mut self.fetching), if caught_up => self.take_roads(found),
-                Some(question) = self.post.questions.recv() => self.answer(question).await,
+                Some(question) = self.slot.questions.recv() => self.answer(question).await,
                 _ = board.changed() => {}
-                () = self.post.seat.changed() => {}
+                () = self.slot.seat.changed() => {}
                 Some(()) = sleep_until(review_at) => {}
                 _ = ticks.tick() => {
                     if instance.config.fleet.clock == Clock::Wall {
@@ -147,7 +147,7 @@ impl<'a> Worker<'a> {
                     }
                 }
             }
-            if !self.post.seat.is_kept(&mut self.journal).await? {
+            if !self.slot.seat.is_kept(&mut self.journal).await? {
                 break;
             }
             self.advance().await?;

@@ -50,7 +50,7 @@ impl Worker<'_> {
         let outputs = self.fleet.take_outputs();
         let Some(plan) = self.fleet.plan() else { return };
         let writer =
-            Writer { instance: self.instance, fleet: &self.post.fleet, plan, search_asked };
+            Writer { instance: self.instance, fleet: &self.slot.fleet, plan, search_asked };
         for output in outputs {
             writer.write(output, &mut self.pending);
         }

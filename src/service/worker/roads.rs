@@ -56,7 +56,7 @@ impl Worker<'_> {
         loop {
             tokio::select! {
                 verdict = &mut verdict => return verdict,
-                Some(question) = self.post.questions.recv() => self.answer_in_mid_batch(question).await,
+                Some(question) = self.slot.questions.recv() => self.answer_in_mid_batch(question).await,
             }
         }
     }

@@ -96,6 +96,6 @@ impl Worker<'_> {
             }
         }
         let payload = Payload { bytes: notice.body.clone(), encoding: declared_encoding(original) };
-        bus.store(bus.prefix.input(&self.post.fleet, InputKind::Incident), headers, payload).await
+        bus.store(bus.prefix.input(&self.slot.fleet, InputKind::Incident), headers, payload).await
     }
 }

@@ -58,7 +58,7 @@ pub struct Args {
     #[arg(long, value_name = "ZONE", value_parser = TimeZone::get)]
     time_zone: Option<TimeZone>,
     /// Read the feed as at this time, such as 2023-06-29T10:00:00Z
-    #[arg(long, value_name = "TIME", value_parser = past)]
+    #[arg(long, value_name = "TIME", value_parser = timestamp)]
     now: Option<Timestamp>,
     /// Leave out what begins further ahead than this
     #[arg(long, value_name = "TIME", default_value = "24h")]
@@ -83,7 +83,7 @@ fn fleet(name: &str) -> Result<String, String> {
     service::check_fleet_name(name).map(|()| name.to_owned()).map_err(|refusal| refusal.message)
 }
 
-fn past(text: &str) -> Result<Timestamp, &'static str> {
+fn timestamp(text: &str) -> Result<Timestamp, &'static str> {
     let time = text.parse().ok();
     time.filter(|time: &Timestamp| (0..7_000_000_000).contains(&time.as_second()))
         .ok_or("give a time since 1970 with its offset, such as 2023-06-29T10:00:00-07:00")

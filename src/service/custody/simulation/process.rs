@@ -12,7 +12,7 @@ use tokio::sync::watch;
 use super::link::Link;
 use crate::fleet::Receipt;
 use crate::service::Error;
-use crate::service::custody::{Circle, Journal, Letter, Log, Record, Seat, keep_lease};
+use crate::service::custody::{Journal, Letter, Log, Membership, Record, Seat, keep_lease};
 use crate::wire::Encoding;
 
 pub const FLEETS: [&str; 3] = ["north", "south", "west"];
@@ -47,9 +47,10 @@ pub struct Process {
 
 impl Process {
     pub async fn run(&self) {
-        let circle = watch::Sender::new(Circle::of(self.id.clone()));
-        let workers = join_all(FLEETS.map(|fleet| self.attend(fleet, Seat::new(&circle, fleet))));
-        select(workers, Box::pin(keep_lease(&self.link, &circle))).await;
+        let membership = watch::Sender::new(Membership::of(self.id.clone()));
+        let workers =
+            join_all(FLEETS.map(|fleet| self.attend(fleet, Seat::new(&membership, fleet))));
+        select(workers, Box::pin(keep_lease(&self.link, &membership))).await;
         let _left_to_run_out = self.link.end_lease(&self.id).await;
     }
 

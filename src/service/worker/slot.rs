@@ -23,7 +23,7 @@ use crate::service::{Error, Instance};
 const QUESTIONS_KEPT: usize = 4;
 const QUESTION_LIFETIME: Duration = Duration::from_secs(5);
 
-pub struct Post {
+pub struct Slot {
     pub fleet: String,
     pub seat: Seat,
     pub questions: mpsc::Receiver<Question>,
@@ -40,10 +40,10 @@ pub struct Post {
 
 pub async fn run(instance: Arc<Instance>, fleet: String, questions: mpsc::Receiver<Question>) {
     let span = tracing::info_span!("fleet", fleet);
-    let mut post = Post {
+    let mut slot = Slot {
         backlog: BACKLOG.gauge_of(&fleet),
         orders_at_risk: ORDERS_AT_RISK.gauge_of(&fleet),
-        seat: Seat::new(&instance.circle, &fleet),
+        seat: Seat::new(&instance.membership, &fleet),
         fleet,
         questions,
         waiting: VecDeque::new(),
@@ -53,16 +53,16 @@ pub async fn run(instance: Arc<Instance>, fleet: String, questions: mpsc::Receiv
         intake: IntakeMeter::default(),
         presence: Presence::of_fleet("starting"),
     };
-    let ending = supervise(&instance, &mut post).instrument(span).await;
-    post.questions.close();
-    post.vacate("failed");
+    let ending = supervise(&instance, &mut slot).instrument(span).await;
+    slot.questions.close();
+    slot.vacate("failed");
     if ending == Ending::GaveUp {
-        instance.roster.abandon(post.fleet.clone());
+        instance.roster.abandon(slot.fleet.clone());
     }
     instance.stop.cancelled().await;
 }
 
-impl Post {
+impl Slot {
     pub fn take_waiting_question(&mut self) -> Option<Question> {
         self.waiting.retain(|(asked, _)| asked.elapsed() < QUESTION_LIFETIME);
         self.waiting.pop_front().map(|(_, question)| question)
@@ -89,7 +89,7 @@ impl Post {
     }
 }
 
-impl Duty for Post {
+impl Duty for Slot {
     async fn attempt(&mut self, instance: &Arc<Instance>, session: &Session) -> Result<(), Error> {
         while instance.stop.run_until_cancelled(self.await_turn(session)).await.is_some() {
             self.presence = Presence::of_fleet("starting");
