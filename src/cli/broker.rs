@@ -7,7 +7,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::Error;
 use super::credentials::CredentialArgs;
-use crate::service::{Client, Credentials, DEFAULT_NATS_URL, Prefix};
+use crate::service::{Client, Credentials, DEFAULT_NATS_URL, Prefix, cores};
 
 /// Long enough for a service that was started just before this command.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -51,9 +51,8 @@ pub fn block_on_with(
     searches: usize,
     work: impl Future<Output = Result<(), Error>>,
 ) -> Result<(), Error> {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let runtime = tokio::runtime::Builder::new_multi_thread()
-        .max_blocking_threads(searches + cores + SPARE_THREADS)
+        .max_blocking_threads(searches + cores() + SPARE_THREADS)
         .enable_all()
         .build()
         .map_err(Error::failed)?;

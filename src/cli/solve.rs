@@ -1,6 +1,5 @@
 //! `freshroute solve`: one plan in, one recovery out.
 
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -9,6 +8,7 @@ use clap::builder::RangedU64ValueParser;
 use super::progress::Spinner;
 use super::{Error, files, table};
 use crate::model::{Plan, Refusal, Violation};
+use crate::service::cores;
 use crate::solver::{self, Algorithm, Objective, Options};
 use crate::wire;
 
@@ -124,7 +124,6 @@ impl SearchFlags {
     }
 
     fn options(&self) -> Options {
-        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let usual = Options::default();
         Options {
             time_limit: self.time_limit.or(usual.time_limit.filter(|_| self.iterations.is_none())),

@@ -13,9 +13,10 @@ use super::bus::{
 };
 use super::credentials::Credentials;
 use super::error::{During, Error};
+use super::event::{Event, Published};
 use super::subjects::{InputKind, Prefix, check_fleet_name};
 use crate::model::Refusal;
-use crate::wire::{self, Encoding, proto};
+use crate::wire::{Encoding, proto};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
@@ -25,29 +26,6 @@ const MAX_STORED: usize = 10_000;
 
 pub struct Client {
     pub(super) bus: Bus,
-}
-
-/// An output of the service.
-#[derive(Clone, Debug)]
-pub struct Published {
-    pub subject: String,
-    pub fleet: String,
-    /// The same for an output that is heard twice.
-    pub id: Option<String>,
-    pub event: Event,
-}
-
-#[derive(Clone, Debug)]
-pub enum Event {
-    Alert(Box<proto::Alert>),
-    Revision(Box<proto::Revision>),
-    Route(Box<proto::RouteUpdate>),
-    Rejection(proto::Rejection),
-    Result(proto::CommandResult),
-    Proposal(Box<proto::Proposal>),
-    Eta(proto::OrderEta),
-    /// Of a kind that this version does not know, or not what its subject promises.
-    Unreadable(Refusal),
 }
 
 pub struct Subscription<'a> {
@@ -122,7 +100,7 @@ impl Client {
             reply => reply.during("ask about a fleet")?,
         };
         let payload = self.bus.unpack(reply.headers.as_ref(), &reply.payload).await??;
-        Ok(((!payload.bytes.is_empty()).then(|| decode(&payload)).transpose()?, reply.headers))
+        Ok(((!payload.bytes.is_empty()).then(|| payload.decode()).transpose()?, reply.headers))
     }
 
     /// Asks until the status is as wanted, and fails with [`Error::NoAnswer`] if that takes long.
@@ -232,39 +210,4 @@ impl Subscription<'_> {
         }
         Ok(outputs)
     }
-}
-
-impl Event {
-    /// `rest` is what the subject says after the fleet's name.
-    pub(super) fn read(rest: &str, payload: &Payload) -> Result<Self, Refusal> {
-        match rest.split('.').next() {
-            Some("alert") => Ok(Self::Alert(Box::new(decode(payload)?))),
-            Some("revision") => Ok(Self::Revision(Box::new(decode(payload)?))),
-            Some("driver") => Ok(Self::Route(Box::new(decode(payload)?))),
-            Some("result") => Ok(Self::Result(decode(payload)?)),
-            Some("proposal") => Ok(Self::Proposal(Box::new(decode(payload)?))),
-            Some("eta") => Ok(Self::Eta(decode(payload)?)),
-            Some("rejected") => Ok(Self::Rejection(decode(payload)?)),
-            _ => Err(Refusal::new("unknown_subject", "this version knows no such output")),
-        }
-    }
-
-    /// Canonical JSON on one line. None: it is unreadable.
-    pub fn to_json(&self) -> Option<String> {
-        let json = match self {
-            Self::Alert(alert) => wire::encode(&**alert, Encoding::Json),
-            Self::Revision(revision) => wire::encode(&**revision, Encoding::Json),
-            Self::Route(route) => wire::encode(&**route, Encoding::Json),
-            Self::Rejection(rejection) => wire::encode(rejection, Encoding::Json),
-            Self::Result(result) => wire::encode(result, Encoding::Json),
-            Self::Proposal(proposal) => wire::encode(&**proposal, Encoding::Json),
-            Self::Eta(eta) => wire::encode(eta, Encoding::Json),
-            Self::Unreadable(_) => return None,
-        };
-        String::from_utf8(json).ok()
-    }
-}
-
-fn decode<M: Message + Name + Default>(payload: &Payload) -> Result<M, Refusal> {
-    Ok(wire::decode(&payload.bytes, payload.encoding)?.0)
 }

@@ -1,9 +1,8 @@
 //! What an operator may choose about the service.
 
-use std::num::NonZero;
 use std::time::Duration;
 
-use super::{BearerToken, Credentials, OtlpEndpoint, Prefix, RoadConfig, Tiles};
+use super::{BearerToken, Credentials, OtlpEndpoint, Prefix, RoadConfig, Tiles, cores};
 use crate::fleet::Settings;
 use crate::wire::Encoding;
 
@@ -46,7 +45,7 @@ pub struct Config {
 
 impl Default for Config {
     fn default() -> Self {
-        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+        let cores = cores();
         let threads = (cores / 2).clamp(1, 4);
         Self {
             nats_url: DEFAULT_NATS_URL.to_owned(),

@@ -60,7 +60,7 @@ impl FrontDesk {
         self.registered = stored.iter().map(|(it, _)| bus.prefix.split(it).0.to_owned()).collect();
         let mut input = bus.resume_after(record.map_or(START, |record| record.input)).await?;
         let read_after = |Receipt { sequence: after, .. }| {
-            let filter = format!("{}.in.>", bus.prefix);
+            let filter = bus.prefix.every_input();
             Reader::start(bus, &bus.inputs, Selection { filter, after, headers_only: true })
         };
         let (mut reader, mut skip_at) = (read_after(input), Instant::now());

@@ -18,11 +18,19 @@ const SMALL_BYTES: usize = 4096;
 #[derive(Default)]
 pub struct Decoded {
     /// It becomes an input once it is resolved against the fleet's plan.
-    pub command: Option<proto::Command>,
+    command: Option<proto::Command>,
     /// None: it is sound, and tells a fleet nothing, as with a tracker's last will.
     pub input: Option<Input>,
     /// For a plan, what is stored to restore it from.
     pub plan_protobuf: Option<Vec<u8>>,
+}
+
+impl Decoded {
+    /// The input for a fleet with this plan. None: it tells a fleet nothing.
+    pub fn resolve(self, plan: Option<&Plan>) -> Result<Option<Input>, Refusal> {
+        let Some(command) = self.command else { return Ok(self.input) };
+        Ok(Some(Input::Command(Box::new(wire::read_command(&command, plan)?))))
+    }
 }
 
 /// Refuses what no fleet would take, whatever its state.
@@ -77,33 +85,30 @@ pub fn restore_plan(protobuf: &[u8]) -> Result<Plan, Error> {
 }
 
 pub fn decode(kind: &InputKind, payload: &Payload) -> Result<Decoded, Refusal> {
-    let Payload { bytes, encoding } = payload;
     let mut plan_protobuf = None;
     let input = match kind {
         InputKind::Plan => {
-            let (message, _) = wire::decode::<proto::Plan>(bytes, *encoding)?;
+            let message: proto::Plan = payload.decode()?;
             plan_protobuf = Some(message.encode_to_vec());
             Input::Plan(Arc::new(wire::read_plan(message)?))
         }
         InputKind::Gps(sender) => {
-            let fix = wire::read_fix(wire::decode(bytes, *encoding)?.0)?;
+            let fix = wire::read_fix(payload.decode()?)?;
             Input::Fix { sender: sender.clone(), fix }
         }
         InputKind::OwnTracks(topic) => {
-            let Some(position) = wire::read_owntracks(bytes)? else {
+            let Some(position) = wire::read_owntracks(&payload.bytes)? else {
                 return Ok(Decoded::default());
             };
             Input::Fix { sender: owntracks_sender(topic)?, fix: wire::read_fix(position)? }
         }
         InputKind::Report(sender) => {
-            let report = wire::read_report(wire::decode(bytes, *encoding)?.0)?;
+            let report = wire::read_report(payload.decode()?)?;
             Input::Report { sender: sender.clone(), report }
         }
-        InputKind::Incident => {
-            Input::Incident(wire::read_incident(wire::decode(bytes, *encoding)?.0)?)
-        }
+        InputKind::Incident => Input::Incident(wire::read_incident(payload.decode()?)?),
         InputKind::Command => {
-            let command = wire::decode(bytes, *encoding)?.0;
+            let command = payload.decode()?;
             wire::read_command(&command, None)?;
             return Ok(Decoded { command: Some(command), ..Decoded::default() });
         }

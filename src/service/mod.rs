@@ -7,6 +7,7 @@ mod config;
 mod credentials;
 mod custody;
 mod error;
+mod event;
 mod front_desk;
 mod http;
 mod intake;
@@ -17,7 +18,6 @@ mod page;
 mod questions;
 mod rejections;
 mod render;
-mod replies;
 mod roads;
 mod roster;
 mod searches;
@@ -28,6 +28,7 @@ mod tape;
 mod telemetry;
 mod traccar;
 mod traces;
+mod watchdog;
 mod worker;
 
 use std::sync::Arc;
@@ -40,14 +41,16 @@ use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
 pub use bus::Payload;
-pub use client::{Client, Event, Published, Subscription};
+pub use client::{Client, Subscription};
 pub use config::{Config, DEFAULT_NATS_URL};
 pub use credentials::{Credentials, Login, Tls, install_tls_provider, server_addresses};
 pub use error::Error;
+pub use event::{Event, Published};
 pub use http::{BearerToken, listen};
 pub use intake::validate;
 pub use local_broker::LocalBroker;
 pub use page::Tiles;
+pub use rejections::write_refusal;
 pub use render::{clock, describe, printable, printable_json, render};
 pub use roads::{LocalEngine, RoadConfig, Roads, Unfit};
 pub use subjects::{ALL, InputKind, Prefix, check_fleet_name};
@@ -99,7 +102,7 @@ pub async fn run(
         board: watch::Sender::default(),
         searches: searches::Pool::new(config.searches, &config),
         large_decodes: Semaphore::new(LARGE_DECODES),
-        long_reviews: Semaphore::new(std::thread::available_parallelism().map_or(1, usize::from)),
+        long_reviews: Semaphore::new(cores()),
         roads: config.roads.as_ref().map(Roads::new).transpose()?.map(Arc::new),
         config,
     });
@@ -150,6 +153,10 @@ async fn drain(instance: &Instance, mut duties: JoinSet<()>) {
         Err(_) => tracing::warn!("stopped at the drain deadline; the next start does the rest"),
     }
     drop(instance.roster.take_workers());
+}
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
 }
 
 fn unix_time(time: SystemTime) -> UnixTime {

@@ -28,15 +28,16 @@ pub struct Refused<'a> {
 impl Rejections {
     /// The `Rejection` to publish under this fleet, unless there were too many.
     pub fn letter(&mut self, config: &Config, fleet: &str, refused: Refused) -> Option<Letter> {
-        let Refused { subject, sequence, refusal: Refusal { code, message } } = refused;
+        let Refused { subject, sequence, refusal } = refused;
+        let code = refusal.code;
         if !self.allows(code, Instant::now()) {
             return None;
         }
-        tracing::warn!(?subject, sequence, code, reason = ?message, "refused an input");
+        tracing::warn!(?subject, sequence, code, reason = ?refusal.message, "refused an input");
         let rejection = proto::Rejection {
             subject: subject.to_owned(),
             input_sequence: sequence,
-            refusal: Some(proto::Refusal { code: code.to_owned(), message }),
+            refusal: Some(write_refusal(refusal)),
         };
         let body = wire::encode(&rejection, config.output);
         Some(Letter::new(config.prefix.output(fleet, "rejected"), body, config.output))
@@ -47,9 +48,15 @@ impl Rejections {
         *left = (*left + (now - *since).as_secs_f64() * PER_SECOND).min(BURST);
         *since = now;
         let allowed = *left >= 1.0;
-        *left -= f64::from(u8::from(allowed));
+        if allowed {
+            *left -= 1.0;
+        }
         allowed
     }
+}
+
+pub fn write_refusal(Refusal { code, message }: Refusal) -> proto::Refusal {
+    proto::Refusal { code: code.to_owned(), message }
 }
 
 #[cfg(test)]

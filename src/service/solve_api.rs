@@ -11,7 +11,7 @@ use tracing::Instrument;
 use super::bus::{Bus, Payload, declared_encoding};
 use super::searches::{Job, Pool};
 use super::telemetry::SOLVE_REQUESTS;
-use super::{Instance, Unfit, intake, off_async_threads};
+use super::{Instance, Unfit, intake, off_async_threads, write_refusal};
 use crate::model::Refusal;
 use crate::wire::proto::solve_response;
 use crate::wire::{self, Encoding, proto};
@@ -25,7 +25,7 @@ const OPEN_REQUESTS: usize = 16;
 const ROADS_WITHIN: Duration = Duration::from_secs(30);
 
 pub async fn serve(instance: Arc<Instance>) {
-    let subject = format!("{}.api.solve", instance.config.prefix);
+    let subject = instance.config.prefix.solve();
     let subscribed =
         instance.link.requests.client.queue_subscribe(subject, "freshroute".to_owned());
     let Ok(mut requests) = subscribed.await else { return };
@@ -123,9 +123,7 @@ async fn respond(
     SOLVE_REQUESTS.counter(&[("outcome", outcome)]).increment(1);
     let result = match result {
         Ok(recovery) => solve_response::Result::Recovery(recovery),
-        Err(Refusal { code, message }) => {
-            solve_response::Result::Refusal(proto::Refusal { code: code.to_owned(), message })
-        }
+        Err(refusal) => solve_response::Result::Refusal(write_refusal(refusal)),
     };
     let response = proto::SolveResponse { result: Some(result) };
     let body = off_async_threads(|| wire::encode(&response, encoding));

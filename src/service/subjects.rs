@@ -45,6 +45,10 @@ impl Prefix {
         format!("{self}.in.{fleet}.{rest}")
     }
 
+    pub(super) fn every_input(&self) -> String {
+        format!("{self}.in.>")
+    }
+
     pub(super) fn output(&self, fleet: &str, rest: &str) -> String {
         format!("{self}.out.{fleet}.{rest}")
     }
@@ -73,6 +77,10 @@ impl Prefix {
         format!("{self}.api.view.{fleet}")
     }
 
+    pub(super) fn solve(&self) -> String {
+        format!("{self}.api.solve")
+    }
+
     pub(super) fn bucket(&self) -> String {
         self.0.replace('.', "_")
     }
@@ -97,6 +105,14 @@ impl Prefix {
 
     pub(super) fn is_eta(&self, subject: &str) -> bool {
         self.split(subject).1.starts_with("eta.")
+    }
+
+    /// The broker does not check a request's reply subject against the asker's permissions, and
+    /// the answer is published with the service's. So none goes where it would be taken for a
+    /// route, an input or a commit, or for a call to the broker's own `$` subjects.
+    pub(super) fn allows_reply_to(&self, subject: &str) -> bool {
+        let rest = subject.strip_prefix(&self.to_string());
+        !subject.starts_with('$') && !rest.is_some_and(|rest| rest.starts_with('.'))
     }
 }
 

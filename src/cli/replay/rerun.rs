@@ -8,8 +8,8 @@ use super::moment::message;
 use super::settings::Setup;
 use crate::cli::Error;
 use crate::fleet::{Action, Clock, Fleet, Input, Output, Receipt, Report, ReportKind};
-use crate::model::{Refusal, Seconds, UnixTime};
-use crate::service::{Roads, recorded_input};
+use crate::model::{Seconds, UnixTime};
+use crate::service::{Roads, recorded_input, write_refusal};
 use crate::solver;
 use crate::wire::recording::{Direction, Entry, Recording};
 use crate::wire::{self, Encoding, proto};
@@ -122,8 +122,8 @@ impl Rerun<'_> {
         });
         self.collect();
         match (outcome, fix_time, self.setup.fleet.clock) {
-            (Err(Refusal { code, message }), ..) if !entry.shared => {
-                self.reject(entry, proto::Refusal { code: code.to_owned(), message });
+            (Err(refusal), ..) if !entry.shared => {
+                self.reject(entry, write_refusal(refusal));
             }
             (Ok(true), None, clock) => {
                 self.reviewed = if clock == Clock::Wall { entry.time } else { f64::MIN };

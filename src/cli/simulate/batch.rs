@@ -7,13 +7,13 @@ use indicatif::ProgressBar;
 
 use super::{Args, Case, Error};
 use crate::cli::progress;
+use crate::service::cores;
 use crate::sim::proof::{Figures, Timeline, Traffic, Trial};
 
 /// For each day in order, the figures of each case.
 pub fn run(args: &Args, cases: &[Case]) -> Result<Vec<Vec<Figures>>, Error> {
     let bar = progress::bar(u64::from(args.days) * cases.len() as u64);
-    let cores = thread::available_parallelism().map_or(1, usize::from);
-    let threads = args.threads.map_or(cores, usize::from).min(args.days as usize);
+    let threads = args.threads.map_or_else(cores, usize::from).min(args.days as usize);
     let next = AtomicU32::new(0);
     let work = || -> Vec<_> {
         let days = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));

@@ -14,6 +14,7 @@ use async_nats::jetstream::message::StreamMessage;
 use async_nats::jetstream::stream::Stream;
 use async_nats::{HeaderMap, Subject, jetstream};
 use bytes::Bytes;
+use prost::{Message, Name};
 
 pub use connection::Connection;
 pub use feed::Feed;
@@ -26,7 +27,7 @@ use super::error::{During, Error};
 use super::{Prefix, unique_id, unix_time};
 use crate::fleet::Receipt;
 use crate::model::Refusal;
-use crate::wire::{Encoding, MAX_MESSAGE_BYTES};
+use crate::wire::{self, Encoding, MAX_MESSAGE_BYTES};
 
 /// Names the object that holds the body of a message too large for the broker.
 pub const OBJECT_HEADER: &str = "Freshroute-Object";
@@ -70,6 +71,10 @@ pub struct Payload {
 impl Payload {
     pub fn new(bytes: impl Into<Bytes>, encoding: Encoding) -> Self {
         Self { bytes: bytes.into(), encoding: Some(encoding) }
+    }
+
+    pub(super) fn decode<M: Message + Name + Default>(&self) -> Result<M, Refusal> {
+        Ok(wire::decode(&self.bytes, self.encoding)?.0)
     }
 }
 

@@ -115,7 +115,7 @@ impl Sorter {
     async fn serve(&self, bus: &Bus) -> Result<(), Error> {
         loop {
             let Some(after) = self.round().restart() else { return Ok(()) };
-            let filter = format!("{}.in.>", bus.prefix);
+            let filter = bus.prefix.every_input();
             let selection = Selection { filter, after, headers_only: false };
             let mut reader = Reader::start(bus, &bus.inputs, selection);
             let earliest = Instant::now() + RESTART_INTERVAL;

@@ -3,28 +3,28 @@
 mod binary;
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process};
 
 use super::Error;
+use super::watchdog::Watchdog;
 
 /// A broker reads its streams before it listens, which takes seconds for gigabytes.
 const START_TIMEOUT: Duration = Duration::from_secs(60);
 /// How long it gets to write its streams out before it is killed.
 const STOP_TIMEOUT: Duration = Duration::from_secs(5);
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
+const LOG: &str = "nats-server.log";
 
 /// The broker ends when this is dropped, and also when this process is killed.
 pub struct LocalBroker {
     server: Child,
-    /// A shell that ends the server if its standard input closes without a line. The kernel closes
-    /// that pipe however this process ends.
-    watchdog: Option<Child>,
+    watchdog: Option<Watchdog>,
     url: String,
     mqtt_url: Option<String>,
 }
@@ -42,7 +42,7 @@ impl LocalBroker {
             |error| Error::LocalBroker(format!("{binary:?} with data in {folder:?}: {error}"));
         let server = spawn_server(&binary, folder, port, mqtt_port).map_err(failed)?;
         let mut broker = Self { server, watchdog: None, url: String::new(), mqtt_url: None };
-        broker.watchdog = Some(spawn_watchdog(&broker.server).map_err(failed)?);
+        broker.watchdog = Some(Watchdog::over(&broker.server).map_err(failed)?);
         broker.url = broker.await_url(folder).await.map_err(failed)?;
         if mqtt_port.is_some() {
             broker.mqtt_url = Some(logged_mqtt_url(folder).map_err(failed)?);
@@ -81,8 +81,6 @@ impl LocalBroker {
         Err(io::Error::other(format!("it was not listening after {START_TIMEOUT:?}")))
     }
 }
-
-const LOG: &str = "nats-server.log";
 
 /// The server opens this port before its own, and leaves it out of its file of ports.
 fn logged_mqtt_url(folder: &Path) -> io::Result<String> {
@@ -128,16 +126,6 @@ fn spawn_server(
         .spawn()
 }
 
-pub(super) fn spawn_watchdog(server: &Child) -> io::Result<Child> {
-    Command::new("/bin/sh")
-        .args(["-c", r#"read -r line || kill "$0""#, &server.id().to_string()])
-        .stdin(Stdio::piped())
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .process_group(0)
-        .spawn()
-}
-
 impl Drop for LocalBroker {
     fn drop(&mut self) {
         if matches!(self.server.try_wait(), Ok(None)) {
@@ -149,9 +137,5 @@ impl Drop for LocalBroker {
         }
         let _ = self.server.kill();
         let _ = self.server.wait();
-        if let Some(watchdog) = &mut self.watchdog {
-            let _ = watchdog.stdin.take().map(|mut stand_down| stand_down.write_all(b"\n"));
-            let _ = watchdog.wait();
-        }
     }
 }

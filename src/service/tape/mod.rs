@@ -15,7 +15,6 @@ use super::worker::sharing::original_sequence;
 use super::{Client, Event, InputKind, intake};
 use crate::fleet::Input;
 use crate::model::{Plan, Refusal};
-use crate::wire::read_command;
 use crate::wire::recording::{Direction, Entry};
 
 /// A fleet's inputs and outputs, merged in the order in which the broker stored them.
@@ -146,12 +145,9 @@ fn payload(entry: &Entry) -> Result<Payload, Refusal> {
 /// What the service makes of this input, for a fleet with this plan. None: it tells it nothing.
 pub fn recorded_input(entry: &Entry, plan: Option<&Plan>) -> Result<Option<Input>, Refusal> {
     let decoded = intake::decode(&InputKind::parse(&entry.subject)?, &payload(entry)?)?;
-    Ok(match (decoded.command, decoded.input) {
-        (Some(command), _) => Some(Input::Command(Box::new(read_command(&command, plan)?))),
-        (_, Some(Input::Incident(incident))) if entry.shared => {
-            Some(Input::SharedIncident(incident))
-        }
-        (_, input) => input,
+    Ok(match decoded.resolve(plan)? {
+        Some(Input::Incident(incident)) if entry.shared => Some(Input::SharedIncident(incident)),
+        input => input,
     })
 }
 

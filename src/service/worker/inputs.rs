@@ -10,13 +10,11 @@ use crate::fleet::{Applied, Input, Receipt, Trace};
 use crate::model::{Refusal, Seconds};
 use crate::service::bus::{Batch, Stored};
 use crate::service::error::Error;
-use crate::service::intake::{self, Decoded};
 use crate::service::rejections::Refused;
 use crate::service::subjects::{ALL, InputKind};
 use crate::service::telemetry::{DROPPED_FIXES, Presence, REJECTIONS};
 use crate::service::traces::{self, Step};
-use crate::service::{now, off_async_threads};
-use crate::wire;
+use crate::service::{intake, now, off_async_threads};
 
 /// A fleet whose inputs never pause would never reach the end of its stream. One that is no
 /// further behind than this counts as current.
@@ -132,16 +130,14 @@ impl Worker<'_> {
         receipt: Receipt,
     ) -> Result<Result<Option<Applied>, Refusal>, Error> {
         let read = intake::read(self.instance, &self.session.bus, kind, message).await?;
-        let Decoded { input, plan_protobuf, command } = match read {
-            Ok(decoded) => decoded,
+        let resolved = read.and_then(|mut decoded| {
+            Ok((decoded.plan_protobuf.take(), decoded.resolve(self.fleet.plan())?))
+        });
+        let (plan_protobuf, input) = match resolved {
+            Ok((plan_protobuf, Some(input))) => (plan_protobuf, input),
+            Ok((_, None)) => return Ok(Ok(None)),
             Err(refusal) => return Ok(Err(refusal)),
         };
-        let input = match command.map(|command| wire::read_command(&command, self.fleet.plan())) {
-            Some(Ok(command)) => Some(Input::Command(Box::new(command))),
-            Some(Err(refusal)) => return Ok(Err(refusal)),
-            None => input,
-        };
-        let Some(input) = input else { return Ok(Ok(None)) };
         if let Input::Plan(plan) = &input
             && let Err(refusal) = self.check_against_map(plan).await
         {

@@ -3,7 +3,7 @@
 mod home;
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Stdio};
@@ -11,8 +11,8 @@ use std::time::{Duration, Instant};
 
 use self::home::{Home, port_in};
 use super::EngineUrl;
-use crate::service::local_broker::spawn_watchdog;
 use crate::service::printable;
+use crate::service::watchdog::Watchdog;
 
 /// It reads its map before it listens, which takes seconds for gigabytes.
 const START_TIMEOUT: Duration = Duration::from_secs(60);
@@ -21,7 +21,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(10);
 /// The server ends when this is dropped, and also when this process is killed.
 pub struct LocalEngine {
     server: Child,
-    watchdog: Option<Child>,
+    watchdog: Option<Watchdog>,
 }
 
 impl LocalEngine {
@@ -35,7 +35,7 @@ impl LocalEngine {
         let mut command = home.serve(folder, 0);
         command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log).process_group(0);
         let mut engine = Self { server: command.spawn()?, watchdog: None };
-        engine.watchdog = Some(spawn_watchdog(&engine.server)?);
+        engine.watchdog = Some(Watchdog::over(&engine.server)?);
         let began = Instant::now();
         loop {
             let log = fs::read(&log_path)?;
@@ -82,9 +82,5 @@ impl Drop for LocalEngine {
     fn drop(&mut self) {
         let _ = self.server.kill();
         let _ = self.server.wait();
-        if let Some(watchdog) = &mut self.watchdog {
-            let _ = watchdog.stdin.take().map(|mut stand_down| stand_down.write_all(b"\n"));
-            let _ = watchdog.wait();
-        }
     }
 }
