@@ -42,15 +42,15 @@ impl Broker {
 }
 
 /// Runs a command's async part, and does not wait for threads that are still reading or searching.
-pub fn block_on(work: impl Future<Output = Result<(), Error>>) -> Result<(), Error> {
+pub fn block_on<T>(work: impl Future<Output = Result<T, Error>>) -> Result<T, Error> {
     block_on_with(0, work)
 }
 
 /// As [`block_on`], for work that keeps up to `searches` threads busy for long.
-pub fn block_on_with(
+pub fn block_on_with<T>(
     searches: usize,
-    work: impl Future<Output = Result<(), Error>>,
-) -> Result<(), Error> {
+    work: impl Future<Output = Result<T, Error>>,
+) -> Result<T, Error> {
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .max_blocking_threads(searches + cores() + SPARE_THREADS)
         .enable_all()

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Error, files, solve};
+use super::{Error, files};
 use crate::model::{self, Plan, Recovery, Score};
 use crate::wire;
 
@@ -28,15 +28,15 @@ pub fn run(args: &Args) -> Result<(), Error> {
             "only one of the two can be standard input; name a file".to_owned(),
         ));
     }
-    let plan = solve::load(&args.plan)?;
+    let plan = files::read_plan(&args.plan)?;
     let Some(path) = &args.answer else { return files::print_line(&describe(&plan)) };
-    let refused = |refusal| Error::Refused { input: files::name(path), refusal };
+    let refused = |refusal| files::refused(path, refusal);
     let (answer, _) = wire::decode(&files::read(path)?, None).map_err(refused)?;
     let Recovery { score, carry_on_score, .. } =
         wire::judge_answer(&plan, &answer).map_err(refused)?;
-    let worse = if score.compare(&carry_on_score).is_gt() { ", which is better" } else { "" };
+    let remark = if score.compare(&carry_on_score).is_gt() { ", which is better" } else { "" };
     files::print_line(&format!(
-        "The answer keeps every rule, and what it claims is true.\nIts score:   {}\nCarrying on: {}{worse}",
+        "The answer keeps every rule, and what it claims is true.\nIts score:   {}\nCarrying on: {}{remark}",
         levels(score),
         levels(carry_on_score),
     ))

@@ -5,7 +5,8 @@ use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 
 use super::Error;
-use crate::wire::MAX_MESSAGE_BYTES;
+use crate::model::{Plan, Refusal};
+use crate::wire::{self, MAX_MESSAGE_BYTES};
 
 fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
@@ -19,6 +20,14 @@ pub fn is_keyboard(path: &Path) -> bool {
 /// What to call an input in a message.
 pub fn name(path: &Path) -> String {
     if is_standard_input(path) { "standard input".to_owned() } else { format!("{path:?}") }
+}
+
+pub fn refused(path: &Path, refusal: Refusal) -> Error {
+    Error::Refused { input: name(path), refusal }
+}
+
+pub fn unwritable(path: &Path, cause: io::Error) -> Error {
+    Error::failed(format!("cannot write {path:?}: {cause}"))
 }
 
 /// Reads a file, or standard input for `-`. It stops one byte past the limit on a message's size,
@@ -35,6 +44,18 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
         })
     };
     outcome.map(|_| bytes).map_err(|source| Error::Read { input: name(path), source })
+}
+
+pub fn read_plan(path: &Path) -> Result<Plan, Error> {
+    let refused = |refusal| refused(path, refusal);
+    let bytes = read(path)?;
+    if bytes.is_empty() {
+        let message = "it is empty; give a plan as JSON or protobuf";
+        return Err(refused(Refusal::new("malformed", message)));
+    }
+    let (message, _) = wire::decode(&bytes, None).map_err(refused)?;
+    drop(bytes);
+    wire::read_plan(message).map_err(refused)
 }
 
 /// Opens a file, or standard input for `-`, to be read bit by bit.

@@ -14,14 +14,18 @@ mod logging;
 mod progress;
 mod publish;
 mod record;
+mod render;
 mod replay;
 mod roads;
+mod search;
 mod secrets;
 mod serve;
 mod simulate;
 mod solve;
+mod svg;
 mod table;
 mod trackers;
+mod values;
 mod watch;
 
 use std::io::Write;

@@ -8,7 +8,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::broker::{self, Broker};
 use super::progress::Spinner;
-use super::{Error, files};
+use super::{Error, files, values};
 use crate::service::{Extent, Tape};
 use crate::wire::recording::{self, Direction, END_LINE, MAX_BYTES};
 
@@ -20,7 +20,7 @@ Examples:
   freshroute record north monday.jsonl --plan monday")]
 pub struct Args {
     /// The fleet to record, by default from its latest plan on
-    #[arg(value_parser = super::watch::fleet_name)]
+    #[arg(value_parser = values::fleet_name)]
     fleet: String,
     /// The file to write
     file: PathBuf,

@@ -35,14 +35,12 @@ impl RoadArgs {
     pub fn add_times(&self, plan: &mut Plan, source: &Path) -> Result<Option<RoadConfig>, Error> {
         let Some(config) = self.config()? else { return Ok(None) };
         let _spinner = Spinner::start("Asking OSRM for travel times");
-        let mut were_added = false;
-        broker::block_on(async {
+        let were_added = broker::block_on(async {
             let roads = Roads::new(&config).map_err(Error::failed)?;
-            were_added = roads.add_times(plan, PATIENCE).await.map_err(|unfit| match unfit {
-                Unfit::Refused(refusal) => Error::Refused { input: files::name(source), refusal },
+            roads.add_times(plan, PATIENCE).await.map_err(|unfit| match unfit {
+                Unfit::Refused(refusal) => files::refused(source, refusal),
                 Unfit::Failed(failure) => unanswered(&config, failure),
-            })?;
-            Ok(())
+            })
         })?;
         Ok(were_added.then_some(config))
     }

@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use async_nats::ServerAddr;
 use clap::ValueEnum;
-use clap::builder::{BoolishValueParser, RangedU64ValueParser};
+use clap::builder::BoolishValueParser;
 
 use super::Error;
 use super::broker::{self, Broker};
 use super::http::HttpArgs;
 use super::logging::LogArgs;
 use super::trackers::TrackerArgs;
+use super::values::{count, time, unless_zero};
 use crate::fleet::{self, Settings};
 use crate::model::Seconds;
 use crate::service::{self, Config, LocalBroker};
@@ -128,26 +129,27 @@ enum Output {
     Json,
 }
 
-pub fn time(
-    least: &'static str,
-    most: &'static str,
-) -> impl Fn(&str) -> Result<humantime::Duration, String> + Clone {
-    move |text| match [least, text, most].map(humantime::parse_duration) {
-        [Ok(least), Ok(time), Ok(most)] if (least..=most).contains(&time) => Ok(time.into()),
-        _ => Err(format!("give a number with a unit (ms, s, m, h or d), from {least} to {most}")),
-    }
-}
-
-fn count(most: u64) -> RangedU64ValueParser<usize> {
-    (1..=most).into()
-}
-
 fn shown(seconds: Seconds) -> humantime::Duration {
     Duration::from_secs_f64(seconds).into()
 }
 
-fn unless_zero(time: humantime::Duration) -> Option<Seconds> {
-    (!time.is_zero()).then(|| time.as_secs_f64())
+impl FleetArgs {
+    fn settings(&self, clock: Clock, roads: bool) -> Settings {
+        Settings {
+            clock: match clock {
+                Clock::Wall => fleet::Clock::Wall,
+                Clock::Event => fleet::Clock::Event,
+            },
+            incident_lifetime: self.incident_lifetime.as_secs_f64(),
+            silent_after: self.silent_after.as_secs_f64(),
+            release_after: self.release_after.as_secs_f64(),
+            min_lateness_gain: self.min_lateness_gain.as_secs_f64(),
+            approval: self.approval,
+            acknowledge_within: unless_zero(self.acknowledge_within),
+            min_eta_change: unless_zero(self.min_eta_change),
+            roads,
+        }
+    }
 }
 
 impl Args {
@@ -173,20 +175,7 @@ impl Args {
             max_fleets: self.max_fleets,
             retention: *self.retention,
             drain_timeout: *self.drain_timeout,
-            fleet: Settings {
-                clock: match self.clock {
-                    Clock::Wall => fleet::Clock::Wall,
-                    Clock::Event => fleet::Clock::Event,
-                },
-                incident_lifetime: self.fleet.incident_lifetime.as_secs_f64(),
-                silent_after: self.fleet.silent_after.as_secs_f64(),
-                release_after: self.fleet.release_after.as_secs_f64(),
-                min_lateness_gain: self.fleet.min_lateness_gain.as_secs_f64(),
-                approval: self.fleet.approval,
-                acknowledge_within: unless_zero(self.fleet.acknowledge_within),
-                min_eta_change: unless_zero(self.fleet.min_eta_change),
-                roads: roads.is_some(),
-            },
+            fleet: self.fleet.settings(self.clock, roads.is_some()),
             roads,
         })
     }

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::broker::{self, Broker};
-use super::{Error, files};
+use super::render::render;
+use super::{Error, files, values};
 use crate::service::{self, Event, Published};
 
 /// Print alerts, revisions, routes and rejections as they are published
@@ -15,7 +16,7 @@ Examples:
   freshroute watch north --history --format json")]
 pub struct Args {
     /// The fleet to watch [default: every fleet]
-    #[arg(value_parser = fleet_name)]
+    #[arg(value_parser = values::fleet_name)]
     fleet: Option<String>,
     /// Begin with what is stored: the latest outputs, and each driver's standing route
     #[arg(long)]
@@ -42,10 +43,6 @@ enum Format {
     Text,
     /// A line with its subject and message
     Json,
-}
-
-pub fn fleet_name(text: &str) -> Result<String, String> {
-    service::check_fleet_name(text).map(|()| text.to_owned()).map_err(|refusal| refusal.message)
 }
 
 pub fn run(args: &Args) -> Result<(), Error> {
@@ -87,7 +84,7 @@ async fn watch(args: &Args) -> Result<(), Error> {
 impl Format {
     fn print(self, output: &Published) -> Result<(), Error> {
         files::print_line(&match self {
-            Self::Text => service::render(output),
+            Self::Text => render(output),
             Self::Json => json_line(output),
         })
     }

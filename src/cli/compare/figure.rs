@@ -6,7 +6,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::Scheme;
 use super::layout::Layout;
-use super::marks::{self, INK, Service, escape, text};
+use super::marks::{self, Service};
+use crate::cli::svg::{self, INK, escape, text};
 use crate::cli::table::is_late;
 use crate::model::{LocationIndex, Plan, Point, Schedule, Score};
 
@@ -27,9 +28,7 @@ pub fn draw(plan: &Plan, schemes: &[Scheme; 2]) -> String {
     let bottom = HEADER + 2.0 * MARGIN + layout.extent.north * (PANEL - 2.0 * MARGIN);
     let (width, height) = (2.0 * PANEL, (bottom + FOOTER).ceil());
     let mut parts = vec![
-        format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="sans-serif" fill="{INK}">"#
-        ),
+        svg::opening_tag(width, height),
         "<title>Disruption recovery and global rescheduling</title>".to_owned(),
         format!(r#"<rect width="{width}" height="{height}" fill="white"/>"#),
         format!(
@@ -99,7 +98,7 @@ impl Panel<'_> {
                 let Some(to) = leg.1.map(place).or(vehicle.end) else { continue };
                 let ends = [leg.0.map_or(vehicle.start, place), to].map(|end| self.at(end));
                 let is_new = !present.contains(&leg);
-                let arrow = marks::leg(ends, self.radius(), marks::colour(index), is_new);
+                let arrow = marks::leg(ends, self.radius(), svg::colour(index), is_new);
                 // All ways home meet in one place, and at full strength would hide the rest.
                 let is_last = leg.1.is_none();
                 arrows.push(if is_last {
@@ -148,7 +147,7 @@ impl Panel<'_> {
             depots.into_iter().map(|depot| marks::depot(self.at(depot), self.radius())).collect();
         let mut labelled = HashSet::new();
         for (index, vehicle) in vehicles.iter().enumerate() {
-            let (mut at, colour) = (self.at(vehicle.start), marks::colour(index));
+            let (mut at, colour) = (self.at(vehicle.start), svg::colour(index));
             // A vehicle at a customer sits on the rim, and leaves the name in sight.
             let is_under = |place| self.at(place).minus(at).length() < LABELLED_RADIUS;
             if self.is_labelled() && self.plan.orders.iter().any(|order| is_under(order.location)) {
@@ -171,7 +170,7 @@ fn legend(y: f64, is_map: bool) -> Vec<String> {
         marks::leg([pixel(at.east - 24.0, y), pixel(at.east + 18.0, y)], 7.0, INK, is_new)
     };
     let entries: [(&str, &dyn Fn(Point) -> String); 9] = [
-        ("vehicle", &|at| marks::vehicle(at, LABELLED_RADIUS, marks::colour(0))),
+        ("vehicle", &|at| marks::vehicle(at, LABELLED_RADIUS, svg::colour(0))),
         ("depot", &|at| marks::depot(at, 8.0)),
         ("on time", &|at| customer(at, Service::OnTime, false)),
         ("late", &|at| customer(at, Service::Late, false)),

@@ -1,12 +1,7 @@
 //! The symbols of a figure, as SVG.
 
+use crate::cli::svg::INK;
 use crate::model::Point;
-use crate::service::printable;
-
-pub const INK: &str = "#222";
-/// Okabe and Ito's colours, which colour-blind readers can tell apart, with a brown for their yellow.
-const COLOURS: [&str; 8] =
-    ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7a5c00", "#555555"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Service {
@@ -14,22 +9,6 @@ pub enum Service {
     Late,
     Unserved,
     Done,
-}
-
-pub fn colour(vehicle: usize) -> &'static str {
-    COLOURS[vehicle % COLOURS.len()]
-}
-
-/// Users' text, safe between tags.
-pub fn escape(text: &str) -> String {
-    (printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"))
-        .replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
-}
-
-/// `north` counts down the page here, as SVG's y does.
-pub fn text(at: Point, size: f64, style: &str, words: &str) -> String {
-    let (x, y, words) = (at.east, at.north + 0.35 * size, escape(words));
-    format!(r#"<text x="{x:.1}" y="{y:.1}" font-size="{size}" {style}>{words}</text>"#)
 }
 
 fn circle(at: Point, radius: f64, fill: &str, stroke: &str) -> String {

@@ -2,12 +2,12 @@
 
 mod figure;
 mod layout;
-pub(super) mod marks;
+mod marks;
 mod report;
 
 use std::path::{Path, PathBuf};
 
-use super::solve::{AlgorithmName, ObjectiveName, SearchFlags, load, unanswerable};
+use super::search::{AlgorithmName, ObjectiveName, SearchFlags, unanswerable};
 use super::{Error, files};
 use crate::model::{Plan, Recovery};
 
@@ -56,7 +56,7 @@ pub fn run(args: &Args) -> Result<(), Error> {
     if args.svg.as_deref().and_then(real).is_some_and(|svg| Some(svg) == real(&args.plan)) {
         return Err(Error::Usage("--svg names the plan itself; give another file".to_owned()));
     }
-    let plan = load(&args.plan)?;
+    let plan = files::read_plan(&args.plan)?;
     let recover = |algorithm| scheme(args, &plan, algorithm, ObjectiveName::Recover);
     let shown =
         [recover(args.algorithm)?, scheme(args, &plan, args.algorithm, ObjectiveName::Reschedule)?];
@@ -76,7 +76,7 @@ pub fn run(args: &Args) -> Result<(), Error> {
     let printed = files::print_line(report::describe(&plan, &shown, &others).trim_end());
     if let Some(path) = &args.svg {
         std::fs::write(path, figure::draw(&plan, &shown) + "\n")
-            .map_err(|cause| Error::failed(format!("cannot write {path:?}: {cause}")))?;
+            .map_err(|cause| files::unwritable(path, cause))?;
     }
     printed
 }

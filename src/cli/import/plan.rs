@@ -100,7 +100,7 @@ pub fn run(args: &Args) -> Result<(), Error> {
     let problem = files::read(&args.file)?;
     let solution = args.solution.as_deref().map(files::read).transpose()?;
     let imported = wire::import_plan(&problem, solution.as_deref(), &settings)
-        .map_err(|refusal| Error::Refused { input: files::name(&args.file), refusal })?;
+        .map_err(|refusal| files::refused(&args.file, refusal))?;
     for note in &imported.notes {
         files::print_note(&format!("note: {note}"));
     }

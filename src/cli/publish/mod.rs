@@ -13,7 +13,7 @@ use tokio::sync::mpsc;
 
 use self::source::Piece;
 use super::broker::{self, Broker};
-use super::{Error, files};
+use super::{Error, files, values};
 use crate::model::Refusal;
 use crate::service::{self, ALL, Client, Event, InputKind, Payload, Published};
 use crate::wire::Encoding;
@@ -66,8 +66,7 @@ struct Envelope<'a> {
 
 fn destination(text: &str) -> Result<Destination, String> {
     let mut parts = text.splitn(3, '.');
-    let fleet = parts.next().unwrap_or_default().to_owned();
-    service::check_fleet_name(&fleet).map_err(|refusal| refusal.message)?;
+    let fleet = values::fleet_name(parts.next().unwrap_or_default())?;
     let kind = parts.next().map(|kind| InputKind::named(kind, parts.next())).transpose();
     Ok(Destination { fleet, kind: kind.map_err(|refusal| refusal.message)? })
 }

@@ -82,8 +82,7 @@ fn load(path: &Path) -> Result<Recording, Error> {
     let mut bytes = Vec::new();
     let read = files::open(path)?.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes);
     read.map_err(|source| Error::Read { input: files::name(path), source })?;
-    recording::read(&bytes).map_err(|Refusal { code, message }| Error::Refused {
-        input: files::name(path),
-        refusal: Refusal::new(code, printable(&message)),
+    recording::read(&bytes).map_err(|Refusal { code, message }| {
+        files::refused(path, Refusal::new(code, printable(&message)))
     })
 }

@@ -6,9 +6,10 @@ use serde_json::Value;
 
 use super::facts::{self, Facts};
 use super::words;
+use crate::cli::render;
 use crate::fleet::{Clock, Input};
 use crate::model::UnixTime;
-use crate::service::{self, Event, recorded_input, recorded_output};
+use crate::service::{Event, recorded_input, recorded_output};
 use crate::wire::recording::{Direction, Entry};
 use crate::wire::{self, proto};
 
@@ -97,7 +98,7 @@ fn input<'a>(entry: &'a Entry, facts: &Facts) -> Option<Moment<'a>> {
 
 fn output<'a>(entry: &'a Entry, previous: Option<&Moment>, facts: &Facts) -> Moment<'a> {
     let (event, mut names) = (recorded_output(entry), Names::default());
-    let (mut own_time, mut lines) = service::describe(&entry.subject, &event);
+    let (mut own_time, mut lines) = render::describe(&entry.subject, &event);
     match &event {
         Event::Revision(revision) => names.collect_changed(revision, facts),
         Event::Unreadable(_) if entry.message.is_some() => {

@@ -7,9 +7,10 @@ use super::comparison::{Comparison, Row};
 use super::filter::Shown;
 use super::moment::{self, Moment};
 use super::summary::{self, Figure};
+use crate::cli::render::clock;
 use crate::cli::{Error, files};
 use crate::model::UnixTime;
-use crate::service::{clock, printable, printable_json};
+use crate::service::{printable, printable_json};
 use crate::wire::{self, recording::Recording};
 
 const CANNOT_KNOW: &str = "A replay cannot know how drivers would have followed other routes. \

@@ -185,19 +185,23 @@ impl Rerun<'_> {
     fn collect(&mut self) {
         for output in self.fleet.take_outputs() {
             let Some(plan) = self.fleet.plan() else { return };
-            if let Output::Alert(alert) = &output {
-                self.publish("alert", &wire::write_alert(plan, alert));
-            } else if let Output::Revision(revision) = &output {
-                let mut revision = wire::write_revision(plan, revision);
-                revision.revision = revision.revision.saturating_add(self.earlier);
-                self.note_agreement(&revision);
-                self.publish("revision", &revision);
-            } else if let Output::Proposal(proposal) = &output {
-                self.own_proposal = proposal.number;
-                self.publish("proposal", &wire::write_proposal(plan, proposal));
-            } else if let Output::Result(mut result) = output {
-                result.outcome = result.outcome.map(|number| number.saturating_add(self.earlier));
-                self.publish("result", &wire::write_command_result(plan, &result));
+            match output {
+                Output::Alert(alert) => self.publish("alert", &wire::write_alert(plan, &alert)),
+                Output::Revision(revision) => {
+                    let mut revision = wire::write_revision(plan, &revision);
+                    revision.revision = revision.revision.saturating_add(self.earlier);
+                    self.note_agreement(&revision);
+                    self.publish("revision", &revision);
+                }
+                Output::Proposal(proposal) => {
+                    self.own_proposal = proposal.number;
+                    self.publish("proposal", &wire::write_proposal(plan, &proposal));
+                }
+                Output::Result(mut result) => {
+                    result.outcome = result.outcome.map(|it| it.saturating_add(self.earlier));
+                    self.publish("result", &wire::write_command_result(plan, &result));
+                }
+                Output::Eta(_) => {}
             }
         }
     }

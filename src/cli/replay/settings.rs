@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::facts::Facts;
 use crate::cli::roads::RoadArgs;
-use crate::cli::serve::time;
+use crate::cli::values::{time, unless_zero};
 use crate::cli::{Error, files};
 use crate::fleet::{Clock, Settings};
 use crate::model::Seconds;
@@ -89,7 +89,7 @@ impl RerunArgs {
             *setting = time.map_or(*setting, |time| time.as_secs_f64());
         }
         if let Some(time) = given.acknowledge_within {
-            fleet.acknowledge_within = (!time.is_zero()).then(|| time.as_secs_f64());
+            fleet.acknowledge_within = unless_zero(time);
         }
         (fleet.approval, fleet.min_eta_change) = (given.approval, None);
         let usual_limit = given.iterations.is_none().then_some(usual.time_limit);

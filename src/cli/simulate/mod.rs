@@ -98,11 +98,10 @@ pub fn run(args: &Args) -> Result<(), Error> {
     if args.trace {
         return trace(args);
     }
-    let unwritable = |path, cause| Error::failed(format!("cannot write {path:?}: {cause}"));
     if let Some(path) = &args.plot {
         // Found out now, and not after minutes of work.
         let file = std::fs::File::options().create(true).append(true).open(path);
-        file.map_err(|cause| unwritable(path, cause))?;
+        file.map_err(|cause| files::unwritable(path, cause))?;
     }
     let cases = args.cases();
     let summary = Summary::new(args, &cases, &batch::run(args, &cases)?);
@@ -114,7 +113,8 @@ pub fn run(args: &Args) -> Result<(), Error> {
     // The file is written even if nobody reads the table to its end.
     let printed = files::print_line(&text);
     if let Some(path) = &args.plot {
-        std::fs::write(path, plot::draw(&summary)).map_err(|cause| unwritable(path, cause))?;
+        std::fs::write(path, plot::draw(&summary))
+            .map_err(|cause| files::unwritable(path, cause))?;
     }
     printed
 }

@@ -2,7 +2,7 @@
 
 use super::names::Named;
 use super::summary::{MEASURES, Measure, Row, Summary};
-use crate::cli::compare::marks::{self, INK, colour};
+use crate::cli::svg::{self, INK, colour};
 use crate::model::Point;
 
 const COLUMNS: usize = 4;
@@ -29,9 +29,7 @@ pub fn draw(summary: &Summary) -> String {
     let height = HEADER + tier * MEASURES.len().div_ceil(COLUMNS) as f64 + GAP;
     let kind = methods.first().map_or("", |row| row.case.kind.title());
     let mut parts = vec![
-        format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="sans-serif" fill="{INK}">"#
-        ),
+        svg::opening_tag(width, height),
         format!("<title>{kind} in closed loop</title>"),
         rectangle(0.0, 0.0, width, height, "white"),
         text(NAMES, 24.0, 18.0, BOLD, &format!("{kind} in closed loop")),
@@ -80,7 +78,7 @@ fn panel(measure: &Measure, stocks: &[&[Row]], left: f64, top: f64, pitch: f64) 
 }
 
 fn text(east: f64, north: f64, size: f64, style: &str, words: &str) -> String {
-    marks::text(Point { east, north }, size, style, words)
+    svg::text(Point { east, north }, size, style, words)
 }
 
 fn rectangle(x: f64, y: f64, width: f64, height: f64, fill: &str) -> String {

@@ -17,9 +17,8 @@ use self::outlet::Outlet;
 use self::report::Report;
 use self::state::State;
 use crate::cli::broker::{self, Broker};
-use crate::cli::{Error, files};
+use crate::cli::{Error, files, values};
 use crate::model::UnixTime;
-use crate::service;
 use crate::wire::feeds::{self, Feed, Format, Options};
 
 /// Of a feed with all its pages. A state's work zones take some tens of megabytes.
@@ -43,7 +42,7 @@ pub struct Args {
     #[arg(long, ignore_case = true)]
     format: Option<Format>,
     /// Send the incidents to this fleet, or to all, instead of printing them
-    #[arg(long, value_name = "FLEET", value_parser = fleet)]
+    #[arg(long, value_name = "FLEET", value_parser = values::fleet_name)]
     publish: Option<String>,
     /// Keep polling at this interval, and give only what changed
     #[arg(long, value_name = "TIME", value_parser = humantime::parse_duration)]
@@ -77,10 +76,6 @@ pub struct Args {
     header: Vec<String>,
     #[command(flatten)]
     broker: Broker,
-}
-
-fn fleet(name: &str) -> Result<String, String> {
-    service::check_fleet_name(name).map(|()| name.to_owned()).map_err(|refusal| refusal.message)
 }
 
 fn timestamp(text: &str) -> Result<Timestamp, &'static str> {
