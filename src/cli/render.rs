@@ -34,8 +34,9 @@ fn revision_lines(revision: &proto::Revision) -> Vec<String> {
         if before == after { format!("{after} min") } else { format!("{before} to {after} min") };
     let (number, plan, told) = (revision.revision, &revision.plan, revision.drivers.len());
     let drivers = if told == 1 { "driver" } else { "drivers" };
+    let of_plan = if plan.is_empty() { String::new() } else { format!(" of {plan}") };
     let mut lines =
-        vec![format!("revision {number} of {plan}: lateness {lateness}, {told} {drivers} told")];
+        vec![format!("revision {number}{of_plan}: lateness {lateness}, {told} {drivers} told")];
     lines.extend(revision.causes.iter().map(|cause| format!("cause: {}", cause.message)));
     lines.extend(revision.transfers.iter().map(|moved| {
         let [from, to] = [&moved.from_vehicle, &moved.to_vehicle]

@@ -57,8 +57,11 @@ async fn watch(args: &Args) -> Result<(), Error> {
     // First, so that nothing falls between what is stored and what is live.
     let mut live = client.subscribe(fleet).await.map_err(Error::failed)?;
     files::print_note(&format!("Watching {}. Ctrl-C ends it.", fleet.unwrap_or("every fleet")));
-    let stored =
-        if args.history { client.stored(fleet).await.map_err(Error::failed)? } else { Vec::new() };
+    let stored = if args.history {
+        client.stored(fleet, args.etas).await.map_err(Error::failed)?
+    } else {
+        Vec::new()
+    };
     let mut left = args.count.unwrap_or(usize::MAX);
     let mut shown = HashSet::new();
     let is_wanted = |output: &Published| match (&output.event, &args.driver) {

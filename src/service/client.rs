@@ -131,9 +131,14 @@ impl Client {
     }
 
     /// The latest outputs that the streams hold, oldest first. That includes each driver's route.
-    pub async fn stored(&self, fleet: Option<&str>) -> Result<Vec<Published>, Error> {
+    pub async fn stored(
+        &self,
+        fleet: Option<&str>,
+        with_etas: bool,
+    ) -> Result<Vec<Published>, Error> {
         let mut stored = Vec::new();
-        for (stream, rest) in [(&self.bus.outputs, "*"), (&self.bus.routes, "driver.*")] {
+        let outputs = if with_etas { ">" } else { "*" };
+        for (stream, rest) in [(&self.bus.outputs, outputs), (&self.bus.routes, "driver.*")] {
             let selection =
                 Selection { filter: self.filter(fleet, rest)?, after: 0, headers_only: false };
             let mut reader = Reader::start(&self.bus, stream, selection);

@@ -53,7 +53,7 @@ pub use page::Tiles;
 pub use printable::{printable, printable_json};
 pub use rejections::write_refusal;
 pub use roads::{LocalEngine, RoadConfig, Roads, Unfit};
-pub use subjects::{ALL, InputKind, Prefix, check_fleet_name};
+pub use subjects::{ALL, InputKind, Prefix, check_addressee, check_fleet_name};
 pub use tape::{Extent, Tape, recorded_input, recorded_output};
 pub use traces::OtlpEndpoint;
 

@@ -152,7 +152,7 @@ impl InputKind {
                 let given = sender.map_or(kind.to_owned(), |id| format!("{kind}.{id}"));
                 let message = format!(
                     "subject: {given:?} is no kind of input; \
-                     after the fleet's name put plan, gps.<id>, owntracks.<id>, incident or report.<id>"
+                     after the fleet's name put plan, gps.<id>, owntracks.<id>, incident, report.<id> or command"
                 );
                 Err(Refusal::new("unknown_subject", message))
             }

@@ -67,7 +67,8 @@ impl Traces {
             KeyValue::new("service.version", env!("CARGO_PKG_VERSION")),
             KeyValue::new("service.instance.id", instance.to_owned()),
         ]);
-        if std::env::var_os("OTEL_SERVICE_NAME").is_none() {
+        let attributes = std::env::var("OTEL_RESOURCE_ATTRIBUTES").unwrap_or_default();
+        if std::env::var_os("OTEL_SERVICE_NAME").is_none() && !attributes.contains("service.name") {
             resource = resource.with_service_name("freshroute");
         }
         let provider = SdkTracerProvider::builder()

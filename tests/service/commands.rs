@@ -46,6 +46,16 @@ async fn watch_tells_what_publish_set_off_and_prints_no_escape() {
     let first: Value = serde_json::from_str(json.lines().next().unwrap()).unwrap();
     assert_eq!(first["subject"], "freshroute.out.north.revision");
     assert_eq!((number(&first["message"]["revision"]), json.lines().count()), (1, 5));
+    let stored = |flags: &[&str]| {
+        Process::start(&mut command(
+            &stage.broker,
+            &[&["watch", "north", "--history"], flags].concat(),
+        ))
+    };
+    stored(&["--etas"]).line_with("eta of b1").await;
+    let one_driver = stored(&["--driver", "b-driver"]);
+    one_driver.line_with("route 2 for b-driver").await;
+    assert!(!one_driver.log().contains("a-driver") && !one_driver.log().contains("revision"));
     assert!(!(json + &watch.log()).contains(['\u{1b}', '\u{9b}', '\u{202e}']));
 }
 

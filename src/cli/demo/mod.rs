@@ -15,7 +15,7 @@ use self::morning::{Morning, PATIENCE};
 use super::http::TileArgs;
 use super::{Error, broker, files};
 use crate::fleet::{Clock, Settings};
-use crate::service::{self, Client, Config, Credentials, LocalBroker, Prefix};
+use crate::service::{self, Client, Config, Credentials, InputKind, LocalBroker, Prefix};
 
 /// Plenty for six vans, and short enough for the whole morning to pass in seconds.
 const TIME_LIMIT: Duration = Duration::from_millis(250);
@@ -55,7 +55,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Error> {
-    service::check_fleet_name(&args.fleet)
+    service::check_addressee(&args.fleet, &InputKind::Plan)
+        .and_then(|()| service::check_fleet_name(&args.fleet))
         .map_err(|refusal| Error::Usage(refusal.message.replace("subject:", "--fleet:")))?;
     broker::block_on(async {
         let interrupted = broker::stop_signal()?;

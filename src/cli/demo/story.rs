@@ -2,7 +2,7 @@
 
 use crate::cli::{Error, files};
 use crate::model::UnixTime;
-use crate::service::Event;
+use crate::service::{Event, printable};
 use crate::sim::{Jam, Outcome};
 use crate::wire::{self, proto};
 
@@ -64,7 +64,9 @@ impl Story {
                 self.route_changes += 1;
                 let mut lines = update.changes.iter().map(|change| change.message.as_str());
                 tell(now, &format!("to van {}", update.vehicle), lines.next().unwrap_or_default())?;
-                lines.try_for_each(|line| files::print_line(&format!("{:19}{line}", "")))
+                lines.try_for_each(|line| {
+                    files::print_line(&format!("{:19}{}", "", printable(line)))
+                })
             }
             Event::Proposal(proposal) => {
                 tell(now, &format!("proposal {}", proposal.proposal), &proposal.message)
@@ -98,7 +100,7 @@ impl Story {
 }
 
 fn tell(time: UnixTime, who: &str, news: &str) -> Result<(), Error> {
-    files::print_line(&format!("{}  {who:12}{news}", clock(time)))
+    files::print_line(&format!("{}  {who:12}{}", clock(time), printable(news)))
 }
 
 fn clock(time: UnixTime) -> String {

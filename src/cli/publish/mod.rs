@@ -25,7 +25,7 @@ const REMEMBERED_LINES: usize = 100_000;
 /// Messages that are read ahead of the one being sent.
 const READ_AHEAD: usize = 4;
 
-/// Send a plan, fixes, incidents or reports to the service
+/// Send a plan, fixes, incidents, reports or commands to the service
 #[derive(clap::Args)]
 #[command(after_help = r#"Examples:
   freshroute publish north.plan examples/plan.json
@@ -35,7 +35,7 @@ const READ_AHEAD: usize = 4;
 With only a fleet's name, each JSON line says what it is:
   {"kind": "gps", "sender": "van-1", "message": {"time": "2026-01-05T08:00:00Z", ...}}"#)]
 pub struct Args {
-    /// FLEET.plan, FLEET.gps.ID, FLEET.incident, FLEET.report.ID or FLEET; the ID as plain text
+    /// FLEET.plan, FLEET.gps.ID, FLEET.incident, FLEET.report.ID, FLEET.command or FLEET; the ID as plain text
     #[arg(value_parser = destination)]
     to: Destination,
     /// One message as JSON or protobuf, or JSON lines, or a JSON array; - for standard input

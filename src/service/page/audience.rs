@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::convert::Infallible;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
-use std::time::Duration;
 
 use axum::body::Body;
 use axum::extract::{Path, State};
@@ -18,8 +17,6 @@ use super::{Failure, Page, unavailable};
 
 /// A quarter of the listener's connections, so that probes and scrapes always get one.
 const MAX_VIEWERS: usize = 128;
-/// A stream ends cleanly before its connection would be cut, and the page opens another.
-const STREAM_LIFETIME: Duration = Duration::from_secs(240);
 
 pub struct Audience {
     seats: Arc<Semaphore>,
@@ -33,6 +30,7 @@ impl Default for Audience {
     }
 }
 
+/// The stream lasts until the listener ends its connection, and the page then opens another.
 pub async fn follow(
     State(page): State<Arc<Page>>,
     Path(fleet): Path<String>,
@@ -45,13 +43,12 @@ pub async fn follow(
     let mut frames = broadcast.frames.clone();
     frames.mark_changed();
     let viewer = Viewer { frames, entries_sent: 0, _broadcast: broadcast, _seat: seat };
-    let events = viewer.events().take_until(tokio::time::sleep(STREAM_LIFETIME));
     let headers = [
         (header::CONTENT_TYPE, "text/event-stream"),
         // Or else nginx holds events back.
         (HeaderName::from_static("x-accel-buffering"), "no"),
     ];
-    Ok((headers, Body::from_stream(events.map(Ok::<_, Infallible>))))
+    Ok((headers, Body::from_stream(viewer.events().map(Ok::<_, Infallible>))))
 }
 
 impl Page {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use tokio::sync::watch;
 use tokio::task::JoinSet;
-use tokio::time::{Instant, sleep, sleep_until, timeout};
+use tokio::time::{Instant, sleep, timeout};
 
 use crate::service::bus::{Batch, Reader, Selection, Stored};
 use crate::service::{Client, Error, Event, Instance, off_async_threads};
@@ -15,8 +15,8 @@ use crate::wire::{self, Encoding, proto};
 
 /// Between two views, and between two tries after a failure.
 const INTERVAL: Duration = Duration::from_secs(1);
-/// A view that takes long is asked for less often, so that a page takes a fifth of its fleet's
-/// time at most. A page that hears nothing for 20 s connects again.
+/// A view that takes long is asked for less often, so that pages leave its fleet most of its
+/// time. A page that hears nothing for 20 s connects again.
 const REST_PER_VIEW: u32 = 4;
 const LONGEST_REST: Duration = Duration::from_secs(8);
 /// A takeover lasts no longer.
@@ -78,18 +78,18 @@ impl Source<'_> {
     async fn views(&self) {
         loop {
             let began = Instant::now();
-            let (present, rest) = match self.view().await {
+            let present = match self.view().await {
                 Ok(view) => {
                     let json = off_async_threads(|| wire::encode(&view, Encoding::Json));
-                    (event("view", 0, &json), began.elapsed() * REST_PER_VIEW)
+                    event("view", 0, &json)
                 }
                 Err(reason) => {
                     let json = serde_json::Value::from(reason).to_string();
-                    (event("trouble", 0, json.as_bytes()), INTERVAL)
+                    event("trouble", 0, json.as_bytes())
                 }
             };
             self.frame.send_modify(|frame| frame.present = Some(present));
-            sleep_until(began + rest.clamp(INTERVAL, LONGEST_REST)).await;
+            sleep((began.elapsed() * REST_PER_VIEW).clamp(INTERVAL, LONGEST_REST)).await;
         }
     }
 

@@ -29,7 +29,13 @@ impl FromStr for TileUrl {
         let is_whole = ["{z}", "{x}", "y}"].iter().all(|name| template.contains(name));
         let url = reqwest::Url::parse(&template.replace("{s}.", SUBDOMAIN)).ok();
         let origin = (url.filter(|url| matches!(url.scheme(), "http" | "https")))
-            .map(|url| url.origin().ascii_serialization().replace(SUBDOMAIN, "*."));
+            .map(|url| url.origin().ascii_serialization());
+        // A policy takes a wildcard only for the whole of a host's first part.
+        let origin =
+            origin.map(|origin| match (origin.split_once("://"), origin.split_once(SUBDOMAIN)) {
+                (Some((scheme, _)), Some((_, domain))) => format!("{scheme}://*.{domain}"),
+                _ => origin.clone(),
+            });
         let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"*.-:/".contains(&byte);
         match origin {
             Some(origin) if is_whole && !others.contains('{') && origin.bytes().all(is_plain) => {
@@ -59,7 +65,7 @@ mod tests {
     #[test]
     fn only_the_origin_of_a_tile_url_reaches_the_policy() {
         let origin = |text: &str| text.parse::<TileUrl>().ok().map(|url| url.origin);
-        let keyed = origin("https://{s}.tiles.example/{z}/{x}/{-y}{r}.png?key=1; script-src *");
+        let keyed = origin("https://mt{s}.tiles.example/{z}/{x}/{-y}{r}.png?key=1; script-src *");
         assert_eq!(keyed.as_deref(), Some("https://*.tiles.example"));
         assert_eq!(origin("http://localhost:80/{z}/{x}/{y}").as_deref(), Some("http://localhost"));
         for bad in [

@@ -49,12 +49,12 @@ pub async fn pass(
         (StatusCode::GATEWAY_TIMEOUT, words.to_owned())
     })?;
     let result = result.map_err(unavailable)?.ok_or_else(|| {
-        (StatusCode::CONFLICT, format!("{fleet} has no plan, and so no proposal."))
+        (StatusCode::CONFLICT, format!("{fleet} is not being planned, and has no proposal."))
     })?;
     Ok(json(wire::encode(&result, Encoding::Json)))
 }
 
-/// None: the fleet has no plan.
+/// None: the fleet has no plan, or its planning is suspended.
 async fn command(
     client: &Client,
     fleet: &str,

@@ -57,13 +57,17 @@ impl Worker<'_> {
     }
 
     pub(super) async fn commit(&mut self) -> Result<(), Error> {
-        let Pending { letters, alerts, proposals, revisions } = std::mem::take(&mut self.pending);
+        let Pending { letters, alerts, proposals, mut revisions } =
+            std::mem::take(&mut self.pending);
         let copied = self.sharing.copied(&self.instance.board.borrow());
         let state = Saved { fleet: self.fleet.state(), copied };
         let revision = self.fleet.revision();
         let record = Record { revision, input: self.input, state, outbox: letters };
         let span = revisions.last().map_or_else(Span::current, |last| last.span.clone());
-        self.journal.commit(record).instrument(span).await?;
+        if let Err(error) = self.journal.commit(record).instrument(span).await {
+            revisions.iter_mut().for_each(|decided| decided.step.fail("commit_failed"));
+            return Err(error);
+        }
         for kind in alerts {
             ALERTS.counter(&[("kind", kind)]).increment(1);
         }

@@ -2,7 +2,7 @@
 
 /** @import { CommandResult, Directory } from "./messages.js" */
 
-/** The service says something at least every 8 seconds. */
+/** The service says something at least every 13 seconds. */
 const SILENCE_MS = 20_000;
 const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 5_000;
@@ -58,13 +58,17 @@ export async function decide(fleet, proposal, verdict) {
 export async function follow(fleet, signal, onEvent, onFailure) {
   let wait = FIRST_RETRY_MS;
   while (!signal.aborted) {
+    let wasLive = false;
     try {
       await listen(fleet, signal, (kind, id, json) => {
         wait = FIRST_RETRY_MS;
+        wasLive = true;
         if (!signal.aborted) onEvent(kind, id, json);
       });
     } catch (error) {
-      if (!signal.aborted) onFailure(error);
+      // The service ends every connection after some minutes, which is no news to the reader.
+      const isRoutine = wasLive && error instanceof TypeError;
+      if (!signal.aborted && !isRoutine) onFailure(error);
     }
     await new Promise((resume) => setTimeout(resume, wait * (0.5 + Math.random())));
     wait = Math.min(2 * wait, LONGEST_RETRY_MS);
