@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
-use super::{Dice, write_position};
+use super::Dice;
 use crate::model::{LatLng, LocalFrame, Point, Refusal, Seconds, UnixTime};
 use crate::solver;
 use crate::wire::{self, proto};
@@ -65,7 +65,7 @@ impl City {
         let dice = &mut Dice::seed_from_u64(self.seed);
         let mut plan = self.districts(dice);
         for (location, &site) in plan.locations.iter_mut().zip(sites) {
-            location.position = Some(write_position(site));
+            location.position = Some(site.into());
         }
         let layers = vec![proto::Layer { seconds, ..Default::default() }];
         plan.network = Some(proto::Network { layers, ..Default::default() });
@@ -99,7 +99,7 @@ impl City {
             id: id.into(),
             spoilage_cost_per_hour,
         };
-        let position = Some(write_position(self.depot));
+        let position = Some(self.depot.into());
         let mut plan = proto::Plan {
             id: format!("morning-{}", self.seed),
             start_time: Some(wire::timestamp(self.start_time)),
@@ -148,7 +148,7 @@ impl City {
         let street = STREETS.choose(dice).unwrap_or(&STREETS[0]);
         proto::Location {
             id: id.to_owned(),
-            position: Some(write_position(LocalFrame::around(self.depot).position(point))),
+            position: Some(LocalFrame::around(self.depot).position(point).into()),
             label: format!("{} {street} Street", dice.random_range(1..100)),
         }
     }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, VecDeque};
 use rand::RngExt;
 
 use super::way::{Paces, Way};
-use super::{Dice, Jam, position_of, write_position};
+use super::{Dice, Jam, position_of};
 use crate::model::{LatLng, LocalFrame, Point, Seconds, UnixTime};
 use crate::wire::proto::report::Kind;
 use crate::wire::{self, proto};
@@ -120,7 +120,7 @@ impl Driver {
         let seen = LocalFrame::around(self.position).position(Point { east, north });
         proto::Position {
             time: Some(wire::timestamp(now)),
-            position: Some(write_position(seen)),
+            position: Some(seen.into()),
             heading_deg: self.way.as_ref().and_then(|way| way.heading(self.position)),
             ..Default::default()
         }

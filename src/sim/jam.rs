@@ -1,6 +1,5 @@
 //! Traffic as it really is, and as a feed tells of it.
 
-use super::write_position;
 use crate::model::{LatLng, UnixTime};
 use crate::wire::{self, proto};
 
@@ -40,8 +39,7 @@ impl Jam {
     }
 
     pub fn incident(&self, time: UnixTime) -> proto::Incident {
-        let area =
-            proto::Circle { center: Some(write_position(self.center)), radius_m: self.radius_m };
+        let area = proto::Circle { center: Some(self.center.into()), radius_m: self.radius_m };
         proto::Incident {
             id: self.id.clone(),
             time: Some(wire::timestamp(time)),

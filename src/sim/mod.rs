@@ -23,10 +23,6 @@ use crate::wire::proto;
 /// Its sequence is fixed by its specification, so a seed gives the same day in every version.
 type Dice = rand_xoshiro::Xoshiro256PlusPlus;
 
-fn write_position(position: LatLng) -> proto::LatLng {
-    proto::LatLng { latitude: position.latitude, longitude: position.longitude }
-}
-
 fn position_of(location: &proto::Location) -> Option<LatLng> {
     location.position.map(|position| LatLng::new(position.latitude, position.longitude))
 }

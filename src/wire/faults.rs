@@ -75,6 +75,13 @@ impl Display for Quoted<'_> {
     }
 }
 
+/// What serde_json says is wrong, without the line and column that it appends.
+pub fn json_cause(error: &serde_json::Error) -> String {
+    let mut message = error.to_string();
+    message.truncate(message.rfind(" at line ").unwrap_or(message.len()));
+    message
+}
+
 #[derive(Default)]
 pub struct Faults {
     listed: Vec<String>,

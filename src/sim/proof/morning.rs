@@ -9,7 +9,7 @@ use super::luck::{self, Stream};
 use super::method::search;
 use super::settings::*;
 use crate::model::{LatLng, LocalFrame, Period, Plan, Point, Quantity, Refusal, Route};
-use crate::sim::{Dice, write_position};
+use crate::sim::Dice;
 use crate::wire::{self, proto};
 
 /// For each order. It keeps planning to a fraction of a second for twenty vans.
@@ -63,7 +63,7 @@ fn order_book(seed: u64, vans: usize) -> proto::Plan {
     let frame = LocalFrame::around(LatLng::new(DEPOT.0, DEPOT.1));
     let location = |id: &str, point| proto::Location {
         id: id.to_owned(),
-        position: Some(write_position(frame.position(point))),
+        position: Some(frame.position(point).into()),
         ..Default::default()
     };
     let radius_m = (AREA_PER_VAN_M2 * vans as f64 / PI).sqrt();

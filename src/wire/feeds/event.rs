@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::schedule::Span;
 use super::{Fault, Moment, Options};
-use crate::model::{Effect, LatLng, Shape};
+use crate::model::{Effect, Shape};
 use crate::wire::proto::{self, incident};
-use crate::wire::{duration, read_incident, timestamp};
+use crate::wire::{read_incident, timestamp};
 
 /// Leaves room for the suffixes, and for a prefix of 64 bytes, within an id's 256.
 const MAX_STEM_BYTES: usize = 128;
@@ -112,8 +112,8 @@ fn expand(
             let part = if index == 0 { String::new() } else { format!("#{}", index + 1) };
             let incident = proto::Incident {
                 id: format!("{stem}{part}{}", span.suffix()),
-                place: Some(write_place(shape)),
-                effect: Some(write_effect(*effect)),
+                place: Some(shape.into()),
+                effect: Some((*effect).into()),
                 start: span.start.map(|start| timestamp(start as f64)),
                 end: span.end.map(|end| timestamp(end as f64)),
                 description: description.clone(),
@@ -135,28 +135,6 @@ fn stem(id: &str, options: &Options) -> String {
     }
     let head = &id[..id.floor_char_boundary(MAX_STEM_BYTES)];
     format!("{prefix}{head}~{:016x}", fingerprint(id.as_bytes()))
-}
-
-fn write_place(shape: &Shape) -> incident::Place {
-    let write = |&LatLng { latitude, longitude }: &LatLng| proto::LatLng { latitude, longitude };
-    match shape {
-        Shape::Circle { center, radius_m } => incident::Place::Area(proto::Circle {
-            center: Some(write(center)),
-            radius_m: *radius_m,
-        }),
-        Shape::Road { points, both_directions } => incident::Place::Road(proto::Road {
-            points: points.iter().map(write).collect(),
-            both_directions: *both_directions,
-        }),
-    }
-}
-
-fn write_effect(effect: Effect) -> incident::Effect {
-    match effect {
-        Effect::SpeedFactor(factor) => incident::Effect::SpeedFactor(factor),
-        Effect::Delay(delay) => incident::Effect::Delay(duration(delay)),
-        Effect::Closed => incident::Effect::Closed(true),
-    }
 }
 
 /// FNV-1a. It goes into ids and state files, and the standard library's hash may change.

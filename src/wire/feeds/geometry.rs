@@ -6,9 +6,8 @@ use super::Fault;
 use super::event::Notes;
 use super::json::{fault, list, number, word};
 use crate::model::{Effect, LatLng, LocalFrame, Point, Shape};
+use crate::wire::read::limits::ROAD_POINTS;
 
-/// The most that an incident's road may have.
-const MAX_ROAD_POINTS: usize = 5_000;
 /// A line within 75° of a compass direction runs that way. Nearer a right angle, nobody can tell.
 const MIN_ALIGNMENT: f64 = 0.25;
 
@@ -136,7 +135,7 @@ impl Figure {
         }
         let steps = points.len() - 1;
         let piece = |first: usize| {
-            let points = points[first..points.len().min(first + MAX_ROAD_POINTS)].to_vec();
+            let points = points[first..points.len().min(first + ROAD_POINTS)].to_vec();
             let share = (points.len() - 1) as f64 / steps as f64;
             let effect = if let Effect::Delay(delay) = effect {
                 Effect::Delay(delay * share)
@@ -145,6 +144,6 @@ impl Figure {
             };
             (Shape::Road { points, both_directions: way == Way::Both }, effect)
         };
-        (0..steps).step_by(MAX_ROAD_POINTS - 1).map(piece).collect()
+        (0..steps).step_by(ROAD_POINTS - 1).map(piece).collect()
     }
 }

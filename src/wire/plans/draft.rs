@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::PlanSettings;
 use super::report::Report;
-use crate::model::{LatLng, Seconds};
+use crate::model::Seconds;
 use crate::wire::{duration, proto};
 
 /// A matrix grows by the square of a short list of points. This many make 36 MB.
@@ -17,10 +17,6 @@ pub const GOODS: &str = "goods";
 const VISIT: &str = "visit";
 
 pub type Units = BTreeMap<String, u32>;
-
-pub fn position(at: LatLng) -> proto::LatLng {
-    proto::LatLng { latitude: at.latitude, longitude: at.longitude }
-}
 
 /// Stops that each deliver their order's whole demand.
 pub fn route(orders: impl IntoIterator<Item = String>) -> Option<proto::Route> {

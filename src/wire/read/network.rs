@@ -109,10 +109,8 @@ fn profile(
     let mut periods: Vec<Period> = Vec::new();
     for (index, period) in given.periods.iter().take(limits::PERIODS_PER_PROFILE).enumerate() {
         let at = at.item(index);
-        let (start_at, factor_at) = (at.named("start"), at.named("factor"));
-        let factor =
-            faults.required(factor_at, period.factor, "give the speed, with 1 for the usual");
-        let factor = faults.number(factor_at, factor.unwrap_or(1.0), limits::SPEED_FACTOR);
+        let start_at = at.named("start");
+        let factor = faults.profile_factor(at.named("factor"), period.factor);
         let Some(time) = faults.required(start_at, period.start, "say when the period begins")
         else {
             continue;

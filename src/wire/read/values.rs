@@ -34,6 +34,12 @@ impl Faults {
         high
     }
 
+    /// The speed in one period of a profile, as a share of the usual.
+    pub fn profile_factor(&mut self, at: Field, factor: Option<f64>) -> f64 {
+        let factor = self.required(at, factor, "give the speed, with 1 for the usual");
+        self.number(at, factor.unwrap_or(1.0), limits::SPEED_FACTOR)
+    }
+
     /// A share of the usual speed, where 0 stands for a closure.
     pub fn slowing(&mut self, at: Field, factor: f64, highest: f64) -> f64 {
         let lowest = *limits::SPEED_FACTOR.start();

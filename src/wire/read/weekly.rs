@@ -64,9 +64,7 @@ fn add_spans(
     given: &proto::WeeklyPeriod,
     spans: &mut Vec<Span>,
 ) {
-    let factor_at = at.named("factor");
-    let factor = faults.required(factor_at, given.factor, "give the speed, with 1 for the usual");
-    let factor = faults.number(factor_at, factor.unwrap_or(1.0), limits::SPEED_FACTOR);
+    let factor = faults.profile_factor(at.named("factor"), given.factor);
     if let Some(day) = given.days.iter().find(|day| !(1..=7).contains(*day)) {
         let problem = format_args!("{day} is not a weekday");
         faults.add(at.named("days"), problem, "give names from \"MONDAY\" to \"SUNDAY\"");

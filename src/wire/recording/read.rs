@@ -7,6 +7,7 @@ use serde_json::value::RawValue;
 use super::{Entry, FORMAT, Header, MAX_BYTES, Recording, VERSION};
 use crate::model::Refusal;
 use crate::wire::decode_text;
+use crate::wire::faults::json_cause;
 
 /// How much of a parser's complaint is quoted, since it may repeat a value of any length.
 const FAULT_CHARS: usize = 200;
@@ -76,8 +77,6 @@ fn header(first: Option<&RawValue>) -> Result<Header, Refusal> {
 }
 
 fn damaged(line: usize, error: &serde_json::Error) -> Refusal {
-    let fault = error.to_string();
-    let fault = fault.rsplit_once(" at line ").map_or(&*fault, |(fault, _)| fault);
-    let fault: String = fault.chars().take(FAULT_CHARS).collect();
+    let fault: String = json_cause(error).chars().take(FAULT_CHARS).collect();
     Refusal::new("malformed", format!("line {line}: {fault}; mend that line, or delete it"))
 }

@@ -3,7 +3,6 @@
 use super::parts;
 use crate::fleet::{Eta, EtaPart, EtaState};
 use crate::model::Plan;
-use crate::wire::duration;
 use crate::wire::proto::{self, order_eta::State};
 
 pub fn write_eta(plan: &Plan, eta: &Eta) -> proto::OrderEta {
@@ -15,7 +14,7 @@ pub fn write_eta(plan: &Plan, eta: &Eta) -> proto::OrderEta {
     let part = |part: &EtaPart| proto::EtaPart {
         quantity: parts::quantity(plan, &part.quantity),
         predicted_start: parts::time(plan, part.start),
-        lateness: Some(duration(part.lateness)).filter(|late| *late != Default::default()),
+        lateness: parts::lateness(part.lateness),
     };
     proto::OrderEta {
         plan: plan.id.clone(),

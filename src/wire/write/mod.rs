@@ -2,6 +2,7 @@
 
 mod alert;
 mod command_result;
+mod conversions;
 mod eta;
 mod parts;
 mod proposal;

@@ -2,21 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use prost_types::Timestamp;
+use prost_types::{Duration, Timestamp};
 
 use crate::model::{
-    LatLng, OrderIndex, Plan, Quantity, Reason, Reasons, Schedule, Seconds, TimedBreak,
-    VehicleIndex,
+    OrderIndex, Plan, Quantity, Reason, Reasons, Schedule, Seconds, TimedBreak, VehicleIndex,
 };
-use crate::wire::{proto, timestamp};
+use crate::wire::{duration, proto, timestamp};
 
 /// None for an open end.
 pub fn time(plan: &Plan, seconds: Seconds) -> Option<Timestamp> {
     seconds.is_finite().then(|| timestamp(plan.start_time + seconds))
 }
 
-pub fn position(position: LatLng) -> proto::LatLng {
-    proto::LatLng { latitude: position.latitude, longitude: position.longitude }
+/// None for one that rounds to nothing.
+pub fn lateness(seconds: Seconds) -> Option<Duration> {
+    Some(duration(seconds)).filter(|late| *late != Duration::default())
 }
 
 /// Empty for nobody.

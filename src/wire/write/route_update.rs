@@ -54,7 +54,6 @@ pub fn detail(
                 end: parts::time(plan, window.end),
             }
         });
-    let lateness = start.map(|start| duration(order.lateness(start)));
     proto::StopDetail {
         order: order.id.clone(),
         location: Some(location(plan, order.location)),
@@ -62,7 +61,7 @@ pub fn detail(
         quantity: parts::quantity(plan, &stop.quantity),
         predicted_start: start.and_then(|start| parts::time(plan, start)),
         service_time: Some(duration(order.service_time)),
-        lateness: lateness.filter(|late| *late != Default::default()),
+        lateness: start.and_then(|start| parts::lateness(order.lateness(start))),
         partial,
         polyline: String::new(),
     }
@@ -72,7 +71,7 @@ fn location(plan: &Plan, index: LocationIndex) -> proto::Location {
     let location = &plan.network.locations[index];
     proto::Location {
         id: location.id.clone(),
-        position: location.position.map(parts::position),
+        position: location.position.map(Into::into),
         label: location.label.clone(),
     }
 }

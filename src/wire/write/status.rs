@@ -42,7 +42,7 @@ fn vehicle(plan: &Plan, vehicle: &Vehicle, status: &VehicleStatus) -> proto::Veh
     proto::VehicleStatus {
         vehicle: vehicle.id.clone(),
         activity: activity.into(),
-        position: status.position.map(parts::position),
+        position: status.position.map(Into::into),
         on_board: parts::quantity(plan, &status.on_board),
         delivered: parts::quantity(plan, &status.delivered),
         written_off: parts::quantity(plan, &status.written_off),

@@ -1,10 +1,9 @@
 //! All that a map of a fleet shows.
 
-use super::{parts, route_update, write_route_update, write_status};
+use super::{route_update, write_route_update, write_status};
 use crate::fleet::{Incident, Place, View};
-use crate::model::{Effect, Plan, Shape, Stop};
-use crate::wire::proto::{self, incident};
-use crate::wire::{duration, timestamp};
+use crate::model::{Plan, Stop};
+use crate::wire::{proto, timestamp};
 
 pub fn write_view(plan: &Plan, view: &View) -> proto::FleetView {
     let unserved = view.status.unserved.iter().map(|(order, quantity)| {
@@ -25,27 +24,11 @@ fn incident_on_map(incident: &Incident) -> Option<proto::Incident> {
     Some(proto::Incident {
         id: incident.id.clone(),
         time: Some(timestamp(incident.time)),
-        place: Some(place(shape)),
-        effect: Some(match obstruction.effect {
-            Effect::SpeedFactor(factor) => incident::Effect::SpeedFactor(factor),
-            Effect::Delay(delay) => incident::Effect::Delay(duration(delay)),
-            Effect::Closed => incident::Effect::Closed(true),
-        }),
+        place: Some(shape.into()),
+        effect: Some(obstruction.effect.into()),
         start: Some(timestamp(obstruction.start)),
         end: obstruction.end.map(timestamp),
         cleared: false,
         description: obstruction.description.clone(),
     })
-}
-
-fn place(shape: &Shape) -> incident::Place {
-    match *shape {
-        Shape::Circle { center, radius_m } => {
-            incident::Place::Area(proto::Circle { center: Some(parts::position(center)), radius_m })
-        }
-        Shape::Road { ref points, both_directions } => {
-            let points = points.iter().copied().map(parts::position).collect();
-            incident::Place::Road(proto::Road { points, both_directions })
-        }
-    }
 }

@@ -102,7 +102,7 @@ impl Sheet<'_> {
         let key = ([at.latitude, at.longitude].map(f64::to_bits), label.to_owned());
         let add = || {
             let id = format!("l{}", self.plan.locations.len());
-            let position = Some(draft::position(at));
+            let position = Some(at.into());
             self.plan.locations.push(proto::Location {
                 id: id.clone(),
                 position,

@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::wire::codec::check_tree_size;
-use crate::wire::faults::{Excerpt, Quoted};
+use crate::wire::faults::{Excerpt, Quoted, json_cause};
 use crate::wire::plans::report::Report;
 
 pub type Rest = BTreeMap<String, Value>;
@@ -115,12 +115,11 @@ pub fn parse<T: DeserializeOwned>(json: &str, what: &str, report: &mut Report) -
     }
     let read = serde_json::from_str(json).map_err(|error| {
         // The message may quote a value of any length.
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        let cause = json_cause(&error);
         let place = format_args!("line {}, column {} of the {what}", error.line(), error.column());
         report.fault(
             place,
-            Excerpt(cause),
+            Excerpt(&cause),
             format_args!("give the {what} in plain JSON, as VROOM has it"),
         );
     });

@@ -103,7 +103,7 @@ impl<'a> Places<'a> {
         if found == next {
             self.check(owner, spot, report);
             self.spots.push((spot, pace));
-            let position = spot.position().map(draft::position);
+            let position = spot.position().map(Into::into);
             self.locations.push(proto::Location {
                 id: format!("l{next}"),
                 position,
