@@ -84,7 +84,8 @@ impl<'a> Transcoder<'a> {
         }
     }
 
-    /// Stops the reading as soon as the message is sure to be refused.
+    /// Stops the reading as soon as the message is sure to be refused. It borrows [`NotJson`] for
+    /// that, and [`transcode`] tells the two apart by the count.
     fn count_part(&mut self) -> Step {
         self.parts += 1;
         if self.parts > MAX_PARTS { Err(NotJson) } else { Ok(()) }

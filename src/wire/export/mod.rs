@@ -12,6 +12,7 @@ use crate::model::{
 };
 
 /// A place on a route, or work that is on none. Both formats list the same entries.
+#[derive(Default)]
 struct Entry {
     /// `start`, `stop`, `break`, `end`, `removed` or `unserved`.
     kind: &'static str,
@@ -35,8 +36,7 @@ impl Entry {
         location: Option<LocationIndex>,
         vehicle: Option<VehicleIndex>,
     ) -> Self {
-        let (sequence, order, quantity, time, changes, note) = Default::default();
-        Self { kind, location, vehicle, sequence, order, quantity, time, changes, note }
+        Self { kind, location, vehicle, ..Self::default() }
     }
 
     fn of_order(kind: &'static str, plan: &Plan, order: OrderIndex, quantity: &Quantity) -> Self {
@@ -62,41 +62,8 @@ impl Entry {
 
 fn entries(plan: &Plan, recovery: &Recovery) -> Vec<Entry> {
     let mut entries = Vec::new();
-    for (index, (van, schedule)) in plan.vehicles.iter().zip(&recovery.schedules).enumerate() {
-        let (vehicle, changes) = (Some(index), route_changes(&van.route, &schedule.route));
-        let changes_at = |stop| changes.iter().filter_map(move |change| word(change, stop));
-        entries.push(Entry {
-            time: Some(van.ready_time),
-            ..Entry::new("start", Some(van.start), vehicle)
-        });
-        let mut kept =
-            van.route.stops.iter().filter(|stop| schedule.route.stop_for(stop.order).is_some());
-        for (place, (stop, start)) in schedule.visits().enumerate() {
-            entries.extend(breaks_before(vehicle, schedule, place));
-            let is_moved = van.route.stop_for(stop.order).is_some()
-                && kept.next().is_some_and(|was| was.order != stop.order);
-            entries.push(Entry {
-                vehicle,
-                sequence: Some(place + 1),
-                time: Some(start),
-                changes: changes_at(Some(stop.order))
-                    .chain(is_moved.then_some("resequenced"))
-                    .collect(),
-                ..Entry::of_order("stop", plan, stop.order, &stop.quantity)
-            });
-        }
-        entries.extend(breaks_before(vehicle, schedule, schedule.starts.len()));
-        entries.extend(van.end.map(|end| Entry {
-            time: Some(schedule.end),
-            changes: changes_at(None).collect(),
-            ..Entry::new("end", Some(end), vehicle)
-        }));
-        let removed =
-            van.route.stops.iter().filter(|stop| schedule.route.stop_for(stop.order).is_none());
-        entries.extend(removed.map(|stop| Entry {
-            vehicle,
-            ..Entry::of_order("removed", plan, stop.order, &stop.quantity)
-        }));
+    for (index, schedule) in recovery.schedules.iter().enumerate() {
+        add_route(&mut entries, plan, index, schedule);
     }
     let reasons = explain_unserved(plan, &recovery.schedules, &recovery.unserved);
     entries.extend(recovery.unserved.iter().zip(reasons).map(|((order, units), reasons)| Entry {
@@ -104,6 +71,45 @@ fn entries(plan: &Plan, recovery: &Recovery) -> Vec<Entry> {
         ..Entry::of_order("unserved", plan, *order, units)
     }));
     entries
+}
+
+/// In the order of driving, and then the stops that were taken off it.
+fn add_route(entries: &mut Vec<Entry>, plan: &Plan, index: VehicleIndex, schedule: &Schedule) {
+    let van = &plan.vehicles[index];
+    let (vehicle, changes) = (Some(index), route_changes(&van.route, &schedule.route));
+    let changes_at = |stop| changes.iter().filter_map(move |change| change_name(change, stop));
+    entries.push(Entry {
+        time: Some(van.ready_time),
+        ..Entry::new("start", Some(van.start), vehicle)
+    });
+    let mut kept =
+        van.route.stops.iter().filter(|stop| schedule.route.stop_for(stop.order).is_some());
+    for (place, (stop, start)) in schedule.visits().enumerate() {
+        entries.extend(breaks_before(vehicle, schedule, place));
+        let is_moved = van.route.stop_for(stop.order).is_some()
+            && kept.next().is_some_and(|was| was.order != stop.order);
+        entries.push(Entry {
+            vehicle,
+            sequence: Some(place + 1),
+            time: Some(start),
+            changes: changes_at(Some(stop.order))
+                .chain(is_moved.then_some("resequenced"))
+                .collect(),
+            ..Entry::of_order("stop", plan, stop.order, &stop.quantity)
+        });
+    }
+    entries.extend(breaks_before(vehicle, schedule, schedule.starts.len()));
+    entries.extend(van.end.map(|end| Entry {
+        time: Some(schedule.end),
+        changes: changes_at(None).collect(),
+        ..Entry::new("end", Some(end), vehicle)
+    }));
+    let removed =
+        van.route.stops.iter().filter(|stop| schedule.route.stop_for(stop.order).is_none());
+    entries.extend(removed.map(|stop| Entry {
+        vehicle,
+        ..Entry::of_order("removed", plan, stop.order, &stop.quantity)
+    }));
 }
 
 fn breaks_before(
@@ -118,7 +124,8 @@ fn breaks_before(
     })
 }
 
-fn word(change: &RouteChange, stop: Option<OrderIndex>) -> Option<&'static str> {
+/// None for a change that is not about this stop. With no stop, the route's end is meant.
+fn change_name(change: &RouteChange, stop: Option<OrderIndex>) -> Option<&'static str> {
     match *change {
         RouteChange::Added { order, .. } if stop == Some(order) => Some("added"),
         RouteChange::Resized { order, .. } if stop == Some(order) => Some("resized"),

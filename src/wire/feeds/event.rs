@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::schedule::Span;
+use super::times::Span;
 use super::{Fault, Moment, Options};
 use crate::model::{Effect, Shape};
 use crate::wire::proto::{self, incident};

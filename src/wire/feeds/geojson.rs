@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::event::{Notes, Omission, Reading};
 use super::geometry::{self, Way};
 use super::json::{is_blank, number, optional, text, word};
-use super::schedule::{self, Span};
+use super::times::{self, Span};
 use super::{Fault, Options, impact};
 use crate::model::Effect;
 use crate::wire::faults::Quoted;
@@ -67,7 +67,7 @@ pub fn read(feature: &Value, options: &Options, notes: &mut Notes) -> Result<Rea
     if !matches!(status.as_str(), "" | "active") {
         notes.insert(format!("status {} counts as active", Quoted(&status)));
     }
-    let zone = schedule::zone(properties.get(&["timezone"]).1, options)?;
+    let zone = times::zone(properties.get(&["timezone"]).1, options)?;
     let start = properties.get(&["start", "start_time", "start_date"]);
     let span =
         Span::between(start, properties.get(&["end", "end_time", "end_date"]), zone.as_ref())?;

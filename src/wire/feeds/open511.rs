@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::event::{Notes, Omission, Reading};
 use super::geometry::{self, Way};
 use super::json::{list, number, text, word};
-use super::{Fault, Options, impact, schedule};
+use super::{Fault, Options, impact, schedule, times};
 use crate::model::Point;
 use crate::wire::faults::Quoted;
 
@@ -16,7 +16,7 @@ pub fn read(event: &Value, options: &Options, notes: &mut Notes) -> Result<Readi
     if matches!(word(&event["status"]).as_str(), "archived" | "cancelled" | "canceled") {
         return Ok(Reading::Omitted(Omission::Withdrawn));
     }
-    let zone = schedule::zone(&event["timezone"], options)?;
+    let zone = times::zone(&event["timezone"], options)?;
     let spans = schedule::occurrences(&event["schedule"], zone.as_ref(), options, notes)?;
     let roads = list(&event["roads"]).len();
     if roads > MAX_ROADS {

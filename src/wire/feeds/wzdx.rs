@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::event::{Notes, Omission, Reading};
 use super::geometry::{self, Figure, Way};
 use super::json::{fault, list, number, optional, text, word};
-use super::schedule::Span;
+use super::times::Span;
 use super::{Fault, Options, impact};
 use crate::wire::faults::Quoted;
 

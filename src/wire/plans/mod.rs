@@ -63,10 +63,9 @@ fn detect(text: &str) -> PlanFormat {
     const LINES: usize = 40;
     let head: Vec<_> = text::lines(text).take(LINES).map(|(_, line)| line).collect();
     let has = |word: &str| {
-        let firsts = head
-            .iter()
-            .filter_map(|line| line.split(|char: char| char.is_whitespace() || char == ':').next());
-        firsts.into_iter().any(|first| first.eq_ignore_ascii_case(word))
+        head.iter()
+            .filter_map(|line| line.split(|char: char| char.is_whitespace() || char == ':').next())
+            .any(|first| first.eq_ignore_ascii_case(word))
     };
     if text.trim_start().starts_with(['{', '[']) || text.contains("\"vehicles\":") {
         PlanFormat::Vroom

@@ -1,10 +1,12 @@
 //! A dispatcher's command, whose ids are those of the plan as it stands.
 
+use std::collections::BTreeMap;
+
 use super::ids::Names;
 use super::timeline::Timeline;
 use super::{limits, orders, vehicles};
 use crate::fleet::{Action, Command};
-use crate::model::{Location, Plan, Refusal};
+use crate::model::{Location, Order, Plan, ProductIndex, Refusal, Vehicle};
 use crate::wire::faults::{Faults, Field, Quoted};
 use crate::wire::proto::{self, command::Kind};
 use crate::wire::timestamp;
@@ -47,50 +49,24 @@ fn action(kind: &Kind, plan: &Plan) -> Result<Action, Refusal> {
     let vehicle =
         |faults: &mut Faults, at, id| names.vehicles.find(faults, Field::top(at), id).unwrap_or(0);
     let action = match kind {
-        Kind::PutOrder(put) => {
-            let (at, given) = (Field::top("putOrder.order"), put.order.clone().unwrap_or_default());
-            faults.id(at.named("id"), &given.id);
-            let order = orders::order(faults, at, &given, &names, timeline, &plan.policy);
-            let others = || plan.orders.iter().filter(|other| other.id != order.id);
-            faults.count_within(Field::top("orders"), others().count() + 1, limits::ORDERS);
-            let owed = others().chain([&order]).map(|order| order.demand.total()).sum();
-            faults.units_within(at, "the demands", owed);
-            Action::PutOrder { order, location: location.clone() }
-        }
+        Kind::PutOrder(put) => Action::PutOrder {
+            order: new_order(faults, put, plan, &names, timeline),
+            location: location.clone(),
+        },
         Kind::CancelOrder(cancel) => {
             Action::CancelOrder(order(faults, "cancelOrder.order", &cancel.order))
         }
         Kind::CorrectStock(count) => {
-            let at = Field::top("correctStock.onBoard");
-            if count.on_board.is_empty() {
-                faults.add(
-                    at,
-                    "is missing",
-                    "give the units on board by product, like {\"milk\": 0}",
-                );
-            }
-            faults.units_within(
-                at,
-                "the counts",
-                count.on_board.values().map(|&units| u64::from(units)).sum(),
-            );
-            let resolve = |(id, &units): (&String, _)| {
-                Some((names.products.find(faults, at.entry(id), id)?, units))
-            };
-            let counted = count.on_board.iter().filter_map(resolve).collect();
+            let counted = counted_stock(faults, &count.on_board, &names);
             Action::CorrectStock {
                 vehicle: vehicle(faults, "correctStock.vehicle", &count.vehicle),
                 counted,
             }
         }
-        Kind::AddVehicle(add) => {
-            let (at, given) =
-                (Field::top("addVehicle.vehicle"), add.vehicle.clone().unwrap_or_default());
-            check_newcomer(faults, at, &given, plan);
-            let vehicle = vehicles::vehicle(faults, at, &given, &names, timeline, &plan.orders);
-            faults.units_within(at, "its load", vehicle.load.total());
-            Action::AddVehicle { vehicle, location: location.clone() }
-        }
+        Kind::AddVehicle(add) => Action::AddVehicle {
+            vehicle: new_vehicle(faults, add, plan, &names, timeline),
+            location: location.clone(),
+        },
         Kind::WithdrawVehicle(it) => {
             Action::WithdrawVehicle(vehicle(faults, "withdrawVehicle.vehicle", &it.vehicle))
         }
@@ -134,6 +110,53 @@ fn new_location(
     faults.count_within(Field::top("locations"), known.len() + 1, limits::LOCATIONS);
     let position = faults.required_position(at.named("position"), given.position);
     Some(Location { id: given.id.clone(), label: given.label.clone(), position, between: None })
+}
+
+fn new_order(
+    faults: &mut Faults,
+    put: &proto::PutOrder,
+    plan: &Plan,
+    names: &Names,
+    timeline: Timeline,
+) -> Order {
+    let (at, given) = (Field::top("putOrder.order"), put.order.clone().unwrap_or_default());
+    faults.id(at.named("id"), &given.id);
+    let order = orders::order(faults, at, &given, names, timeline, &plan.policy);
+    let others = || plan.orders.iter().filter(|other| other.id != order.id);
+    faults.count_within(Field::top("orders"), others().count() + 1, limits::ORDERS);
+    let owed = others().chain([&order]).map(|order| order.demand.total()).sum();
+    faults.units_within(at, "the demands", owed);
+    order
+}
+
+/// Not a `Quantity`, since a count of 0 has to be told from a product that was not counted.
+fn counted_stock(
+    faults: &mut Faults,
+    on_board: &BTreeMap<String, u32>,
+    names: &Names,
+) -> Vec<(ProductIndex, u32)> {
+    let at = Field::top("correctStock.onBoard");
+    if on_board.is_empty() {
+        faults.add(at, "is missing", "give the units on board by product, like {\"milk\": 0}");
+    }
+    faults.units_within(at, "the counts", on_board.values().copied().map(u64::from).sum());
+    let resolve =
+        |(id, &units): (&String, _)| Some((names.products.find(faults, at.entry(id), id)?, units));
+    on_board.iter().filter_map(resolve).collect()
+}
+
+fn new_vehicle(
+    faults: &mut Faults,
+    add: &proto::AddVehicle,
+    plan: &Plan,
+    names: &Names,
+    timeline: Timeline,
+) -> Vehicle {
+    let (at, given) = (Field::top("addVehicle.vehicle"), add.vehicle.clone().unwrap_or_default());
+    check_newcomer(faults, at, &given, plan);
+    let vehicle = vehicles::vehicle(faults, at, &given, names, timeline, &plan.orders);
+    faults.units_within(at, "its load", vehicle.load.total());
+    vehicle
 }
 
 fn check_newcomer(faults: &mut Faults, at: Field, given: &proto::Vehicle, plan: &Plan) {

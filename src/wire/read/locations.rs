@@ -9,8 +9,8 @@ const LOCATIONS: Field = Field::top("locations");
 
 /// A position is suspect only this far out, and this many times as far out as the typical one.
 /// Even in Cairo, at 30° N 31° E, a swap moves a place by 170 km.
-const MIN_STRAY_M: f64 = 100_000.0;
-const STRAY_RATIO: f64 = 10.0;
+const MIN_OUTLIER_M: f64 = 100_000.0;
+const OUTLIER_RATIO: f64 = 10.0;
 
 pub fn read(faults: &mut Faults, given: &[proto::Location], need_positions: bool) -> Vec<Location> {
     let read_one = |(index, location): (usize, &proto::Location)| {
@@ -38,7 +38,7 @@ pub fn read(faults: &mut Faults, given: &[proto::Location], need_positions: bool
 /// Notes each position that is far from the others, and looks swapped or left blank.
 ///
 /// The majority is taken to be right. Where there is none, `trusted` decides.
-pub fn find_strays(faults: &mut Faults, locations: &[Location], trusted: Option<LocationIndex>) {
+pub fn check_outliers(faults: &mut Faults, locations: &[Location], trusted: Option<LocationIndex>) {
     let mut positions: Vec<_> = locations.iter().filter_map(|location| location.position).collect();
     if positions.len() % 2 == 0 {
         positions.extend(trusted.and_then(|index| locations[index].position));
@@ -51,9 +51,9 @@ pub fn find_strays(faults: &mut Faults, locations: &[Location], trusted: Option<
     for (index, location) in locations.iter().enumerate() {
         let Some(position) = location.position else { continue };
         let metres = middle.metres_to(position);
-        let remedy = if metres < MIN_STRAY_M.max(STRAY_RATIO * typical_m) {
+        let remedy = if metres < MIN_OUTLIER_M.max(OUTLIER_RATIO * typical_m) {
             continue;
-        } else if STRAY_RATIO * middle.metres_to(position.swapped()) < metres {
+        } else if OUTLIER_RATIO * middle.metres_to(position.swapped()) < metres {
             "its latitude and longitude look swapped, so exchange them"
         } else if is_blank(position.latitude, middle.latitude)
             || is_blank(position.longitude, middle.longitude)

@@ -11,8 +11,8 @@ use crate::wire::proto;
 
 /// A plan that always has an answer, or a refusal that lists its faults.
 pub fn read_plan(mut given: proto::Plan) -> Result<Plan, Refusal> {
-    let roads = given.network.take().unwrap_or_default();
-    check_sizes(&given, &roads)?;
+    let given_network = given.network.take().unwrap_or_default();
+    check_sizes(&given, &given_network)?;
 
     let mut found = Faults::default();
     let faults = &mut found;
@@ -23,11 +23,11 @@ pub fn read_plan(mut given: proto::Plan) -> Result<Plan, Refusal> {
     let products = products(faults, &given.products);
 
     let before_network = faults.count();
-    let places = locations::read(faults, &given.locations, roads.layers.is_empty());
-    let network = network::read(faults, roads, places, &names.locations, timeline);
+    let places = locations::read(faults, &given.locations, given_network.layers.is_empty());
+    let network = network::read(faults, given_network, places, &names.locations, timeline);
     let is_network_sound = faults.count() == before_network;
     let depot = given.vehicles.first().and_then(|first| names.locations.get(&first.start_location));
-    locations::find_strays(faults, &network.locations, depot);
+    locations::check_outliers(faults, &network.locations, depot);
 
     let orders = orders::read(faults, &given.orders, &names, timeline, &policy);
     let vehicles = vehicles::read(faults, &given.vehicles, &names, timeline, &orders);

@@ -66,7 +66,7 @@ struct Readings {
 
 impl Readings {
     /// Trackers mark a reading that they lack with an impossible one, which must not cost the fix.
-    fn with(self, time: UnixTime, position: proto::LatLng) -> proto::Position {
+    fn into_position(self, time: UnixTime, position: proto::LatLng) -> proto::Position {
         proto::Position {
             time: Some(super::timestamp(time)),
             position: Some(position),

@@ -47,5 +47,5 @@ pub fn read_owntracks(bytes: &[u8]) -> Result<Option<proto::Position>, Refusal> 
         heading_deg: number(&message["cog"]),
         accuracy_m: number(&message["acc"]),
     };
-    faults.verdict("invalid_position", Some(readings.with(time, position)))
+    faults.verdict("invalid_position", Some(readings.into_position(time, position)))
 }

@@ -47,7 +47,7 @@ pub fn read_traccar(bytes: &[u8]) -> Result<Option<Forwarded>, Refusal> {
         heading_deg: number(&given["course"]),
         accuracy_m: number(&given["accuracy"]),
     };
-    let forwarded = Forwarded { sender, position: readings.with(time, position) };
+    let forwarded = Forwarded { sender, position: readings.into_position(time, position) };
     faults.verdict("invalid_position", Some(forwarded))
 }
 

@@ -94,6 +94,20 @@ impl Instance {
         }
     }
 
+    /// The number of vehicles, at least one for each route, and the capacity of each.
+    fn fleet(&self, routes: usize, report: &mut Report) -> (usize, u32) {
+        let demand: u64 = self.nodes.iter().map(|node| u64::from(node.demand)).sum();
+        let capacity = self.capacity.unwrap_or(demand.try_into().unwrap_or(u32::MAX));
+        let needed = || demand.div_ceil(capacity.max(1).into()) as usize + SPARE_VEHICLES;
+        let fleet = self.vehicles.map_or_else(needed, |count| count as usize).max(routes);
+        if self.vehicles.is_none_or(|count| count as usize != fleet) {
+            report.note(format!(
+                "the plan has {fleet} vehicles, a number that the problem does not give"
+            ));
+        }
+        (fleet, capacity)
+    }
+
     fn plan(
         &self,
         solution: Option<&str>,
@@ -105,15 +119,7 @@ impl Instance {
         let rounding = settings.rounding.or(self.rounding).unwrap_or(custom);
         let routes =
             solution.map_or_else(Vec::new, |text| solution::read(text, self, rounding, report));
-        let demand: u64 = self.nodes.iter().map(|node| u64::from(node.demand)).sum();
-        let capacity = self.capacity.unwrap_or(demand.try_into().unwrap_or(u32::MAX));
-        let needed = || demand.div_ceil(capacity.max(1).into()) as usize + SPARE_VEHICLES;
-        let fleet = self.vehicles.map_or_else(needed, |count| count as usize).max(routes.len());
-        if self.vehicles.is_none_or(|count| count as usize != fleet) {
-            report.note(format!(
-                "the plan has {fleet} vehicles, a number that the problem does not give"
-            ));
-        }
+        let (fleet, capacity) = self.fleet(routes.len(), report);
         report.within("vehicles", fleet, limits::VEHICLES);
         report.sound()?;
 

@@ -1,18 +1,22 @@
 //! A table of stops, such as a dispatcher keeps in a spreadsheet.
 
+mod builder;
 mod cells;
 mod header;
 mod rows;
 
 use std::collections::{BTreeMap, HashMap};
 
+use jiff::tz::TimeZone;
+
 use super::PlanSettings;
-use super::draft::{self, Units};
+use super::draft::Units;
 use super::report::Report;
-use crate::model::{LatLng, UnixTime};
+use crate::model::UnixTime;
 use crate::wire::faults::Quoted;
+use crate::wire::proto;
 use crate::wire::read::limits;
-use crate::wire::{duration, proto, timestamp};
+use builder::Builder;
 use rows::Row;
 
 pub fn read(text: &str, settings: &PlanSettings, report: &mut Report) -> Option<proto::Plan> {
@@ -22,21 +26,7 @@ pub fn read(text: &str, settings: &PlanSettings, report: &mut Report) -> Option<
         row.order = format!("line-{}", row.line);
     }
     let (depots, stops): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row.is_depot);
-    let start = settings.start.as_deref().and_then(|time| {
-        let first = rows.iter().flat_map(|row| row.window).flatten().reduce(f64::min);
-        let first = first.and_then(|time| jiff::Timestamp::from_second(time as i64).ok());
-        let known = settings.date.or(first.map(|time| zone.to_datetime(time).date()));
-        let read = cells::moment(
-            time,
-            known,
-            || known.unwrap_or_else(|| settings.day(&zone, report)),
-            &zone,
-        );
-        read.map_err(|(problem, remedy)| {
-            report.fault("--start", format_args!("{} {problem}", Quoted(time)), remedy)
-        })
-        .ok()
-    });
+    let start = start_time(&rows, &zone, settings, report);
     let mut vans: BTreeMap<&str, Vec<&Row>> = BTreeMap::new();
     for row in rows.iter().filter(|row| !row.van.is_empty()) {
         vans.entry(&row.van).or_default().push(row);
@@ -51,22 +41,32 @@ pub fn read(text: &str, settings: &PlanSettings, report: &mut Report) -> Option<
     report.within("vans", vans.len(), limits::VEHICLES)?;
 
     note_lookalikes(vans.keys().copied(), report);
-    let has_all_rows = report.sound().is_some();
-    let mut sheet = Sheet {
-        plan: proto::Plan::default(),
-        places: HashMap::new(),
-        has_all_rows,
-        settings,
-        report,
-    };
-    sheet.add_orders(&stops);
+    let mut builder = Builder::new(settings, report);
+    builder.add_orders(&stops);
     let shared: Vec<_> = depots.into_iter().filter(|depot| depot.van.is_empty()).collect();
     for (id, rows) in vans {
-        sheet.add_van(id, &rows, &shared, start);
+        builder.add_van(id, &rows, &shared, start);
     }
-    let ready_times = sheet.plan.vehicles.iter().filter_map(|van| van.ready_time);
-    sheet.plan.start_time = ready_times.min_by_key(|time| time.seconds);
-    Some(sheet.plan)
+    Some(builder.finish())
+}
+
+/// That of `--start`. With no `--date`, it falls on the day of the table's earliest time.
+fn start_time(
+    rows: &[Row],
+    zone: &TimeZone,
+    settings: &PlanSettings,
+    report: &mut Report,
+) -> Option<UnixTime> {
+    let time = settings.start.as_deref()?;
+    let first = rows.iter().flat_map(|row| row.window).flatten().reduce(f64::min);
+    let first = first.and_then(|time| jiff::Timestamp::from_second(time as i64).ok());
+    let known = settings.date.or(first.map(|time| zone.to_datetime(time).date()));
+    let day = || known.unwrap_or_else(|| settings.day(zone, report));
+    cells::moment(time, known, day, zone)
+        .map_err(|(problem, remedy)| {
+            report.fault("--start", format_args!("{} {problem}", Quoted(time)), remedy)
+        })
+        .ok()
 }
 
 fn note_lookalikes<'a>(vans: impl Iterator<Item = &'a str>, report: &mut Report) {
@@ -86,153 +86,4 @@ fn note_lookalikes<'a>(vans: impl Iterator<Item = &'a str>, report: &mut Report)
 fn add_units(units: &mut Units, product: &str, count: u32) {
     let sum = units.entry(product.to_owned()).or_default();
     *sum = sum.saturating_add(count);
-}
-
-struct Sheet<'a> {
-    plan: proto::Plan,
-    places: HashMap<([u64; 2], String), String>,
-    /// False after a fault, which may be why a depot or its time is missing.
-    has_all_rows: bool,
-    settings: &'a PlanSettings,
-    report: &'a mut Report,
-}
-
-impl Sheet<'_> {
-    fn location(&mut self, at: LatLng, label: &str) -> String {
-        let key = ([at.latitude, at.longitude].map(f64::to_bits), label.to_owned());
-        let add = || {
-            let id = format!("l{}", self.plan.locations.len());
-            let position = Some(at.into());
-            self.plan.locations.push(proto::Location {
-                id: id.clone(),
-                position,
-                label: label.to_owned(),
-            });
-            id
-        };
-        self.places.entry(key).or_insert_with(add).clone()
-    }
-
-    /// Rows with one order id are parts of one order: its products, or the shares of several vans.
-    fn add_orders(&mut self, stops: &[&Row]) {
-        let mut parts: BTreeMap<&str, Vec<&Row>> = BTreeMap::new();
-        for row in stops {
-            parts.entry(&row.order).or_default().push(row);
-            if row.van.is_empty() {
-                self.report.note_at(
-                    format_args!("line {}", row.line),
-                    "with no van, the order is on no route",
-                );
-            }
-        }
-        for (id, rows) in parts {
-            let (first, mut demand) = (rows[0], Units::new());
-            for row in &rows[1..] {
-                let place = format!("line {}", row.line);
-                self.report
-                    .note_at(&place, "its units are added to an earlier row of the same order");
-                let terms = |row: &Row| (row.position, row.window, row.service, row.importance);
-                if terms(row) != terms(first) {
-                    let problem = format_args!(
-                        "order {} has another place or other terms on line {}",
-                        Quoted(id),
-                        first.line
-                    );
-                    self.report.fault(
-                        place,
-                        problem,
-                        "make the rows agree, or give each its own order id",
-                    );
-                }
-            }
-            for (product, &count) in rows.iter().flat_map(|row| &row.units) {
-                add_units(&mut demand, product, count);
-            }
-            let [start, end] = first.window.map(|time| time.map(timestamp));
-            let location = self.location(first.position, &first.label);
-            self.plan.orders.push(proto::Order {
-                id: id.to_owned(),
-                location,
-                demand,
-                windows: Vec::from_iter(start.or(end).map(|_| proto::Window { start, end })),
-                service_time: first.service.map(duration),
-                importance: first.importance,
-                ..Default::default()
-            });
-        }
-    }
-
-    /// It leaves from its first depot row and returns to its last. Units there are its load.
-    fn add_van(&mut self, id: &str, rows: &[&Row], shared: &[&Row], start: Option<UnixTime>) {
-        let (own, stops): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|row| row.is_depot);
-        let depots = if own.is_empty() { shared } else { &own };
-        let (first, last, owner) = (depots.first(), depots.last(), format!("van {id}"));
-        if let [_, between, _, ..] = depots {
-            self.report.note_at(
-                format_args!("line {}", between.line),
-                "depot rows between the first and the last are left out, as vans do not reload",
-            );
-        }
-        let [start_location, end_location] = [first, last].map(|row| match self.settings.depot {
-            Some(position) if own.is_empty() => Some(self.location(position, "Depot")),
-            _ => row.map(|row| self.location(row.position, &row.label)),
-        });
-        let ready = start.or(first.and_then(|row| row.window[0]));
-        if start_location.is_none() && self.has_all_rows {
-            self.report.fault(
-                &owner,
-                "has no depot",
-                "add a row whose order is \"depot\", or --depot LAT,LON",
-            );
-        }
-        if ready.is_none() && self.has_all_rows {
-            self.report.fault(
-                &owner,
-                "has no time to leave",
-                "give the depot's row a window, or add --start 8:00",
-            );
-        }
-        let mut drivers = rows.iter().map(|row| &row.driver).filter(|name| !name.is_empty());
-        let driver = drivers.next().cloned().unwrap_or_default();
-        if drivers.any(|other| *other != driver) {
-            self.report.note_at(Quoted(&owner), "drivers after the first are left out");
-        }
-        let route = self.route(stops);
-        self.plan.vehicles.push(proto::Vehicle {
-            id: id.to_owned(),
-            driver,
-            start_location: start_location.unwrap_or_default(),
-            end_location: end_location.unwrap_or_default(),
-            ready_time: ready.map(timestamp),
-            latest_end: last.and_then(|row| row.window[1]).map(timestamp),
-            load: first.map(|row| row.units.clone()).unwrap_or_default(),
-            route,
-            ..Default::default()
-        });
-    }
-
-    fn route(&mut self, mut rows: Vec<&Row>) -> Option<proto::Route> {
-        let rank = |row: &Row| row.sequence.unwrap_or(f64::INFINITY);
-        rows.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
-        let is_numbered = rows.first()?.sequence.is_some();
-        for pair in rows.windows(2).filter(|pair| is_numbered && pair[0].order != pair[1].order) {
-            if pair[1].sequence.is_none() || pair[0].sequence == pair[1].sequence {
-                self.report.note_at(
-                    format_args!("line {}", pair[1].line),
-                    "its sequence is missing or repeated, so it comes after those that have theirs",
-                );
-            }
-        }
-        let (mut route, mut places) = (proto::Route::default(), HashMap::new());
-        for row in rows {
-            let place = *places.entry(&row.order).or_insert_with(|| {
-                route.stops.push(proto::Stop { order: row.order.clone(), ..Default::default() });
-                route.stops.len() - 1
-            });
-            for (product, &count) in &row.units {
-                add_units(&mut route.stops[place].quantity, product, count);
-            }
-        }
-        Some(route)
-    }
 }

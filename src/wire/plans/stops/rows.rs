@@ -30,7 +30,7 @@ pub struct Row {
     pub importance: Option<f64>,
 }
 
-struct Cells<'a> {
+struct RowReader<'a> {
     header: &'a Header,
     record: &'a StringRecord,
     line: u64,
@@ -55,13 +55,13 @@ pub fn read(
             let ahead = text.as_bytes().iter().skip(at.byte() as usize);
             at.line() + ahead.take_while(|&&byte| byte == b'\n').count() as u64
         });
-        rows.extend(Cells { header, record: &record, line, settings, report }.row(zone));
+        rows.extend(RowReader { header, record: &record, line, settings, report }.row(zone));
         report.within("rows", rows.len(), limits::ORDERS)?;
     }
     Some(rows)
 }
 
-impl<'a> Cells<'a> {
+impl<'a> RowReader<'a> {
     /// Without the wrapping by which a spreadsheet keeps text as text.
     fn text_at(&self, place: Option<usize>) -> &'a str {
         let cell = place.and_then(|place| self.record.get(place)).unwrap_or_default();
@@ -114,16 +114,9 @@ impl<'a> Cells<'a> {
                 let cell = self.text(column);
                 self.judge(self.header.place(column)?, cell, cells::degrees(cell, limit))
             });
-        let names = [Column::Kind, Column::Order, Column::Name, Column::Sequence]
-            .map(|column| self.text(column));
-        let is_depot = names.iter().any(|name| name.eq_ignore_ascii_case("depot"));
-        if !is_depot
-            && !["", "delivery", "stop"].iter().any(|kind| names[0].eq_ignore_ascii_case(kind))
-        {
-            self.report.note_at(
-                format_args!("line {}", self.line),
-                format_args!("a stop of type {} is read as a delivery", Quoted(names[0])),
-            );
+        let is_depot = self.is_depot();
+        if !is_depot {
+            self.note_unknown_kind();
         }
         let label = [Column::Name, Column::Address].map(|column| self.text(column));
         let label: Vec<_> = label.into_iter().filter(|part| !part.is_empty()).collect();
@@ -144,6 +137,22 @@ impl<'a> Cells<'a> {
             importance: self.value(Column::Importance, number),
             position: LatLng::new(latitude?, longitude?),
         })
+    }
+
+    fn is_depot(&self) -> bool {
+        [Column::Kind, Column::Order, Column::Name, Column::Sequence]
+            .into_iter()
+            .any(|column| self.text(column).eq_ignore_ascii_case("depot"))
+    }
+
+    fn note_unknown_kind(&mut self) {
+        let kind = self.text(Column::Kind);
+        if !["", "delivery", "stop"].iter().any(|known| kind.eq_ignore_ascii_case(known)) {
+            self.report.note_at(
+                format_args!("line {}", self.line),
+                format_args!("a stop of type {} is read as a delivery", Quoted(kind)),
+            );
+        }
     }
 
     fn is_remark(&self) -> bool {

@@ -45,16 +45,19 @@ struct Pace<'a> {
 /// A spot's index and coordinates, a pace and a label.
 type Key = (Option<usize>, Option<[u64; 2]>, usize, String);
 
+#[derive(Default)]
 pub struct Places<'a> {
     /// One for each vehicle.
     paces: Vec<Pace<'a>>,
     /// For each vehicle, the first one that has the same pace.
     alike: Vec<usize>,
     has_matrices: bool,
+    /// The index of each location.
     known: HashMap<Key, usize>,
+    /// For each location, its spot and the vehicle at whose pace it is left.
     spots: Vec<(Spot, usize)>,
     pub locations: Vec<proto::Location>,
-    /// The solution's own travel times.
+    /// The solution's own travel times, from one location to another.
     pub driven: Vec<(usize, usize, Seconds)>,
 }
 
@@ -78,8 +81,7 @@ impl<'a> Places<'a> {
         if !has_matrices && paces.iter().any(|pace| pace.durations.is_some()) {
             report.note("the matrices are left out, as not every profile has one");
         }
-        let (known, spots, locations, driven) = Default::default();
-        Self { paces, alike, has_matrices, known, spots, locations, driven }
+        Self { paces, alike, has_matrices, ..Self::default() }
     }
 
     /// The location at which this vehicle finds a spot.
