@@ -23,7 +23,7 @@ pub struct Driver {
     stops: VecDeque<proto::StopDetail>,
     /// To the next stop or the end. None: it has yet to be looked at.
     way: Option<Way>,
-    serving: Option<Service>,
+    serving: Option<Visit>,
     /// When each order was last served, since an update can cross a report on its way.
     served: HashMap<String, UnixTime>,
     reports: u32,
@@ -33,9 +33,9 @@ pub struct Driver {
     dice: Dice,
 }
 
-/// A stop that was made.
+/// A stop that is being made, or has been.
 #[derive(Clone, Debug)]
-pub struct Service {
+pub struct Visit {
     pub stop: proto::StopDetail,
     pub start: UnixTime,
     end: UnixTime,
@@ -65,11 +65,11 @@ impl Driver {
             return;
         }
         let decided = update.time.map_or(0.0, wire::unix_time);
-        let is_open = |stop: &&proto::StopDetail| {
-            self.serving.as_ref().is_none_or(|service| service.stop.order != stop.order)
+        let is_still_due = |stop: &&proto::StopDetail| {
+            self.serving.as_ref().is_none_or(|visit| visit.stop.order != stop.order)
                 && self.served.get(&stop.order).is_none_or(|&served| served <= decided)
         };
-        self.stops = update.stops.iter().filter(is_open).cloned().collect();
+        self.stops = update.stops.iter().filter(is_still_due).cloned().collect();
         self.route = update.clone();
         self.way = None;
     }
@@ -91,11 +91,11 @@ impl Driver {
         seconds: Seconds,
         jams: &[Jam],
         paces: &Paces,
-    ) -> Option<Service> {
+    ) -> Option<Visit> {
         if self.serving.is_some() {
-            let service = self.serving.take_if(|service| service.end <= now)?;
-            self.served.insert(service.stop.order.clone(), now);
-            return Some(service);
+            let visit = self.serving.take_if(|visit| visit.end <= now)?;
+            self.served.insert(visit.stop.order.clone(), now);
+            return Some(visit);
         }
         let (next, polyline) = match self.stops.front() {
             Some(stop) => (&stop.location, &stop.polyline),
@@ -111,7 +111,7 @@ impl Driver {
         let stop = self.stops.pop_front_if(|stop| is_open(stop, now))?;
         self.way = None;
         let end = now + stop.service_time.map_or(0.0, wire::seconds) / self.briskness;
-        self.serving = Some(Service { stop, start: now, end, revision: self.route.revision });
+        self.serving = Some(Visit { stop, start: now, end, revision: self.route.revision });
         None
     }
 
@@ -126,10 +126,9 @@ impl Driver {
         }
     }
 
-    pub fn report(&mut self, service: &Service, now: UnixTime) -> proto::Report {
-        let delivered =
-            proto::Delivered { order: service.stop.order.clone(), ..Default::default() };
-        self.say(Kind::Delivered(delivered), service.revision, now)
+    pub fn report(&mut self, visit: &Visit, now: UnixTime) -> proto::Report {
+        let delivered = proto::Delivered { order: visit.stop.order.clone(), ..Default::default() };
+        self.say(Kind::Delivered(delivered), visit.revision, now)
     }
 
     /// None: it has been told no route since the last one.
@@ -151,7 +150,7 @@ impl Driver {
     }
 }
 
-impl Service {
+impl Visit {
     pub fn lateness(&self) -> Seconds {
         let closes = self.stop.windows.last().and_then(|window| window.end);
         closes.map_or(0.0, |closes| (self.start - wire::unix_time(closes)).max(0.0))

@@ -13,8 +13,8 @@ pub struct Jam {
     pub speed_factor: f64,
     pub start: UnixTime,
     pub end: UnixTime,
-    /// When the feed hears of it. None: never.
-    pub announced: Option<UnixTime>,
+    /// When the feed hears of it.
+    pub announced: UnixTime,
 }
 
 impl Jam {
@@ -28,7 +28,7 @@ impl Jam {
             speed_factor: 0.002,
             start,
             end: start + 4500.0,
-            announced: Some(start + 1500.0),
+            announced: start + 1500.0,
         }
     }
 

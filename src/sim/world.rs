@@ -138,8 +138,7 @@ impl World {
     fn step(&mut self, messages: &mut Vec<Message>) {
         self.steps += 1;
         let now = self.now();
-        let is_news =
-            |jam: &&Jam| jam.announced.is_some_and(|time| now - STEP < time && time <= now);
+        let is_news = |jam: &&Jam| now - STEP < jam.announced && jam.announced <= now;
         messages.extend(
             self.jams.iter().filter(is_news).map(|jam| Message::Incident(jam.incident(now))),
         );
@@ -147,13 +146,13 @@ impl World {
             if let Some(report) = driver.acknowledge(now) {
                 messages.push(Message::Report(driver.id.clone(), report));
             }
-            if let Some(service) = driver.step(now, STEP, &self.jams, &self.paces) {
-                let lateness = self.outcome.lateness.entry(service.stop.order.clone()).or_default();
-                *lateness = lateness.max(service.lateness());
+            if let Some(visit) = driver.step(now, STEP, &self.jams, &self.paces) {
+                let lateness = self.outcome.lateness.entry(visit.stop.order.clone()).or_default();
+                *lateness = lateness.max(visit.lateness());
                 self.outcome.visits += 1;
                 self.outcome.units +=
-                    service.stop.quantity.values().map(|&units| u64::from(units)).sum::<u64>();
-                messages.push(Message::Report(driver.id.clone(), driver.report(&service, now)));
+                    visit.stop.quantity.values().map(|&units| u64::from(units)).sum::<u64>();
+                messages.push(Message::Report(driver.id.clone(), driver.report(&visit, now)));
             }
             if (self.steps + turn).is_multiple_of(STEPS_PER_FIX) {
                 messages.push(Message::Fix(driver.id.clone(), driver.fix(now)));

@@ -1,7 +1,7 @@
 //! Runs one day.
 
-use super::calm::Calm;
-use super::control::Control;
+use super::churn::Churn;
+use super::host::Host;
 use super::van::{STEP, Van};
 use super::{Figures, Method, Morning, Stock, Timeline, Traffic};
 use crate::fleet::Input;
@@ -30,27 +30,27 @@ impl Trial<'_> {
             .map(|van| Van::new(morning.seed, van, plan, traffic))
             .collect();
         let mut owed: Vec<Quantity> = plan.orders.iter().map(|it| it.demand.clone()).collect();
-        let (mut control, mut calm) = (Control::new(plan, iterations), Calm::new(plan));
+        let (mut host, mut churn) = (Host::new(plan, iterations), Churn::new(plan));
         for (time, incident) in traffic.feed() {
-            control.send(time, Input::Incident(incident));
+            host.send(time, Input::Incident(incident));
         }
-        timeline.setting(plan, traffic, &vans);
+        timeline.setup(plan, traffic, &vans);
 
         let mut now = 0.0;
         while now < LONGEST_DAY && !vans.iter().all(Van::is_done) {
             for van in &mut vans {
                 van.step(now, &mut owed, timeline);
                 for (arrival, input) in van.phone.sent.drain(..).filter(|_| method.is_live()) {
-                    control.send(arrival, input);
+                    host.send(arrival, input);
                 }
             }
-            let revisions = if method.is_live() { control.step(now, timeline) } else { Vec::new() };
+            let revisions = if method.is_live() { host.step(now, timeline) } else { Vec::new() };
             for revision in revisions {
                 timeline.revision(plan, &revision);
-                calm.note(&revision, plan, &vans, timeline);
+                churn.note(&revision, plan, &vans, timeline);
                 for update in revision.updates {
                     if let Some(van) = plan.vehicles.iter().position(|it| it.id == update.vehicle) {
-                        calm.changes[van].push(now);
+                        churn.changes[van].push(now);
                         vans[van].tell(update, now);
                     }
                 }
@@ -61,6 +61,6 @@ impl Trial<'_> {
             timeline
                 .note(now, "undelivered", || format!("{} units of {}.", left.total(), order.id));
         }
-        Figures::of(plan, &vans, &owed, &calm, &control)
+        Figures::of(plan, &vans, &owed, &churn, &host)
     }
 }

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::calm::Calm;
-use super::control::Control;
+use super::churn::Churn;
+use super::host::Host;
 use super::van::Van;
 use crate::model::{Plan, Quantity, Schedule, Score, Seconds};
 
@@ -40,8 +40,8 @@ impl Figures {
         plan: &Plan,
         vans: &[Van],
         owed: &[Quantity],
-        calm: &Calm,
-        control: &Control,
+        churn: &Churn,
+        host: &Host,
     ) -> Self {
         let schedules: Vec<Schedule> = vans.iter().map(as_driven).collect();
         let (mut lateness, mut spoilage) = (vec![0.0_f64; plan.orders.len()], 0.0);
@@ -67,14 +67,14 @@ impl Figures {
             delivered_units: schedules.iter().map(|it| it.route.quantity().total()).sum(),
             undelivered_units: owed.iter().map(Quantity::total).sum(),
             returned_units: vans.iter().map(|van| van.on_board.total()).sum(),
-            searches: control.searches,
-            refused_inputs: control.refusals,
-            revisions: calm.revisions,
-            route_changes: calm.changes.iter().map(|changes| changes.len() as u32).sum(),
-            moved_back: calm.moved_back,
-            moved_back_without_cause: calm.moved_back_without_cause,
-            changes_per_hour: vans.iter().zip(&calm.changes).map(rate).collect(),
-            worst_hour: calm.changes.iter().map(|changes| worst_hour(changes)).collect(),
+            searches: host.searches,
+            refused_inputs: host.refusals,
+            revisions: churn.revisions,
+            route_changes: churn.changes.iter().map(|changes| changes.len() as u32).sum(),
+            moved_back: churn.moved_back,
+            moved_back_without_cause: churn.moved_back_without_cause,
+            changes_per_hour: vans.iter().zip(&churn.changes).map(rate).collect(),
+            worst_hour: churn.changes.iter().map(|changes| worst_hour(changes)).collect(),
         }
     }
 }

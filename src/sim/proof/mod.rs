@@ -1,9 +1,9 @@
 //! Whole days in closed loop: a world that is not the predictor's, around the real fleet.
 
-mod calm;
-mod control;
+mod churn;
 mod day;
 mod figures;
+mod host;
 mod luck;
 mod method;
 mod morning;

@@ -120,7 +120,7 @@ fn basket(dice: &mut Dice) -> BTreeMap<String, u32> {
 
 fn window(dice: &mut Dice) -> proto::Window {
     let width = *luck::pick(dice, &WINDOWS).unwrap_or(&WINDOWS[0].0);
-    let slots = ((WAVE.end - WAVE.start - width) / HALF_HOUR) as u32;
-    let opens = START + WAVE.start + HALF_HOUR * f64::from(dice.random_range(0..=slots));
+    let slots = ((DELIVERY_HOURS.end - DELIVERY_HOURS.start - width) / HALF_HOUR) as u32;
+    let opens = START + DELIVERY_HOURS.start + HALF_HOUR * f64::from(dice.random_range(0..=slots));
     proto::Window { start: Some(wire::timestamp(opens)), end: Some(wire::timestamp(opens + width)) }
 }

@@ -25,7 +25,7 @@ impl Phone {
     pub fn new(seed: u64, van: VehicleIndex, sender: String) -> Self {
         let mut dice = luck::dice(seed, Stream::Fixes, van);
         let outage = dice.random_bool(OUTAGES).then(|| {
-            let start = dice.random_range(WAVE);
+            let start = dice.random_range(DELIVERY_HOURS);
             start..start + dice.random_range(OUTAGE)
         });
         Self {

@@ -32,7 +32,7 @@ pub const UNITS: Range<u32> = 2..13;
 /// Parking, carrying crates in, and a signature.
 pub const SERVICE_TIME: Range<Seconds> = 6.0 * MINUTE..14.0 * MINUTE;
 /// Windows open on the half hour within this span, which leaves time to reach the first customer.
-pub const WAVE: Range<Seconds> = 0.5 * HOUR..4.5 * HOUR;
+pub const DELIVERY_HOURS: Range<Seconds> = 0.5 * HOUR..4.5 * HOUR;
 /// Widths with their shares. Grocers sell slots of one or two hours, and a few customers do not mind.
 pub const WINDOWS: [(Seconds, f64); 3] = [(HOUR, 0.5), (2.0 * HOUR, 0.35), (4.0 * HOUR, 0.15)];
 /// A working day with overtime.
@@ -81,7 +81,7 @@ pub const LATENCY: Range<Seconds> = 1.0..5.0;
 pub const LATE_FIXES: f64 = 0.05;
 /// for this long.
 pub const LATE_LATENCY: Range<Seconds> = 30.0..120.0;
-/// The share of vans whose phone stops tracking once in the wave, as power saving makes it do,
+/// The share of vans whose phone stops tracking once in the morning, as power saving makes it do,
 pub const OUTAGES: f64 = 0.15;
 /// for this long.
 pub const OUTAGE: Range<Seconds> = 5.0 * MINUTE..20.0 * MINUTE;

@@ -4,12 +4,12 @@ use std::fmt::{self, Write};
 
 use super::Traffic;
 use super::settings::START;
-use super::trouble::{Extent, Word};
+use super::trouble::{Extent, Notice};
 use super::van::Van;
 use crate::fleet::{Input, ReportKind, Revision};
 use crate::model::{Plan, Quantity, Seconds, Stop, VehicleIndex};
 
-/// The default keeps nothing.
+/// Each line's time, topic and words. The default keeps nothing.
 #[derive(Default)]
 pub struct Timeline(Option<Vec<(Seconds, &'static str, String)>>);
 
@@ -31,18 +31,18 @@ impl Timeline {
     }
 
     /// All that is fixed before the day begins.
-    pub(super) fn setting(&mut self, plan: &Plan, traffic: &Traffic, vans: &[Van]) {
+    pub(super) fn setup(&mut self, plan: &Plan, traffic: &Traffic, vans: &[Van]) {
         for trouble in &traffic.troubles {
             let (id, truth) = (&trouble.id, &trouble.truth);
             self.note(truth.start, "world", || {
-                let word = match &trouble.word {
-                    Word::Never => "Nobody will tell of it.".to_owned(),
-                    Word::Driver { .. } => "Drivers will report it.".to_owned(),
-                    Word::Feed { at, told, .. } => {
+                let notice = match &trouble.notice {
+                    Notice::Never => "Nobody will tell of it.".to_owned(),
+                    Notice::Driver { .. } => "Drivers will report it.".to_owned(),
+                    Notice::Feed { at, told, .. } => {
                         format!("At {} the feed will say: {}.", clock(*at), size(told))
                     }
                 };
-                format!("{id} begins: {}. {word}", size(truth))
+                format!("{id} begins: {}. {notice}", size(truth))
             });
             self.note(truth.end, "world", || format!("{id} ends."));
         }

@@ -13,7 +13,7 @@ use crate::sim::Dice;
 pub struct Trouble {
     pub id: String,
     pub truth: Extent,
-    pub word: Word,
+    pub notice: Notice,
 }
 
 #[derive(Clone, Copy)]
@@ -27,7 +27,7 @@ pub struct Extent {
 }
 
 /// How the fleet hears of it.
-pub enum Word {
+pub enum Notice {
     Never,
     Feed {
         at: Seconds,
@@ -99,8 +99,8 @@ impl Traffic {
     /// All that the feed says, each with its time.
     pub(super) fn feed(&self) -> Vec<(Seconds, Incident)> {
         let mut news = Vec::new();
-        for Trouble { id, word, .. } in &self.troubles {
-            let &Word::Feed { at, told, cleared } = word else { continue };
+        for Trouble { id, notice, .. } in &self.troubles {
+            let &Notice::Feed { at, told, cleared } = notice else { continue };
             let obstruction = Obstruction {
                 place: Place::Map(told.shape(self.frame)),
                 effect: Effect::SpeedFactor(told.speed_factor),
@@ -120,8 +120,7 @@ fn jam(id: String, center: Point, dice: &mut Dice) -> Trouble {
     let (start, length) = (dice.random_range(TROUBLE_STARTS), dice.random_range(JAM_LENGTH));
     let (radius_m, speed_factor) = (dice.random_range(JAM_RADIUS_M), dice.random_range(JAM_SPEED));
     let truth = Extent { center, radius_m, speed_factor, start, end: start + length };
-    let announcements = ANNOUNCEMENTS;
-    let word = luck::pick(dice, &announcements).map_or(Word::Never, |delay| {
+    let notice = luck::pick(dice, &ANNOUNCEMENTS).map_or(Notice::Never, |delay| {
         let at = start + dice.random_range(delay.clone());
         let told = Extent {
             radius_m: radius_m * luck::factor(dice, FEED_SIZE_SPREAD),
@@ -129,19 +128,19 @@ fn jam(id: String, center: Point, dice: &mut Dice) -> Trouble {
             end: at + (truth.end - at) * luck::factor(dice, FEED_LENGTH_SPREAD),
             ..truth
         };
-        Word::Feed { at, told, cleared: truth.end + dice.random_range(CLEARING_DELAY) }
+        Notice::Feed { at, told, cleared: truth.end + dice.random_range(CLEARING_DELAY) }
     });
-    Trouble { id, truth, word }
+    Trouble { id, truth, notice }
 }
 
 fn blockage(id: String, center: Point, start: Seconds, dice: &mut Dice) -> Trouble {
     let end = start + dice.random_range(BLOCKAGE_LENGTH);
     let truth = Extent { center, radius_m: BLOCKAGE_RADIUS_M, speed_factor: 0.0, start, end };
-    let word = if dice.random_bool(REPORTED_BLOCKAGES) {
+    let notice = if dice.random_bool(REPORTED_BLOCKAGES) {
         let misjudgement = luck::factor(dice, FEED_LENGTH_SPREAD);
-        Word::Driver { patience: dice.random_range(PATIENCE), misjudgement }
+        Notice::Driver { patience: dice.random_range(PATIENCE), misjudgement }
     } else {
-        Word::Never
+        Notice::Never
     };
-    Trouble { id, truth, word }
+    Trouble { id, truth, notice }
 }

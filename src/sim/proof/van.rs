@@ -7,7 +7,7 @@ use rand::RngExt;
 use super::luck::{self, Stream};
 use super::phone::Phone;
 use super::settings::{REACTION, START};
-use super::trouble::{Trouble, Word};
+use super::trouble::{Notice, Trouble};
 use super::{Timeline, Traffic};
 use crate::fleet::{Delivered, ReportKind, RouteUpdate};
 use crate::model::{LocationIndex, Plan, Point, Quantity, Seconds, Stop, VehicleIndex};
@@ -154,7 +154,7 @@ impl<'a> Van<'a> {
             (self.held, self.disturbed_at) = (trouble.map(|trouble| (trouble, now)), Some(now));
         }
         if let Some((trouble, since)) = self.held.filter(|_| !self.has_reported_hold)
-            && let Word::Driver { patience, misjudgement } = trouble.word
+            && let Notice::Driver { patience, misjudgement } = trouble.notice
             && now >= since + patience
         {
             let until = START + now + misjudgement * (trouble.truth.end - now);

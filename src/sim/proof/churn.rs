@@ -8,7 +8,7 @@ use super::van::Van;
 use crate::fleet::{CauseKind, Revision};
 use crate::model::{OrderIndex, Plan, Seconds, VehicleIndex};
 
-pub struct Calm {
+pub struct Churn {
     pub revisions: u32,
     /// For each driver, when each route update was sent.
     pub changes: Vec<Vec<Seconds>>,
@@ -18,7 +18,7 @@ pub struct Calm {
     left: BTreeMap<(OrderIndex, VehicleIndex), Seconds>,
 }
 
-impl Calm {
+impl Churn {
     pub fn new(plan: &Plan) -> Self {
         Self {
             revisions: 0,

@@ -14,11 +14,11 @@ const REVIEW_INTERVAL: Seconds = 30.0;
 /// The service's limit of a second, with room for a busy machine and the way to the phone.
 const SEARCH_TIME: Seconds = 5.0;
 
-pub struct Control {
+pub struct Host {
     fleet: Fleet,
     iterations: u64,
-    /// Inputs on their way, each with its arrival, soonest first.
-    post: Vec<(Seconds, Input)>,
+    /// Each with its arrival, soonest first.
+    in_transit: Vec<(Seconds, Input)>,
     sequence: u64,
     next_review: Seconds,
     /// With the time of its answer.
@@ -27,7 +27,7 @@ pub struct Control {
     pub refusals: u32,
 }
 
-impl Control {
+impl Host {
     pub fn new(plan: &Plan, iterations: u64) -> Self {
         // The world has no customers' apps, and its drivers acknowledge nothing.
         let (acknowledge_within, min_eta_change) = (None, None);
@@ -38,7 +38,7 @@ impl Control {
                 ..Settings::default()
             }),
             iterations,
-            post: vec![(0.0, Input::Plan(Arc::new(plan.clone())))],
+            in_transit: vec![(0.0, Input::Plan(Arc::new(plan.clone())))],
             sequence: 0,
             next_review: 0.0,
             search: None,
@@ -48,15 +48,15 @@ impl Control {
     }
 
     pub fn send(&mut self, arrival: Seconds, input: Input) {
-        let place = self.post.partition_point(|(other, _)| *other <= arrival);
-        self.post.insert(place, (arrival, input));
+        let place = self.in_transit.partition_point(|(other, _)| *other <= arrival);
+        self.in_transit.insert(place, (arrival, input));
     }
 
     /// Does all that is due, and gives the revisions that follow the morning's.
     pub fn step(&mut self, now: Seconds, timeline: &mut Timeline) -> Vec<Revision> {
         self.fleet.tick(START + now);
-        let arrived = self.post.partition_point(|(arrival, _)| *arrival <= now);
-        for (_, input) in self.post.drain(..arrived) {
+        let arrived = self.in_transit.partition_point(|(arrival, _)| *arrival <= now);
+        for (_, input) in self.in_transit.drain(..arrived) {
             self.sequence += 1;
             timeline.input(now, &input);
             let receipt = Receipt::new(self.sequence, START + now);
