@@ -3,7 +3,6 @@
 Nothing here comes from the product.
 """
 
-import csv
 import math
 from collections import defaultdict
 from dataclasses import dataclass
@@ -11,8 +10,9 @@ from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 
+from harness import METRES_PER_DEGREE, read_csv
+
 MIDNIGHT = datetime.fromisoformat("2016-12-16T00:00:00-06:00").timestamp()
-METRES_PER_DEGREE = 111_195.0
 # Roads bend away from the straight line between two stops, but not by more than this.
 MAX_OFFSET_M = 400.0
 MAX_SPEED_MPS = 30.0
@@ -100,18 +100,13 @@ def follow(calls: list[Call], fixes: list[Fix]) -> list[Fix]:
     return kept
 
 
-def rows(path: Path) -> list[dict[str, str]]:
-    with path.open(newline="") as file:
-        return list(csv.DictReader(file))
-
-
 def load(folder: Path) -> list[Trip]:
     stops = {
         row["stop_id"]: (float(row["stop_lat"]), float(row["stop_lon"]))
-        for row in rows(folder / "stops.csv")
+        for row in read_csv(folder / "stops.csv")
     }
     calls: dict[str, list[Call]] = defaultdict(list)
-    for row in rows(folder / "stop_times.csv"):
+    for row in read_csv(folder / "stop_times.csv"):
         hours, minutes, seconds = map(int, row["arrival_time"].split(":"))
         due = MIDNIGHT + 3600 * hours + 60 * minutes + seconds
         call, earlier = Call(row["stop_id"], stops[row["stop_id"]], due), calls[row["trip_id"]]
@@ -121,7 +116,7 @@ def load(folder: Path) -> list[Trip]:
         if not earlier or earlier[-1].stop != call.stop:
             earlier.append(call)
     trips: dict[str, Trip] = {}
-    for row in rows(folder / "positions.csv"):
+    for row in read_csv(folder / "positions.csv"):
         name, time = row["trip_id"], datetime.fromisoformat(row["timestamp"]).timestamp()
         # The first fixes of the file belong to the timetable of the day before.
         if abs(time - calls[name][0].due) < 6 * 3600:

@@ -1,6 +1,7 @@
-"""What the benchmarks share: the referee's modules, the product's runs, and Markdown tables."""
+"""What the benchmarks share: the referee's modules, the product's runs, CSV and Markdown tables."""
 
 import argparse
+import csv
 import importlib
 import json
 import os
@@ -14,6 +15,8 @@ from pathlib import Path
 from types import ModuleType
 
 ROOT = Path(__file__).resolve().parent.parent
+RELEASE_BUILD = str(ROOT / "target/release/freshroute")
+METRES_PER_DEGREE = 111_195.0
 
 
 @dataclass
@@ -59,6 +62,11 @@ def solve(bench: Bench, plan: Path, *flags: str) -> tuple[Usage, dict[str, float
     return usage, json.loads(usage.notes)
 
 
+def read_csv(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
 def print_table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for row in [heading, ["---"] * len(heading)]:
         print("|", " | ".join(row), "|")
@@ -70,7 +78,7 @@ def print_table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
 def main(description: str | None, parts: Mapping[str, Callable[[Bench], None]]) -> None:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("parts", nargs="*", help="some of: " + " ".join(parts))
-    parser.add_argument("--product", default=str(ROOT / "target/release/freshroute"))
+    parser.add_argument("--product", default=RELEASE_BUILD)
     parser.add_argument("--referee", type=Path, default=ROOT.parent / "shared/referee")
     args = parser.parse_args()
     if unknown := set(args.parts) - set(parts):

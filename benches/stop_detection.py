@@ -6,8 +6,7 @@ from itertools import groupby
 from pathlib import Path
 from statistics import median
 
-from bus_trips import METRES_PER_DEGREE, rows
-from harness import print_table
+from harness import METRES_PER_DEGREE, print_table, read_csv
 from live import Json, LiveFleet, lat_lng, stamp, start_of
 from nats.aio.client import Client
 
@@ -41,7 +40,7 @@ def position(place: complex) -> tuple[float, float]:
 
 
 def load(path: Path) -> list[Point]:
-    timed = [(datetime.fromisoformat(row["timestamp"]), row) for row in rows(path)]
+    timed = [(datetime.fromisoformat(row["timestamp"]), row) for row in read_csv(path)]
     return [
         Point(
             START + (time - timed[0][0]).total_seconds(),

@@ -7,7 +7,7 @@ from pathlib import Path
 import bus_etas
 import bus_trips
 import stop_detection
-from harness import ROOT
+from harness import RELEASE_BUILD
 from live import service
 
 
@@ -29,5 +29,5 @@ if __name__ == "__main__":
     parser.add_argument("data", type=Path, help="the folder with capmetro-bus and amazon-goal")
     parser.add_argument("--only", choices=["etas", "stops"])
     parser.add_argument("--tuning", action="store_true", help="score the traces for tuning")
-    parser.add_argument("--product", default=str(ROOT / "target/release/freshroute"))
+    parser.add_argument("--product", default=RELEASE_BUILD)
     asyncio.run(run(parser.parse_args()))

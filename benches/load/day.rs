@@ -19,7 +19,7 @@ pub async fn report(options: &Options) -> Result<()> {
     let flags = ["--clock", "event", "--time-limit", TIME_LIMIT, "--silent-after", &silence];
     let mut service = stage.serve(&flags).await?;
     let fleets = town::fleets(options, options.fleets, SystemTime::now());
-    stage.open(&mut service, &fleets).await?;
+    stage.send_plans(&mut service, &fleets).await?;
 
     let mut rows = vec![sample(&mut service, 0).await?];
     let step = options.day_fix_seconds;
@@ -29,7 +29,7 @@ pub async fn report(options: &Options) -> Result<()> {
         for (number, fleet) in (0..).zip(&fleets) {
             advance(&mut stage, options, fleet, number, from).await?;
         }
-        service.take(before).await?;
+        service.wait_for_inputs(before).await?;
         if (from + step) / HOUR > from / HOUR {
             stage.settle(&mut service, &fleets).await?;
             rows.push(sample(&mut service, (from + step) / HOUR).await?);

@@ -22,7 +22,7 @@ pub async fn report(options: &Options) -> Result<()> {
     let mut stage = Stage::start(options).await?;
     let fleets = town::fleets(options, options.fleets, SystemTime::now());
     let mut service = stage.serve(&FLAGS).await?;
-    stage.open(&mut service, &fleets).await?;
+    stage.send_plans(&mut service, &fleets).await?;
     service.process.terminate().await?;
 
     let plans = stage.sent;

@@ -89,7 +89,7 @@ async fn measure(options: &Options, count: u32) -> Result<Outcome> {
     let mut stage = Stage::start(options).await?;
     let mut service = stage.serve(&["--time-limit", &options.time_limit.to_string()]).await?;
     let (fleets, start) = (town::fleets(options, count, SystemTime::now()), Instant::now());
-    stage.open(&mut service, &fleets).await?;
+    stage.send_plans(&mut service, &fleets).await?;
     let opening_seconds = start.elapsed().as_secs_f64();
 
     let (stop, stopped) = oneshot::channel();
@@ -149,7 +149,7 @@ impl Traffic {
                 fleet.halt(van, time);
                 let news = [Fleet::delay, Fleet::jam][disruptions % 2](fleet, van, time);
                 let sent_at = Instant::now();
-                self.disruptions.insert(stage.store(news).await?, sent_at);
+                self.disruptions.insert(stage.send_confirmed(news).await?, sent_at);
                 disruptions += 1;
             }
             tokio::time::sleep(TICK).await;

@@ -32,7 +32,7 @@ impl Service {
     }
 
     /// Waits until it has applied or refused this many inputs.
-    pub async fn take(&mut self, inputs: u64) -> Result<()> {
+    pub async fn wait_for_inputs(&mut self, inputs: u64) -> Result<()> {
         let read = async || Ok(self.metrics().await?.total("inputs_total") >= inputs as f64);
         until("the inputs to be read", read).await
     }
@@ -83,31 +83,31 @@ impl Stage {
     }
 
     /// Returns its sequence in the stream.
-    pub async fn store(&mut self, input: Input) -> Result<u64> {
+    pub async fn send_confirmed(&mut self, input: Input) -> Result<u64> {
         self.sent += 1;
         Ok(self.jetstream.publish(input.subject, input.body.into()).await?.await?.sequence)
     }
 
-    /// Does not wait for the broker, but for now and then.
+    /// Waits for the broker only once in [`UNCONFIRMED`] inputs.
     pub async fn send(&mut self, input: Input) -> Result<()> {
         if self.sent.is_multiple_of(UNCONFIRMED) {
-            return self.store(input).await.map(drop);
+            return self.send_confirmed(input).await.map(drop);
         }
         self.sent += 1;
         Ok(self.client.publish(input.subject, input.body.into()).await?)
     }
 
     /// Returns once every plan's routes are out.
-    pub async fn open(&mut self, service: &mut Service, fleets: &[Fleet]) -> Result<()> {
+    pub async fn send_plans(&mut self, service: &mut Service, fleets: &[Fleet]) -> Result<()> {
         for fleet in fleets {
-            self.store(fleet.plan()).await?;
+            self.send_confirmed(fleet.plan()).await?;
         }
         self.settle(service, fleets).await
     }
 
     /// Returns once all that was sent has had its whole effect.
     pub async fn settle(&self, service: &mut Service, fleets: &[Fleet]) -> Result<()> {
-        service.take(self.sent).await?;
+        service.wait_for_inputs(self.sent).await?;
         self.settle_fleets(service, fleets).await
     }
 

@@ -29,6 +29,7 @@ mod messages;
 
 use std::sync::LazyLock;
 
+// The road client's files import it from their parent module.
 use failure::Failure;
 
 static TARGET: LazyLock<fn(&[u8])> =

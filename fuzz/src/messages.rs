@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use prost::{Message, Name};
 
-use crate::fleet::{Clock, Fleet, Input, Output, Receipt, Settings};
+use crate::fleet::{Clock, Fleet, Input, Receipt, Settings};
 use crate::model::{Plan, Refusal};
 use crate::solver::{Options, solve};
 use crate::wire::{self, Encoding, proto};
