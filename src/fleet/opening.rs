@@ -69,7 +69,8 @@ impl Day {
         }
         self.state.released = released.iter().flat_map(<[_; 2]>::from).cloned().collect();
         let (plan, is_closed) = (wording::name(&self.given.id), self.state.closed.is_some());
-        let reason = format!("Plan {plan} {}.", if is_closed { "is closed" } else { "has begun" });
+        let plan = if plan.is_empty() { "The plan".to_owned() } else { format!("Plan {plan}") };
+        let reason = format!("{plan} {}.", if is_closed { "is closed" } else { "has begun" });
         let farewell =
             if is_closed { reason.clone() } else { format!("{reason} You have no stops in it.") };
         let (schedules, number) = (self.standing(), self.state.revision);

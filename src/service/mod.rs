@@ -51,7 +51,6 @@ pub use intake::validate;
 pub use local_broker::LocalBroker;
 pub use page::Tiles;
 pub use printable::{printable, printable_json};
-pub use rejections::write_refusal;
 pub use roads::{LocalEngine, RoadConfig, Roads, Unfit};
 pub use subjects::{ALL, InputKind, Prefix, check_addressee, check_fleet_name};
 pub use tape::{Extent, Tape, recorded_input, recorded_output};

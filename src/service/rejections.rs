@@ -37,7 +37,7 @@ impl Rejections {
         let rejection = proto::Rejection {
             subject: subject.to_owned(),
             input_sequence: sequence,
-            refusal: Some(write_refusal(refusal)),
+            refusal: Some(refusal.into()),
         };
         let body = wire::encode(&rejection, config.output);
         Some(Letter::new(config.prefix.output(fleet, "rejected"), body, config.output))
@@ -53,10 +53,6 @@ impl Rejections {
         }
         allowed
     }
-}
-
-pub fn write_refusal(Refusal { code, message }: Refusal) -> proto::Refusal {
-    proto::Refusal { code: code.to_owned(), message }
 }
 
 #[cfg(test)]

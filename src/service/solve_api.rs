@@ -11,7 +11,7 @@ use tracing::Instrument;
 use super::bus::{Bus, Payload, declared_encoding};
 use super::searches::{Job, Pool};
 use super::telemetry::SOLVE_REQUESTS;
-use super::{Instance, Unfit, intake, off_async_threads, write_refusal};
+use super::{Instance, Unfit, intake, off_async_threads};
 use crate::model::Refusal;
 use crate::wire::proto::solve_response;
 use crate::wire::{self, Encoding, proto};
@@ -123,7 +123,7 @@ async fn respond(
     SOLVE_REQUESTS.counter(&[("outcome", outcome)]).increment(1);
     let result = match result {
         Ok(recovery) => solve_response::Result::Recovery(recovery),
-        Err(refusal) => solve_response::Result::Refusal(write_refusal(refusal)),
+        Err(refusal) => solve_response::Result::Refusal(refusal.into()),
     };
     let response = proto::SolveResponse { result: Some(result) };
     let body = off_async_threads(|| wire::encode(&response, encoding));

@@ -9,7 +9,7 @@ use super::settings::Setup;
 use crate::cli::Error;
 use crate::fleet::{Action, Clock, Fleet, Input, Output, Receipt, Report, ReportKind};
 use crate::model::{Seconds, UnixTime};
-use crate::service::{Roads, recorded_input, write_refusal};
+use crate::service::{Roads, recorded_input};
 use crate::solver;
 use crate::wire::recording::{Direction, Entry, Recording};
 use crate::wire::{self, Encoding, proto};
@@ -123,7 +123,7 @@ impl Rerun<'_> {
         self.collect();
         match (outcome, fix_time, self.setup.fleet.clock) {
             (Err(refusal), ..) if !entry.shared => {
-                self.reject(entry, write_refusal(refusal));
+                self.reject(entry, refusal.into());
             }
             (Ok(true), None, clock) => {
                 self.reviewed = if clock == Clock::Wall { entry.time } else { f64::MIN };

@@ -7,10 +7,7 @@ use crate::wire::proto::{self, command_result::Outcome};
 pub fn write_command_result(plan: &Plan, result: &CommandResult) -> proto::CommandResult {
     let outcome = match &result.outcome {
         Ok(revision) => Outcome::Revision(*revision),
-        Err(refusal) => Outcome::Refusal(proto::Refusal {
-            code: refusal.code.to_owned(),
-            message: refusal.message.clone(),
-        }),
+        Err(refusal) => Outcome::Refusal(refusal.clone().into()),
     };
     proto::CommandResult {
         plan: plan.id.clone(),

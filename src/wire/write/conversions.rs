@@ -1,12 +1,18 @@
 //! The inner types that become messages with no plan to look anything up in.
 
-use crate::model::{Effect, LatLng, Shape};
+use crate::model::{Effect, LatLng, Refusal, Shape};
 use crate::wire::duration;
 use crate::wire::proto::{self, incident};
 
 impl From<LatLng> for proto::LatLng {
     fn from(LatLng { latitude, longitude }: LatLng) -> Self {
         Self { latitude, longitude }
+    }
+}
+
+impl From<Refusal> for proto::Refusal {
+    fn from(Refusal { code, message }: Refusal) -> Self {
+        Self { code: code.to_owned(), message }
     }
 }
 
