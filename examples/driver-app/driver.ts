@@ -1,0 +1,125 @@
+// A driver's link to freshroute, with nothing of Node's in it. main.ts shows its use.
+// It reads JSON, so run the service with `--output json`. It needs only the `driver` role.
+
+import { delay, type Msg, type NatsConnection } from "@nats-io/nats-core";
+
+/** The fields in use here. JSON leaves out empty lists, and has 64-bit numbers in quotes. */
+export interface RouteUpdate {
+  plan?: string;
+  revision: string;
+  stops?: { order: string }[];
+}
+
+export type Report =
+  { delivered: { order: string } } | { delayed: { until: Date } } | { acknowledged: object };
+
+/** Several for each stop of a long day. A real app also keeps them on disk. */
+const MAX_QUEUED = 500;
+const TIMEOUT_MS = 5000;
+const RETRY_MS = 1000;
+
+export function escapeId(id: string): string {
+  const hex = (mark: string) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`;
+  return encodeURIComponent(id).replace(/[.!~*'()]/g, hex);
+}
+
+export class Driver {
+  #route?: RouteUpdate;
+  #queue: string[] = [];
+  #connections = 1;
+  #fetchedOn = 0;
+  #work = Promise.resolve();
+  #subjects: Record<"route" | "gps" | "report", string>;
+
+  constructor(
+    private nats: NatsConnection,
+    fleet: string,
+    id: string,
+    private show: (route: RouteUpdate) => void,
+  ) {
+    this.#subjects = {
+      route: `freshroute.out.${fleet}.driver.${escapeId(id)}`,
+      gps: `freshroute.in.${fleet}.gps.${escapeId(id)}`,
+      report: `freshroute.in.${fleet}.report.${escapeId(id)}`,
+    };
+    // Subscribing comes before fetching, so that no route falls between the two.
+    nats.subscribe(this.#subjects.route, {
+      callback: (error, message) => (error ? console.error(error.message) : this.#take(message)),
+    });
+    void this.sync();
+    void this.#resumeOnReconnect();
+  }
+
+  /** Not queued: the next fix makes up for a lost one. */
+  fix(latitude: number, longitude: number, time = new Date()): void {
+    const position = { latitude, longitude };
+    this.nats.publish(this.#subjects.gps, JSON.stringify({ time, position }));
+  }
+
+  /** False if the queue is full. Its id makes a report safe to send twice. */
+  report(report: Report): boolean {
+    if (this.#queue.length >= MAX_QUEUED) return false;
+    const seen = { plan: this.#route?.plan, revision: this.#route?.revision };
+    this.#queue.push(
+      JSON.stringify({ id: crypto.randomUUID(), time: new Date(), ...seen, ...report }),
+    );
+    void this.sync();
+    return true;
+  }
+
+  /** Resolves once the route is fetched and every report is stored, or the connection has ended. */
+  sync(): Promise<void> {
+    // One at a time, which keeps the reports in order.
+    this.#work = this.#work.then(async () => {
+      while (!this.nats.isClosed() && (this.#mayLackRoute() || this.#queue.length > 0)) {
+        await (this.#mayLackRoute() ? this.#fetch() : this.#send()).catch(() => delay(RETRY_MS));
+      }
+    });
+    return this.#work;
+  }
+
+  #mayLackRoute(): boolean {
+    return this.#fetchedOn < this.#connections;
+  }
+
+  async #resumeOnReconnect(): Promise<void> {
+    for await (const { type } of this.nats.status()) {
+      if (type !== "reconnect") continue;
+      this.#connections += 1;
+      void this.sync();
+    }
+  }
+
+  async #fetch(): Promise<void> {
+    const connection = this.#connections;
+    const subject = `$JS.API.DIRECT.GET.FRESHROUTE_ROUTES.${this.#subjects.route}`;
+    const answer = await this.nats.request(subject, "", { timeout: TIMEOUT_MS });
+    // 404: this driver has no route yet.
+    if (!answer.headers?.hasError) this.#take(answer);
+    else if (answer.headers.code !== 404) throw new Error(answer.headers.description);
+    this.#fetchedOn = connection;
+  }
+
+  /** Only JetStream's answer shows that a report is stored. */
+  async #send(): Promise<void> {
+    const answer = await this.nats.request(this.#subjects.report, this.#queue[0], {
+      timeout: TIMEOUT_MS,
+    });
+    if (answer.json<{ error?: object }>().error) throw new Error(answer.string());
+    this.#queue.shift();
+  }
+
+  #take(message: Msg): void {
+    if (message.headers?.get("Content-Type") !== "application/json" || message.data.length === 0) {
+      console.error("a route is unreadable: use serve --output json, or a larger max_payload");
+      return;
+    }
+    const route = message.json<RouteUpdate>();
+    // A route can come twice, and a fetched one after a newer one.
+    if (BigInt(route.revision) <= BigInt(this.#route?.revision ?? 0)) return;
+    this.#route = route;
+    this.show(route);
+    // If the queue is full, the next report does as well, since it names the revision.
+    this.report({ acknowledged: {} });
+  }
+}
