@@ -5,7 +5,7 @@ info:
   title: freshroute
   version: v1
   description: |
-    Re-plans the routes of vans that carry perishables. docs/messages.md explains the subjects.
+    Re-plans the routes of vans that carry perishables. docs/integrating.md explains the subjects.
 
     Each payload is protobuf (package freshroute.v1) or its canonical JSON, and the schemas here describe
     the JSON. Outputs are protobuf unless the service runs with `--output json`, and leave out zeros and

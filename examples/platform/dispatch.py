@@ -92,7 +92,7 @@ async def main(url: str, fleet: str, credentials: str | None = None) -> None:
     await client.subscribe(f"freshroute.out.{fleet}.*", cb=hear)
 
     async def send(subject: str, body: Json) -> int:
-        """Returns once the broker has stored it. Past 1 MiB, see docs/messages.md."""
+        """Returns once the broker has stored it. Past 1 MiB, see docs/integrating.md."""
         stored = await jetstream.publish(
             f"freshroute.in.{fleet}.{subject}", json.dumps(body).encode()
         )

@@ -14,7 +14,7 @@ import { definitions } from "./schemas.ts";
 
 const NOTICE = "Generated from proto/ by `npm run generate` in tests/contract. Do not edit.";
 
-const ABOUT = `Re-plans the routes of vans that carry perishables. docs/messages.md explains the subjects.
+const ABOUT = `Re-plans the routes of vans that carry perishables. docs/integrating.md explains the subjects.
 
 Each payload is protobuf (package freshroute.v1) or its canonical JSON, and the schemas here describe
 the JSON. Outputs are protobuf unless the service runs with \`--output json\`, and leave out zeros and
