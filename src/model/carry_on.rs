@@ -9,7 +9,7 @@ use super::{
 
 /// Lawful routes in which each vehicle keeps its sequence and skips the hopeless stops.
 pub fn carry_on(plan: &Plan) -> Vec<Route> {
-    let mut owed: Vec<Quantity> = plan.orders.iter().map(|order| order.demand.clone()).collect();
+    let mut owed = plan.demands();
     let deliver = |owed: &mut [Quantity], stops: &[Stop]| {
         for stop in stops {
             owed[stop.order] = owed[stop.order].minus(&stop.quantity);

@@ -30,7 +30,7 @@ pub fn check(plan: &Plan, routes: Vec<Route>) -> Result<Vec<Schedule>, Vec<Viola
     }
     let mut violations = Vec::new();
     let mut schedules = Vec::with_capacity(routes.len());
-    let mut owed: Vec<Quantity> = plan.orders.iter().map(|order| order.demand.clone()).collect();
+    let mut owed = plan.demands();
     for (index, route) in routes.into_iter().enumerate() {
         let broken =
             |problem| Violation::Vehicle { vehicle: plan.vehicles[index].id.clone(), problem };

@@ -18,6 +18,7 @@ mod route;
 #[cfg(test)]
 pub mod sample;
 mod score;
+mod slowdown;
 #[cfg(test)]
 mod tests;
 mod travel;
@@ -29,9 +30,7 @@ pub use carry_on::carry_on;
 pub use checker::{Violation, check};
 pub use difference::{RouteChange, Transfer, route_changes, transfers};
 pub use geo::{LatLng, LocalFrame, Point};
-pub use network::{
-    Between, Estimate, Hindrance, Layer, Location, Network, PathId, Period, Slowdown,
-};
+pub use network::{Between, Estimate, Layer, Location, Network, PathId, Period};
 pub use plan::{Order, Plan, Policy, Product, Vehicle, Window};
 pub use quantity::Quantity;
 pub use recovery::Recovery;
@@ -39,6 +38,7 @@ pub use refusal::Refusal;
 pub use road::Road;
 pub use route::{Route, Schedule, Stop};
 pub use score::Score;
+pub use slowdown::{Hindrance, Slowdown};
 pub use unserved::{Reason, Reasons, explain_unserved};
 pub use zone::{Effect, Shape, Zone};
 
@@ -46,6 +46,8 @@ pub use zone::{Effect, Shape, Zone};
 pub type Seconds = f64;
 /// A moment counted in seconds from 1970. An `f64` holds microseconds until the year 2242.
 pub type UnixTime = f64;
+
+pub const SECONDS_PER_HOUR: Seconds = 3600.0;
 
 pub type LocationIndex = usize;
 pub type OrderIndex = usize;

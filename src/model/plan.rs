@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Break, LocationIndex, Network, OrderIndex, ProductIndex, Quantity, Route, Seconds, UnixTime,
-    VehicleIndex,
+    Break, LocationIndex, Network, OrderIndex, ProductIndex, Quantity, Route, Seconds, Stop,
+    UnixTime, VehicleIndex,
 };
 
 /// A narrower window counts as this wide, so that lateness is never divided by zero.
@@ -32,6 +32,11 @@ impl Plan {
         let (van, allowed) = (&self.vehicles[vehicle], &self.orders[order].allowed_vehicles);
         (allowed.is_empty() || allowed.contains(&vehicle))
             && (van.takes_new_orders || van.route.stop_for(order).is_some())
+    }
+
+    /// What each order is owed.
+    pub fn demands(&self) -> Vec<Quantity> {
+        self.orders.iter().map(|order| order.demand.clone()).collect()
     }
 
     /// The routes that the drivers have now.
@@ -150,7 +155,7 @@ impl Vehicle {
         goods.iter().filter(|&(product, _)| time <= self.keeps_until(product)).collect()
     }
 
-    pub fn locked(&self) -> &[super::Stop] {
+    pub fn locked(&self) -> &[Stop] {
         &self.route.stops[..self.locked_stops.min(self.route.stops.len())]
     }
 }

@@ -11,7 +11,6 @@ use super::ProductIndex;
 pub struct Quantity(SmallVec<[(u32, u32); 2]>);
 
 impl Quantity {
-    #[cfg(test)]
     pub fn of(product: ProductIndex, units: u32) -> Self {
         Self::from_iter([(product, units)])
     }

@@ -32,8 +32,7 @@ impl Recovery {
         schedules: Vec<Schedule>,
         carry_on_score: Option<Score>,
     ) -> Self {
-        let mut owed: Vec<Quantity> =
-            plan.orders.iter().map(|order| order.demand.clone()).collect();
+        let mut owed = plan.demands();
         for stop in schedules.iter().flat_map(|schedule| &schedule.route.stops) {
             owed[stop.order] = owed[stop.order].minus(&stop.quantity);
         }

@@ -8,6 +8,8 @@ use super::{LatLng, LocalFrame, Point, Seconds};
 
 /// Where a road passes a place twice, a later pass has to be this much nearer to be preferred.
 const SAME_PLACE_M: f64 = 15.0;
+/// Two lines are one road if their lengths, and their middles, are closer than this.
+const SAME_ROAD_M: f64 = 10.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Road {
@@ -79,10 +81,11 @@ impl Road {
 
     /// Whether two answers of a road engine are the same road.
     pub fn is_like(&self, other: &Self) -> bool {
-        (self.metres() - other.metres()).abs() < 10.0 && self.foot_of_middle(other) < 10.0
+        (self.metres() - other.metres()).abs() < SAME_ROAD_M
+            && self.metres_to_middle_of(other) < SAME_ROAD_M
     }
 
-    fn foot_of_middle(&self, other: &Self) -> f64 {
+    fn metres_to_middle_of(&self, other: &Self) -> f64 {
         other.rest(0.5).line.first().map_or(0.0, |&middle| self.foot(middle, 0.5).off_m)
     }
 

@@ -106,7 +106,7 @@ pub fn random_plan(seed: u64) -> Plan {
         vehicles: Vec::new(),
         policy,
     };
-    let mut unlocked: Vec<_> = plan.orders.iter().map(|order| order.demand.clone()).collect();
+    let mut unlocked = plan.demands();
     for index in 0..fleet {
         let mut vehicle = draw.vehicle(&plan, places, index, fleet);
         lock(&plan, &mut vehicle, draw.pick([0, 0, 1, 2]), &mut unlocked);

@@ -5,9 +5,7 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Plan, Schedule};
-
-const SECONDS_PER_HOUR: f64 = 3600.0;
+use super::{Plan, SECONDS_PER_HOUR, Schedule};
 
 /// Compared field by field, in this order. Lower is better.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

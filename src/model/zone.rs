@@ -67,11 +67,6 @@ struct Stretch {
 }
 
 impl Zone {
-    #[cfg(test)]
-    pub fn is_closure(&self) -> bool {
-        matches!(self.effect, Effect::Closed)
-    }
-
     pub fn new(shape: &Shape, effect: Effect, start: Seconds, end: Seconds) -> Self {
         let (origin, margin_m, points, both_directions) = match shape {
             Shape::Circle { center, radius_m } => (*center, *radius_m, &[][..], true),
@@ -95,6 +90,11 @@ impl Zone {
     /// None: it is a stretch of road, and no area.
     pub fn radius_m(&self) -> Option<f64> {
         self.road.is_empty().then_some(self.reach_m)
+    }
+
+    #[cfg(test)]
+    pub fn is_closure(&self) -> bool {
+        matches!(self.effect, Effect::Closed)
     }
 
     /// Adds a slowdown for each part of `line`, a path of `seconds`, that lies inside.

@@ -66,7 +66,7 @@ impl<'a> Inquiry<'a> {
     fn explain(&self, index: OrderIndex, left: &Quantity, legs: usize) -> Reasons {
         let order = &self.plan.orders[index];
         let units: Vec<Quantity> =
-            left.iter().map(|(product, _)| Quantity::from_iter([(product, 1)])).collect();
+            left.iter().map(|(product, _)| Quantity::of(product, 1)).collect();
         let is_carried = |goods: &Quantity| self.holders(index, goods).next().is_some();
         if order.indivisible
             && *left == order.demand
