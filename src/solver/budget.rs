@@ -62,11 +62,11 @@ impl<'a> Budget<'a> {
     }
 }
 
-/// The budget is cut into legs, and each leg into a turn for each search on a thread.
+/// The budget is cut into laps, and each lap into a turn for each search on a thread.
 #[derive(Clone, Copy)]
 pub struct Turn {
-    pub leg: usize,
-    pub legs: usize,
+    pub lap: usize,
+    pub laps: usize,
     pub member: usize,
     pub members: usize,
 }
@@ -74,9 +74,9 @@ pub struct Turn {
 impl Turn {
     /// How far along a search is, given how far its thread is. None: its turn is over.
     pub fn progress(self, of_thread: f64) -> Option<f64> {
-        let turns_before = self.leg * self.members + self.member;
-        let of_turn = of_thread * (self.legs * self.members) as f64 - turns_before as f64;
-        let progress = (self.leg as f64 + of_turn.max(0.0)) / self.legs as f64;
+        let turns_before = self.lap * self.members + self.member;
+        let of_turn = of_thread * (self.laps * self.members) as f64 - turns_before as f64;
+        let progress = (self.lap as f64 + of_turn.max(0.0)) / self.laps as f64;
         (of_turn < 1.0 && progress < 1.0).then_some(progress)
     }
 }

@@ -44,6 +44,9 @@ use crate::model::{Plan, Recovery, Violation};
 
 pub use method::{Algorithm, Objective};
 
+/// More threads than any machine that this is meant for has cores.
+const MAX_THREADS: usize = 256;
+
 /// How long to search, and with what. The search ends at the first limit that it meets.
 #[derive(Clone, Debug)]
 pub struct Options {

@@ -8,9 +8,7 @@ use super::job::{Job, Line, LineIndex, PlannedLeg, TERMINUS};
 use super::neighbours::Neighbours;
 use super::tally::Rate;
 use super::travel::{Bounds, Paces};
-use crate::model::{OrderIndex, Plan, ProductIndex, Quantity, VehicleIndex};
-
-const SECONDS_PER_HOUR: f64 = 3600.0;
+use crate::model::{OrderIndex, Plan, ProductIndex, Quantity, SECONDS_PER_HOUR, VehicleIndex};
 
 pub struct Problem<'a> {
     pub plan: &'a Plan,
@@ -59,7 +57,7 @@ impl<'a> Problem<'a> {
             paces,
             neighbours: Neighbours::new(plan),
         };
-        let mut owed: Vec<_> = plan.orders.iter().map(|order| order.demand.clone()).collect();
+        let mut owed = plan.demands();
         (0..plan.vehicles.len()).for_each(|vehicle| problem.add_van(vehicle, &mut owed));
         owed.iter().enumerate().for_each(|(order, owed)| problem.add_lines(order, owed));
         let units: f64 = problem.jobs.iter().map(|job| job.units as f64).sum();

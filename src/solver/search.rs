@@ -123,7 +123,7 @@ impl<'a> Search<'a> {
             self.cooling.vary(&mut self.dice);
         }
         let share = self.round.share(self.iterations, progress);
-        self.solution.ledger.press(self.round.stage == Stage::Unserved);
+        self.solution.ledger.review_prices(self.round.stage == Stage::Unserved);
         self.solution.recount();
         self.trouble.survey(&self.solution);
         while self.round.move_on(share, &self.trouble) {

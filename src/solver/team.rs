@@ -4,22 +4,20 @@
 //! One search soon settles on a way of rescuing the late vehicles, and seldom finds another. Several
 //! short ones that pass on their best routes do better in the same time.
 
-use super::Options;
 use super::budget::{Budget, Turn};
 use super::dice::Dice;
 use super::problem::Problem;
 use super::search::Search;
 use super::tally::Tally;
+use super::{MAX_THREADS, Options};
 use crate::model::Route;
 
-/// More threads than any machine that this is meant for has cores.
-const MAX_THREADS: usize = 256;
 /// With more searches than this, meetings would take a noticeable share of the time.
 const MAX_SEARCHES: usize = 8;
 /// A thread runs a further search only if each can have this many iterations for each order.
 const ITERATIONS_PER_ORDER: f64 = 250.0;
 /// The searches meet after each. Meeting more than twice as often measured no better.
-const LEGS: usize = 5;
+const LAPS: usize = 5;
 
 /// The searches of one thread, which take turns.
 #[derive(Default)]
@@ -42,10 +40,10 @@ pub fn search(problem: &Problem, start: Vec<Route>, options: &Options, budget: &
     let affordable =
         budget.expected_iterations() / (ITERATIONS_PER_ORDER * problem.open_orders.len() as f64);
     let size = (affordable as usize).min(MAX_SEARCHES.div_ceil(threads)).max(1);
-    let legs = if threads * size > 1 { LEGS } else { 1 };
+    let laps = if threads * size > 1 { LAPS } else { 1 };
     let mut crews: Vec<Crew> = (0..threads).map(|_| Crew::default()).collect();
     let mut bests = Vec::new();
-    for leg in 0..legs {
+    for lap in 0..laps {
         in_parallel(&mut crews, |thread, crew| {
             for member in (0..size).take_while(|_| budget.progress(0).is_some()) {
                 if member == crew.searches.len() {
@@ -54,7 +52,7 @@ pub fn search(problem: &Problem, start: Vec<Route>, options: &Options, budget: &
                 }
                 let search = &mut crew.searches[member];
                 search.learn_from(&bests);
-                search.run(budget, Turn { leg, legs, member, members: size }, &mut crew.iterations);
+                search.run(budget, Turn { lap, laps, member, members: size }, &mut crew.iterations);
             }
         });
         bests = best_routes(&crews);

@@ -64,7 +64,7 @@ fn is_within_reach(solution: &Solution, order: OrderIndex) -> bool {
         let from = &tour.visits[tour.first_free - 1];
         let carried =
             |line: usize| problem.stock_slot(vehicle, problem.lines[line].product).is_some();
-        from.departure() + reach.inward(from.place()) <= job.terms.deadline
+        from.departure() + reach.inward(from.location()) <= job.terms.deadline
             && problem.allows(vehicle, order)
             && job.lines.clone().any(carried)
     })

@@ -38,7 +38,7 @@ impl Intrusion {
             };
             let tour = solution.tours.get(vehicle)?;
             let from = &tour.visits[tour.first_free - 1];
-            let able = from.departure() + reach.inward(from.place()) <= job.terms.deadline
+            let able = from.departure() + reach.inward(from.location()) <= job.terms.deadline
                 && ledger.vehicles(order) != [vehicle as u32]
                 && problem.allows(vehicle, order);
             able.then_some(Self { order, vehicle })
@@ -91,8 +91,8 @@ impl Intrusion {
         let reach = problem.bounds.around(problem, job.location);
         let mut best = (f64::INFINITY, tour.first_free);
         for (place, leg) in (tour.first_free..).zip(tour.visits[tour.first_free - 1..].windows(2)) {
-            let start = job.terms.opens.max(leg[0].departure() + reach.inward(leg[0].place()));
-            let arrival = start + job.terms.service + reach.outward(leg[1].place());
+            let start = job.terms.opens.max(leg[0].departure() + reach.inward(leg[0].location()));
+            let arrival = start + job.terms.service + reach.outward(leg[1].location());
             let delay = (arrival - leg[1].arrival) * (1.0 + dice.unit());
             if start <= job.terms.due && delay < best.0 {
                 best = (delay, place);

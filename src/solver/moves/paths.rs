@@ -28,7 +28,7 @@ fn price(
     if !from.is_rerouted_to(to) {
         return None;
     }
-    let id = PathId { from: from.place(), to: to.place(), path: from.planned.path as usize };
+    let id = PathId { from: from.location(), to: to.location(), path: from.planned.path as usize };
     let arrival = solution.roads.by_path(id, from.departure());
     if !arrival.is_finite() || (arrival > to.latest && !tour.free().is_empty()) {
         return None;

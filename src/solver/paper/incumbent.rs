@@ -62,7 +62,7 @@ impl<'a> Incumbent<'a> {
         let mut incumbent = Self {
             plan,
             tours: vec![Tour::default(); routes.len()],
-            owed: plan.orders.iter().map(|order| order.demand.clone()).collect(),
+            owed: plan.demands(),
             visitors: vec![SmallVec::new(); plan.orders.len()],
             value: Value::default(),
             base: Value::default(),

@@ -19,18 +19,15 @@ use std::thread;
 
 use self::incumbent::Incumbent;
 use self::walk::{Found, Walk};
-use super::Options;
 use super::budget::Budget;
 use super::dice::Dice;
 use super::travel::Paces;
+use super::{MAX_THREADS, Options};
 use crate::model::{Plan, Policy, Route, carry_on};
 
 pub use annealing::Annealing;
 pub use tabu::Tabu;
 pub use walk::Strategy;
-
-/// More threads than any machine that this is meant for has cores.
-const MAX_THREADS: usize = 256;
 
 /// The plan as global rescheduling sees it: the same rules, and only the provider's cost to lower.
 pub fn for_rescheduling(plan: &Plan) -> Plan {

@@ -4,14 +4,13 @@ use smallvec::SmallVec;
 
 use super::value::Value;
 use crate::model::{
-    LocationIndex, Order, OrderIndex, PathId, PathIndex, Plan, Quantity, Route, Seconds, Stop,
-    VehicleIndex,
+    LocationIndex, Order, OrderIndex, PathId, PathIndex, Plan, Quantity, Route, SECONDS_PER_HOUR,
+    Seconds, Stop, VehicleIndex,
 };
 use crate::solver::travel::{Paces, Roads};
 
 /// The paper's unit of time.
 const MINUTE: Seconds = 60.0;
-const HOUR: Seconds = 3600.0;
 
 /// A stop that is not locked: the paper's visit node.
 #[derive(Clone, Debug, PartialEq)]
@@ -94,7 +93,7 @@ impl<'a> Pricer<'a> {
         }
         let end = van.end.unwrap_or(plan.network.locations.len());
         observe(self.drive(&mut at, None, end)?, at.time);
-        at.value.cost += plan.policy.cost_per_hour * at.time / HOUR
+        at.value.cost += plan.policy.cost_per_hour * at.time / SECONDS_PER_HOUR
             + plan.policy.cost_per_change * at.value.changes;
         if !visits.is_empty() {
             at.keep_to(van.latest_end);
@@ -138,14 +137,14 @@ impl<'a> Pricer<'a> {
         if let Some(planned) = planned.filter(|&planned| planned != path) {
             let id = PathId { path: planned, ..id };
             let later = self.roads.by_path(id, at.time);
-            let dearer = policy.cost_per_driving_hour * (later - arrival) / HOUR;
+            let dearer = policy.cost_per_driving_hour * (later - arrival) / SECONDS_PER_HOUR;
             let other = self.roads.passage(id, (at.time, later), order, due);
             if other.start <= leg.start && dearer <= policy.cost_per_change {
                 (leg, path) = (other, planned);
             }
         }
         at.value.changes += f64::from(planned != Some(path));
-        at.value.cost += policy.cost_per_driving_hour * leg.driving / HOUR;
+        at.value.cost += policy.cost_per_driving_hour * leg.driving / SECONDS_PER_HOUR;
         (at.location, at.time) = (to, leg.start);
         at.breaks += usize::from(leg.breaks);
         Some(path)
@@ -162,7 +161,7 @@ impl<'a> Pricer<'a> {
         at.value.unserved -= order.importance * units;
         at.value.dissatisfaction += order.importance * annoyance;
         for (product, units) in quantity.iter() {
-            let rate = self.plan.products[product].spoilage_cost_per_hour / HOUR;
+            let rate = self.plan.products[product].spoilage_cost_per_hour / SECONDS_PER_HOUR;
             at.value.cost += rate * f64::from(units) * at.time;
         }
         at.time += order.service_time;

@@ -30,7 +30,9 @@ impl Ledger<'_> {
     }
 
     /// Moves the prices on by one review. The tally is out of date until it is recounted.
-    pub fn press(&mut self, urges: bool) {
+    ///
+    /// Orders have an urgency only while the search `minds_unserved`.
+    pub fn review_prices(&mut self, minds_unserved: bool) {
         for hold in &mut self.holds {
             let factor = if hold.lacking > 0 { INTEREST_RISE } else { INTEREST_FALL };
             hold.interest = ((1.0 + hold.interest) * factor - 1.0).clamp(0.0, MAX_INTEREST);
@@ -38,7 +40,7 @@ impl Ledger<'_> {
         for (account, job) in self.accounts.iter_mut().zip(&self.problem.jobs) {
             let goal = if account.owed > 0 { MAX_URGENCY * job.importance } else { 0.0 };
             let next = account.urgency + URGENCY_STEP * (goal - account.urgency);
-            account.urgency = if urges { next } else { 0.0 };
+            account.urgency = if minds_unserved { next } else { 0.0 };
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Tours and ledger together: lawful after every step but for loans, and able to go back to the last commit.
+//! Tours and ledger together: lawful after every step but for loans, and able to go back to the
+//! last commit.
 
 use std::ops::Range;
 

@@ -129,7 +129,7 @@ impl Visit {
         vehicle: VehicleIndex,
         from: &Self,
     ) {
-        let id = PathId { from: from.place(), to: self.place(), path: self.path as usize };
+        let id = PathId { from: from.location(), to: self.location(), path: self.path as usize };
         let due = &problem.plan.vehicles[vehicle].breaks[usize::from(from.breaks)..];
         let order = problem.plan.orders.get(self.order as usize);
         let passage = roads.passage(id, (from.departure(), self.arrival), order, due);
@@ -143,9 +143,10 @@ impl Visit {
 #[inline(always)]
 fn drive(problem: &Problem, roads: &mut Roads, from: &Visit, to: &mut Visit) {
     let departure = from.departure();
-    (to.arrival, to.path) = roads.fastest(from.place(), to.place(), departure);
+    (to.arrival, to.path) = roads.fastest(from.location(), to.location(), departure);
     if to.keeps_path && from.is_rerouted_to(to) {
-        let id = PathId { from: from.place(), to: to.place(), path: from.planned.path as usize };
+        let id =
+            PathId { from: from.location(), to: to.location(), path: from.planned.path as usize };
         let arrival = roads.by_path(id, departure);
         if arrival.is_finite() {
             (to.arrival, to.path) = (arrival, from.planned.path);

@@ -141,7 +141,7 @@ impl Visit {
         }
     }
 
-    pub fn place(&self) -> LocationIndex {
+    pub fn location(&self) -> LocationIndex {
         self.location as usize
     }
 

@@ -116,15 +116,15 @@ impl<'a> Seeker<'a> {
             }
             let fixed = self.changes_price(before, planned_next, after);
             let gap = Gap { departure, after, goods, fixed };
-            let onward = self.reach.outward(after.place());
-            let mut quote = self.quote(&gap, self.reach.inward(before.place()), onward);
+            let onward = self.reach.outward(after.location());
+            let mut quote = self.quote(&gap, self.reach.inward(before.location()), onward);
             if !quote.is_under(limit) {
                 continue;
             }
             if !self.problem.bounds.are_exact() {
-                let arrival = roads.fastest(before.place(), here, departure).0;
+                let arrival = roads.fastest(before.location(), here, departure).0;
                 let leaves = self.start(arrival) + terms.service;
-                let onward = roads.fastest(here, after.place(), leaves).0 - leaves;
+                let onward = roads.fastest(here, after.location(), leaves).0 - leaves;
                 quote = self.quote(&gap, arrival - departure, onward);
                 if !quote.is_under(limit) {
                     continue;
@@ -174,6 +174,7 @@ impl<'a> Seeker<'a> {
     }
 }
 
+/// One instruction, where `f64::max` takes three to look for NaN.
 #[inline]
 fn greater(one: f64, other: f64) -> f64 {
     if one > other { one } else { other }

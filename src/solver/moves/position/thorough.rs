@@ -32,7 +32,7 @@ impl Seeker<'_> {
             }
             let fixed = self.changes_price(before, new.planned.to, after);
             let (there, onward) =
-                (self.reach.inward(before.place()), self.reach.outward(after.place()));
+                (self.reach.inward(before.location()), self.reach.outward(after.location()));
             let bound = self.quote(&Gap { departure, after, goods, fixed }, there, onward);
             if !(bound.least.is_finite() && bound.price < limit) {
                 continue;
@@ -78,7 +78,7 @@ impl Seeker<'_> {
 
     /// A visit as it would be timed after another. None: that is too late, or there is no path.
     fn reached(&self, roads: &mut Roads, tour: &Tour, from: &Visit, to: &Visit) -> Option<Visit> {
-        let (arrival, path) = roads.fastest(from.place(), to.place(), from.departure());
+        let (arrival, path) = roads.fastest(from.location(), to.location(), from.departure());
         let mut to = Visit { arrival, path, ..*to };
         to.take_breaks(self.problem, roads, tour.vehicle, from);
         to.is_in_time().then_some(to)
