@@ -8,25 +8,22 @@ use std::collections::BTreeMap;
 use super::day::Day;
 use crate::model::{OrderIndex, Route, Schedule, VehicleIndex, carry_on, check, transfers};
 
-/// After this many answers in a row that came too late, the next search waits for its turn.
-const MAX_OVERTAKEN: u8 = 3;
-
 impl Day {
     pub fn conclude_search(&mut self, id: u64, routes: Option<Vec<Route>>) {
         let Some(search) = self.search.take_if(|search| search.id == id) else { return };
         self.refresh_all();
         self.detect();
         let (standing, searched) = (self.standing(), search.plan.present_routes());
-        let fallback = carry_on(&self.live);
+        let baseline = carry_on(&self.live);
         let routes = routes.filter(|routes| routes.len() == standing.len());
         let proposed =
-            routes.map_or_else(|| fallback.clone(), |routes| self.rebase(&searched, routes));
+            routes.map_or_else(|| baseline.clone(), |routes| self.rebase(&searched, routes));
 
         let (mut adopted, mut taken, mut is_overtaken) = (standing.clone(), Vec::new(), false);
         for group in groups(&searched, &self.live.present_routes(), &proposed) {
             match self.checked(&adopted, &group, &proposed) {
                 _ if self.state.agenda.is_declined(&group) => {}
-                Some(trial) if self.is_worthwhile(&adopted, &trial, &group, &fallback) => {
+                Some(trial) if self.is_worthwhile(&adopted, &trial, &group, &baseline) => {
                     adopted = trial;
                     taken.push(group);
                 }
@@ -34,22 +31,12 @@ impl Day {
                 None => is_overtaken = true,
             }
         }
-        let agenda = &mut self.state.agenda;
-        agenda.overtaken =
-            if is_overtaken { (agenda.overtaken + 1) % (MAX_OVERTAKEN + 1) } else { 0 };
-        let searched = std::mem::take(&mut agenda.causes_searched).min(agenda.causes.len());
-        let causes = agenda.causes[..searched].to_vec();
-        if agenda.overtaken == 0 {
-            agenda.causes.drain(..searched);
-            if agenda.causes.is_empty() {
-                agenda.hindered.clear();
-            }
-        }
+        let causes = self.state.agenda.conclude_search(is_overtaken);
         if self.needs_approval() && !taken.is_empty() {
-            self.publish(&standing, standing.clone(), &fallback, causes.clone(), None);
+            self.publish(&standing, standing.clone(), &baseline, causes.clone(), None);
             self.propose(taken, &adopted, causes);
         } else {
-            self.publish(&standing, adopted, &fallback, causes, None);
+            self.publish(&standing, adopted, &baseline, causes, None);
         }
         let commands = std::mem::take(&mut self.state.desk.searched);
         if self.state.agenda.overtaken == 0 {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::Cause;
 use super::day::Day;
-use super::{Activity, Cause, CauseKind};
 use crate::model::{OrderIndex, Plan, Seconds, Transfer, VehicleIndex};
 
 /// A van's lateness has to grow by this much, and by a tenth, before it is searched for again.
@@ -15,9 +15,10 @@ const WORSENING: Seconds = 60.0;
 const RETRY_INTERVAL: Seconds = 300.0;
 /// A revision names at most this many causes: the oldest.
 const MAX_CAUSES: usize = 32;
-
 /// A dispatcher who has refused this many groups with no news between has forgotten the first.
 const MAX_DECLINED: usize = 64;
+/// After this many answers in a row that came too late, the next search waits for its turn.
+const MAX_OVERTAKEN: u8 = 3;
 
 /// A search that the caller is to run, off the threads that take inputs.
 #[derive(Clone, Debug)]
@@ -32,7 +33,7 @@ pub struct Agenda {
     /// so that a restart searches again.
     pub causes: Vec<Cause>,
     /// How many of them the search that is out knows of.
-    pub causes_searched: usize,
+    causes_searched: usize,
     /// Searches in a row that events overtook.
     pub overtaken: u8,
     /// The dispatcher needs a revision even if no route changes.
@@ -67,6 +68,20 @@ impl Agenda {
         if self.causes.len() < self.causes_searched + MAX_CAUSES {
             self.causes.push(cause);
         }
+    }
+
+    /// Gives the causes that the search knew of. They stay if it is to be run again at once.
+    pub fn conclude_search(&mut self, is_overtaken: bool) -> Vec<Cause> {
+        self.overtaken = if is_overtaken { (self.overtaken + 1) % (MAX_OVERTAKEN + 1) } else { 0 };
+        let searched = std::mem::take(&mut self.causes_searched).min(self.causes.len());
+        let causes = self.causes[..searched].to_vec();
+        if self.overtaken == 0 {
+            self.causes.drain(..searched);
+            if self.causes.is_empty() {
+                self.hindered.clear();
+            }
+        }
+        causes
     }
 
     pub fn note_news(&mut self, vehicle: VehicleIndex, revision: u64) {
@@ -202,19 +217,6 @@ impl Day {
             troubled.map(|vehicle| (vehicle, self.forecasts[vehicle].lateness)).collect();
     }
 
-    pub fn is_troubled(&self, vehicle: VehicleIndex) -> bool {
-        let forecast = &self.forecasts[vehicle];
-        let is_at_risk = |order| self.state.watch.at_risk.contains(&order);
-        (forecast.lateness > 0.0
-            && forecast.schedule.route.stops.iter().any(|stop| is_at_risk(stop.order)))
-            || self.state.vans[vehicle].told.is_some()
-            || self.overruns_shift(vehicle, 0.0)
-            || forecast
-                .schedule
-                .visits()
-                .any(|(stop, start)| start > self.live.vehicles[vehicle].use_by_of(&stop.quantity))
-    }
-
     fn has_worsened(&self, vehicle: VehicleIndex) -> bool {
         let searched = self.state.agenda.lateness_searched.get(&vehicle);
         self.is_troubled(vehicle)
@@ -222,45 +224,5 @@ impl Day {
                 || searched.is_none_or(|&was| {
                     self.forecasts[vehicle].lateness >= was + WORSENING.max(was / 10.0)
                 }))
-    }
-
-    /// Something that a search might mend.
-    fn trouble(&self) -> Option<Cause> {
-        let agenda = &self.state.agenda;
-        let needs_help = |&vehicle: &VehicleIndex| {
-            self.is_troubled(vehicle)
-                || self.state.vans[vehicle]
-                    .route
-                    .stops
-                    .iter()
-                    .any(|stop| self.state.desk.amended.contains(&stop.order))
-                || agenda.hindered.contains(&vehicle)
-                || self.breaks_rule(vehicle, 0.0)
-        };
-        if let Some(vehicle) = (0..self.forecasts.len()).find(needs_help) {
-            return Some(self.cause_of_trouble(vehicle));
-        }
-        (agenda.must_publish || !self.unplanned(false).is_empty()).then(|| Cause {
-            kind: CauseKind::Lateness,
-            message: "An order had nobody to deliver it.".to_owned(),
-            vehicle: None,
-            incident: None,
-            input: None,
-        })
-    }
-
-    fn cause_of_trouble(&self, vehicle: VehicleIndex) -> Cause {
-        let kind = match self.forecasts[vehicle].activity {
-            Activity::Silent => CauseKind::Silence,
-            Activity::Stalled => CauseKind::Stall,
-            _ => CauseKind::Lateness,
-        };
-        Cause {
-            kind,
-            message: self.describe(vehicle),
-            vehicle: Some(vehicle),
-            incident: None,
-            input: None,
-        }
     }
 }

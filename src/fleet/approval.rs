@@ -137,8 +137,8 @@ impl Day {
         let outcome = match verdict {
             Ok(offer) => {
                 causes.extend(approved_by.clone().map(|(_, cause)| cause));
-                let idle = carry_on(&self.live);
-                self.publish(&self.standing(), offer, &idle, causes, Some(number));
+                let baseline = carry_on(&self.live);
+                self.publish(&self.standing(), offer, &baseline, causes, Some(number));
                 let message = format!("It has become revision {}.", self.state.revision);
                 self.end_proposal(ProposalState::Approved, &message);
                 Ok(self.state.revision)
@@ -170,7 +170,7 @@ impl Day {
         let offer = self
             .checked(&standing, &vehicles, &routes)
             .filter(|_| vehicles.iter().all(is_as_proposed))
-            .filter(|offer| self.keeps_its_word(open, offer))
+            .filter(|offer| self.fits_stops_made(open, offer))
             .ok_or("The vans have moved on, and its routes no longer fit.")?;
         if self.is_any_better(&standing, &offer, &vehicles) {
             Ok(offer)
@@ -180,7 +180,7 @@ impl Day {
     }
 
     /// False if a van has meanwhile made a stop that the proposal gave to another, or moved.
-    fn keeps_its_word(&self, open: &Offer, offer: &[Schedule]) -> bool {
+    fn fits_stops_made(&self, open: &Offer, offer: &[Schedule]) -> bool {
         open.vehicles().into_iter().all(|vehicle| {
             let made =
                 open.standing[vehicle].stops.len() - self.live.vehicles[vehicle].route.stops.len();

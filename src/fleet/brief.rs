@@ -16,7 +16,7 @@ impl Day {
         self.bar_returns(&mut plan);
         // A command is never damped, and no order goes unserved for the sake of calm.
         let is_pressing = self.state.desk.searched > 0
-            || !self.unplanned(false).is_empty()
+            || self.has_unplanned_work()
             || (0..plan.vehicles.len()).any(|vehicle| self.breaks_rule(vehicle, 0.0));
         for (vehicle, entry) in plan.vehicles.iter_mut().enumerate().filter(|_| !is_pressing) {
             if self.is_weary(vehicle) && !self.is_troubled(vehicle) {
@@ -31,6 +31,7 @@ impl Day {
         plan
     }
 
+    /// Whether its driver has had two changes within [`PATIENCE`].
     pub fn is_weary(&self, vehicle: VehicleIndex) -> bool {
         self.state.agenda.has_changed_twice(vehicle, self.state.now - PATIENCE)
     }
@@ -60,14 +61,14 @@ impl Day {
             holders().next().is_some()
                 && !holders()
                     .any(|holder| holder == vehicle || self.has_setback(holder, order, since))
-                && !self.is_in_the_news(vehicle)
-                && !holders().any(|holder| self.is_in_the_news(holder))
+                && !self.has_fact_on_agenda(vehicle)
+                && !holders().any(|holder| self.has_fact_on_agenda(holder))
         };
         self.state.agenda.left_by(order).filter(is_barred).map(|(vehicle, _)| vehicle).collect()
     }
 
     /// Whether this search follows from a fact about the vehicle, and not from a prediction.
-    fn is_in_the_news(&self, vehicle: VehicleIndex) -> bool {
+    fn has_fact_on_agenda(&self, vehicle: VehicleIndex) -> bool {
         use CauseKind::{Command, Incident, Report, UseBy};
         self.state.agenda.causes.iter().any(|cause| {
             cause.vehicle == Some(vehicle)

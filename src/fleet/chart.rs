@@ -90,9 +90,10 @@ impl Day {
             known_roads(network, leg).any(|id| network.runs_through(id, std::slice::from_ref(zone)))
         };
         let is_obstructed = || network.runs_through(leg, &network.zones);
-        let avoid: Vec<Zone> = match detours && is_charted && is_obstructed() {
-            true => network.zones.iter().filter(is_in_the_way).cloned().collect(),
-            false => Vec::new(),
+        let avoid: Vec<Zone> = if detours && is_charted && is_obstructed() {
+            network.zones.iter().filter(is_in_the_way).cloned().collect()
+        } else {
+            Vec::new()
         };
         let pair = (leg.from, leg.to);
         let was_asked = (chart.asked.get(&pair)).is_some_and(|(from, zones)| {
@@ -140,7 +141,7 @@ impl Day {
             table,
             rows: rows.iter().map(|&from| self.road_start(from)).collect(),
             legs: legs.iter().zip(avoid).map(leg).collect(),
-            places: places.clone(),
+            places,
         };
         let chart = self.chart.as_mut()?;
         for (pair, leg) in legs.iter().zip(&request.legs) {

@@ -101,7 +101,7 @@ pub struct Day {
     pub sent: Arc<Plan>,
     /// The same, with the dispatcher's amendments to its orders and vehicles.
     pub given: Arc<Plan>,
-    /// The work that is left, from where the vehicles are: what a search is given.
+    /// The work that is left, from where the vehicles are. A search is given [`Self::brief`] of it.
     pub live: Plan,
     /// One for each vehicle.
     pub forecasts: Vec<Forecast>,

@@ -107,24 +107,6 @@ impl Day {
         }
     }
 
-    /// What is the matter with a vehicle, as a sentence.
-    pub fn describe(&self, vehicle: VehicleIndex) -> String {
-        let (van, name) =
-            (&self.state.vans[vehicle], wording::name(&self.live.vehicles[vehicle].id));
-        match self.forecasts[vehicle].activity {
-            Activity::Silent => {
-                format!(
-                    "Van {name} has not been heard for {}.",
-                    wording::span(self.state.now - van.heard_at)
-                )
-            }
-            Activity::Stalled => {
-                format!("Van {name} has stood still for {}.", wording::span(van.motion.stood()))
-            }
-            _ => format!("Van {name} is running late."),
-        }
-    }
-
     fn risk(
         &self,
         order: OrderIndex,

@@ -41,7 +41,7 @@ impl Desk {
 type News = (String, Option<VehicleIndex>);
 
 impl Day {
-    pub fn obey(&mut self, command: Command, receipt: Receipt) -> Result<Applied, Refusal> {
+    pub fn take_command(&mut self, command: Command, receipt: Receipt) -> Result<Applied, Refusal> {
         self.require_plan(command.plan.as_deref())?;
         if self.state.desk.seen.contains(&command.id) {
             return Ok(Applied::Repeated);
@@ -56,29 +56,35 @@ impl Day {
             input: Some(receipt),
         };
         match action? {
-            Action::ClosePlan { force } => self.close(force, receipt)?,
-            Action::RefuseProposal(number) => self.refuse(number)?,
+            Action::ClosePlan { force } => {
+                self.close(force, receipt)?;
+                self.answer(id.clone());
+            }
+            Action::RefuseProposal(number) => {
+                self.refuse(number)?;
+                self.answer(id.clone());
+            }
             Action::ApproveProposal(number) => {
                 let news = (format!("The dispatcher has approved proposal {number}."), None);
                 self.approve(number, id.clone(), cause(news))?;
-                self.state.desk.remember(id);
-                return Ok(Applied::Accepted);
             }
             change => {
                 let news = self.carry_out(change, time - self.given.start_time)?;
                 self.put_on_agenda(cause(news));
-                self.state.desk.unanswered.push(id.clone());
-                if self.state.desk.unanswered.len() > MAX_UNANSWERED {
-                    self.state.desk.searched = self.state.desk.searched.saturating_sub(1);
-                    self.answer_commands(1);
-                }
-                self.state.desk.remember(id);
-                return Ok(Applied::Accepted);
+                self.answer_after_search(id.clone());
             }
         }
-        self.state.desk.remember(id.clone());
-        self.answer(id);
+        self.state.desk.remember(id);
         Ok(Applied::Accepted)
+    }
+
+    fn answer_after_search(&mut self, command: String) {
+        let desk = &mut self.state.desk;
+        desk.unanswered.push(command);
+        if desk.unanswered.len() > MAX_UNANSWERED {
+            desk.searched = desk.searched.saturating_sub(1);
+            self.answer_commands(1);
+        }
     }
 
     fn put_on_agenda(&mut self, cause: Cause) {
@@ -162,7 +168,7 @@ impl Day {
                 (format!("Revisions {state} the dispatcher's approval."), None)
             }
             Action::ClosePlan { .. } | Action::ApproveProposal(_) | Action::RefuseProposal(_) => {
-                unreachable!("`obey` takes those that need no search")
+                unreachable!("`take_command` takes those that need no search")
             }
         })
     }

@@ -79,7 +79,7 @@ impl Day {
     }
 
     /// A last word to the customers of the previous plan who are not in this one.
-    pub fn take_leave_of_customers(&mut self, previous: &Self) {
+    pub fn send_last_etas(&mut self, previous: &Self) {
         for order in previous.state.promises.open() {
             let (id, account) = (&previous.live.orders[order].id, &previous.state.accounts[order]);
             if self.order_named(id).is_none() {

@@ -115,21 +115,7 @@ impl Day {
     fn predict(&mut self, vehicle: VehicleIndex) {
         let now = self.state.now;
         self.time_rests(vehicle);
-        let (start, mut ready, mut guess) = loop {
-            let (start, ready, guess) = self.starting_point(vehicle);
-            let route = self.drivable_route(vehicle, start);
-            let van = &mut self.state.vans[vehicle];
-            if route == van.route {
-                break (start, ready, guess);
-            }
-            // It ends: a van that is aimed anew starts from a fixed place, and stops only go.
-            if route.stops.len() < van.route.stops.len() {
-                van.amend(route);
-            } else {
-                van.route = route;
-            }
-            self.aim(vehicle);
-        };
+        let (start, mut ready, mut guess) = self.drivable_start(vehicle);
         let silence = self.silence(vehicle);
         let is_released = silence
             .is_some_and(|long| long >= self.settings.silent_after + self.settings.release_after);
@@ -171,6 +157,25 @@ impl Day {
             examined: false,
             made_at: Some(now),
         };
+    }
+
+    /// The [`Self::starting_point`], once the route has only paths that exist from there.
+    fn drivable_start(&mut self, vehicle: VehicleIndex) -> (LocationIndex, Seconds, Seconds) {
+        loop {
+            let (start, ready, guess) = self.starting_point(vehicle);
+            let route = self.drivable_route(vehicle, start);
+            let van = &mut self.state.vans[vehicle];
+            if route == van.route {
+                return (start, ready, guess);
+            }
+            // It ends: a van that is aimed anew starts from a fixed place, and stops only go.
+            if route.stops.len() < van.route.stops.len() {
+                van.amend(route);
+            } else {
+                van.route = route;
+            }
+            self.aim(vehicle);
+        }
     }
 
     /// The location that a search starts the vehicle from, when, and the guess in that time.

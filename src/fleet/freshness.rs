@@ -24,8 +24,7 @@ impl Day {
             self.alert(AlertKind::GoodsExpired { vehicle, quantity }, message.clone());
             self.trim_routes();
             self.state.agenda.note_news(vehicle, self.state.revision);
-            let (kind, vehicle) = (CauseKind::UseBy, Some(vehicle));
-            self.state.agenda.add(Cause { kind, message, vehicle, incident: None, input: None });
+            self.state.agenda.add(Cause::new(CauseKind::UseBy, message, Some(vehicle)));
         }
     }
 }

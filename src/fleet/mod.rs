@@ -2,6 +2,16 @@
 //!
 //! The caller hands over inputs with [`Fleet::apply`], asks for a [`Fleet::review`] once it has
 //! caught up, runs the search that this may ask for, and publishes [`Fleet::take_outputs`].
+//!
+//! A running plan is a `Day` (`day`), and most files add the methods for one of its steps:
+//!
+//! 1. Inputs change the facts: `tracking`, `reports`, `dispatch`, `obstacles`.
+//! 2. `forecast` derives the live plan and its times from them, and `repair` keeps that plan valid.
+//! 3. `detection` raises alerts, `agenda` decides when to search, and `brief` on what.
+//! 4. `adoption` takes the parts of an answer that are `worth` it, subject to `approval`.
+//! 5. `revision` tells the drivers, and `etas` the customers.
+//!
+//! With a road engine, `road_needs` says which roads these steps wait for, and `chart` asks for them.
 
 mod account;
 mod acknowledgements;
@@ -34,15 +44,17 @@ mod repair;
 mod reports;
 mod rests;
 mod revision;
+mod road_needs;
 mod road_request;
 mod settings;
 mod shortages;
 mod status;
-mod survey;
 mod territory;
 #[cfg(test)]
 mod tests;
 mod tracking;
+mod trouble;
+mod under_way;
 mod van;
 mod view;
 mod whereabouts;
@@ -123,14 +135,14 @@ impl Fleet {
     pub fn apply(&mut self, input: Input, receipt: Receipt) -> Result<Applied, Refusal> {
         let command =
             if let Input::Command(command) = &input { Some(command.id.clone()) } else { None };
-        let outcome = self.take(input, receipt);
+        let outcome = self.try_apply(input, receipt);
         if let (Some(command), Err(refusal), Some(day)) = (command, &outcome, &mut self.day) {
             day.outputs.push(Output::Result(CommandResult::refused(command, refusal.clone())));
         }
         outcome
     }
 
-    fn take(&mut self, input: Input, receipt: Receipt) -> Result<Applied, Refusal> {
+    fn try_apply(&mut self, input: Input, receipt: Receipt) -> Result<Applied, Refusal> {
         self.tick(receipt.time);
         let time = input.time();
         if let Some(time) = time {
@@ -138,9 +150,11 @@ impl Fleet {
         }
         let applied = match input {
             Input::Plan(plan) => self.replace_plan(plan, receipt),
-            Input::Fix { sender, fix } => self.open_day()?.track(&sender, fix, receipt)?,
-            Input::Report { sender, report } => self.open_day()?.hear(&sender, report, receipt)?,
-            Input::Command(command) => self.open_day()?.obey(*command, receipt)?,
+            Input::Fix { sender, fix } => self.require_day()?.take_fix(&sender, fix, receipt)?,
+            Input::Report { sender, report } => {
+                self.require_day()?.take_report(&sender, report, receipt)?
+            }
+            Input::Command(command) => self.require_day()?.take_command(*command, receipt)?,
             Input::Incident(incident) => {
                 if let Some(day) = &self.day {
                     day.require_known_place(&incident)?;
@@ -236,7 +250,7 @@ impl Fleet {
             }
     }
 
-    fn open_day(&mut self) -> Result<&mut Day, Refusal> {
+    fn require_day(&mut self) -> Result<&mut Day, Refusal> {
         self.day.as_mut().ok_or_else(|| {
             Refusal::new(
                 "no_plan",

@@ -52,7 +52,7 @@ impl Day {
     pub fn lay_obstacles(&mut self, incidents: &Incidents) {
         let laid = incidents.iter().filter_map(|it| Some((it.id.clone(), self.obstacle(it)?)));
         self.obstacles = laid.collect();
-        self.relay();
+        self.rebuild_slowdowns();
     }
 
     fn obstacle(&self, incident: &Incident) -> Option<Obstacle> {
@@ -68,7 +68,7 @@ impl Day {
     }
 
     /// Replaces the live network's slowdowns with the plan's own and those of the obstacles.
-    fn relay(&mut self) {
+    fn rebuild_slowdowns(&mut self) {
         let network = &mut self.live.network;
         network.slowdowns.clone_from(&self.given.network.slowdowns);
         for (leg, learned) in &self.state.leg_times {
@@ -112,7 +112,7 @@ impl Day {
         let before: Vec<Schedule> =
             vehicles.iter().map(|&vehicle| self.predict_anew(vehicle).clone()).collect();
         self.obstacles.extend(new.map(|obstacle| (id.to_owned(), obstacle)));
-        self.relay();
+        self.rebuild_slowdowns();
         let mut worst: Option<(VehicleIndex, Seconds)> = None;
         for (vehicle, before) in vehicles.into_iter().zip(&before) {
             let loss = largest_shift(before, self.predict_anew(vehicle));
@@ -157,7 +157,7 @@ impl Day {
             );
             self.alert(AlertKind::IncidentExpired(incident.id.clone()), message);
         }
-        self.relay();
+        self.rebuild_slowdowns();
     }
 
     fn is_near(&self, zone: &Zone) -> bool {

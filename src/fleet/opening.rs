@@ -1,4 +1,4 @@
-//! A plan's first revision, and the leave that it takes of the plan before.
+//! A plan's first revision, and the winding up of the plan before.
 
 use std::collections::BTreeMap;
 
@@ -41,7 +41,7 @@ impl Day {
             self.outputs.extend(unanswered.chain(previous.state.approval.approved_by()).map(
                 |id| Output::Result(CommandResult::refused(id.to_owned(), superseded.clone())),
             ));
-            self.take_leave_of_customers(&previous);
+            self.send_last_etas(&previous);
             if let Some((chart, old)) = self.chart.as_mut().zip(previous.chart) {
                 // So that a late answer for the previous plan is not taken for one's own.
                 chart.requests = old.requests;
@@ -76,7 +76,7 @@ impl Day {
         let (schedules, number) = (self.standing(), self.state.revision);
         let mut updates: Vec<RouteUpdate> = (schedules.iter().enumerate())
             .map(|(vehicle, schedule)| {
-                self.update(vehicle, schedule, Vec::new(), reason.clone()).numbered(number)
+                self.route_update(vehicle, schedule, Vec::new(), reason.clone()).numbered(number)
             })
             .collect();
         updates.extend(released.into_iter().map(|(driver, vehicle)| RouteUpdate {

@@ -161,6 +161,13 @@ pub struct Cause {
     pub input: Option<Receipt>,
 }
 
+impl Cause {
+    /// One that names no incident and no input.
+    pub(super) fn new(kind: CauseKind, message: String, vehicle: Option<VehicleIndex>) -> Self {
+        Self { kind, message, vehicle, incident: None, input: None }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum CauseKind {
     Plan,

@@ -7,8 +7,7 @@ impl Day {
     /// Cuts every route down to what is on board, fresh and still owed. Locked stops are served first.
     pub fn trim_routes(&mut self) {
         let vans = &self.state.vans;
-        let mut owed: Vec<Quantity> =
-            self.live.orders.iter().map(|order| order.demand.clone()).collect();
+        let mut owed = self.live.demands();
         let fresh = |vehicle: VehicleIndex| {
             let load = self.usable_load(vehicle);
             load.iter().filter(|(product, _)| !vans[vehicle].expired.contains(product)).collect()

@@ -10,7 +10,7 @@ use crate::model::{Refusal, Seconds, VehicleIndex};
 const MAX_REPORT_IDS: usize = 2048;
 
 impl Day {
-    pub fn hear(
+    pub fn take_report(
         &mut self,
         sender: &str,
         report: Report,
@@ -47,7 +47,9 @@ impl Day {
             ReportKind::Breakdown => self.hold(vehicle, time, None),
         };
         // Any report that names a revision shows that the driver has it.
-        seen.inspect(|&revision| self.acknowledge(vehicle, revision));
+        if let Some(revision) = seen {
+            self.acknowledge(vehicle, revision);
+        }
         let van = &mut self.state.vans[vehicle];
         van.heard_at = van.heard_at.max(time);
         van.report_ids.push_back(report.id);
@@ -104,26 +106,23 @@ impl Day {
             return None;
         }
         let place = self.reckon(vehicle, time);
-        let (van, name) = (&mut self.state.vans[vehicle], &self.given.vehicles[vehicle]);
+        let (van, entry) = (&mut self.state.vans[vehicle], &self.given.vehicles[vehicle]);
+        let name = wording::name(&entry.id);
         let was_broken_down = std::mem::replace(&mut van.broken_down, until.is_none());
         (van.whereabouts, van.state_reported_at) = (place, time);
         van.motion = Motion::resting(place.position, place.time);
         let Some(until) = until else {
-            let message = format!("Van {} has broken down.", wording::name(&name.id));
+            let message = format!("Van {name} has broken down.");
             if !was_broken_down {
                 self.alert(AlertKind::VehicleBrokenDown(vehicle), message.clone());
             }
             return Some(message);
         };
-        van.held_until = until.max(name.ready_time);
+        van.held_until = until.max(entry.ready_time);
         Some(if until > time {
-            format!(
-                "Van {} is held up for {}.",
-                wording::name(&name.id),
-                wording::span(until - time)
-            )
+            format!("Van {name} is held up for {}.", wording::span(until - time))
         } else {
-            format!("Van {} can move again.", wording::name(&name.id))
+            format!("Van {name} can move again.")
         })
     }
 }

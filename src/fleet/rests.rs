@@ -78,7 +78,7 @@ impl Day {
             Refusal::new("unknown_break", message)
         })?;
         self.state.vans[vehicle].whereabouts = self.reckon(vehicle, time);
-        self.rest(vehicle, index, time, true);
+        self.start_rest(vehicle, index, time, true);
         Ok(())
     }
 
@@ -105,7 +105,7 @@ impl Day {
             && !was_stuck
             && !self.stands_in_known_jam(vehicle, seen)
         {
-            self.rest(vehicle, index, start, false);
+            self.start_rest(vehicle, index, start, false);
         }
     }
 
@@ -127,7 +127,7 @@ impl Day {
             } else if van.whereabouts.time <= latest {
                 // With no word to the contrary, the driver did as the route said.
                 self.state.vans[vehicle].whereabouts = self.reckon(vehicle, latest);
-                self.rest(vehicle, index, latest, false);
+                self.start_rest(vehicle, index, latest, false);
             } else if now > next.window.end + OVERDUE {
                 van.rests.done.insert(index);
             } else {
@@ -136,7 +136,13 @@ impl Day {
         }
     }
 
-    fn rest(&mut self, vehicle: VehicleIndex, index: usize, start: Seconds, is_reported: bool) {
+    fn start_rest(
+        &mut self,
+        vehicle: VehicleIndex,
+        index: usize,
+        start: Seconds,
+        is_reported: bool,
+    ) {
         let end = start + self.given.vehicles[vehicle].breaks[index].length;
         let van = &mut self.state.vans[vehicle];
         let before = van.rests.current.replace(Rest { index, start, end, is_reported });

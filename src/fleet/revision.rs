@@ -13,11 +13,12 @@ use crate::model::{
 
 impl Day {
     /// Makes `adopted` the routes that stand, and publishes them if anybody needs to know.
+    /// `baseline` has the routes of carrying on, whose score is shown beside theirs.
     pub fn publish(
         &mut self,
         standing: &[Schedule],
         adopted: Vec<Schedule>,
-        idle: &[Route],
+        baseline: &[Route],
         mut causes: Vec<Cause>,
         proposal: Option<u64>,
     ) {
@@ -32,7 +33,7 @@ impl Day {
         let revision = is_news.then(|| {
             self.state.revision += 1;
             let (draft, number) =
-                (self.draft(standing, adopted, idle, causes), self.state.revision);
+                (self.draft(standing, adopted, baseline, causes), self.state.revision);
             let updates = draft.updates.into_iter().map(|update| update.numbered(number)).collect();
             Revision { number, proposal, updates, ..draft }
         });
@@ -67,7 +68,7 @@ impl Day {
         &self,
         standing: &[Schedule],
         adopted: Vec<Schedule>,
-        idle: &[Route],
+        baseline: &[Route],
         causes: Vec<Cause>,
     ) -> Revision {
         let routes: Vec<Route> = adopted.iter().map(|schedule| schedule.route.clone()).collect();
@@ -75,10 +76,11 @@ impl Day {
         let changes = self.changes_to(&routes);
         let replaced = changes.keys().map(|&it| (it, self.as_told(it, &standing[it]))).collect();
         let updates = changes.into_iter().map(|(vehicle, changes)| {
-            self.update(vehicle, &adopted[vehicle], changes, wording::reason(&causes, vehicle))
+            let reason = wording::reason(&causes, vehicle);
+            self.route_update(vehicle, &adopted[vehicle], changes, reason)
         });
         let (updates, lateness_after) = (updates.collect(), self.total_lateness(&adopted));
-        let (recovery, reasons) = self.recovery(adopted, idle);
+        let (recovery, reasons) = self.recovery(adopted, baseline);
         Revision {
             number: 0,
             time: self.state.now,
@@ -124,12 +126,16 @@ impl Day {
     }
 
     /// Scores the work that is left, and shows it with the stops under way and all that is withheld.
-    pub fn recovery(&self, schedules: Vec<Schedule>, idle: &[Route]) -> (Recovery, Vec<Reasons>) {
-        let idle = idle.iter().cloned().enumerate();
-        let idle = idle.map(|(vehicle, route)| {
+    pub fn recovery(
+        &self,
+        schedules: Vec<Schedule>,
+        baseline: &[Route],
+    ) -> (Recovery, Vec<Reasons>) {
+        let baseline = baseline.iter().cloned().enumerate();
+        let baseline = baseline.map(|(vehicle, route)| {
             Schedule::drive(&self.live, vehicle, route).unwrap_or_default()
         });
-        let carry_on_score = Score::of(&self.live, &idle.collect::<Vec<_>>());
+        let carry_on_score = Score::of(&self.live, &baseline.collect::<Vec<_>>());
         let mut recovery = Recovery::describing(&self.live, schedules, Some(carry_on_score));
         for (order, account) in
             self.state.accounts.iter().enumerate().filter(|(_, it)| !it.withheld.is_empty())
@@ -149,7 +155,7 @@ impl Day {
         (recovery, reasons)
     }
 
-    pub fn update(
+    pub fn route_update(
         &self,
         vehicle: VehicleIndex,
         schedule: &Schedule,

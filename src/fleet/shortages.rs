@@ -1,16 +1,23 @@
 //! What is owed and on no route, and why.
 
+use super::account::Account;
 use super::day::Day;
 use super::{AlertKind, wording};
 use crate::model::{OrderIndex, Quantity, Reason, Reasons, Schedule, explain_unserved};
 
 impl Day {
-    /// What is owed and on no route, with or without what may not be tried again.
-    pub fn unplanned(&self, with_withheld: bool) -> Vec<(OrderIndex, Quantity)> {
-        let accounts = self.state.accounts.iter();
-        let mut left: Vec<Quantity> = accounts
-            .map(|account| if with_withheld { account.owed.clone() } else { account.plannable() })
-            .collect();
+    /// What is owed and on no route, including what may not be tried again.
+    pub fn unserved(&self) -> Vec<(OrderIndex, Quantity)> {
+        self.on_no_route(|account| account.owed.clone())
+    }
+
+    /// Whether some of that could be given to a vehicle.
+    pub fn has_unplanned_work(&self) -> bool {
+        !self.on_no_route(Account::plannable).is_empty()
+    }
+
+    fn on_no_route(&self, wanted: fn(&Account) -> Quantity) -> Vec<(OrderIndex, Quantity)> {
+        let mut left: Vec<Quantity> = self.state.accounts.iter().map(wanted).collect();
         for stop in self.state.vans.iter().flat_map(|van| &van.route.stops) {
             left[stop.order] = left[stop.order].minus(&stop.quantity);
         }
@@ -36,16 +43,16 @@ impl Day {
 
     /// Names the orders that no route serves in full, once a search has had its chance.
     pub fn detect_unserved(&mut self) {
-        let mut unplanned = self.unplanned(true);
-        let orders = unplanned.iter().map(|(order, _)| *order).collect();
+        let mut unserved = self.unserved();
+        let orders = unserved.iter().map(|(order, _)| *order).collect();
         let known = std::mem::replace(&mut self.state.watch.unserved, orders);
-        unplanned.retain(|(order, _)| !known.contains(order));
-        if unplanned.is_empty() {
+        unserved.retain(|(order, _)| !known.contains(order));
+        if unserved.is_empty() {
             return;
         }
         self.refresh_all();
-        let reasons = self.reasons_for(&unplanned, &self.standing());
-        for ((order, quantity), reasons) in unplanned.into_iter().zip(reasons) {
+        let reasons = self.reasons_for(&unserved, &self.standing());
+        for ((order, quantity), reasons) in unserved.into_iter().zip(reasons) {
             let message = wording::unserved(&self.live, order, &quantity, reasons);
             self.alert(AlertKind::Unserved { order, quantity, reasons }, message);
         }

@@ -26,7 +26,7 @@ impl Day {
                 on_board,
             }
         });
-        let unserved = self.unplanned(true);
+        let unserved = self.unserved();
         Status {
             revision: self.state.revision,
             time: self.state.now,
@@ -52,6 +52,7 @@ impl Day {
     }
 }
 
+/// Puts a stop that has already begun at the head of a schedule.
 pub fn put_first(schedule: &mut Schedule, stop: &Stop, start: Seconds) {
     schedule.route.stops.insert(0, stop.clone());
     schedule.starts.insert(0, start);

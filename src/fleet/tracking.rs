@@ -4,20 +4,21 @@ use super::day::Day;
 use super::fix_filter::Sighting;
 use super::leg_times::is_learned;
 use super::motion::Step;
-use super::whereabouts::{Goal, Slots};
 use super::{Applied, Fix, Receipt};
-use crate::model::{PathId, Refusal, Seconds, VehicleIndex};
+use crate::model::{Refusal, Seconds, VehicleIndex};
 
 /// Roads wind: a van that covers ground without getting nearer is on a detour, not slow.
 const WINDING: f64 = 1.4;
-/// Within this distance of either end of a leg, a van with nothing to do is simply parked.
-const PARKED_M: f64 = 200.0;
-
 /// Service often takes twice what was planned, and then ends at any moment, unlike a stall.
 const MAX_OVERRUN: Seconds = 900.0;
 
 impl Day {
-    pub fn track(&mut self, sender: &str, fix: Fix, receipt: Receipt) -> Result<Applied, Refusal> {
+    pub fn take_fix(
+        &mut self,
+        sender: &str,
+        fix: Fix,
+        receipt: Receipt,
+    ) -> Result<Applied, Refusal> {
         self.require_open()?;
         let vehicle = self.vehicle_named(sender)?;
         let territory = self.territory.ok_or_else(|| {
@@ -57,71 +58,6 @@ impl Day {
         let served = self.state.vans[vehicle].inferred.last().map(|stop| stop.order);
         let here = served.filter(|&order| self.is_at_door(order, seen));
         here.map_or(0.0, |order| self.live.orders[order].service_time.min(MAX_OVERRUN))
-    }
-
-    pub fn slots(&self, vehicle: VehicleIndex) -> Slots {
-        let turn = match vehicle.checked_sub(self.sent.vehicles.len()) {
-            Some(added) => self.state.amendments.vehicles[added].1,
-            None => self.sent.network.locations.len() + 2 * vehicle,
-        };
-        Slots { turn, here: turn + 1 }
-    }
-
-    /// The next place that the vehicle's route leads to.
-    pub fn goal(&self, vehicle: VehicleIndex) -> Option<Goal> {
-        let van = &self.state.vans[vehicle];
-        match van.route.stops.first() {
-            Some(stop) => {
-                Some(Goal { location: self.live.orders[stop.order].location, path: stop.path })
-            }
-            None if van.broken_down => None,
-            None => self.given.vehicles[vehicle]
-                .end
-                .map(|location| Goal { location, path: van.route.end_path }),
-        }
-    }
-
-    /// Points a vehicle at its next goal, after its route has changed.
-    pub fn aim(&mut self, vehicle: VehicleIndex) {
-        let (goal, slots) = (self.goal(vehicle), self.slots(vehicle));
-        let van = &mut self.state.vans[vehicle];
-        if van.whereabouts.aim(&self.live.network, slots, goal) {
-            van.motion.forget_pace();
-        }
-        van.whereabouts.enter(&mut self.live.network, slots);
-        self.forecasts[vehicle].outdate(None);
-    }
-
-    /// From when it has had no good reason to stand still. None: it may stand as long as it likes.
-    pub fn due_to_move(&self, vehicle: VehicleIndex) -> Option<Seconds> {
-        let van = &self.state.vans[vehicle];
-        let free = van.free_from();
-        let Some(next) = van.route.stops.first() else {
-            let (length, left) =
-                van.whereabouts.metres(&self.live.network, van.whereabouts.position?)?;
-            return (left > PARKED_M && length - left > PARKED_M).then_some(free);
-        };
-        // A van that is early may wait anywhere until it has to leave.
-        let left = (1.0 - van.whereabouts.share()) * self.usual_leg_time(vehicle).unwrap_or(0.0);
-        let window = self.live.orders[next.order].window_for(van.whereabouts.time + left);
-        Some(free.max(window.start - left))
-    }
-
-    /// What the whole of the leg under way takes at this time of day, without incidents.
-    pub fn usual_leg_time(&self, vehicle: VehicleIndex) -> Option<Seconds> {
-        let place = &self.state.vans[vehicle].whereabouts;
-        let leg = place.leg(self.slots(vehicle))?;
-        let learned = self.state.leg_times.get(&leg).map_or(1.0, |time| time.factor());
-        Some(self.planned_time(leg, place.time)? / learned)
-    }
-
-    /// What the plan alone gives a leg at a time of day.
-    pub fn planned_time(&self, leg: PathId, time: Seconds) -> Option<Seconds> {
-        let network = &self.live.network;
-        let path = network.path(leg)?;
-        let periods = path.profile.map_or(&[][..], |index| &network.profiles[index]);
-        let period = periods.iter().rfind(|period| period.start <= time);
-        Some(path.seconds / period.map_or(1.0, |period| period.factor))
     }
 
     fn measure_pace(&mut self, vehicle: VehicleIndex, step: Step, seen: Sighting) {

@@ -22,7 +22,7 @@ impl Day {
     pub fn view(&mut self, incidents: &Incidents) -> View {
         let status = self.status();
         let route = |vehicle: VehicleIndex| {
-            self.update(vehicle, &self.forecasts[vehicle].schedule, Vec::new(), String::new())
+            self.route_update(vehicle, &self.forecasts[vehicle].schedule, Vec::new(), String::new())
                 .numbered(status.revision)
         };
         let routes = (0..status.vehicles.len()).map(route).collect();

@@ -164,9 +164,9 @@ impl Whereabouts {
     /// Finds its share of a leg whose road has changed, or has become known.
     pub fn measure_again(&mut self, network: &Network) {
         if let Some(position) = self.position.filter(|_| self.share.is_some()) {
-            self.share = Some(0.0)
-                .filter(|_| self.metres_driven(network) <= ROAD_STILL_HOLDS_M)
-                .or(self.share);
+            if self.metres_driven(network) <= ROAD_STILL_HOLDS_M {
+                self.share = Some(0.0);
+            }
             self.locate(network, position, self.time);
         }
     }

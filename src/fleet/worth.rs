@@ -1,7 +1,7 @@
 //! How much a group of vehicles has to gain before its drivers are disturbed.
 
 use super::day::Day;
-use crate::model::{Route, Schedule, Score, Seconds, VehicleIndex};
+use crate::model::{Route, SECONDS_PER_HOUR, Schedule, Score, Seconds, VehicleIndex};
 
 /// Dissatisfaction that is worth a change in itself: that of one extra visit, by default.
 const MIN_DISSATISFACTION_GAIN: f64 = 0.1;
@@ -34,7 +34,7 @@ impl Day {
         standing: &[Schedule],
         trial: &[Schedule],
         group: &[VehicleIndex],
-        fallback: &[Route],
+        baseline: &[Route],
     ) -> bool {
         let any = |test: &dyn Fn(VehicleIndex) -> bool| group.iter().copied().any(test);
         let outlook = |schedules: &[Schedule]| self.outlook(schedules, group);
@@ -44,9 +44,9 @@ impl Day {
         }
         any(&|vehicle| self.breaks_rule(vehicle, self.forecasts[vehicle].guess + HOPELESS_MARGIN))
             || (any(&|vehicle| self.breaks_rule(vehicle, 0.0))
-                && self.checked(standing, group, fallback).is_some_and(|idle| {
+                && self.checked(standing, group, baseline).is_some_and(|carrying_on| {
                     // Carrying on would lose a stop that the offer keeps.
-                    offer.score.unserved < outlook(&idle).score.unserved - ROUNDING
+                    offer.score.unserved < outlook(&carrying_on).score.unserved - ROUNDING
                 }))
     }
 
@@ -88,12 +88,12 @@ impl Day {
         // A command is never damped.
         let is_commanded = self.state.desk.searched > 0;
         let bar = if is_commanded { 1.0 } else { self.bar(group) };
-        let added_hours = (after.lateness - before.lateness).max(0.0) / 3600.0;
+        let added_hours = (after.lateness - before.lateness).max(0.0) / SECONDS_PER_HOUR;
         let eased = before.score.dissatisfaction - after.score.dissatisfaction;
         let is_troubled = group.iter().any(|&vehicle| self.is_troubled(vehicle));
         let is_hindered = group.iter().any(|vehicle| agenda.hindered.contains(vehicle));
-        let driving_cost =
-            (policy.cost_per_hour + policy.cost_per_driving_hour) * MIN_DRIVING_GAIN / 3600.0;
+        let driving_cost = (policy.cost_per_hour + policy.cost_per_driving_hour) * MIN_DRIVING_GAIN
+            / SECONDS_PER_HOUR;
         (eased > ROUNDING
             && before.lateness - after.lateness >= bar * self.settings.min_lateness_gain)
             || (is_troubled && is_commanded && eased > ROUNDING)
@@ -114,24 +114,5 @@ impl Day {
             1.0
         };
         damping * (1.0 + SHARE_PER_VAN * group.len().saturating_sub(2) as f64)
-    }
-
-    /// Whether the route that stands breaks a rule; a limit in time by more than `margin`.
-    pub fn breaks_rule(&self, vehicle: VehicleIndex, margin: Seconds) -> bool {
-        let entry = &self.live.vehicles[vehicle];
-        let locked = entry.locked_stops;
-        self.overruns_shift(vehicle, margin)
-            || self.forecasts[vehicle].schedule.visits().skip(locked).any(|(stop, start)| {
-                let order = &self.live.orders[stop.order];
-                start > order.deadline().min(entry.use_by_of(&stop.quantity)) + margin
-                    || !self.live.may_serve(vehicle, stop.order)
-                    || (order.indivisible && stop.quantity != order.demand)
-            })
-    }
-
-    pub fn overruns_shift(&self, vehicle: VehicleIndex, margin: Seconds) -> bool {
-        let entry = &self.live.vehicles[vehicle];
-        entry.route.stops.len() > entry.locked_stops
-            && self.forecasts[vehicle].schedule.end > entry.latest_end + margin
     }
 }

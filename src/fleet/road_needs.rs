@@ -35,10 +35,10 @@ impl Day {
             let van = &mut self.state.vans[vehicle];
             if van.whereabouts.has_left_road(&self.live.network) {
                 // The driver has chosen a road, and is taken to be on the fastest from here.
-                *van.route
-                    .stops
-                    .first_mut()
-                    .map_or(&mut van.route.end_path, |stop| &mut stop.path) = 0;
+                match van.route.stops.first_mut() {
+                    Some(next) => next.path = 0,
+                    None => van.route.end_path = 0,
+                }
                 van.whereabouts.begin_anew(&mut self.live.network, slots, false);
                 self.aim(vehicle);
                 self.predict_anew(vehicle);
@@ -120,8 +120,8 @@ impl Day {
     }
 
     fn beats_carrying_on(&self, routes: Vec<Route>) -> bool {
-        let found =
-            Recovery::carrying_on(&self.live).and_then(|idle| idle.with_routes(&self.live, routes));
+        let found = Recovery::carrying_on(&self.live)
+            .and_then(|baseline| baseline.with_routes(&self.live, routes));
         found.is_ok_and(|found| found.score.compare(&found.carry_on_score).is_lt())
     }
 
@@ -146,16 +146,9 @@ impl Day {
             clear.map_or(0.0, |clear| self.forecasts[vehicle].schedule.driving - clear.driving);
         if self.note_loss(vehicle, loss) {
             let van = wording::name(&self.live.vehicles[vehicle].id);
-            self.state.agenda.add(Cause {
-                kind: CauseKind::Incident,
-                message: format!(
-                    "An incident on its road holds up van {van} by {}.",
-                    wording::span(loss)
-                ),
-                vehicle: Some(vehicle),
-                incident: None,
-                input: None,
-            });
+            let message =
+                format!("An incident on its road holds up van {van} by {}.", wording::span(loss));
+            self.state.agenda.add(Cause::new(CauseKind::Incident, message, Some(vehicle)));
         }
     }
 }
