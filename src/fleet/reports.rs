@@ -16,7 +16,9 @@ impl Day {
         report: Report,
         receipt: Receipt,
     ) -> Result<Applied, Refusal> {
-        if report.kind == ReportKind::Acknowledged && self.state.released.contains(sender) {
+        // A released driver's van may be in this plan, with another driver.
+        let has_left = self.state.released.contains(sender) && self.vehicle_named(sender).is_err();
+        if report.kind == ReportKind::Acknowledged && has_left {
             // An app acknowledges an empty route like any other.
             return Ok(Applied::Repeated);
         }

@@ -49,3 +49,17 @@ fn a_plans_own_routes_are_chased_only_where_apps_acknowledge() {
     acknowledge(&mut stage, "a", 5.0, 1);
     assert_eq!(notices(&stage)[0].1, RouteNotice { vehicle: 1, revision: 1, orders: vec![] });
 }
+
+#[test]
+fn a_van_that_has_a_new_driver_can_acknowledge_by_its_own_id() {
+    let mut stage = waiting(pair());
+    let mut next = single();
+    next.vehicles[0].driver = "relief".into();
+    stage.send(Input::Plan(next.into())).unwrap();
+    for released in ["a-driver", "b", "b-driver"] {
+        acknowledge(&mut stage, released, 0.5, 2);
+    }
+    assert_eq!(stage.van("a").unacknowledged_revision, Some(2));
+    acknowledge(&mut stage, "a", 1.0, 2);
+    assert_eq!(stage.van("a").unacknowledged_revision, None);
+}
