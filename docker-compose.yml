@@ -59,7 +59,6 @@ services:
   fleet:
     <<: *freshroute
     command: [demo, --pace, "${DEMO_PACE:-60}", --nats-url, "nats://nats:4222"]
-    tmpfs: [/tmp]
     depends_on: [freshroute-1, freshroute-2]
 
   prometheus:
@@ -93,7 +92,8 @@ services:
 
   osrm:
     profiles: [osrm]
-    image: ghcr.io/project-osrm/osrm-backend:v26.10.0-debian
+    # The last release that its makers put under this name. OSRM_IMAGE takes a newer one.
+    image: ${OSRM_IMAGE:-osrm/osrm-backend:v5.25.0}
     # Built at each start, so that it never serves an earlier map.
     command:
       - sh

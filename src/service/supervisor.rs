@@ -25,6 +25,9 @@ pub trait Duty {
         session: &Session,
     ) -> impl Future<Output = Result<(), Error>> + Send;
 
+    /// Follows each attempt, however it ended.
+    fn pause(&mut self) {}
+
     /// Whether to try again after a panic.
     fn survives_panic(&mut self) -> bool {
         true
@@ -45,9 +48,11 @@ pub async fn supervise(instance: &Arc<Instance>, duty: &mut impl Duty) -> Ending
         // The duty keeps nothing across attempts that a panic could leave half changed.
         let attempt = AssertUnwindSafe(duty.attempt(instance, &session)).catch_unwind();
         let outcome = tokio::select! {
-            outcome = attempt => outcome,
-            () = link.ended(&session) => continue,
+            outcome = attempt => Some(outcome),
+            () = link.ended(&session) => None,
         };
+        duty.pause();
+        let Some(outcome) = outcome else { continue };
         let reason = match outcome {
             Ok(Ok(())) => break,
             Ok(Err(error @ Error::Fenced)) => {

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use crate::support::fixtures::MONDAY;
 use crate::support::stage::Stage;
+use crate::support::until;
 
 #[tokio::test]
 async fn metrics_cover_each_stage_and_name_no_vehicle_driver_or_order() {
@@ -55,4 +56,13 @@ async fn the_log_follows_an_input_to_its_revision() {
         (&revision["number"], &revision["inputs"]),
         (&json!(2), &json!(format!("[{sequence}]")))
     );
+}
+
+#[tokio::test]
+async fn an_instance_that_has_lost_the_broker_counts_no_fleet_as_active() {
+    let mut stage = Stage::begin(&[]).await;
+    stage.broker.stop().await;
+    let is_vacant = async || stage.service.metric(r#"fleets{state="active"}"#).await == 0.0;
+    until("the gauge", async || is_vacant().await.then_some(())).await;
+    assert_eq!(stage.service.metric("fleets").await, 1.0);
 }

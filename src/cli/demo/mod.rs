@@ -5,7 +5,7 @@ mod morning;
 mod story;
 
 use std::net::SocketAddr;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use tokio_util::sync::CancellationToken;
@@ -60,11 +60,10 @@ pub fn run(args: &Args) -> Result<(), Error> {
         .map_err(|refusal| Error::Usage(refusal.message.replace("subject:", "--fleet:")))?;
     broker::block_on(async {
         let interrupted = broker::stop_signal()?;
-        let folder = tempfile::tempdir().map_err(Error::failed)?;
         let show = async {
             match &args.nats_url {
                 Some(url) => play(args, url, None).await,
-                None => host(args, folder.path()).await,
+                None => host(args).await,
             }
         };
         interrupted.run_until_cancelled(show).await.unwrap_or(Ok(()))
@@ -72,7 +71,9 @@ pub fn run(args: &Args) -> Result<(), Error> {
 }
 
 /// Plays on a broker and a service that end when this is dropped.
-async fn host(args: &Args, folder: &Path) -> Result<(), Error> {
+async fn host(args: &Args) -> Result<(), Error> {
+    let scratch = tempfile::tempdir().map_err(Error::failed)?;
+    let folder = scratch.path();
     let tiles = args.tiles.tiles()?;
     let (listener, address) = service::listen(args.http).await.map_err(Error::failed)?;
     let map = match &args.map {

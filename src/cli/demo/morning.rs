@@ -67,10 +67,11 @@ impl<'a> Morning<'a> {
             let command = proto::Command { id, time, kind: Some(kind), plan: plan.id.clone() };
             self.send(InputKind::Command, &command).await?;
         }
-        if self.listen().await?.time == plan.start_time {
-            return Ok(());
+        match self.listen().await? {
+            status if status.plan != plan.id => Err(Error::failed("the service refused the plan")),
+            status if status.time == plan.start_time => Ok(()),
+            _ => Err(Error::failed("the service keeps its own time; start it with --clock event")),
         }
-        Err(Error::failed("the service keeps its own time; start it with --clock event"))
     }
 
     async fn run(mut self) -> Result<(), Error> {

@@ -102,6 +102,10 @@ impl Duty for Slot {
         Ok(())
     }
 
+    fn pause(&mut self) {
+        self.vacate("starting");
+    }
+
     fn survives_panic(&mut self) -> bool {
         self.panics.note(Instant::now())
     }
