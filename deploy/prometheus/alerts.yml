@@ -3,8 +3,8 @@ groups:
   - name: freshroute
     rules:
       # Every instance counts every fleet, in one state, so the largest total is the number of
-      # fleets. `elsewhere` does not say that another has it. An instance that is cut off still
-      # counts its fleets as active, and no instance has that state until it first owns one.
+      # fleets. `elsewhere` does not say that another has it. Only a connected instance counts as an
+      # owner, and none has the state `active` until it first owns a fleet.
       - record: freshroute:fleets:ownerless
         expr: |
           clamp_min(

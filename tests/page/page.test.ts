@@ -205,20 +205,22 @@ test("it draws tiles from the address that it is given, with their credit", asyn
   await sees(page, "#credit", "© <b>Mappers");
 });
 
-test("of 200 vans all are on the map, and only the timelines in sight are drawn", async (t) => {
+test("of 200 vans, only the names and timelines that can be read are drawn", async (t) => {
   const { stage, url } = await begin(t);
   stage.publish("north.plan", town(200));
   const { page } = await visit(t, url);
   await sees(page, "#figures", /200 vans\s*2400 stops left/);
   await page.locator(".row .visit").first().waitFor();
-  assert.equal(await page.locator("#map .van").count(), 200);
+  assert.equal(await page.locator("#map .van").count(), 0);
   assert.ok((await page.locator(".row:has(.visit)").count()) < 20);
-  const van = await page.locator("#map .van").last().elementHandle();
+  await page.fill("#search", "o199-3");
+  await page.locator(".row:visible .head", { hasText: "v199" }).click();
+  const van = await page.locator("#map .van", { hasText: "v199" }).elementHandle();
   stage.publish("north", ...fixes(200, 6));
   await sees(page, "#clock", "09:01");
   assert.ok(await van?.evaluate((badge) => badge.isConnected), "a van is moved, not made again");
-  await page.fill("#search", "o199-3");
-  await sees(page, ".row:visible", "v199");
+  await page.getByRole("button", { name: "Zoom in" }).click({ modifiers: ["Shift"] });
+  await page.locator("#map:not(.crowded) .van").nth(1).waitFor();
 });
 
 test("an order that no van can serve is marked, with the reason", async (t) => {
@@ -237,8 +239,8 @@ test("the demo prints its page's address, and runs on into a second morning", as
   t.after(() => stage.close());
   const { found } = await stage.run(["demo", "--pace", "1500"], /live map is at (\S+)/);
   const { page } = await visit(t, found[0] ?? "");
-  await sees(page, "#figures", /morning-(?!1\b)\d+\s*6 vans/);
-  await sees(page, "#revisions", /saved|on time/);
+  await sees(page, "#figures .plan", /^morning-(?!1$)/);
+  await sees(page, "#revisions", /Plan morning-(?!1 )\d+ has begun/);
 });
 
 test("the embedded Leaflet is the published one", () => {

@@ -22,3 +22,4 @@ mod solve_api;
 mod support;
 mod traces;
 mod trackers;
+mod view;

@@ -27,6 +27,7 @@ const FILES: &[(&str, &str)] = embedded![
     "revision.js",
     "shelf.js",
     "timeline.js",
+    "vans.js",
     "words.js",
     "leaflet/leaflet.css",
     "leaflet/leaflet.js",

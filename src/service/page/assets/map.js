@@ -1,26 +1,21 @@
-// The map: its background, what part of the world it shows, and the vans that move on it.
+// The map: its background, and what part of the world it shows.
 
 /** @import { Fleet, Point, Van } from "./fleet.js" */
 
-import { el, quoted, redraw } from "./dom.js";
 import { wayTo } from "./fleet.js";
 import { Grid } from "./grid.js";
 import * as marks from "./marks.js";
 import { Shelf } from "./shelf.js";
-
-/** With more vans than this, routes and stops are drawn finely, so that trouble stands out. */
-const CROWD = 30;
+import { MAX_BADGES, Vans } from "./vans.js";
 
 export class FleetMap {
   #shelf = new Shelf();
-  /** @type {Map<string, {marker: L.Marker, badge: HTMLElement, leg: L.Polyline}>} */
-  #vans = new Map();
+  #vans = new Vans();
+  #drawVans = () => {};
   /** @type {Map<string, Van>} */ #latest = new Map();
   /** @type {L.Layer} */ #background = new Grid();
   /** @type {string | null} */ #tiles = null;
   #framed = "";
-  /** Vans in a crowd have no names until the map is zoomed in this far. */
-  #namingZoom = 0;
   /** Longitudes are drawn near this one, so that a fleet on the date line stays in one piece. */
   #meridian = 0;
   #map;
@@ -36,7 +31,7 @@ export class FleetMap {
     this.#onSelect = onSelect;
     L.control.scale({ imperial: false, position: "topright" }).addTo(this.#map);
     this.#map.on("click", () => onSelect(undefined));
-    this.#map.on("zoomend", () => this.#nameVans());
+    this.#map.on("moveend", () => this.#drawVans());
     new ResizeObserver(() => this.#map.invalidateSize()).observe(container);
   }
 
@@ -58,7 +53,8 @@ export class FleetMap {
     if (subject !== this.#framed && this.#frame(vans)) this.#framed = subject;
     const style = (/** @type {Van} */ van) => {
       const isFaint = selected !== undefined && selected !== van.id;
-      const isFine = vans.length > CROWD && selected !== van.id;
+      // In a crowd, so that trouble stands out.
+      const isFine = vans.length > MAX_BADGES && selected !== van.id;
       const opacity = isFaint ? 0.15 : isFine ? 0.45 : 0.9;
       return { color: van.colour, opacity, weight: isFine ? 1 : selected === van.id ? 4 : 2.5 };
     };
@@ -74,12 +70,8 @@ export class FleetMap {
       all.map((it) => ({ ...it, id: `${kind} ${it.id}` })),
     );
     this.#shelf.stock(this.#map, wanted);
-    for (const van of vans) this.#move(van, style(van), van.id === selected);
-    for (const [id, { marker, leg }] of this.#vans) {
-      if (this.#latest.get(id)?.position) continue;
-      this.#map.removeLayer(marker).removeLayer(leg);
-      this.#vans.delete(id);
-    }
+    this.#drawVans = () => this.#vans.draw(this.#map, ground, vans, style, selected);
+    this.#drawVans();
   }
 
   /** @param {Van} van */
@@ -103,13 +95,7 @@ export class FleetMap {
     this.#map
       .invalidateSize()
       .fitBounds(bounds, { padding: [36, 36], maxZoom: 16, animate: false });
-    this.#namingZoom = vans.length > CROWD ? this.#map.getZoom() + 1 : 0;
-    this.#nameVans();
     return true;
-  }
-
-  #nameVans() {
-    this.#map.getContainer().classList.toggle("far", this.#map.getZoom() < this.#namingZoom);
   }
 
   /** @type {(point: Point) => Point} */
@@ -117,37 +103,4 @@ export class FleetMap {
     latitude,
     longitude + 360 * Math.round((this.#meridian - longitude) / 360),
   ];
-
-  /**
-   * @param {Van} van
-   * @param {L.PathOptions} style
-   * @param {boolean} isSelected
-   */
-  #move(van, style, isSelected) {
-    if (!van.position) return;
-    const position = this.#near(van.position);
-    const { marker, badge, leg } = this.#vans.get(van.id) ?? this.#addVan(van, position);
-    if (!marker.getLatLng().equals(position)) marker.setLatLng(position);
-    marker.setZIndexOffset(van.isTrouble ? 2000 : 1000);
-    badge.className = `van${van.isTrouble ? " trouble" : isSelected ? "" : " plain"}`;
-    badge.style.setProperty("--van", van.colour);
-    const state = van.isTrouble && van.words;
-    redraw(badge, state, () => [el("b", quoted(van.id)), state && el("em", state)]);
-    const ahead = van.stops.slice(0, 1).flatMap(wayTo).map(this.#near);
-    leg.setLatLngs([position, ...ahead]).setStyle(style);
-  }
-
-  /**
-   * @param {Van} van
-   * @param {Point} position
-   */
-  #addVan({ id }, position) {
-    const badge = el("span");
-    const icon = L.divIcon({ html: badge, className: "pin moving", iconSize: [0, 0] });
-    const marker = L.marker(position, { icon, title: `Van ${id}`, keyboard: false });
-    marker.on("click", () => this.#onSelect(id)).addTo(this.#map);
-    const drawn = { marker, badge, leg: L.polyline([], { interactive: false }).addTo(this.#map) };
-    this.#vans.set(id, drawn);
-    return drawn;
-  }
 }

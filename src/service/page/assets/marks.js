@@ -9,7 +9,7 @@ import { pointOf, wayTo } from "./fleet.js";
 import { incidentSummary, minutes, stopSummary } from "./words.js";
 
 /** Signs are elements, which cost more than the canvas. Timelines show those past this. */
-const MAX_SIGNS = 300;
+const MAX_SIGNS = 100;
 /** With more depots or incidents than this, their labels would hide the map. */
 const MAX_LABELLED = 5;
 
