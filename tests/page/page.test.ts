@@ -48,7 +48,7 @@ test("a jam shows on the map, and its revision says why, what moved and what it 
   await sees(page, "#figures", /2 vans\s*2 stops left/);
   assert.deepEqual(await page.locator("#map .van").allTextContents(), ["a", "b"]);
   await page.locator(".row .head").first().click();
-  await sees(page, ".detail", /09:10\s*a1 a Street/);
+  await sees(page, ".detail", /09:10\s*a1 · a Street/);
   assert.match((await page.locator(".detail .lane").getAttribute("title")) ?? "", /09:00–09:35/);
   await page.click("#clock");
   await sees(page, ".detail", "08:10");

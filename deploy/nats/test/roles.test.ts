@@ -208,6 +208,19 @@ test("the platform's credentials serve `publish`, for a plan of any size", async
   assert.match((await ask(bob, `${GET}.${route(BOB)}`)).string(), /large/);
 });
 
+test("the service's credentials serve its page, which asks for views and sends commands", async () => {
+  const fleet = `http://${serviceLog().match(/address=(\S+)/)?.[1]}/page/fleets/north`;
+  const events = (await fetch(fleet)).body?.pipeThrough(new TextDecoderStream());
+  let heard = "";
+  for await (const chunk of events ?? []) {
+    heard += chunk;
+    if (heard.includes("event: view") && heard.includes("event: revision")) break;
+  }
+  const verdict = { method: "POST", headers: { "Freshroute-Page": "1" } };
+  const answer = await fetch(`${fleet}/proposals/7/refuse`, verdict);
+  assert.match(await answer.text(), /proposal_not_open/);
+});
+
 test("new credentials end the old ones, and revoking ends those", async () => {
   const fresh = await stage.issue("driver", "north", "Zoë d.1");
   await until("the old connection to close", () => zoe.isClosed());

@@ -239,7 +239,7 @@ function detail(span, stop, index) {
     "span.what",
     el("span.order", `${index + 1}`),
     el("time", clock(stop.predictedStart)),
-    quoted(`${stop.order} ${words.address(stop)}`),
+    quoted(`${stop.order} · ${words.address(stop)}`),
   );
   name.title = words.stopSummary(stop);
   return el("div.detail", name, el("div.lanes", lane(span, stop, 0.5)));
