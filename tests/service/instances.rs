@@ -32,6 +32,10 @@ async fn pair() -> (Stage, Service) {
         (first > 0.0 && second > 0.0 && first + second == FLEETS as f64).then_some(())
     })
     .await;
+    // A plan that is still unread when its owner dies would be the oldest cause of the next revision.
+    for fleet in fleets() {
+        stage.settle(&fleet).await;
+    }
     (stage, second)
 }
 
@@ -70,9 +74,6 @@ async fn one_that_gets_sigterm_does_not_leave_its_lease_to_run_out() {
 #[tokio::test]
 async fn one_that_was_paused_commits_nothing_from_what_it_knew() {
     let (mut stage, _second) = pair().await;
-    for fleet in fleets() {
-        stage.settle(&fleet).await;
-    }
     let mut revisions = stage.listen("out.*.revision").await;
     stage.service.process.pause();
     recover_all(&mut stage).await;
