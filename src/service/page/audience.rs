@@ -42,7 +42,7 @@ pub async fn follow(
     let broadcast = page.tune_in(fleet);
     let mut frames = broadcast.frames.clone();
     frames.mark_changed();
-    let viewer = Viewer { frames, entries_sent: 0, _broadcast: broadcast, _seat: seat };
+    let viewer = Viewer { frames, events_sent: 0, _broadcast: broadcast, _seat: seat };
     let headers = [
         (header::CONTENT_TYPE, "text/event-stream"),
         // Or else nginx holds events back.
@@ -65,7 +65,7 @@ impl Page {
 
 struct Viewer {
     frames: watch::Receiver<Frame>,
-    entries_sent: u64,
+    events_sent: u64,
     _broadcast: Arc<Broadcast>,
     _seat: OwnedSemaphorePermit,
 }
@@ -75,7 +75,7 @@ impl Viewer {
     fn events(self) -> impl Stream<Item = Bytes> {
         let batches = stream::unfold(self, async |mut viewer| {
             viewer.frames.changed().await.ok()?;
-            let events = viewer.frames.borrow_and_update().events_after(&mut viewer.entries_sent);
+            let events = viewer.frames.borrow_and_update().events_after(&mut viewer.events_sent);
             Some((stream::iter(events), viewer))
         });
         batches.flatten()

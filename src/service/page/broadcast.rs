@@ -24,22 +24,23 @@ const VIEW_TIMEOUT: Duration = Duration::from_secs(5);
 /// Of revisions, and again of alerts: about what a busy day brings.
 const ENTRIES_KEPT: usize = 50;
 
-/// What a browser that connects now is sent. Each part is a whole server-sent event.
+/// What a browser that connects now is sent. Each part is a whole server-sent event, with its place
+/// in the order of arrival.
 #[derive(Default)]
 pub struct Frame {
     /// The latest view, or why there is none.
-    present: Option<Bytes>,
-    /// Revisions and alerts, each with its place in the order of arrival.
+    present: Option<(u64, Bytes)>,
+    /// Revisions and alerts.
     histories: [VecDeque<(u64, Bytes)>; 2],
-    entries: u64,
+    events: u64,
 }
 
 impl Frame {
-    /// Moves `sent` on past the entries that it gives.
+    /// Moves `sent` on past the events that it gives.
     pub fn events_after(&self, sent: &mut u64) -> Vec<Bytes> {
-        let known = std::mem::replace(sent, self.entries);
-        let news = self.histories.iter().flatten().filter(|(place, _)| *place > known);
-        self.present.iter().chain(news.map(|(_, event)| event)).cloned().collect()
+        let known = std::mem::replace(sent, self.events);
+        let all = self.present.iter().chain(self.histories.iter().flatten());
+        all.filter(|(place, _)| *place > known).map(|(_, event)| event.clone()).collect()
     }
 }
 
@@ -88,7 +89,10 @@ impl Source<'_> {
                     event("trouble", 0, json.as_bytes())
                 }
             };
-            self.frame.send_modify(|frame| frame.present = Some(present));
+            self.frame.send_modify(|frame| {
+                frame.events += 1;
+                frame.present = Some((frame.events, present));
+            });
             sleep((began.elapsed() * REST_PER_VIEW).clamp(INTERVAL, LONGEST_REST)).await;
         }
     }
@@ -142,9 +146,9 @@ impl Source<'_> {
 
     fn shelve(&self, shelf: usize, entry: Bytes) {
         self.frame.send_modify(|frame| {
-            frame.entries += 1;
+            frame.events += 1;
             let history = &mut frame.histories[shelf];
-            history.push_back((frame.entries, entry));
+            history.push_back((frame.events, entry));
             history.drain(..history.len().saturating_sub(ENTRIES_KEPT));
         });
     }

@@ -56,7 +56,7 @@ const vanName = (id) => (id ? el("span", "van ", quoted(id)) : "no van");
  * @param {Route | undefined} before
  * @param {Route | undefined} after
  */
-export function comparison(van, before, after) {
+function comparison(van, before, after) {
   return el(
     "div.comparison",
     el("h4", "Van ", quoted(van)),
