@@ -2,8 +2,8 @@
 
 use std::time::SystemTime;
 
+use crate::harness::{Harness, Service};
 use crate::metrics::label;
-use crate::stage::{Service, Stage};
 use crate::town::{self, FIX_INTERVAL, Fleet};
 use crate::{Options, Result, print_table};
 
@@ -13,25 +13,25 @@ const HOUR: u32 = 3_600;
 const TIME_LIMIT: &str = "5ms";
 
 pub async fn report(options: &Options) -> Result<()> {
-    let mut stage = Stage::start(options).await?;
+    let mut harness = Harness::start(options).await?;
     // A van whose fixes are thinned must not count as silent.
     let silence = format!("{}s", (3 * options.day_fix_seconds).max(600));
     let flags = ["--clock", "event", "--time-limit", TIME_LIMIT, "--silent-after", &silence];
-    let mut service = stage.serve(&flags).await?;
+    let mut service = harness.serve(&flags).await?;
     let fleets = town::fleets(options, options.fleets, SystemTime::now());
-    stage.send_plans(&mut service, &fleets).await?;
+    harness.send_plans(&mut service, &fleets).await?;
 
     let mut rows = vec![sample(&mut service, 0).await?];
     let step = options.day_fix_seconds;
     for from in (0..HOURS * HOUR).step_by(step as usize) {
         // One step is sent while the one before is read, so no fleet has hours of backlog.
-        let before = stage.sent;
+        let before = harness.sent;
         for (number, fleet) in (0..).zip(&fleets) {
-            advance(&mut stage, options, fleet, number, from).await?;
+            advance(&mut harness, options, fleet, number, from).await?;
         }
         service.wait_for_inputs(before).await?;
         if (from + step) / HOUR > from / HOUR {
-            stage.settle(&mut service, &fleets).await?;
+            harness.settle(&mut service, &fleets).await?;
             rows.push(sample(&mut service, (from + step) / HOUR).await?);
         }
     }
@@ -48,7 +48,7 @@ pub async fn report(options: &Options) -> Result<()> {
 
 /// Sends one step of a fleet's day. Each fleet has a jam an hour, at a minute of its own.
 async fn advance(
-    stage: &mut Stage,
+    harness: &mut Harness,
     options: &Options,
     fleet: &Fleet,
     number: u32,
@@ -57,14 +57,14 @@ async fn advance(
     let to = from + options.day_fix_seconds;
     for van in 0..options.vans as usize {
         for report in fleet.deliveries(van, from.into(), to.into()) {
-            stage.send(report).await?;
+            harness.send(report).await?;
         }
-        stage.send(fleet.fix(van, to.into())).await?;
+        harness.send(fleet.fix(van, to.into())).await?;
     }
     let phase = number * HOUR / options.fleets;
     if (to + phase) / HOUR > (from + phase) / HOUR {
         let van = (number + to / HOUR) % options.vans;
-        stage.send(fleet.jam(van as usize, to.into())).await?;
+        harness.send(fleet.jam(van as usize, to.into())).await?;
     }
     Ok(())
 }

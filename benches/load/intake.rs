@@ -8,8 +8,8 @@ use async_nats::jetstream::consumer::{AckPolicy, DeliverPolicy, pull};
 use futures::StreamExt;
 use prost::Message;
 
+use crate::harness::{Harness, Service, TIMEOUT};
 use crate::metrics::{Metrics, label};
-use crate::stage::{PATIENCE, Service, Stage};
 use crate::town::{self, FIX_INTERVAL};
 use crate::{Options, Result, percentile, print_table, proto};
 
@@ -19,31 +19,31 @@ const BARE_BATCH: usize = 2_000;
 const SAMPLE_INTERVAL: Duration = Duration::from_millis(100);
 
 pub async fn report(options: &Options) -> Result<()> {
-    let mut stage = Stage::start(options).await?;
+    let mut harness = Harness::start(options).await?;
     let fleets = town::fleets(options, options.fleets, SystemTime::now());
-    let mut service = stage.serve(&FLAGS).await?;
-    stage.send_plans(&mut service, &fleets).await?;
+    let mut service = harness.serve(&FLAGS).await?;
+    harness.send_plans(&mut service, &fleets).await?;
     service.process.terminate().await?;
 
-    let plans = stage.sent;
+    let plans = harness.sent;
     for round in 1..=options.backlog {
         for van in 0..options.vans as usize {
             for fleet in &fleets {
-                stage.send(fleet.fix(van, f64::from(round) * FIX_INTERVAL)).await?;
+                harness.send(fleet.fix(van, f64::from(round) * FIX_INTERVAL)).await?;
             }
         }
     }
-    let fixes = stage.sent - plans;
-    let bare_seconds = decode_only(&stage, plans, fixes).await?;
+    let fixes = harness.sent - plans;
+    let bare_seconds = decode_only(&harness, plans, fixes).await?;
 
     let launched = Instant::now();
-    let mut service = stage.serve(&FLAGS).await?;
+    let mut service = harness.serve(&FLAGS).await?;
     let drain = watch(&mut service, options, fixes as f64).await?;
     let (seconds, whole) = (drain.seconds, launched.elapsed().as_secs_f64());
     let cpu = service.process.cpu_seconds()?;
     let accepted = |labels: &str| label(labels, "outcome") == Some("accepted");
     let accepted = service.metrics().await?.sum("inputs_total", accepted);
-    stage.settle_fleets(&mut service, &fleets).await?;
+    harness.settle_fleets(&mut service, &fleets).await?;
 
     let rate = |seconds: f64| format!("{:.0} a second", fixes as f64 / seconds);
     let ratio = |seconds: f64| format!("{}, {:.2} × bare", rate(seconds), bare_seconds / seconds);
@@ -64,14 +64,14 @@ pub async fn report(options: &Options) -> Result<()> {
 }
 
 /// How many seconds it takes to read the `count` fixes that follow the sequence `after`.
-async fn decode_only(stage: &Stage, after: u64, count: u64) -> Result<f64> {
+async fn decode_only(harness: &Harness, after: u64, count: u64) -> Result<f64> {
     let config = pull::Config {
         deliver_policy: DeliverPolicy::ByStartSequence { start_sequence: after + 1 },
         ack_policy: AckPolicy::None,
         memory_storage: true,
         ..Default::default()
     };
-    let stream = stage.jetstream.get_stream("FRESHROUTE_IN").await?;
+    let stream = harness.jetstream.get_stream("FRESHROUTE_IN").await?;
     let consumer = stream.create_consumer(config).await?;
     let began = Instant::now();
     let mut messages = consumer.stream().max_messages_per_batch(BARE_BATCH).messages().await?;
@@ -82,7 +82,7 @@ async fn decode_only(stage: &Stage, after: u64, count: u64) -> Result<f64> {
         }
         Ok(began.elapsed().as_secs_f64())
     };
-    tokio::time::timeout(PATIENCE, read).await.map_err(|_| "the broker lost some fixes")?
+    tokio::time::timeout(TIMEOUT, read).await.map_err(|_| "the broker lost some fixes")?
 }
 
 struct Drain {
@@ -94,7 +94,7 @@ struct Drain {
 
 async fn watch(service: &mut Service, options: &Options, fixes: f64) -> Result<Drain> {
     let (mut began, mut left, mut halfway) = (Instant::now(), HashMap::new(), Vec::new());
-    let deadline = began + PATIENCE;
+    let deadline = began + TIMEOUT;
     while Instant::now() < deadline {
         let asked = Instant::now();
         let metrics = service.metrics().await?;

@@ -8,8 +8,8 @@ use futures::StreamExt;
 use prost::Message as _;
 use tokio::sync::oneshot;
 
+use crate::harness::Harness;
 use crate::metrics::{Metrics, label};
-use crate::stage::Stage;
 use crate::town::{self, FIX_INTERVAL, Fleet};
 use crate::{Options, Result, percentile, print_table, proto};
 
@@ -86,28 +86,28 @@ fn is_disruption(labels: &str) -> bool {
 }
 
 async fn measure(options: &Options, count: u32) -> Result<Outcome> {
-    let mut stage = Stage::start(options).await?;
-    let mut service = stage.serve(&["--time-limit", &options.time_limit.to_string()]).await?;
+    let mut harness = Harness::start(options).await?;
+    let mut service = harness.serve(&["--time-limit", &options.time_limit.to_string()]).await?;
     let (fleets, start) = (town::fleets(options, count, SystemTime::now()), Instant::now());
-    stage.send_plans(&mut service, &fleets).await?;
+    harness.send_plans(&mut service, &fleets).await?;
     let opening_seconds = start.elapsed().as_secs_f64();
 
     let (stop, stopped) = oneshot::channel();
-    let outputs = stage.client.subscribe("freshroute.out.>").await?;
+    let outputs = harness.client.subscribe("freshroute.out.>").await?;
     let listener = tokio::spawn(listen(outputs, stopped));
     let vans = options.vans as usize;
     let mut traffic = Traffic { fleets, vans, start, disruptions: HashMap::new() };
     // Each fleet is disrupted as often, however many there are.
     let rate = options.disruptions * f64::from(count) / f64::from(options.fleets);
-    let (mut cores, began, sent) = (Vec::new(), Instant::now(), stage.sent);
+    let (mut cores, began, sent) = (Vec::new(), Instant::now(), harness.sent);
     for (seconds, rate) in [(QUIET_SECONDS, 0.0), (f64::from(options.seconds), rate)] {
         let before = service.process.cpu_seconds()?;
-        traffic.drive(&mut stage, seconds, rate).await?;
+        traffic.drive(&mut harness, seconds, rate).await?;
         cores.push((service.process.cpu_seconds()? - before) / seconds);
     }
-    let fixes = (stage.sent - sent) as usize - traffic.disruptions.len();
+    let fixes = (harness.sent - sent) as usize - traffic.disruptions.len();
     let fixes_a_second = fixes as f64 / began.elapsed().as_secs_f64();
-    stage.settle(&mut service, &traffic.fleets).await?;
+    harness.settle(&mut service, &traffic.fleets).await?;
     let _ = stop.send(());
     Ok(Outcome {
         fleets: count,
@@ -133,7 +133,7 @@ struct Traffic {
 
 impl Traffic {
     /// Sends fixes evenly, and `rate` disruptions a second, whether or not the service keeps up.
-    async fn drive(&mut self, stage: &mut Stage, seconds: f64, rate: f64) -> Result<()> {
+    async fn drive(&mut self, harness: &mut Harness, seconds: f64, rate: f64) -> Result<()> {
         let (began, count) = (Instant::now(), self.fleets.len());
         let fix_rate = (count * self.vans) as f64 / FIX_INTERVAL;
         let (mut fixes, mut disruptions) = (0, 0);
@@ -141,7 +141,9 @@ impl Traffic {
             let (elapsed, time) =
                 (began.elapsed().as_secs_f64(), self.start.elapsed().as_secs_f64());
             while (fixes as f64) < elapsed * fix_rate {
-                stage.send(self.fleets[fixes % count].fix(fixes / count % self.vans, time)).await?;
+                harness
+                    .send(self.fleets[fixes % count].fix(fixes / count % self.vans, time))
+                    .await?;
                 fixes += 1;
             }
             if (disruptions as f64) < elapsed * rate {
@@ -149,7 +151,7 @@ impl Traffic {
                 fleet.halt(van, time);
                 let news = [Fleet::delay, Fleet::jam][disruptions % 2](fleet, van, time);
                 let sent_at = Instant::now();
-                self.disruptions.insert(stage.send_confirmed(news).await?, sent_at);
+                self.disruptions.insert(harness.send_confirmed(news).await?, sent_at);
                 disruptions += 1;
             }
             tokio::time::sleep(TICK).await;

@@ -3,11 +3,11 @@
 //! docs/benchmarks.md has the method. Memory and CPU come from `/proc`, so it needs Linux.
 
 mod day;
+mod harness;
 mod intake;
 mod live;
 mod metrics;
 mod process;
-mod stage;
 mod town;
 
 #[allow(dead_code, clippy::large_enum_variant, reason = "generated from the whole contract")]

@@ -10,7 +10,7 @@ use super::credentials::CredentialArgs;
 use crate::service::{Client, Credentials, DEFAULT_NATS_URL, Prefix, cores};
 
 /// Long enough for a service that was started just before this command.
-const PATIENCE: Duration = Duration::from_secs(2);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// For `api.solve` and short blocking work, beside a long review for each core. With no limit,
 /// fleets that commit at once would start a thread each, and each thread keeps memory of its own.
@@ -35,7 +35,7 @@ impl Broker {
     }
 
     pub async fn connect(&self) -> Result<Client, Error> {
-        Client::connect_within(&self.nats_url, &self.credentials()?, &self.prefix, PATIENCE)
+        Client::connect_within(&self.nats_url, &self.credentials()?, &self.prefix, CONNECT_TIMEOUT)
             .await
             .map_err(Error::failed)
     }

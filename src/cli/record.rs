@@ -9,7 +9,7 @@ use tokio_util::sync::CancellationToken;
 use super::broker::{self, Broker};
 use super::progress::Spinner;
 use super::{Error, files, values};
-use crate::service::{Extent, Tape};
+use crate::service::{Extent, HistoryReader};
 use crate::wire::recording::{self, Direction, END_LINE, MAX_BYTES};
 
 /// Save a fleet's day, inputs and decisions, to a file for `freshroute replay`
@@ -50,25 +50,29 @@ pub fn run(args: &Args) -> Result<(), Error> {
     }
     broker::block_on(async {
         let stop = broker::stop_signal()?;
-        let mut draft = Draft::begin(&args.file, &args.fleet)?;
-        let outcome = record(args, &mut draft, &stop).await;
-        let (inputs, outputs) = (draft.inputs, draft.outputs);
+        let mut partial = PartialFile::begin(&args.file, &args.fleet)?;
+        let outcome = record(args, &mut partial, &stop).await;
+        let (inputs, outputs) = (partial.inputs, partial.outputs);
         if inputs + outputs == 0 {
             let message = format!("the broker holds nothing of {}; check the name", args.fleet);
             return outcome.and(Err(Error::failed(message)));
         }
         if let Err(error) = outcome {
             // What was read may be gone from the broker by the next try.
-            let kept = draft.keep()?;
+            let kept = partial.keep()?;
             return Err(Error::failed(format!("{error}\nWhat was recorded is in {kept:?}.")));
         }
-        draft.finish(&args.file, args.force)?;
+        partial.finish(&args.file, args.force)?;
         files::print_note(&format!("Recorded {inputs} inputs and {outputs} outputs in {name}."));
         Ok(())
     })
 }
 
-async fn record(args: &Args, draft: &mut Draft, stop: &CancellationToken) -> Result<(), Error> {
+async fn record(
+    args: &Args,
+    partial: &mut PartialFile,
+    stop: &CancellationToken,
+) -> Result<(), Error> {
     let extent = match &args.plan {
         Some(id) => Extent::Plan(id.clone()),
         None if args.all => Extent::All,
@@ -78,31 +82,32 @@ async fn record(args: &Args, draft: &mut Draft, stop: &CancellationToken) -> Res
     let client = args.broker.connect().await?;
     let stored = async {
         let _spinner = Spinner::start("Reading the streams");
-        let mut tape = Tape::open(&client, &args.fleet, &extent).await.map_err(Error::failed)?;
-        draft.copy(&mut tape).await.map(|()| tape)
+        let mut history =
+            HistoryReader::open(&client, &args.fleet, &extent).await.map_err(Error::failed)?;
+        partial.copy(&mut history).await.map(|()| history)
     };
-    let mut tape = stop.run_until_cancelled(stored).await.unwrap_or_else(interrupted)?;
+    let mut history = stop.run_until_cancelled(stored).await.unwrap_or_else(interrupted)?;
     if !args.follow {
         return Ok(());
     }
     files::print_note(&format!("Following {}. Ctrl-C ends the recording.", args.fleet));
-    while let Some(more) = stop.run_until_cancelled(tape.await_more()).await {
+    while let Some(more) = stop.run_until_cancelled(history.await_more()).await {
         more.map_err(Error::failed)?;
-        draft.copy(&mut tape).await?;
+        partial.copy(&mut history).await?;
     }
-    tape.extend_to_now().await.map_err(Error::failed)?;
-    draft.copy(&mut tape).await
+    history.extend_to_now().await.map_err(Error::failed)?;
+    partial.copy(&mut history).await
 }
 
 /// The file, under another name until it is whole.
-struct Draft {
+struct PartialFile {
     file: BufWriter<NamedTempFile>,
     bytes: usize,
     inputs: u64,
     outputs: u64,
 }
 
-impl Draft {
+impl PartialFile {
     fn begin(path: &Path, fleet: &str) -> Result<Self, Error> {
         let folder = path.parent().filter(|folder| *folder != Path::new(""));
         let file = tempfile::Builder::new()
@@ -110,13 +115,13 @@ impl Draft {
             .suffix(".partial")
             .tempfile_in(folder.unwrap_or(Path::new(".")))
             .map_err(Error::Write)?;
-        let mut draft = Self { file: BufWriter::new(file), bytes: 0, inputs: 0, outputs: 0 };
-        draft.write(&recording::header_line(fleet))?;
-        Ok(draft)
+        let mut partial = Self { file: BufWriter::new(file), bytes: 0, inputs: 0, outputs: 0 };
+        partial.write(&recording::header_line(fleet))?;
+        Ok(partial)
     }
 
-    async fn copy(&mut self, tape: &mut Tape<'_>) -> Result<(), Error> {
-        while let Some(entry) = tape.next().await.map_err(Error::failed)? {
+    async fn copy(&mut self, history: &mut HistoryReader<'_>) -> Result<(), Error> {
+        while let Some(entry) = history.next().await.map_err(Error::failed)? {
             self.write(&entry.to_line())?;
             match entry.direction {
                 Direction::In => self.inputs += 1,
@@ -141,9 +146,10 @@ impl Draft {
 
     fn finish(mut self, path: &Path, may_replace: bool) -> Result<(), Error> {
         self.file.write_all(END_LINE.as_bytes()).map_err(Error::Write)?;
-        let draft = self.file.into_inner().map_err(|error| Error::Write(error.into_error()))?;
-        draft.as_file().sync_all().map_err(Error::Write)?;
-        let named = if may_replace { draft.persist(path) } else { draft.persist_noclobber(path) };
+        let partial = self.file.into_inner().map_err(|error| Error::Write(error.into_error()))?;
+        partial.as_file().sync_all().map_err(Error::Write)?;
+        let named =
+            if may_replace { partial.persist(path) } else { partial.persist_noclobber(path) };
         let Err(tempfile::PersistError { error, file }) = named else { return Ok(()) };
         let kept = keep(file)?;
         Err(Error::failed(format!("cannot write {path:?}: {error}; the recording is in {kept:?}")))
@@ -156,6 +162,6 @@ impl Draft {
     }
 }
 
-fn keep(draft: NamedTempFile) -> Result<PathBuf, Error> {
-    draft.keep().map(|(_, path)| path).map_err(|error| Error::Write(io::Error::from(error)))
+fn keep(partial: NamedTempFile) -> Result<PathBuf, Error> {
+    partial.keep().map(|(_, path)| path).map_err(|error| Error::Write(io::Error::from(error)))
 }

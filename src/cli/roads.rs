@@ -9,7 +9,7 @@ use crate::model::{Plan, Recovery};
 use crate::service::{RoadConfig, Roads, Unfit};
 
 /// Nobody but the user waits, and each call has a limit of its own.
-const PATIENCE: Duration = Duration::from_secs(3600);
+const ROADS_TIMEOUT: Duration = Duration::from_secs(3600);
 
 #[derive(clap::Args)]
 pub struct RoadArgs {
@@ -37,7 +37,7 @@ impl RoadArgs {
         let _spinner = Spinner::start("Asking OSRM for travel times");
         let were_added = broker::block_on(async {
             let roads = Roads::new(&config).map_err(Error::failed)?;
-            roads.add_times(plan, PATIENCE).await.map_err(|unfit| match unfit {
+            roads.add_times(plan, ROADS_TIMEOUT).await.map_err(|unfit| match unfit {
                 Unfit::Refused(refusal) => files::refused(source, refusal),
                 Unfit::Failed(failure) => unanswered(&config, failure),
             })
@@ -56,7 +56,8 @@ pub fn draw(config: &RoadConfig, plan: &mut Plan, recovery: &Recovery) -> Result
     let _spinner = Spinner::start("Asking OSRM for the roads");
     broker::block_on(async {
         let roads = Roads::new(config).map_err(Error::failed)?;
-        let found = roads.fastest(&ends, PATIENCE).await.map_err(|it| unanswered(config, it))?;
+        let found =
+            roads.fastest(&ends, ROADS_TIMEOUT).await.map_err(|it| unanswered(config, it))?;
         for (leg, road) in legs.into_iter().zip(found).filter_map(|(leg, road)| Some((leg, road?)))
         {
             plan.network.add_road(leg, road);

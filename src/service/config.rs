@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use super::{BearerToken, Credentials, OtlpEndpoint, Prefix, RoadConfig, Tiles, cores};
+use super::system::cores;
+use super::{BearerToken, Credentials, OtlpEndpoint, Prefix, RoadConfig, Tiles};
 use crate::fleet::Settings;
 use crate::wire::Encoding;
 

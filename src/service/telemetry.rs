@@ -129,9 +129,9 @@ impl IntakeMeter {
 }
 
 /// Counts one in a gauge for as long as it lives.
-pub struct Presence(Gauge);
+pub struct FleetStateGauge(Gauge);
 
-impl Presence {
+impl FleetStateGauge {
     pub fn of_fleet(state: &'static str) -> Self {
         let gauge = FLEETS.gauge(&[("state", state)]);
         gauge.increment(1);
@@ -139,7 +139,7 @@ impl Presence {
     }
 }
 
-impl Drop for Presence {
+impl Drop for FleetStateGauge {
     fn drop(&mut self) {
         self.0.decrement(1);
     }

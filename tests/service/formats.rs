@@ -166,9 +166,9 @@ async fn each_stored_fleet_opens_whole_and_sends_its_outbox() {
 async fn assert_sent(stage: &Stage, outbox: &[Value]) {
     assert!(!outbox.is_empty(), "the sample proves too little");
     let mut subjects = BTreeSet::new();
-    for letter in outbox.iter().rev() {
-        let subject = letter["subject"].as_str().unwrap().strip_prefix("freshroute.out.").unwrap();
-        let body: Vec<u8> = serde_json::from_value(letter["body"].clone()).unwrap();
+    for output in outbox.iter().rev() {
+        let subject = output["subject"].as_str().unwrap().strip_prefix("freshroute.out.").unwrap();
+        let body: Vec<u8> = serde_json::from_value(output["body"].clone()).unwrap();
         if subjects.insert(subject) {
             let last = until(subject, async || stage.last(subject).await).await;
             assert_eq!(last, serde_json::from_slice::<Value>(&body).unwrap(), "{subject}");
@@ -217,8 +217,8 @@ fn each_recording_opens_whole() {
     for path in inside(&samples("recordings")) {
         let done = freshroute().arg("replay").arg(&path).arg("--json").output().unwrap();
         assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
-        let story = serde_json::from_slice(&done.stdout).unwrap();
+        let timeline = serde_json::from_slice(&done.stdout).unwrap();
         let then = samples("stories").join(path.file_name().unwrap()).with_extension("json");
-        assert_holds(&story, &read_json(&then).unwrap(), &path.display().to_string());
+        assert_holds(&timeline, &read_json(&then).unwrap(), &path.display().to_string());
     }
 }

@@ -93,8 +93,8 @@ async fn jammed_day(folder: &TempDir) -> (Stage, PathBuf) {
 async fn a_replay_tells_what_happened_and_why_with_no_broker() {
     let folder = TempDir::new().unwrap();
     let (_, file) = jammed_day(&folder).await;
-    let story = told(&file, &[]);
-    let mut rest = story.as_str();
+    let timeline = told(&file, &[]);
+    let mut rest = timeline.as_str();
     for part in [
         "incident far",
         "plan monday: 2 orders",
@@ -107,16 +107,16 @@ async fn a_replay_tells_what_happened_and_why_with_no_broker() {
         "report from b-driver: delivered (order a1)",
         "cannot know",
     ] {
-        rest = &rest[rest.find(part).unwrap_or_else(|| panic!("no {part:?} in\n{story}"))..];
+        rest = &rest[rest.find(part).unwrap_or_else(|| panic!("no {part:?} in\n{timeline}"))..];
     }
-    assert!(!story.contains("sunday"));
+    assert!(!timeline.contains("sunday"));
     let (order, van) = (told(&file, &["--order", "a1"]), told(&file, &["--vehicle", "b-driver"]));
     for part in [&order, &van] {
         assert!(part.contains("incident crash") && part.contains("report from"), "{part}");
         assert!(!part.contains("incident far") && !part.contains("c1"), "{part}");
     }
     assert!(complaint(&replay(&file, &["--order", "zz"])).contains("--order: \"zz\""));
-    for text in [story, told(&file, &["--json"]), told(&file, &AS_SERVED)] {
+    for text in [timeline, told(&file, &["--json"]), told(&file, &AS_SERVED)] {
         assert!(text.contains("on fire é") && !text.contains(['\u{1b}', '\u{202e}']));
     }
 }
@@ -224,7 +224,7 @@ async fn following_takes_large_and_protobuf_messages_until_ctrl_c() {
 async fn a_file_opens_however_it_was_saved_and_as_far_as_it_goes() {
     let folder = TempDir::new().unwrap();
     let (_, file) = jammed_day(&folder).await;
-    let (text, story) = (fs::read_to_string(&file).unwrap(), told(&file, &[]));
+    let (text, timeline) = (fs::read_to_string(&file).unwrap(), told(&file, &[]));
     let open = |bytes: &[u8]| {
         fs::write(&file, bytes).unwrap();
         replay(&file, &[])
@@ -236,7 +236,7 @@ async fn a_file_opens_however_it_was_saved_and_as_far_as_it_goes() {
         laid_out.collect::<String>().into_bytes(),
     ] {
         let output = open(&saved);
-        assert_eq!((complaint(&output), output.stdout), (String::new(), story.clone().into()));
+        assert_eq!((complaint(&output), output.stdout), (String::new(), timeline.clone().into()));
     }
     for cut in [text.find('é').unwrap() + 1, text.trim_end().rfind('\n').unwrap()] {
         let output = open(&text.as_bytes()[..cut]);

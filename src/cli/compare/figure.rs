@@ -4,9 +4,9 @@ use std::collections::{BTreeSet, HashSet};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Scheme;
 use super::layout::Layout;
 use super::marks::{self, Service};
+use super::scheme::Scheme;
 use crate::cli::svg::{self, INK, escape, text};
 use crate::cli::table::is_late;
 use crate::model::{LocationIndex, Plan, Point, Schedule, Score};

@@ -4,9 +4,11 @@ mod figure;
 mod layout;
 mod marks;
 mod report;
+mod scheme;
 
 use std::path::{Path, PathBuf};
 
+use self::scheme::Scheme;
 use super::search::{AlgorithmName, ObjectiveName, SearchFlags, unanswerable};
 use super::{Error, files};
 use crate::model::{Plan, Recovery};
@@ -31,24 +33,6 @@ pub struct Args {
     algorithm: AlgorithmName,
     #[command(flatten)]
     search: SearchFlags,
-}
-
-/// One method's answer.
-struct Scheme {
-    title: &'static str,
-    algorithm: &'static str,
-    recovery: Recovery,
-}
-
-impl Scheme {
-    /// For each order, how many vehicles visit it.
-    fn visits(&self, plan: &Plan) -> Vec<usize> {
-        let mut visits = vec![0; plan.orders.len()];
-        for stop in self.recovery.schedules.iter().flat_map(|schedule| &schedule.route.stops) {
-            visits[stop.order] += 1;
-        }
-        visits
-    }
 }
 
 pub fn run(args: &Args) -> Result<(), Error> {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Scheme;
+use super::scheme::Scheme;
 use crate::cli::table::{columns, goods};
 use crate::model::{Plan, Score};
 

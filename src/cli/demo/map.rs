@@ -10,7 +10,7 @@ use crate::sim::{City, World, line_of};
 use crate::wire::proto;
 
 /// For the roads of one route, from an engine on this machine.
-const PATIENCE: Duration = Duration::from_secs(30);
+const ROADS_TIMEOUT: Duration = Duration::from_secs(30);
 
 pub struct Map {
     pub config: RoadConfig,
@@ -33,7 +33,7 @@ impl Map {
 
     /// The city's morning, moved to where the map's roads are densest.
     pub async fn plan(&self, city: City) -> Result<proto::Plan, Error> {
-        let places = self.roads.survey(city.radius_m).await.map_err(Error::failed)?;
+        let places = self.roads.find_town(city.radius_m).await.map_err(Error::failed)?;
         let city = City { depot: places[0], ..city };
         let too_small = || Error::failed("the map has too few connected roads; give one of a town");
         let sites = city.choose_sites(&places[1..]).ok_or_else(too_small)?;
@@ -50,7 +50,7 @@ impl Map {
         };
         let (polylines, ends): (Vec<_>, Vec<_>) =
             polylines.chain([&update.end_polyline]).filter_map(with_ends).unzip();
-        let roads = self.roads.fastest(&ends, PATIENCE).await.unwrap_or_default();
+        let roads = self.roads.fastest(&ends, ROADS_TIMEOUT).await.unwrap_or_default();
         for (polyline, road) in polylines.into_iter().zip(roads) {
             let pace =
                 road.map(|road| road.seconds / road.metres()).filter(|pace| pace.is_normal());

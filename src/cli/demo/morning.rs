@@ -6,7 +6,7 @@ use tokio::time::{Instant, sleep, sleep_until};
 
 use super::Args;
 use super::map::Map;
-use super::story::Story;
+use super::transcript::Transcript;
 use crate::cli::Error;
 use crate::model::{Seconds, UnixTime};
 use crate::service::{self, Client, Event, InputKind, Payload, Subscription};
@@ -14,7 +14,7 @@ use crate::sim::{City, Jam, Message, World};
 use crate::wire::{self, Encoding, proto};
 
 /// For the service to start, to deal with one round, or to be replaced by another instance.
-pub const PATIENCE: Duration = Duration::from_secs(30);
+pub const SERVICE_TIMEOUT: Duration = Duration::from_secs(30);
 /// The simulated time between two looks at what the service has published.
 const ROUND: Seconds = 30.0;
 /// The jam strikes between these times after the start, while most stops are still to be made.
@@ -30,7 +30,7 @@ pub struct Morning<'a> {
     outputs: Subscription<'a>,
     map: Option<&'a Map>,
     world: World,
-    story: Story,
+    transcript: Transcript,
     /// The last input's sequence.
     sent: u64,
     /// The last proposal that was waited for.
@@ -52,14 +52,15 @@ impl<'a> Morning<'a> {
             None => city.plan().map_err(Error::failed)?,
         };
         let outputs = client.subscribe(Some(&args.fleet)).await.map_err(Error::failed)?;
-        let (world, story) = (World::new(&plan, seed), Story::default());
-        let mut morning = Self { client, args, outputs, map, world, story, sent: 0, awaited: 0 };
+        let (world, transcript) = (World::new(&plan, seed), Transcript::default());
+        let mut morning =
+            Self { client, args, outputs, map, world, transcript, sent: 0, awaited: 0 };
         morning.open(&plan).await?;
         morning.run().await
     }
 
     async fn open(&mut self, plan: &proto::Plan) -> Result<(), Error> {
-        self.story.begin(plan)?;
+        self.transcript.begin(plan)?;
         self.send(InputKind::Plan, plan).await?;
         if self.args.approval {
             let kind = proto::command::Kind::SetApproval(proto::SetApproval { required: true });
@@ -83,13 +84,13 @@ impl<'a> Morning<'a> {
             let began = Instant::now();
             self.round().await?;
             if let Some(jam) = coming.take_if(|jam| jam.start <= self.world.now()) {
-                self.story.jam_strikes(&jam)?;
+                self.transcript.print_jam(&jam)?;
             }
             if let Some(pace) = self.args.pace {
                 sleep_until(began + Duration::from_secs_f64(ROUND) / pace).await;
             }
         }
-        self.story.end(&carried_on, self.world.outcome())
+        self.transcript.end(&carried_on, self.world.outcome())
     }
 
     async fn round(&mut self) -> Result<(), Error> {
@@ -103,7 +104,7 @@ impl<'a> Morning<'a> {
                     self.send(InputKind::Report(driver), &report).await?;
                 }
                 Message::Incident(incident) => {
-                    self.story.feed_tells(&incident)?;
+                    self.transcript.print_incident(&incident)?;
                     self.send(InputKind::Incident, &incident).await?;
                 }
             }
@@ -147,7 +148,7 @@ impl<'a> Morning<'a> {
                 }
                 self.world.tell(update);
             }
-            self.story.service_says(self.world.now(), &output.event)?;
+            self.transcript.print_output(self.world.now(), &output.event)?;
         }
         Ok(settled.unwrap_or_default())
     }
@@ -160,7 +161,7 @@ async fn status(
     wanted: impl Fn(Option<&proto::FleetStatus>) -> bool,
 ) -> Result<Option<proto::FleetStatus>, Error> {
     let began = Instant::now();
-    while began.elapsed() < PATIENCE {
+    while began.elapsed() < SERVICE_TIMEOUT {
         match client.status(fleet).await {
             Ok(status) if wanted(status.as_ref()) => return Ok(status),
             Ok(_) | Err(service::Error::NoAnswer) => sleep(Duration::from_millis(10)).await,

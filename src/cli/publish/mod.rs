@@ -19,7 +19,7 @@ use crate::service::{self, ALL, Client, Event, InputKind, Payload, Published};
 use crate::wire::Encoding;
 
 /// How long the service gets to apply the last input. The largest plan takes some seconds.
-const PATIENCE: Duration = Duration::from_secs(30);
+const REJECTION_WAIT: Duration = Duration::from_secs(30);
 /// A rejection is traced to its line if it comes within this many inputs.
 const REMEMBERED_LINES: usize = 100_000;
 /// Messages that are read ahead of the one being sent.
@@ -141,7 +141,8 @@ async fn publish(
         }
     }
     if let Some(&(last, _)) = tally.sent.back().filter(|_| !args.no_wait && fleet != ALL) {
-        let applied = client.await_status(fleet, PATIENCE, |status| status.input_sequence >= last);
+        let applied =
+            client.await_status(fleet, REJECTION_WAIT, |status| status.input_sequence >= last);
         if applied.await.is_err() {
             files::print_note(
                 "No service has answered. The broker keeps the inputs until one runs.",

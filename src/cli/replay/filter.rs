@@ -1,4 +1,4 @@
-//! The story of one order or one vehicle.
+//! What happened to one order or one vehicle.
 
 use std::collections::HashSet;
 

@@ -64,12 +64,12 @@ impl Report<'_> {
         for ((_, words, recorded), (.., rerun)) in recorded.into_iter().zip(rerun) {
             files::print_line(&format!("  {words:38}{recorded:>8}{rerun:>8}"))?;
         }
-        let verdict = match (comparison.departure, comparison.other_routes) {
+        let conclusion = match (comparison.departure, comparison.other_routes) {
             (None, _) => "The rerun makes the same decisions as the record.",
             (_, None) => "The rerun sends the same routes as the record.",
             _ => "Past the mark, the rerun shows what would be decided, not how the day would go.",
         };
-        files::print_line(&format!("\n{verdict}\n{CANNOT_KNOW}"))
+        files::print_line(&format!("\n{conclusion}\n{CANNOT_KNOW}"))
     }
 
     pub fn print_json(&self, comparison: Option<&Comparison>) -> Result<(), Error> {

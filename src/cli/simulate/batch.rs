@@ -5,8 +5,8 @@ use std::thread;
 
 use indicatif::ProgressBar;
 
-use super::{Args, Case, Error};
-use crate::cli::progress;
+use super::args::{Args, Case};
+use crate::cli::{Error, progress};
 use crate::service::cores;
 use crate::sim::proof::{Figures, Timeline, Traffic, Trial};
 

@@ -38,8 +38,8 @@ fn figures(row: &Row) -> Vec<String> {
 
 fn targets(row: &Row) -> Vec<Vec<String>> {
     let line = |name: &str, measured: String, target: String, is_met: bool| {
-        let verdict = if is_met { "yes" } else { "no" };
-        vec![name.to_owned(), setting(row), measured, target, verdict.to_owned()]
+        let answer = if is_met { "yes" } else { "no" };
+        vec![name.to_owned(), setting(row), measured, target, answer.to_owned()]
     };
     let mut lines = Vec::new();
     if row.case.kind == Kind::Quiet {

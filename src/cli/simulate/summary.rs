@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::args::{Args, Case};
 use super::statistics::{Interval, percentile_95};
-use super::{Args, Case};
 use crate::sim::proof::{Figures, Method};
 
 pub struct Measure {

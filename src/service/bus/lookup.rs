@@ -1,8 +1,6 @@
-//! Single questions to a stream. All go to its leader, since a direct get can be stale.
+//! Single requests to a stream. All go to its leader, since a direct get can be stale.
 
-use std::time::{Duration, UNIX_EPOCH};
-
-use async_nats::jetstream::consumer::{AckPolicy, DeliverPolicy, pull};
+use async_nats::jetstream::context::GetStreamErrorKind;
 use async_nats::jetstream::message::StreamMessage;
 use async_nats::jetstream::response::Response;
 use async_nats::jetstream::stream::{LastRawMessageErrorKind, RawMessage, Stream};
@@ -10,8 +8,7 @@ use async_nats::jetstream::{Context, ErrorCode};
 use futures::TryStreamExt;
 use serde::Deserialize;
 
-use super::{Bus, Stored};
-use crate::fleet::Receipt;
+use super::Stored;
 use crate::service::error::{During, Error};
 
 pub async fn last_on(stream: &Stream, subject: &str) -> Result<Option<Stored>, Error> {
@@ -53,36 +50,14 @@ pub async fn subjects_in(stream: &Stream, filter: &str) -> Result<Vec<(String, u
     pages.try_collect().await.during("list subjects")
 }
 
-impl Bus {
-    /// Where to read on from. That is `last`, unless the broker has lost the end of the input
-    /// stream and gives the same sequences out again. Then only the time says what is new.
-    pub async fn resume_after(&self, last: Receipt) -> Result<Receipt, Error> {
-        if last.sequence == 0 || self.still_counts(last).await? {
-            return Ok(last);
+pub(super) async fn find_stream(jetstream: &Context, name: String) -> Result<Stream, Error> {
+    let found = jetstream.get_stream(name).await;
+    match found.as_ref().map_err(|error| error.kind()) {
+        Err(GetStreamErrorKind::JetStream(error))
+            if error.error_code() == ErrorCode::STREAM_NOT_FOUND =>
+        {
+            Err(Error::NoStreams)
         }
-        // A receipt's time is exact to less than a microsecond.
-        let start_time = (UNIX_EPOCH + Duration::from_secs_f64(last.time + 1e-6)).into();
-        let probe = pull::Config {
-            deliver_policy: DeliverPolicy::ByStartTime { start_time },
-            ack_policy: AckPolicy::None,
-            ..Default::default()
-        };
-        let probe = self.inputs.create_consumer(probe).await.during("look for a time")?;
-        let sequence = probe.cached_info().delivered.stream_sequence.min(last.sequence - 1);
-        tracing::warn!(was = last.sequence, now = sequence, "the input stream has gone back");
-        Ok(Receipt { sequence, ..last })
-    }
-
-    /// Whether this sequence is still that input's, or has merely expired.
-    async fn still_counts(&self, last: Receipt) -> Result<bool, Error> {
-        Ok(match next_on(&self.jetstream, &self.inputs, ">", last.sequence).await? {
-            Some(Stored { receipt, .. }) => {
-                receipt.sequence > last.sequence || receipt.time <= last.time
-            }
-            None => {
-                let info = self.inputs.get_info().await.during("look at the input stream")?;
-                info.state.last_sequence >= last.sequence
-            }
-        })
+        _ => found.during("find a stream"),
     }
 }

@@ -1,38 +1,32 @@
 //! Everything that is asked of JetStream, with only what NATS 2.9 has.
 
 mod connection;
-mod feed;
 mod lookup;
-mod mailbox;
+mod message;
 mod objects;
 mod reader;
-mod sorter;
+mod resume;
 mod streams;
 
 use async_nats::jetstream::context::PublishAckFuture;
-use async_nats::jetstream::message::StreamMessage;
 use async_nats::jetstream::stream::Stream;
 use async_nats::{HeaderMap, Subject, jetstream};
 use bytes::Bytes;
-use prost::{Message, Name};
 
 pub use connection::Connection;
-pub use feed::Feed;
 pub use lookup::{last_on, next_on, subjects_in};
+pub use message::{
+    CONTENT_TYPE_HEADER, MESSAGE_ID_HEADER, OBJECT_HEADER, Payload, START, Stored,
+    declared_encoding, header,
+};
 pub use objects::Objects;
 pub use reader::{Batch, Reader, Selection};
-pub use sorter::Sorter;
 
+use super::Prefix;
 use super::error::{During, Error};
-use super::{Prefix, unique_id, unix_time};
-use crate::fleet::Receipt;
+use super::system::unique_id;
 use crate::model::Refusal;
-use crate::wire::{self, Encoding, MAX_MESSAGE_BYTES};
-
-/// Names the object that holds the body of a message too large for the broker.
-pub const OBJECT_HEADER: &str = "Freshroute-Object";
-pub const MESSAGE_ID_HEADER: &str = "Nats-Msg-Id";
-pub const CONTENT_TYPE_HEADER: &str = "Content-Type";
+use crate::wire::MAX_MESSAGE_BYTES;
 
 /// The broker's limit counts headers too. Ours take under 600 bytes.
 const HEADER_ROOM: usize = 1024;
@@ -60,57 +54,6 @@ pub struct Store {
     pub objects: Objects,
 }
 
-/// An encoded message of any size.
-#[derive(Clone, Debug)]
-pub struct Payload {
-    pub bytes: Bytes,
-    /// None: the bytes decide.
-    pub encoding: Option<Encoding>,
-}
-
-impl Payload {
-    pub fn new(bytes: impl Into<Bytes>, encoding: Encoding) -> Self {
-        Self { bytes: bytes.into(), encoding: Some(encoding) }
-    }
-
-    pub(super) fn decode<M: Message + Name + Default>(&self) -> Result<M, Refusal> {
-        Ok(wire::decode(&self.bytes, self.encoding)?.0)
-    }
-}
-
-/// A message as a stream holds it.
-pub struct Stored {
-    pub subject: Subject,
-    pub headers: Option<HeaderMap>,
-    pub body: Bytes,
-    pub receipt: Receipt,
-}
-
-impl Stored {
-    pub fn header(&self, name: &str) -> Option<&str> {
-        header(self.headers.as_ref(), name)
-    }
-}
-
-impl From<StreamMessage> for Stored {
-    fn from(message: StreamMessage) -> Self {
-        let receipt = Receipt::new(message.sequence, unix_time(message.time.into()));
-        let StreamMessage { subject, headers, payload, .. } = message;
-        Self { subject, headers: Some(headers), body: payload, receipt }
-    }
-}
-
-/// Ignores the name's case, which clients and gateways change.
-pub fn header<'a>(headers: Option<&'a HeaderMap>, name: &str) -> Option<&'a str> {
-    let named = |key: &dyn AsRef<str>| key.as_ref().eq_ignore_ascii_case(name);
-    let (_, values) = headers?.iter().find(|(key, _)| named(key))?;
-    values.first().map(|value| value.as_str())
-}
-
-pub fn declared_encoding(headers: Option<&HeaderMap>) -> Option<Encoding> {
-    header(headers, CONTENT_TYPE_HEADER).and_then(Encoding::from_content_type)
-}
-
 impl Bus {
     pub fn fits(&self, bytes: &[u8]) -> bool {
         bytes.len() + HEADER_ROOM <= self.client.max_payload()
@@ -122,7 +65,7 @@ impl Bus {
         payload: Payload,
         mut headers: HeaderMap,
         folder: &str,
-        keeper: Option<&str>,
+        referrer: Option<&str>,
     ) -> Result<(HeaderMap, Bytes), Error> {
         if let Some(encoding) = payload.encoding {
             headers.insert(CONTENT_TYPE_HEADER, encoding.content_type());
@@ -131,7 +74,7 @@ impl Bus {
             return Ok((headers, payload.bytes));
         }
         let name = format!("{folder}{}", unique_id());
-        self.messages.put(&name, keeper, &payload.bytes).await?;
+        self.messages.put(&name, referrer, &payload.bytes).await?;
         headers.insert(OBJECT_HEADER, name);
         Ok((headers, Bytes::new()))
     }
@@ -156,8 +99,8 @@ impl Bus {
         headers: HeaderMap,
         payload: Payload,
     ) -> Result<PublishAckFuture, Error> {
-        let keeper = self.prefix.is_route(&subject).then_some(subject.as_str());
-        let (headers, body) = self.pack(payload, headers, "message/", keeper).await?;
+        let referrer = self.prefix.is_route(&subject).then_some(subject.as_str());
+        let (headers, body) = self.pack(payload, headers, "message/", referrer).await?;
         self.jetstream.publish_with_headers(subject, headers, body).await.during("send a message")
     }
 
@@ -193,6 +136,3 @@ impl Bus {
 
 /// The folder of objects that hold large replies.
 pub const REPLIES: &str = "reply/";
-
-/// The receipt before a stream's first.
-pub const START: Receipt = Receipt::new(0, 0.0);

@@ -10,7 +10,8 @@ use async_nats::jetstream::{self, stream::Stream};
 use bytes::Bytes;
 use tokio::io::AsyncReadExt;
 
-use super::{OBJECT_HEADER, streams, subjects_in};
+use super::lookup::find_stream;
+use super::{OBJECT_HEADER, subjects_in};
 use crate::model::Refusal;
 use crate::service::error::{During, Error};
 
@@ -52,16 +53,16 @@ impl Objects {
         jetstream: &jetstream::Context,
         bucket: String,
     ) -> Result<Self, Error> {
-        let stream = streams::find(jetstream, format!("OBJ_{bucket}")).await?;
+        let stream = find_stream(jetstream, format!("OBJ_{bucket}")).await?;
         let store = jetstream.get_object_store(&bucket).await.during("find an object store")?;
         Ok(Self { store, client: jetstream.client(), bucket, stream })
     }
 
-    /// The janitor spares the object for as long as the last message on `keeper` names it.
-    pub async fn put(&self, name: &str, keeper: Option<&str>, bytes: &[u8]) -> Result<(), Error> {
+    /// Cleanup spares the object for as long as the last message on `referrer` names it.
+    pub async fn put(&self, name: &str, referrer: Option<&str>, bytes: &[u8]) -> Result<(), Error> {
         let metadata = ObjectMetadata {
             name: name.to_owned(),
-            description: keeper.map(str::to_owned),
+            description: referrer.map(str::to_owned),
             chunk_size: Some(MAX_CHUNK_BYTES.min(self.client.max_payload())),
             ..Default::default()
         };
@@ -99,7 +100,7 @@ impl Objects {
         if bytes.len() == info.size { Ok(Ok(bytes.into())) } else { damaged() }
     }
 
-    /// A failure is only logged, since the janitor finds what is left.
+    /// A failure is only logged, since cleanup finds what is left.
     pub async fn discard(&self, name: &str) {
         if let Err(error) = self.store.delete(name).await {
             tracing::debug!(%error, name, "an object was not deleted");

@@ -16,7 +16,7 @@ use tokio::task::JoinSet;
 use super::{Bus, Connection, Stored, next_on};
 use crate::fleet::Receipt;
 use crate::service::error::{During, Error};
-use crate::service::{unique_id, unix_time};
+use crate::service::system::{unique_id, unix_time};
 
 /// Enough to spread a round trip thinly. At most three batches are in memory for each reader.
 const BATCH_MESSAGES: usize = 512;

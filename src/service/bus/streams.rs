@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use async_nats::jetstream::context::GetStreamErrorKind;
+use async_nats::jetstream;
 use async_nats::jetstream::stream::{Config, Stream};
-use async_nats::jetstream::{self, ErrorCode};
 
+use super::lookup::find_stream;
 use super::{Bus, Connection, Objects, Store};
 use crate::service::Prefix;
-use crate::service::custody::LEASE_LIFETIME;
 use crate::service::error::{During, Error};
+use crate::service::ownership::LEASE_LIFETIME;
 
 /// Only the last record is ever read. A few more show a person what led up to it.
 const COMMITS_KEPT: i64 = 4;
@@ -69,9 +69,9 @@ impl Bus {
     ) -> Result<Self, Error> {
         let jetstream = jetstream::new(client.clone());
         Ok(Self {
-            inputs: find(&jetstream, prefix.stream("IN")).await?,
-            outputs: find(&jetstream, prefix.stream("OUT")).await?,
-            routes: find(&jetstream, prefix.stream("ROUTES")).await?,
+            inputs: find_stream(&jetstream, prefix.stream("IN")).await?,
+            outputs: find_stream(&jetstream, prefix.stream("OUT")).await?,
+            routes: find_stream(&jetstream, prefix.stream("ROUTES")).await?,
             messages: Objects::open(&jetstream, prefix.bucket()).await?,
             prefix: prefix.clone(),
             jetstream,
@@ -118,16 +118,4 @@ async fn ensure(
         jetstream.update_stream(changed).await.during("update a stream")?;
     }
     Ok(stream)
-}
-
-pub(super) async fn find(jetstream: &jetstream::Context, name: String) -> Result<Stream, Error> {
-    let found = jetstream.get_stream(name).await;
-    match found.as_ref().map_err(|error| error.kind()) {
-        Err(GetStreamErrorKind::JetStream(error))
-            if error.error_code() == ErrorCode::STREAM_NOT_FOUND =>
-        {
-            Err(Error::NoStreams)
-        }
-        _ => found.during("find a stream"),
-    }
 }

@@ -11,6 +11,8 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
+/// The largest body that any route takes is a position from Traccar, of one or two kilobytes.
+pub const MAX_BODY_BYTES: usize = 64 << 10;
 /// Half the usual limit on open files, which leaves room to reach the broker. More wait in the
 /// kernel's queue.
 const MAX_CONNECTIONS: usize = 512;

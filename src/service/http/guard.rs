@@ -9,7 +9,7 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
 use super::BearerToken;
-use crate::service::Instance;
+use crate::service::instance::Instance;
 
 #[derive(Clone)]
 pub enum Guard {

@@ -3,6 +3,7 @@
 mod connections;
 mod guard;
 mod token;
+mod traccar;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -16,15 +17,14 @@ use axum::routing::get;
 use metrics_exporter_prometheus::PrometheusHandle;
 use tokio::net::TcpListener;
 
+use connections::MAX_BODY_BYTES;
 pub use guard::is_loopback;
 use guard::{Denial, Guard};
 pub use token::BearerToken;
 
 use super::error::Error;
-use super::{Instance, page, traccar};
-
-/// The largest body that any route takes is a position from Traccar, of one or two kilobytes.
-pub const MAX_BODY_BYTES: usize = 64 << 10;
+use super::instance::Instance;
+use super::page;
 
 /// Also gives the address, with the port that was chosen for a port of 0.
 pub async fn listen(address: SocketAddr) -> Result<(TcpListener, SocketAddr), Error> {
@@ -78,7 +78,7 @@ fn scrape(guard: &Guard, headers: &HeaderMap, metrics: &PrometheusHandle) -> Res
 
 /// Fails only where a restart could help, which it would not for a broker that is away.
 async fn health(State(instance): State<Arc<Instance>>, headers: HeaderMap) -> (StatusCode, String) {
-    match instance.roster.abandoned().as_slice() {
+    match instance.registry.abandoned().as_slice() {
         [] => (StatusCode::OK, "alive\n".to_owned()),
         fleets if Guard::of(&instance).check(&headers).is_ok() => {
             unavailable(&format!("gave up on these fleets: {}", fleets.join(", ")))

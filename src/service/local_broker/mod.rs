@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal, kill_process};
 
 use super::Error;
-use super::watchdog::Watchdog;
+use super::system::Watchdog;
 
 /// A broker reads its streams before it listens, which takes seconds for gigabytes.
 const START_TIMEOUT: Duration = Duration::from_secs(60);

@@ -10,7 +10,9 @@ use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep, timeout};
 
 use crate::service::bus::{Batch, Reader, Selection, Stored};
-use crate::service::{Client, Error, Event, Instance, off_async_threads};
+use crate::service::instance::Instance;
+use crate::service::system::off_async_threads;
+use crate::service::{Client, Error, Event};
 use crate::wire::{self, Encoding, proto};
 
 /// Between two views, and between two tries after a failure.
@@ -138,13 +140,13 @@ impl Source<'_> {
                 let output = client.read(&subject, headers, &body).await?;
                 *after = receipt.sequence;
                 if let Some(json) = abridged(output.event).to_json() {
-                    self.shelve(shelf, event(kind, receipt.sequence, json.as_bytes()));
+                    self.add_to_history(shelf, event(kind, receipt.sequence, json.as_bytes()));
                 }
             }
         }
     }
 
-    fn shelve(&self, shelf: usize, entry: Bytes) {
+    fn add_to_history(&self, shelf: usize, entry: Bytes) {
         self.frame.send_modify(|frame| {
             frame.events += 1;
             let history = &mut frame.histories[shelf];

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::query::{Alternatives, Query, at};
-use super::{Failure, Inquiry, in_order};
+use super::{Calls, Failure, in_order};
 use crate::fleet::{LegRequest, RoadStart};
 use crate::model::{LatLng, LocalFrame, Point, Road, Zone};
 
@@ -30,7 +30,7 @@ struct Blocked {
     radius_m: f64,
 }
 
-impl Inquiry<'_> {
+impl Calls<'_> {
     /// None: one of `roads` is clear already, or no way round was found.
     pub(super) async fn detour(
         self,

@@ -1,7 +1,7 @@
 //! The roads of one leg.
 
 use super::query::{Alternatives, Query, at};
-use super::{Failure, Inquiry};
+use super::{Calls, Failure};
 use crate::fleet::{LegRequest, RoadStart};
 use crate::model::{LatLng, Road};
 
@@ -11,7 +11,7 @@ const HEADING_REACH_M: f64 = 50.0;
 /// What is known of a leg's roads, and why that is not all.
 pub type Found = (Option<Vec<Road>>, Option<Failure>);
 
-impl Inquiry<'_> {
+impl Calls<'_> {
     pub(super) async fn leg(self, leg: &LegRequest) -> Found {
         let mut roads = None;
         let failure = self.gather(leg, &mut roads).await.err();

@@ -1,6 +1,7 @@
 //! The client of an OSRM road engine. docs/operations.md has its limits.
 
 mod address;
+mod answer;
 mod breaker;
 mod cache;
 mod client;
@@ -11,8 +12,8 @@ mod local_engine;
 mod plans;
 mod query;
 mod reply;
-mod survey;
 mod tables;
+mod town;
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -29,13 +30,10 @@ pub use self::local_engine::LocalEngine;
 pub use self::plans::Unfit;
 use self::query::Query;
 use self::reply::Reply;
-use super::telemetry::{ROAD_ANSWER_SECONDS, ROAD_CACHE_HITS};
-use crate::fleet::{RoadAnswer, RoadRequest};
+use super::telemetry::ROAD_CACHE_HITS;
 
-/// The longest that a fleet waits: time for one call to time out, so that the breaker opens.
-const ANSWER_WITHIN: Duration = Duration::from_secs(10);
-/// The same where a whole table is wanted. Tiles that came in time are cached for the next try.
-const TABLE_WITHIN: Duration = Duration::from_secs(30);
+/// OSRM's default `--max-table-size`. It limits the cells of a call to the square of this.
+const DEFAULT_SIDE: usize = 100;
 /// For each part of a request. Half of the client's calls, which leaves room for other fleets.
 const CALLS_AT_ONCE: usize = 4;
 /// Older answers are asked for again, since an engine's speeds and map get updated. They still
@@ -67,7 +65,7 @@ pub struct Roads {
 
 /// Calls that share a deadline. Past it, they give what is cached and fail otherwise.
 #[derive(Clone, Copy)]
-struct Inquiry<'a> {
+struct Calls<'a> {
     roads: &'a Roads,
     deadline: Instant,
 }
@@ -77,7 +75,7 @@ impl Roads {
         Ok(Self {
             client: Client::new(config.url.clone())?,
             cache: Mutex::new(Cache::new(CACHE_BYTES)),
-            side: AtomicUsize::new(tables::DEFAULT_SIDE),
+            side: AtomicUsize::new(DEFAULT_SIDE),
             max_snap_m: config.max_snap_m,
         })
     }
@@ -87,38 +85,12 @@ impl Roads {
         self.client.watch().await;
     }
 
-    pub async fn answer(&self, request: &RoadRequest) -> RoadAnswer {
-        let began = Instant::now();
-        let inquiry = self.within(if request.table { TABLE_WITHIN } else { ANSWER_WITHIN });
-        let table = async {
-            if request.table { inquiry.table(&request.places).await.map(Some) } else { Ok(None) }
-        };
-        let rows = inquiry.rows(&request.rows, &request.places);
-        let legs = in_order(request.legs.iter().map(|leg| inquiry.leg(leg)));
-        let (table, rows, legs) = tokio::join!(table, rows, legs);
-        let mut failure = None;
-        let mut note = |failed: Failure| {
-            failure.get_or_insert_with(|| failed.to_string());
-        };
-        let table = table.map_err(&mut note).unwrap_or_default();
-        let rows = rows.map_err(&mut note).unwrap_or_else(|()| vec![None; request.rows.len()]);
-        let known = |(roads, failed): legs::Found| {
-            failed.map(&mut note);
-            roads
-        };
-        let legs = legs.into_iter().map(known).collect();
-        // A fleet is to know of an outage even where the cache had all that it asked for.
-        let failure = failure.or_else(|| self.client.outage().map(|outage| outage.to_string()));
-        ROAD_ANSWER_SECONDS.histogram(&[]).record(began.elapsed());
-        RoadAnswer { table, rows, legs, failure }
-    }
-
-    fn within(&self, time: Duration) -> Inquiry<'_> {
-        Inquiry { roads: self, deadline: Instant::now() + time }
+    fn within(&self, time: Duration) -> Calls<'_> {
+        Calls { roads: self, deadline: Instant::now() + time }
     }
 }
 
-impl Inquiry<'_> {
+impl Calls<'_> {
     async fn ask(self, query: Query) -> Result<Arc<Reply>, Failure> {
         let cache = || self.roads.cache.lock().unwrap_or_else(PoisonError::into_inner);
         let key = query.to_string();

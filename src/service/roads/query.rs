@@ -29,7 +29,7 @@ pub enum Alternatives {
 }
 
 impl Query {
-    /// The cheapest question there is. That no road is near is an answer too.
+    /// The cheapest request there is. That no road is near is an answer too.
     pub fn probe() -> Self {
         Self::new("nearest", &[at(LatLng::new(0.0, 0.0))], "radiuses=1".to_owned())
     }

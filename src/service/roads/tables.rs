@@ -4,12 +4,10 @@ use std::sync::atomic::Ordering;
 
 use super::query::{MAX_POINTS, Query, at};
 use super::reply::{NO_PATH, Snap};
-use super::{Failure, Inquiry, in_order};
+use super::{Calls, DEFAULT_SIDE, Failure, in_order};
 use crate::fleet::RoadStart;
 use crate::model::{Estimate, LatLng};
 
-/// OSRM's default `--max-table-size`. It limits the cells of a call to the square of this.
-pub const DEFAULT_SIDE: usize = 100;
 /// Such a table is 100 MB, and 2,500 calls at OSRM's default limit.
 const MAX_PLACES: usize = 5_000;
 
@@ -20,7 +18,7 @@ pub struct Matrix {
     pub snaps: Vec<Snap>,
 }
 
-impl Inquiry<'_> {
+impl Calls<'_> {
     /// Row-major over the places.
     pub(super) async fn table(self, places: &[LatLng]) -> Result<Vec<f32>, Failure> {
         if places.len() > MAX_PLACES {

@@ -1,47 +1,34 @@
 //! Applies a fleet's inputs, or refuses them.
 
 use opentelemetry::KeyValue;
-use tokio::time::Instant;
-use tracing::{Instrument, Span};
+use tracing::Instrument;
 
 use super::Worker;
-use super::sharing::original_sequence;
 use crate::fleet::{Applied, Input, Receipt, Trace};
-use crate::model::{Refusal, Seconds};
+use crate::model::{Plan, Refusal};
 use crate::service::bus::{Batch, Stored};
 use crate::service::error::Error;
-use crate::service::rejections::Refused;
+use crate::service::inputs::{Refused, decode, original_sequence};
 use crate::service::subjects::{ALL, InputKind};
-use crate::service::telemetry::{DROPPED_FIXES, Presence, REJECTIONS};
-use crate::service::traces::{self, Step};
-use crate::service::{intake, now, off_async_threads};
-
-/// A fleet whose inputs never pause would never reach the end of its stream. One that is no
-/// further behind than this counts as current.
-const CURRENT_WITHIN: Seconds = 0.25;
-
-/// More inputs than a revision lists as causes. It bounds the spans that are held open.
-const LINKED_SPANS: usize = 32;
+use crate::service::system::off_async_threads;
+use crate::service::traces;
+use crate::service::traces::Step;
 
 impl Worker<'_> {
     pub(super) async fn take_batch(&mut self, batch: Batch) -> Result<(), Error> {
-        self.slot.backlog.set(batch.pending as f64 + batch.messages.len() as f64);
+        self.context.metrics.set_backlog(batch.pending + batch.messages.len() as u64);
         for message in &batch.messages {
             self.take(message).await?;
             tokio::task::coop::consume_budget().await;
         }
-        self.slot.backlog.set(batch.pending as f64);
-        let lag = batch.messages.last().map(|last| (now() - last.receipt.time).abs());
-        self.is_current =
-            batch.pending == 0 || (self.is_current && lag.is_some_and(|lag| lag < CURRENT_WITHIN));
+        self.context.metrics.set_backlog(batch.pending);
+        self.position.finish_batch(&batch);
         Ok(())
     }
 
     async fn take(&mut self, message: &Stored) -> Result<(), Error> {
         let sequence = message.receipt.sequence;
-        if sequence <= self.committed.sequence && message.receipt.time <= self.committed.time {
-            // The stream only seemed to have gone back, as on a replica that was catching up.
-            self.input = self.committed;
+        if self.position.skip_committed(message.receipt) {
             return Ok(());
         }
         let kind = InputKind::parse(self.session.bus.prefix.split(&message.subject).1);
@@ -55,9 +42,9 @@ impl Worker<'_> {
         let mut step = self.trace_input(message, label, is_fix);
         let receipt =
             Receipt { trace: step.as_ref().and_then(|step| step.trace), ..message.receipt };
-        self.slot.panics.taking = Some(sequence);
-        let outcome = match self.slot.panics.check(sequence).and(kind) {
-            Ok(kind) if is_fix && intake::is_small(message) => {
+        self.context.panics.set_current_input(Some(sequence));
+        let outcome = match self.context.panics.check(sequence).and(kind) {
+            Ok(kind) if is_fix && decode::is_small(message) => {
                 span.in_scope(|| self.apply_small_fix(&kind, message, receipt))
             }
             Ok(kind) => {
@@ -65,20 +52,20 @@ impl Worker<'_> {
             }
             Err(refusal) => Err(refusal),
         };
-        self.slot.panics.taking = None;
-        self.input = message.receipt;
+        self.context.panics.set_current_input(None);
+        self.position.advance_to(message.receipt);
         self.journal.note_change();
-        self.count(label, &outcome);
+        self.context.metrics.count_input(message.receipt, label, &outcome);
         match outcome {
             Ok(None | Some(Applied::Repeated)) => {}
             Ok(_) if is_fix => {
-                self.review_at.get_or_insert(self.rested_at);
-                self.hold_span(span);
+                self.reviews.request_after_rest();
+                self.search.note_input(span);
             }
             Ok(_) => {
                 span.in_scope(|| tracing::info!("applied"));
-                self.review_at = Some(Instant::now());
-                self.hold_span(span);
+                self.reviews.request_now();
+                self.search.note_input(span);
             }
             Err(refusal) => {
                 step.iter_mut().for_each(|step| step.fail(refusal.code));
@@ -98,7 +85,7 @@ impl Worker<'_> {
         let sent = traces::read(message.headers.as_ref());
         let attributes = || {
             vec![
-                KeyValue::new("freshroute.fleet", self.slot.fleet.clone()),
+                KeyValue::new("freshroute.fleet", self.context.name.clone()),
                 KeyValue::new("freshroute.input.kind", kind),
                 KeyValue::new("freshroute.input.sequence", message.receipt.sequence.cast_signed()),
             ]
@@ -116,7 +103,7 @@ impl Worker<'_> {
         message: &Stored,
         receipt: Receipt,
     ) -> Result<Option<Applied>, Refusal> {
-        let Some(fix) = intake::read_small(kind, message)?.input else { return Ok(None) };
+        let Some(fix) = decode::read_small(kind, message)?.input else { return Ok(None) };
         let outcome = self.fleet.apply(fix, receipt);
         self.collect_outputs(None);
         outcome.map(Some)
@@ -129,7 +116,8 @@ impl Worker<'_> {
         message: &Stored,
         receipt: Receipt,
     ) -> Result<Result<Option<Applied>, Refusal>, Error> {
-        let read = intake::read(self.instance, &self.session.bus, kind, message).await?;
+        let read =
+            decode::read(&self.instance.large_decodes, &self.session.bus, kind, message).await?;
         let resolved = read.and_then(|mut decoded| {
             Ok((decoded.plan_protobuf.take(), decoded.resolve(self.fleet.plan())?))
         });
@@ -145,7 +133,7 @@ impl Worker<'_> {
         }
         let input = match (input, original_sequence(message)) {
             (Input::Incident(incident), Some(original)) => {
-                self.sharing.note_copy(&incident.id, original);
+                self.incident_copier.note_copy(&incident.id, original);
                 Input::SharedIncident(incident)
             }
             (input, _) => input,
@@ -172,60 +160,49 @@ impl Worker<'_> {
         Ok(outcome)
     }
 
-    fn begin_plan(&mut self) {
-        self.search.take_if(|search| Some(search.id) != self.fleet.search_in_flight());
-        self.fetching = None;
-        self.review_length = std::time::Duration::MAX;
-        self.sharing.look_again();
-        self.slot.panics.forgive();
-        self.slot.presence = Presence::of_fleet("active");
-    }
-
-    fn hold_span(&mut self, span: Span) {
-        if !span.is_disabled() && self.input_spans.len() < LINKED_SPANS {
-            self.input_spans.push(span);
+    /// Later inputs have to wait for this check, but requests for the status do not.
+    async fn check_against_map(&mut self, plan: &Plan) -> Result<(), Refusal> {
+        let instance = self.instance;
+        let Some(roads) = &instance.roads else { return Ok(()) };
+        let mut check = std::pin::pin!(roads.admit(plan));
+        loop {
+            tokio::select! {
+                outcome = &mut check => return outcome,
+                // Busy, since earlier inputs of the batch may have outputs that are not yet published.
+                Some(request) = self.context.requests.next() => self.reply(request, true).await,
+            }
         }
     }
 
+    fn begin_plan(&mut self) {
+        self.search.cancel_unless(self.fleet.search_in_flight());
+        self.road_fetch.cancel();
+        self.reviews.forget_length();
+        self.incident_copier.look_again();
+        self.context.panics.reset();
+        self.context.metrics.set_state("active");
+    }
+
     fn reject(&mut self, message: &Stored, refusal: Refusal, trace: Option<Trace>) {
-        let (config, slot) = (&self.instance.config, &mut *self.slot);
+        let (config, context) = (&self.instance.config, &mut *self.context);
         let sequence = message.receipt.sequence;
         let is_incident = config.prefix.split(&message.subject).1 == "incident";
-        let letter = match original_sequence(message).filter(|_| is_incident) {
+        let rejection = match original_sequence(message).filter(|_| is_incident) {
             None => {
                 let refused = Refused { subject: &message.subject, sequence, refusal };
-                slot.rejections.letter(config, &slot.fleet, refused)
+                context.rejections.message(config, &context.name, refused)
             }
             // The sender knows only what it sent to `all`. With one id, the stream keeps one
             // rejection however many fleets refuse their copies.
             Some(sequence) => {
                 let subject = config.prefix.input(ALL, InputKind::Incident);
                 let refused = Refused { subject: &subject, sequence, refusal };
-                let letter = slot.rejections.letter(config, ALL, refused);
-                letter.map(|letter| letter.with_id(format!("rejected-{sequence}")))
+                let rejection = context.rejections.message(config, ALL, refused);
+                rejection.map(|rejection| rejection.with_id(format!("rejected-{sequence}")))
             }
         };
-        self.pending.letters.extend(letter.map(|letter| letter.with_trace(trace)));
-    }
-
-    fn count(&mut self, kind: &'static str, outcome: &Result<Option<Applied>, Refusal>) {
-        if self.input.sequence <= self.slot.counted {
-            return;
+        if let Some(rejection) = rejection {
+            self.pending.add_rejection(rejection.with_trace(trace));
         }
-        self.slot.counted = self.input.sequence;
-        let outcome = match outcome {
-            Ok(None) => "ignored",
-            Ok(Some(Applied::Accepted)) => "accepted",
-            Ok(Some(Applied::Repeated)) => "repeated",
-            Ok(Some(Applied::DroppedFix(reason))) => {
-                DROPPED_FIXES.counter(&[("reason", reason.label())]).increment(1);
-                "dropped"
-            }
-            Err(refusal) => {
-                REJECTIONS.counter(&[("code", refusal.code)]).increment(1);
-                "refused"
-            }
-        };
-        self.slot.intake.count(kind, outcome, (now() - self.input.time).max(0.0));
     }
 }

@@ -1,158 +1,129 @@
 //! The task that drives one fleet: inputs in order, searches aside, commits before outputs.
 
-mod answers;
+mod context;
 mod decisions;
+mod incident_copies;
 mod inputs;
+mod metrics;
 mod outputs;
 mod panics;
+mod position;
+mod replies;
+mod requests;
+mod reviews;
 mod roads;
-pub(super) mod sharing;
-mod slot;
+mod search;
+mod snapshot;
+mod task;
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
 use tokio::time::{Instant, MissedTickBehavior};
-use tracing::Span;
 
-use self::decisions::Searching;
+use self::context::FleetContext;
+use self::incident_copies::IncidentCopier;
 use self::outputs::Pending;
-use self::roads::Fetching;
-use self::sharing::{Copied, Sharing};
-use self::slot::Slot;
-pub use self::slot::run;
-use super::bus::{Feed, START};
-use super::custody::Journal;
-use super::error::Error;
-use super::link::Session;
-use super::telemetry::{CLAIMS, Presence};
-use super::{Instance, intake, off_async_threads};
-use crate::fleet::{Clock, Fleet, Receipt, State};
+use self::position::ReadPosition;
+use self::replies::Progress;
+use self::reviews::ReviewSchedule;
+use self::roads::RoadFetch;
+use self::search::BackgroundSearch;
+use self::snapshot::{Restored, Snapshot};
+pub use self::task::run;
+use super::Error;
+use super::bus::Payload;
+use super::commit::{Journal, Record};
+use super::inputs::FleetReader;
+use super::instance::{FleetRequest, Instance, Session};
+use super::system::off_async_threads;
+use super::telemetry::CLAIMS;
+use crate::fleet::{Clock, Fleet};
+use crate::model::UnixTime;
 
 /// How often the wall clock moves a quiet fleet on.
 const TICK: Duration = Duration::from_secs(1);
 
-/// The state in a fleet's commit record.
-#[derive(Serialize, Deserialize)]
-struct Saved<F, C> {
-    fleet: F,
-    copied: C,
-}
-
+/// It lasts from a claim until a handover or a fault.
 struct Worker<'a> {
     instance: &'a Instance,
     session: &'a Session,
-    slot: &'a mut Slot,
+    context: &'a mut FleetContext,
     journal: Journal<'a, Session>,
     fleet: Fleet,
-    /// The last input that was applied or refused.
-    input: Receipt,
-    /// The last input of the record that it was restored from.
-    committed: Receipt,
-    /// What the last review took.
-    review_length: Duration,
-    /// False while a backlog is being read, when the fleet's state is not the present one.
-    is_current: bool,
-    sharing: Sharing,
-    /// When to review. None: nothing has happened since the last one.
-    review_at: Option<Instant>,
-    /// Fixes alone cause no review before this.
-    rested_at: Instant,
-    search: Option<Searching>,
-    fetching: Option<Fetching>,
+    position: ReadPosition,
+    incident_copier: IncidentCopier,
+    reviews: ReviewSchedule,
+    search: BackgroundSearch,
+    road_fetch: RoadFetch,
     pending: Pending,
-    /// Of the inputs that the next search or revision follows from.
-    input_spans: Vec<Span>,
 }
 
 impl<'a> Worker<'a> {
     async fn restore(
         instance: &'a Instance,
         session: &'a Session,
-        slot: &'a mut Slot,
+        context: &'a mut FleetContext,
     ) -> Result<Self, Error> {
-        let (journal, record) = Journal::claim(session, &slot.fleet, &instance.id).await?;
-        let committed = record.as_ref().map_or(START, |record| record.input);
-        let settings = instance.config.fleet;
-        let (fleet, input, copied) = match record {
-            None => (Fleet::new(settings), START, Copied::default()),
-            Some(record) => {
-                let Saved::<State, Copied> { fleet: state, mut copied } = record.state;
-                let _turn = instance.large_decodes.acquire().await;
-                let plan = journal.plan().await?;
-                let fleet = off_async_threads(|| {
-                    let plan = plan.as_deref().map(intake::restore_plan).transpose()?;
-                    Fleet::restore(settings, state, plan.map(Arc::new))
-                        .map_err(|refusal| Error::UnusableRecord(refusal.message))
-                })?;
-                let input = session.bus.resume_after(record.input).await?;
-                if input != record.input {
-                    // Both go by sequences, which now mean other inputs.
-                    copied.clear();
-                    slot.counted = input.sequence;
-                }
-                (fleet, input, copied)
-            }
-        };
-        tracing::info!(revision = fleet.revision(), input_sequence = input.sequence, "claimed");
+        let (journal, restored) = snapshot::claim(instance, session, &context.name).await?;
+        let Restored { fleet, copied, committed, resume_after } = restored;
+        let input_sequence = resume_after.sequence;
+        if resume_after != committed {
+            context.metrics.count_again_after(input_sequence);
+        }
+        tracing::info!(revision = fleet.revision(), input_sequence, "claimed");
         CLAIMS.counter(&[]).increment(1);
-        let suspended = slot.panics.suspends_planning();
-        slot.presence = Presence::of_fleet(if suspended { "suspended" } else { "active" });
+        let suspended = context.panics.suspends_planning();
+        context.metrics.set_state(if suspended { "suspended" } else { "active" });
         Ok(Self {
             instance,
             session,
-            slot,
+            context,
             journal,
             fleet,
-            input,
-            committed,
-            review_length: Duration::MAX,
-            is_current: false,
-            sharing: Sharing::new(copied),
-            review_at: Some(Instant::now()),
-            rested_at: Instant::now(),
-            search: None,
-            fetching: None,
+            position: ReadPosition::new(resume_after, committed),
+            incident_copier: IncidentCopier::new(copied),
+            reviews: ReviewSchedule::new(instance.config.fleet.clock),
+            search: BackgroundSearch::default(),
+            road_fetch: RoadFetch::default(),
             pending: Pending::default(),
-            input_spans: Vec::new(),
         })
     }
 
     /// Returns once the instance stops, or the fleet is to go to another.
     async fn work(mut self) -> Result<(), Error> {
-        let (instance, Session { bus, sorter, .. }) = (self.instance, self.session);
-        let mut feed = Feed::open(bus, sorter, &self.slot.fleet, self.input.sequence).await?;
-        let mut board = instance.board.subscribe();
+        let (instance, Session { bus, demultiplexer, .. }) = (self.instance, self.session);
+        let after = self.position.last().sequence;
+        let mut reader = FleetReader::open(bus, demultiplexer, &self.context.name, after).await?;
+        let mut shared_incidents = instance.shared_incidents.subscribe();
         let mut ticks = tokio::time::interval(TICK);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
-        while let Some(question) = self.slot.take_waiting_question() {
-            self.answer(question).await;
+        while let Some(request) = self.context.requests.take_deferred() {
+            self.reply(request, self.is_busy()).await;
         }
         loop {
             let caught_up = self.is_caught_up();
-            let review_at = self.review_at.filter(|_| caught_up);
+            let review_at = self.reviews.due().filter(|_| caught_up);
             tokio::select! {
                 () = instance.stop.cancelled() => break,
-                batch = feed.next() => self.take_batch(batch?).await?,
-                routes = Searching::finished(&mut self.search), if caught_up => self.decide(routes),
-                found = Fetching::finished(&mut self.fetching), if caught_up => self.take_roads(found),
-                Some(question) = self.slot.questions.recv() => self.answer(question).await,
-                _ = board.changed() => {}
-                () = self.slot.seat.changed() => {}
+                batch = reader.next() => self.take_batch(batch?).await?,
+                (search, routes) = self.search.finished(), if caught_up => self.decide(search, routes),
+                (id, roads) = self.road_fetch.finished(), if caught_up => self.take_roads(id, roads),
+                Some(request) = self.context.requests.next() => self.reply(request, self.is_busy()).await,
+                _ = shared_incidents.changed() => {}
+                () = self.context.assignment.changed() => {}
                 Some(()) = sleep_until(review_at) => {}
                 _ = ticks.tick() => {
                     if instance.config.fleet.clock == Clock::Wall {
-                        self.review_at.get_or_insert(self.rested_at);
+                        self.reviews.request_after_rest();
                     }
                 }
             }
-            if !self.slot.seat.is_kept(&mut self.journal).await? {
+            if !self.context.assignment.is_kept(&mut self.journal).await? {
                 break;
             }
             self.advance().await?;
         }
-        self.search = None;
+        self.search.cancel();
         if self.journal.is_behind() || !self.pending.is_empty() {
             self.commit().await
         } else {
@@ -162,10 +133,11 @@ impl<'a> Worker<'a> {
 
     /// Does whatever has become due. Nothing is left unpublished when it returns.
     async fn advance(&mut self) -> Result<(), Error> {
-        if self.is_current {
-            self.copy_shared_incidents().await?;
+        if self.position.is_current() {
+            let (shared, bus) = (&self.instance.shared_incidents, &self.session.bus);
+            self.incident_copier.copy_new(shared, bus, &self.context.name, &self.fleet).await?;
         }
-        if self.is_caught_up() && self.review_at.is_some_and(|due| due <= Instant::now()) {
+        if self.is_caught_up() && self.reviews.due().is_some_and(|due| due <= Instant::now()) {
             self.review().await;
         }
         if !self.pending.is_empty() || self.journal.checkpoint_is_due() {
@@ -174,8 +146,38 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
+    fn collect_outputs(&mut self, search_asked: Option<UnixTime>) {
+        self.pending.collect(self.instance, &self.context.name, &mut self.fleet, search_asked);
+    }
+
+    async fn commit(&mut self) -> Result<(), Error> {
+        let copied = self.incident_copier.copied(&self.instance.shared_incidents.borrow());
+        let state = Snapshot { fleet: self.fleet.state(), copied };
+        let (revision, input) = (self.fleet.revision(), self.position.last());
+        let record = |outbox| Record { revision, input, state, outbox };
+        std::mem::take(&mut self.pending).commit(&mut self.journal, record).await
+    }
+
+    async fn reply(&mut self, FleetRequest { kind, encoding, reply }: FleetRequest, is_busy: bool) {
+        let progress = Progress {
+            input_sequence: self.position.last().sequence,
+            is_busy,
+            is_suspended: self.context.panics.suspends_planning(),
+        };
+        let body =
+            off_async_threads(|| replies::encode(&mut self.fleet, &progress, kind, encoding));
+        self.session.bus.reply(reply, Payload::new(body, encoding)).await;
+    }
+
     fn is_caught_up(&self) -> bool {
-        self.is_current && self.sharing.is_settled(self.input.sequence)
+        self.position.is_current() && self.incident_copier.is_settled(self.position.last().sequence)
+    }
+
+    fn is_busy(&self) -> bool {
+        !self.is_caught_up()
+            || self.reviews.due().is_some()
+            || self.search.is_running()
+            || self.road_fetch.is_running()
     }
 }
 

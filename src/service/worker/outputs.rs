@@ -1,24 +1,25 @@
 //! Encodes what a fleet has to say, and commits and publishes it.
 
 use opentelemetry::KeyValue;
+use serde::Serialize;
 use tracing::{Instrument, Span};
 
-use super::{Saved, Worker};
-use crate::fleet::{CauseKind, Output, Revision, Trace};
+use crate::fleet::{CauseKind, Fleet, Output, Revision, Trace};
 use crate::model::{Plan, UnixTime};
-use crate::service::custody::{Letter, Record};
+use crate::service::commit::{Journal, OutboxMessage, Record};
 use crate::service::error::Error;
+use crate::service::instance::{Instance, Session};
+use crate::service::system::now;
 use crate::service::telemetry::{
     ALERTS, PROPOSALS, RECOVERY_LATENCY_SECONDS, REVISIONS, ROUTE_UPDATES,
 };
 use crate::service::traces::Step;
-use crate::service::{Instance, now};
 use crate::wire;
 
 /// What the next commit publishes, and what is to be said once it has.
 #[derive(Default)]
 pub struct Pending {
-    pub letters: Vec<Letter>,
+    messages: Vec<OutboxMessage>,
     alerts: Vec<&'static str>,
     proposals: Vec<&'static str>,
     revisions: Vec<Decided>,
@@ -36,35 +37,42 @@ struct Decided {
 
 impl Pending {
     pub fn is_empty(&self) -> bool {
-        self.letters.is_empty()
+        self.messages.is_empty()
     }
 
     pub fn has_revision(&self) -> bool {
         !self.revisions.is_empty()
     }
-}
 
-impl Worker<'_> {
+    pub fn add_rejection(&mut self, rejection: OutboxMessage) {
+        self.messages.push(rejection);
+    }
+
     /// Encodes outputs at once, since they refer to the plan as it is now.
-    pub(super) fn collect_outputs(&mut self, search_asked: Option<UnixTime>) {
-        let outputs = self.fleet.take_outputs();
-        let Some(plan) = self.fleet.plan() else { return };
-        let writer =
-            Writer { instance: self.instance, fleet: &self.slot.fleet, plan, search_asked };
+    pub fn collect(
+        &mut self,
+        instance: &Instance,
+        name: &str,
+        fleet: &mut Fleet,
+        search_asked: Option<UnixTime>,
+    ) {
+        let outputs = fleet.take_outputs();
+        let Some(plan) = fleet.plan() else { return };
+        let writer = Writer { instance, fleet: name, plan, search_asked };
         for output in outputs {
-            writer.write(output, &mut self.pending);
+            writer.write(output, self);
         }
     }
 
-    pub(super) async fn commit(&mut self) -> Result<(), Error> {
-        let Pending { letters, alerts, proposals, mut revisions } =
-            std::mem::take(&mut self.pending);
-        let copied = self.sharing.copied(&self.instance.board.borrow());
-        let state = Saved { fleet: self.fleet.state(), copied };
-        let revision = self.fleet.revision();
-        let record = Record { revision, input: self.input, state, outbox: letters };
+    /// Commits the record that `record` makes around these outputs.
+    pub async fn commit<S: Serialize>(
+        self,
+        journal: &mut Journal<'_, Session>,
+        record: impl FnOnce(Vec<OutboxMessage>) -> Record<S>,
+    ) -> Result<(), Error> {
+        let Self { messages, alerts, proposals, mut revisions } = self;
         let span = revisions.last().map_or_else(Span::current, |last| last.span.clone());
-        if let Err(error) = self.journal.commit(record).instrument(span).await {
+        if let Err(error) = journal.commit(record(messages)).instrument(span).await {
             revisions.iter_mut().for_each(|decided| decided.step.fail("commit_failed"));
             return Err(error);
         }
@@ -102,43 +110,47 @@ impl Writer<'_> {
                 tracing::info!(kind = alert.kind.label(), text = ?alert.message, "alert");
                 pending.alerts.push(alert.kind.label());
                 pending
-                    .letters
-                    .push(self.letter(subject("alert"), &wire::write_alert(plan, &alert)));
+                    .messages
+                    .push(self.encode(subject("alert"), &wire::write_alert(plan, &alert)));
             }
             Output::Result(result) => {
                 let message = wire::write_command_result(plan, &result);
-                pending.letters.push(self.letter(subject("result"), &message));
+                pending.messages.push(self.encode(subject("result"), &message));
             }
             Output::Proposal(proposal) => {
                 let (number, state) = (proposal.number, proposal.state.label());
                 tracing::info!(number, state, "proposal");
                 pending.proposals.push(state);
                 let message = wire::write_proposal(plan, &proposal);
-                pending.letters.push(self.letter(subject("proposal"), &message));
+                pending.messages.push(self.encode(subject("proposal"), &message));
             }
             Output::Eta(eta) => {
                 let message = wire::write_eta(plan, &eta);
-                pending.letters.push(self.letter(prefix.eta(self.fleet, &eta.order), &message));
+                pending.messages.push(self.encode(prefix.eta(self.fleet, &eta.order), &message));
             }
             Output::Revision(revision) => {
                 let decided = self.decided(&revision);
                 let whole =
-                    self.letter(subject("revision"), &wire::write_revision(plan, &revision));
+                    self.encode(subject("revision"), &wire::write_revision(plan, &revision));
                 let routes = revision.updates.iter().map(|update| {
                     let message = wire::write_route_update(plan, update);
-                    self.letter(prefix.route(self.fleet, &update.driver), &message)
+                    self.encode(prefix.route(self.fleet, &update.driver), &message)
                         .with_revision(update.revision)
                 });
-                let letters = [whole].into_iter().chain(routes);
-                pending.letters.extend(letters.map(|it| it.with_trace(decided.step.trace)));
+                let messages = [whole].into_iter().chain(routes);
+                pending.messages.extend(messages.map(|it| it.with_trace(decided.step.trace)));
                 pending.revisions.push(decided);
             }
         }
     }
 
-    fn letter<M: prost::Message + prost::Name>(&self, subject: String, message: &M) -> Letter {
+    fn encode<M: prost::Message + prost::Name>(
+        &self,
+        subject: String,
+        message: &M,
+    ) -> OutboxMessage {
         let encoding = self.instance.config.output;
-        Letter::new(subject, wire::encode(message, encoding), encoding)
+        OutboxMessage::new(subject, wire::encode(message, encoding), encoding)
     }
 
     fn decided(&self, revision: &Revision) -> Decided {

@@ -17,16 +17,21 @@ const MAX_POISONED: usize = 1024;
 #[derive(Default)]
 pub struct Panics {
     /// The input that is being decoded or applied.
-    pub taking: Option<u64>,
+    current_input: Option<u64>,
     poisoned: BTreeSet<u64>,
     unexplained: u32,
     last: Option<Instant>,
 }
 
 impl Panics {
+    /// Names the input that a panic from now on is blamed on.
+    pub fn set_current_input(&mut self, sequence: Option<u64>) {
+        self.current_input = sequence;
+    }
+
     /// Returns whether another try is worth while.
     pub fn note(&mut self, now: Instant) -> bool {
-        if let Some(sequence) = self.taking.take()
+        if let Some(sequence) = self.current_input.take()
             && self.poisoned.insert(sequence)
         {
             if self.poisoned.len() > MAX_POISONED {
@@ -58,7 +63,7 @@ impl Panics {
     }
 
     /// A new plan replaces the state that was to blame.
-    pub fn forgive(&mut self) {
+    pub fn reset(&mut self) {
         self.unexplained = 0;
     }
 }
@@ -69,7 +74,7 @@ mod tests {
 
     #[test]
     fn an_input_that_caused_a_panic_is_refused_the_next_time() {
-        let mut panics = Panics { taking: Some(7), ..Panics::default() };
+        let mut panics = Panics { current_input: Some(7), ..Panics::default() };
         assert!(panics.note(Instant::now()));
         assert_eq!(panics.check(7).unwrap_err().code, "internal_error");
         assert!(panics.check(8).is_ok() && !panics.suspends_planning());
@@ -83,7 +88,7 @@ mod tests {
             seen[1..],
             [(true, false), (true, true), (true, true), (true, true), (false, true)]
         );
-        panics.forgive();
+        panics.reset();
         assert!(!panics.suspends_planning());
     }
 

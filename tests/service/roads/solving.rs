@@ -114,9 +114,12 @@ fn the_demo_runs_on_a_map() {
     let folder = TempDir::new().unwrap();
     let output = freshroute().args(["demo", "--map"]).arg(write_map(&folder)).output().unwrap();
     assert!(output.status.success(), "{output:?}");
-    let story = String::from_utf8(output.stdout).unwrap();
-    assert!(story.contains("traps a van") && !story.contains("road engine"), "{story}");
-    let units = story.lines().find_map(|line| line.strip_prefix("Units delivered")).unwrap();
+    let transcript = String::from_utf8(output.stdout).unwrap();
+    assert!(
+        transcript.contains("traps a van") && !transcript.contains("road engine"),
+        "{transcript}"
+    );
+    let units = transcript.lines().find_map(|line| line.strip_prefix("Units delivered")).unwrap();
     let [ordered, delivered] = units.split_whitespace().collect::<Vec<_>>()[..] else { panic!() };
-    assert_eq!(ordered, delivered, "{story}");
+    assert_eq!(ordered, delivered, "{transcript}");
 }

@@ -6,11 +6,12 @@ use std::time::Duration;
 use reqwest::header::{ACCEPT, HeaderMap, HeaderName, HeaderValue, LINK, LOCATION, RETRY_AFTER};
 use reqwest::{Client, Response, StatusCode, Url, redirect};
 
-use super::MAX_FEED_BYTES;
 use crate::cli::Error;
 use crate::service::printable;
 use crate::wire::feeds::{self, Feed, FeedError, Options};
 
+/// Of a feed with all its pages. A state's work zones take some tens of megabytes.
+pub const MAX_FEED_BYTES: usize = 128 << 20;
 /// At 50 events to a page, as many as a fleet holds.
 const MAX_PAGES: usize = 200;
 const MAX_REDIRECTS: usize = 5;

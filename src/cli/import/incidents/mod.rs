@@ -1,7 +1,7 @@
 //! `freshroute import incidents`: reads a traffic feed, once or again and again.
 
+mod destination;
 mod fetch;
-mod outlet;
 mod report;
 mod state;
 
@@ -12,8 +12,8 @@ use std::time::{Duration, Instant};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use self::fetch::Fetcher;
-use self::outlet::Outlet;
+use self::destination::Destination;
+use self::fetch::{Fetcher, MAX_FEED_BYTES};
 use self::report::Report;
 use self::state::State;
 use crate::cli::broker::{self, Broker};
@@ -21,8 +21,6 @@ use crate::cli::{Error, files, values};
 use crate::model::UnixTime;
 use crate::wire::feeds::{self, Feed, Format, Options};
 
-/// Of a feed with all its pages. A state's work zones take some tens of megabytes.
-const MAX_FEED_BYTES: usize = 128 << 20;
 /// The service takes no time further ahead.
 const MAX_HORIZON: Duration = Duration::from_secs(366 * 86_400);
 /// No public feed should be asked more often.
@@ -129,7 +127,7 @@ struct Importer<'a> {
     args: &'a Args,
     /// None: the feed is a file.
     fetcher: Option<Fetcher>,
-    outlet: Outlet,
+    destination: Destination,
     state: State,
     report: Report,
 }
@@ -141,11 +139,13 @@ impl<'a> Importer<'a> {
         let purpose = (fetcher.as_ref().map(Fetcher::identity), &args.source, &args.publish);
         let purpose = serde_json::to_vec(&purpose).map_err(Error::failed)?;
         let state = State::open(args.state.clone(), feeds::fingerprint(&purpose))?;
-        let outlet = match &args.publish {
-            Some(fleet) => Outlet::Fleet(fleet.clone(), Box::new(args.broker.connect().await?)),
-            None => Outlet::StandardOutput,
+        let destination = match &args.publish {
+            Some(fleet) => {
+                Destination::Fleet(fleet.clone(), Box::new(args.broker.connect().await?))
+            }
+            None => Destination::StandardOutput,
         };
-        Ok(Self { args, fetcher, outlet, state, report: Report::default() })
+        Ok(Self { args, fetcher, destination, state, report: Report::default() })
     }
 
     async fn keep_polling(&mut self, every: Duration) -> Result<(), Error> {
@@ -175,7 +175,7 @@ impl<'a> Importer<'a> {
         }
         let news = self.state.ledger.news(&feed, now, self.args.refresh.as_secs_f64());
         self.state.save()?;
-        let sent = self.outlet.send(&news, &mut self.state.ledger).await;
+        let sent = self.destination.send(&news, &mut self.state.ledger).await;
         self.state.save()?;
         sent?;
         let unreadable = self.report.tell(&feed, &news);

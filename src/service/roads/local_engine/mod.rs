@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use self::home::{Home, port_in};
 use super::EngineUrl;
 use crate::service::printable;
-use crate::service::watchdog::Watchdog;
+use crate::service::system::Watchdog;
 
 /// It reads its map before it listens, which takes seconds for gigabytes.
 const START_TIMEOUT: Duration = Duration::from_secs(60);

@@ -1,0 +1,43 @@
+//! Finds where to read on in an input stream that may have lost its end.
+
+use std::time::{Duration, UNIX_EPOCH};
+
+use async_nats::jetstream::consumer::{AckPolicy, DeliverPolicy, pull};
+
+use super::{Bus, Stored, next_on};
+use crate::fleet::Receipt;
+use crate::service::error::{During, Error};
+
+impl Bus {
+    /// Where to read on from. That is `last`, unless the broker has lost the end of the input
+    /// stream and gives the same sequences out again. Then only the time says what is new.
+    pub async fn resume_after(&self, last: Receipt) -> Result<Receipt, Error> {
+        if last.sequence == 0 || self.still_counts(last).await? {
+            return Ok(last);
+        }
+        // A receipt's time is exact to less than a microsecond.
+        let start_time = (UNIX_EPOCH + Duration::from_secs_f64(last.time + 1e-6)).into();
+        let probe = pull::Config {
+            deliver_policy: DeliverPolicy::ByStartTime { start_time },
+            ack_policy: AckPolicy::None,
+            ..Default::default()
+        };
+        let probe = self.inputs.create_consumer(probe).await.during("look for a time")?;
+        let sequence = probe.cached_info().delivered.stream_sequence.min(last.sequence - 1);
+        tracing::warn!(was = last.sequence, now = sequence, "the input stream has gone back");
+        Ok(Receipt { sequence, ..last })
+    }
+
+    /// Whether this sequence is still that input's, or has merely expired.
+    async fn still_counts(&self, last: Receipt) -> Result<bool, Error> {
+        Ok(match next_on(&self.jetstream, &self.inputs, ">", last.sequence).await? {
+            Some(Stored { receipt, .. }) => {
+                receipt.sequence > last.sequence || receipt.time <= last.time
+            }
+            None => {
+                let info = self.inputs.get_info().await.during("look at the input stream")?;
+                info.state.last_sequence >= last.sequence
+            }
+        })
+    }
+}

@@ -1,0 +1,16 @@
+//! How what a fleet decides is made to last: stored in a record first, and published after.
+//!
+//! The record is also the fence between owners. All of it reaches the broker and the clock through
+//! [`Log`] alone, so the same code runs under the seeded simulation in `ownership`.
+
+mod journal;
+mod log;
+mod outbox;
+mod record;
+
+pub use journal::{Journal, PLAN_HEADER, register};
+#[cfg(test)]
+pub use log::FENCE_HEADER;
+pub use log::{Append, Log};
+pub use outbox::OutboxMessage;
+pub use record::Record;

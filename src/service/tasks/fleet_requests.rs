@@ -1,0 +1,41 @@
+//! Hears requests about a fleet, and passes each to that fleet's task.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use futures::{StreamExt, stream};
+
+use crate::service::bus::declared_encoding;
+use crate::service::instance::{FleetRequest, Instance, RequestKind};
+
+pub async fn run(instance: Arc<Instance>) {
+    let (link, config) = (&instance.link, &instance.config);
+    let subscribe = |subject| link.requests.client.subscribe(subject);
+    let Ok(statuses) = subscribe(config.prefix.status("*")).await else { return };
+    let Ok(views) = subscribe(config.prefix.view("*")).await else { return };
+    let mut requests = stream::select(
+        statuses.map(|request| (RequestKind::Status, request)),
+        views.map(|request| (RequestKind::View, request)),
+    );
+    let routing = async {
+        while let Some((kind, request)) = requests.next().await {
+            let Some(reply) = request.reply.filter(|to| config.prefix.allows_reply_to(to)) else {
+                continue;
+            };
+            let encoding = match kind {
+                RequestKind::Status => config.output,
+                RequestKind::View => {
+                    declared_encoding(request.headers.as_ref()).unwrap_or(config.output)
+                }
+            };
+            link.session().await;
+            let fleet = request.subject.rsplit('.').next().unwrap_or_default();
+            match instance.registry.requests_for(fleet) {
+                Some(queue) => drop(queue.try_send(FleetRequest { kind, encoding, reply })),
+                None if !instance.membership.borrow().assigns_me(fleet) => {}
+                None => drop(link.main.client.publish(reply, Bytes::new()).await),
+            }
+        }
+    };
+    instance.stop.run_until_cancelled(routing).await;
+}

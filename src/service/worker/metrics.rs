@@ -1,0 +1,81 @@
+//! One fleet's part in the metrics.
+
+use metrics::Gauge;
+
+use crate::fleet::{Applied, Receipt};
+use crate::model::Refusal;
+use crate::service::system::now;
+use crate::service::telemetry::{
+    BACKLOG, DROPPED_FIXES, FleetStateGauge, IntakeMeter, ORDERS_AT_RISK, REJECTIONS,
+};
+
+pub struct FleetMetrics {
+    /// The last input that was counted, since the next worker reads some of them again.
+    counted: u64,
+    intake: IntakeMeter,
+    state: FleetStateGauge,
+    backlog: Gauge,
+    orders_at_risk: Gauge,
+}
+
+impl FleetMetrics {
+    pub fn new(fleet: &str) -> Self {
+        Self {
+            counted: 0,
+            intake: IntakeMeter::default(),
+            state: FleetStateGauge::of_fleet("starting"),
+            backlog: BACKLOG.gauge_of(fleet),
+            orders_at_risk: ORDERS_AT_RISK.gauge_of(fleet),
+        }
+    }
+
+    pub fn set_state(&mut self, state: &'static str) {
+        self.state = FleetStateGauge::of_fleet(state);
+    }
+
+    /// For a state in which this instance does not work on the fleet.
+    pub fn set_idle(&mut self, state: &'static str) {
+        self.backlog.set(0);
+        self.orders_at_risk.set(0);
+        self.set_state(state);
+    }
+
+    pub fn set_backlog(&self, inputs: u64) {
+        self.backlog.set(inputs as f64);
+    }
+
+    pub fn set_orders_at_risk(&self, orders: usize) {
+        self.orders_at_risk.set(orders as f64);
+    }
+
+    /// For an input stream that has gone back, whose later sequences now mean other inputs.
+    pub fn count_again_after(&mut self, sequence: u64) {
+        self.counted = sequence;
+    }
+
+    pub fn count_input(
+        &mut self,
+        input: Receipt,
+        kind: &'static str,
+        outcome: &Result<Option<Applied>, Refusal>,
+    ) {
+        if input.sequence <= self.counted {
+            return;
+        }
+        self.counted = input.sequence;
+        let outcome = match outcome {
+            Ok(None) => "ignored",
+            Ok(Some(Applied::Accepted)) => "accepted",
+            Ok(Some(Applied::Repeated)) => "repeated",
+            Ok(Some(Applied::DroppedFix(reason))) => {
+                DROPPED_FIXES.counter(&[("reason", reason.label())]).increment(1);
+                "dropped"
+            }
+            Err(refusal) => {
+                REJECTIONS.counter(&[("code", refusal.code)]).increment(1);
+                "refused"
+            }
+        };
+        self.intake.count(kind, outcome, (now() - input.time).max(0.0));
+    }
+}

@@ -1,0 +1,84 @@
+//! A fleet's search, which runs in the pool while its inputs go on.
+
+use tokio::task::JoinSet;
+use tracing::{Instrument, Span};
+
+use crate::fleet::Search;
+use crate::model::{Route, UnixTime};
+use crate::service::instance::{Instance, Job};
+use crate::service::system::now;
+
+/// More inputs than a revision lists as causes. It bounds the spans that are held open.
+const LINKED_SPANS: usize = 32;
+
+/// Dropping it cancels the search.
+#[derive(Default)]
+pub struct BackgroundSearch {
+    running: Option<(Started, JoinSet<Option<Vec<Route>>>)>,
+    /// Of the inputs that the next search follows from.
+    input_spans: Vec<Span>,
+}
+
+pub struct Started {
+    pub id: u64,
+    pub asked: UnixTime,
+    pub span: Span,
+}
+
+impl BackgroundSearch {
+    pub fn is_running(&self) -> bool {
+        self.running.is_some()
+    }
+
+    pub fn note_input(&mut self, span: Span) {
+        if !span.is_disabled() && self.input_spans.len() < LINKED_SPANS {
+            self.input_spans.push(span);
+        }
+    }
+
+    /// Inputs that needed no search are no cause of a later one, unless they had to wait for this.
+    pub fn note_none_needed(&mut self) {
+        if !self.is_running() {
+            self.input_spans.clear();
+        }
+    }
+
+    pub fn start(
+        &mut self,
+        instance: &Instance,
+        Search { id, plan }: Search,
+        input_sequence: u64,
+        orders_at_risk: usize,
+    ) {
+        let span = tracing::info_span!("search", id, input_sequence);
+        for input in self.input_spans.drain(..) {
+            span.follows_from(&input);
+        }
+        span.in_scope(|| tracing::info!(orders_at_risk, "searching"));
+        let time_limit = instance.config.time_limit;
+        let job = Job { plan, time_limit, stop_early: true, seed: id, source: "fleet" };
+        let search = instance.searches.clone().search(job);
+        let mut task = JoinSet::new();
+        task.spawn(async { Some(search.await?.routes()) }.instrument(span.clone()));
+        self.running = Some((Started { id, asked: now(), span }, task));
+    }
+
+    /// Cancel safe, and never ready without a search. No routes: the search failed.
+    pub async fn finished(&mut self) -> (Started, Option<Vec<Route>>) {
+        if let Some((_, task)) = &mut self.running {
+            let routes = task.join_next().await.and_then(Result::ok).flatten();
+            if let Some((started, _)) = self.running.take() {
+                return (started, routes);
+            }
+        }
+        std::future::pending().await
+    }
+
+    pub fn cancel(&mut self) {
+        self.running = None;
+    }
+
+    pub fn cancel_unless(&mut self, wanted: Option<u64>) {
+        self.running.take_if(|(started, _)| Some(started.id) != wanted);
+    }
+}
