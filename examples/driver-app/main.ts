@@ -1,7 +1,7 @@
 // A driver's app in a terminal. The service must run with `--output json`, on a broker with a
 // WebSocket port.
 //
-//   npm ci
+//   npm ci --workspace examples/driver-app && cd examples/driver-app
 //   npm start -- wss://broker.example:8443 FLEET DRIVER [CREDENTIALS_FILE]
 //
 // It prints each new route. Type `fix LATITUDE LONGITUDE`, `delivered ORDER` or `delayed MINUTES`.

@@ -5,19 +5,16 @@ import { execFile, spawn } from "node:child_process";
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { after, before, describe, type TestContext, test } from "node:test";
-import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { escapeId as escapeAsRolesDo } from "../../deploy/nats/src/subjects.ts";
-import { PATIENCE_MS, Stage, until } from "../../deploy/nats/test/stage.ts";
+import { PATIENCE_MS, ROOT, until } from "../../deploy/nats/test/processes.ts";
+import { Stage } from "../../deploy/nats/test/stage.ts";
 import { escapeId } from "../../examples/driver-app/driver.ts";
 import { Link } from "./proxy.ts";
 
-const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const { PATH, PYTHON = "python3" } = process.env;
 const DRIVER = "Zoë d.1";
 
-// The stage runs the npm script of the folder that it is in.
-process.chdir(`${ROOT}deploy/nats`);
 const stage = await Stage.create();
 let office: Awaited<ReturnType<Stage["overTcp"]>>;
 
@@ -76,8 +73,7 @@ function sendPlan(fleet: string) {
 }
 
 async function startApp(t: TestContext, fleet: string) {
-  // biome-ignore lint/complexity/useLiteralKeys: the stage keeps this address private
-  const link = new Link(Number(new URL(stage["websocket"]).port));
+  const link = new Link(Number(new URL(stage.websocket).port));
   const args = [
     `wss://127.0.0.1:${await link.open()}`,
     fleet,

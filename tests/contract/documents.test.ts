@@ -3,14 +3,15 @@ import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { test } from "node:test";
 import { DiagnosticSeverity, Parser } from "@asyncapi/parser";
+import { ROOT } from "../../deploy/nats/test/processes.ts";
 import { DOCUMENTS } from "./documents.ts";
-import { BUF, messages, ROOT } from "./protos.ts";
+import { BUF, messages } from "./protos.ts";
 import { LIMITS, REQUIRED } from "./rules.ts";
 import { assertFits, fits, read } from "./support.ts";
 
 test("the committed files are not stale", () => {
   for (const [path, text] of Object.entries(DOCUMENTS)) {
-    assert.ok(read(path) === text, `${path} is stale; run \`npm run generate\` in tests/contract`);
+    assert.ok(read(path) === text, `${path} is stale; run \`npm run generate\``);
   }
 });
 

@@ -4,9 +4,9 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { test } from "node:test";
-import { ROOT } from "./protos.ts";
+import { BINARY, env, ROOT } from "../../deploy/nats/test/processes.ts";
 import { REQUIRED_IN_PLANS } from "./rules.ts";
-import { BINARY, env, fitsPlanSchema, read } from "./support.ts";
+import { fitsPlanSchema, read } from "./support.ts";
 
 /** It sets every field. */
 const SAMPLE = read("tests/samples/messages/Plan.json");

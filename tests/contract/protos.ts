@@ -1,10 +1,9 @@
 // The messages and enums of proto/, with their comments, as buf compiles them.
 
 import { execFileSync } from "node:child_process";
-import { fileURLToPath } from "node:url";
+import { ROOT } from "../../deploy/nats/test/processes.ts";
 
-export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-export const BUF = `${ROOT}tests/contract/node_modules/.bin/buf`;
+export const BUF = `${ROOT}node_modules/.bin/buf`;
 
 interface Commented {
   name: string;

@@ -1,42 +1,40 @@
 // The AsyncAPI document against the real service, on a broker of its own.
 
 import assert from "node:assert/strict";
-import { execFile, spawn } from "node:child_process";
-import { once } from "node:events";
+import { execFile } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
 import { promisify } from "node:util";
 import { connect, type Msg, type NatsConnection } from "@nats-io/transport-node";
-import { ROOT } from "./protos.ts";
-import { assertFits, asyncApi, BINARY, env } from "./support.ts";
+import { BINARY, env, PATIENCE_MS, Processes, ROOT } from "../../deploy/nats/test/processes.ts";
+import { assertFits, asyncApi } from "./support.ts";
 
-/** Only a failing test waits this long. */
-const PATIENCE = { timeout: 30_000 };
+const PATIENCE = { timeout: PATIENCE_MS };
 
 const folder = mkdtempSync(join(tmpdir(), "freshroute-contract-"));
 const flags =
   "--nats-url nats://127.0.0.1:0 --http 127.0.0.1:0 --clock event --output json --iterations 200";
-const service = spawn(BINARY, ["serve", "--local-broker", folder, ...flags.split(" ")], { env });
+const processes = new Processes();
 let url: string;
 let nats: NatsConnection;
 
 before(async () => {
-  let log = "";
-  url = await new Promise((resolve, reject) => {
-    service.on("error", reject).on("exit", () => reject(new Error(`it ended early:\n${log}`)));
-    service.stderr.on("data", (chunk) => {
-      log += chunk;
-      if (log.includes("INFO ready")) resolve(log.match(/url="(.+?)"/)?.[1] ?? "");
-    });
-  });
+  const { logged } = processes.start(BINARY, [
+    "serve",
+    "--local-broker",
+    folder,
+    ...flags.split(" "),
+  ]);
+  await logged(/INFO (ready)/);
+  url = await logged(/url="(.+?)"/);
   nats = await connect({ servers: url });
 }, PATIENCE);
 
 after(async () => {
   await nats?.close();
-  if (service.kill()) await once(service, "exit");
+  await processes.stop();
   rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
 });
 

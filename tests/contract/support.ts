@@ -4,11 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { Ajv } from "ajv";
 import { parse } from "yaml";
-import { ROOT } from "./protos.ts";
-
-export const BINARY = process.env.FRESHROUTE_BIN ?? `${ROOT}target/debug/freshroute`;
-/** Without the developer's own settings, which could name somebody's real broker. */
-export const env = { PATH: process.env.PATH, NATS_SERVER_BIN: process.env.NATS_SERVER_BIN };
+import { ROOT } from "../../deploy/nats/test/processes.ts";
 
 export const read = (path: string) => readFileSync(ROOT + path, "utf8");
 export const asyncApi = parse(read("proto/asyncapi.yaml"));

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { after, before, type TestContext, test } from "node:test";
 import type { Browser, BrowserContextOptions, Page } from "playwright-core";
+import { ROOT } from "../../deploy/nats/test/processes.ts";
 import { at, fixes, jam, pair, town } from "./fleets.ts";
 import { launchBrowser, Stage } from "./stage.ts";
 
@@ -245,7 +246,10 @@ test("the demo prints its page's address, and runs on into a second morning", as
 
 test("the embedded Leaflet is the published one", () => {
   for (const file of ["dist/leaflet.js", "dist/leaflet.css", "LICENSE"]) {
-    const embedded = `../../src/service/page/assets/leaflet/${file.replace("dist/", "")}`;
-    assert.ok(readFileSync(embedded).equals(readFileSync(`node_modules/leaflet/${file}`)), file);
+    const embedded = `${ROOT}src/service/page/assets/leaflet/${file.replace("dist/", "")}`;
+    assert.ok(
+      readFileSync(embedded).equals(readFileSync(`${ROOT}node_modules/leaflet/${file}`)),
+      file,
+    );
   }
 });

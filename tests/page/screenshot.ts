@@ -1,5 +1,6 @@
 // Takes the README's picture: the demo, at its second proposal.
 
+import { ROOT } from "../../deploy/nats/test/processes.ts";
 import { launchBrowser, Stage } from "./stage.ts";
 
 const [browser, stage] = [await launchBrowser(), new Stage()];
@@ -12,7 +13,7 @@ try {
   await page.getByRole("button", { name: "Approve" }).click();
   await page.locator("#proposal", { hasText: "Proposal 2" }).waitFor();
   await page.locator("#proposal button:enabled").first().waitFor();
-  await page.screenshot({ path: "../../docs/page.png" });
+  await page.screenshot({ path: `${ROOT}docs/page.png` });
 } finally {
   await Promise.all([browser.close(), stage.close()]);
 }

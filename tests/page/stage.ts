@@ -1,6 +1,6 @@
 // The real service on a broker of its own, a browser, and fleets to show.
 
-import { type ChildProcess, execFileSync, spawn } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { createServer, type RequestListener, type Server } from "node:http";
@@ -8,12 +8,7 @@ import type { AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
-
-const BINARY = process.env.FRESHROUTE_BIN ?? "../../target/debug/freshroute";
-// Without the developer's own settings, which could name somebody's real broker.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !name.startsWith("FRESHROUTE_")),
-);
+import { BINARY, env, Processes } from "../../deploy/nats/test/processes.ts";
 
 export function launchBrowser() {
   const folders = (process.env.PATH ?? "").split(delimiter);
@@ -27,24 +22,13 @@ export function launchBrowser() {
 export class Stage {
   broker = "";
   #folder = mkdtempSync(join(tmpdir(), "freshroute-page-"));
-  #children: ChildProcess[] = [];
+  #processes = new Processes();
   #servers: Server[] = [];
 
   /** Gives the process and the first group of each pattern, once its output has them all. */
   async run(args: string[], ...patterns: RegExp[]) {
-    const child = spawn(BINARY, args, { env });
-    this.#children.push(child);
-    let output = "";
-    const found = await new Promise<string[]>((resolve, reject) => {
-      const hear = (chunk: Buffer) => {
-        output += chunk;
-        const groups = patterns.map((pattern) => output.match(pattern)?.[1]);
-        if (groups.every((group) => group !== undefined)) resolve(groups);
-      };
-      child.stdout.on("data", hear);
-      child.stderr.on("data", hear);
-      child.on("error", reject).on("exit", () => reject(new Error(`it ended early:\n${output}`)));
-    });
+    const { child, logged } = this.#processes.start(BINARY, args);
+    const found = await Promise.all(patterns.map(logged));
     return { child, found };
   }
 
@@ -55,7 +39,7 @@ export class Stage {
       : ["--nats-url", "nats://127.0.0.1:0", "--local-broker", this.#folder];
     const search = ["--iterations", "500", "--time-limit", "1h", "--threads", "1"];
     const args = ["serve", "--clock", "event", "--http", http, ...search, ...broker, ...flags];
-    const patterns = [/address=(\S+)\n/, /INFO (ready)/, this.broker ? /()/ : /url="(.+?)"/];
+    const patterns = [/address=(\S+)\n/, /INFO (ready)/, ...(this.broker ? [] : [/url="(.+?)"/])];
     const { child, found } = await this.run(args, ...patterns);
     this.broker ||= found[2] ?? "";
     return { child, http: found[0] ?? "", url: `http://${found[0]}/` };
@@ -81,9 +65,7 @@ export class Stage {
 
   async close() {
     for (const server of this.#servers) server.close().closeAllConnections();
-    for (const child of this.#children.reverse()) {
-      if (child.kill()) await once(child, "exit");
-    }
+    await this.#processes.stop();
     rmSync(this.#folder, { recursive: true, force: true, maxRetries: 5 });
   }
 }

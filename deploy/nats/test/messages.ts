@@ -1,7 +1,7 @@
 // What the tests send, and the ways in which they send it.
 
 import * as nats from "@nats-io/transport-node";
-import { PATIENCE_MS } from "./stage.ts";
+import { PATIENCE_MS } from "./processes.ts";
 
 export const time = "2026-01-05T08:00:00Z";
 export const position = { latitude: 52.37, longitude: 4.9 };

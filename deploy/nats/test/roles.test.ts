@@ -7,7 +7,8 @@ import { after, before, test } from "node:test";
 import type { NatsConnection } from "@nats-io/transport-node";
 import { grantFor } from "../src/roles.ts";
 import { ask, listen, plan, position, store, time } from "./messages.ts";
-import { Stage, until } from "./stage.ts";
+import { until } from "./processes.ts";
+import { Stage } from "./stage.ts";
 
 const [ZOE, BOB] = ["Zo%C3%AB%20d%2E1", "bob"];
 const DRIVERS = ["Zoë d.1", "bob"];

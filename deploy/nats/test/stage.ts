@@ -1,37 +1,25 @@
 // The shipped configuration on a real broker, with the real service, all on loopback.
 
 import assert from "node:assert/strict";
-import { type ChildProcess, execFile, spawn } from "node:child_process";
-import { once } from "node:events";
+import { execFile } from "node:child_process";
 import { mkdir, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { setTimeout as pause } from "node:timers/promises";
 import { promisify } from "node:util";
 import * as nats from "@nats-io/transport-node";
 import WebSocket from "ws";
 import { connectIssuer, issue } from "../src/issue.ts";
 import { grantFor } from "../src/roles.ts";
 import { readIssuer } from "../src/setup.ts";
-
-/** Only a failing test waits this long. */
-export const PATIENCE_MS = 30_000;
+import { BINARY, env, Processes, ROOT, until } from "./processes.ts";
 
 const run = promisify(execFile);
-const { NATS_SERVER_BIN = "nats-server", FRESHROUTE_BIN = "freshroute", PATH } = process.env;
-
-export async function until<T>(what: string, probe: () => Promise<T> | T): Promise<NonNullable<T>> {
-  for (const began = Date.now(); Date.now() - began < PATIENCE_MS; await pause(10)) {
-    const found = await probe();
-    if (found) return found;
-  }
-  throw new Error(`timed out waiting for ${what}`);
-}
+const { NATS_SERVER_BIN = "nats-server" } = env;
 
 export class Stage {
   url = "";
-  private websocket = "";
-  private children: ChildProcess[] = [];
+  websocket = "";
+  private processes = new Processes();
   private connections: nats.NatsConnection[] = [];
   private constructor(readonly folder: string) {}
 
@@ -51,33 +39,32 @@ export class Stage {
     const local = (await readFile(conf, "utf8")).replaceAll(/0\.0\.0\.0:\d+/g, "127.0.0.1:-1");
     assert.equal(local.match(/listen: "127\.0\.0\.1:-1"/g)?.length, 2);
     await writeFile(conf, local);
-    const broker = this.start(NATS_SERVER_BIN, ["-c", "server.conf"]);
-    const logged = (pattern: RegExp) => until(`${pattern}`, () => broker().match(pattern)?.[1]);
+    const { logged } = this.processes.start(NATS_SERVER_BIN, ["-c", "server.conf"], this.folder);
     this.url = `tls://localhost:${await logged(/client connections on 127.0.0.1:(\d+)\n/)}`;
     this.websocket = await logged(/(wss:\/\/127.0.0.1:\d+)\n/);
     const flags = "--http 127.0.0.1:0 --clock event --output json --iterations 200 --log trace";
-    const log = this.start(FRESHROUTE_BIN, ["serve", ...flags.split(" "), ...this.as("service")]);
-    await until("the service", () => /INFO ready/.test(log()));
-    return log;
+    const args = ["serve", ...flags.split(" "), ...this.as("service")];
+    const service = this.processes.start(BINARY, args, this.folder);
+    await service.logged(/INFO (ready)/);
+    return service.log;
   }
 
   async close(): Promise<void> {
     // Not awaited: the client waits for ever on a WebSocket that the broker has closed.
     for (const connection of this.connections) void connection.close();
-    for (const child of this.children.reverse()) {
-      if (child.kill("SIGKILL")) await once(child, "exit");
-    }
+    await this.processes.stop("SIGKILL");
     await rm(this.folder, { recursive: true });
   }
 
   /** The command line of deploy/nats. */
   async tool(...args: string[]): Promise<string> {
-    return (await run("npm", ["run", "-s", "broker", "--", ...args])).stdout;
+    const cwd = `${ROOT}deploy/nats`;
+    return (await run("npm", ["run", "-s", "broker", "--", ...args], { cwd })).stdout;
   }
 
   /** A freshroute command, with the credentials in `<name>.creds`. */
   async command(name: string, ...args: string[]): Promise<string> {
-    return (await run(FRESHROUTE_BIN, [...args, ...this.as(name)], { env: { PATH } })).stdout;
+    return (await run(BINARY, [...args, ...this.as(name)], { env })).stdout;
   }
 
   async issue(...holder: string[]): Promise<string> {
@@ -125,19 +112,6 @@ export class Stage {
   private as(name: string): string[] {
     const creds = join(this.folder, `${name}.creds`);
     return ["--nats-url", this.url, "--nats-ca", this.ca, "--nats-creds", creds];
-  }
-
-  private start(program: string, args: string[]): () => string {
-    const child = spawn(program, args, { cwd: this.folder, env: { PATH } });
-    this.children.push(child);
-    let log = "";
-    child.stderr.on("data", (chunk) => {
-      log += chunk;
-    });
-    return () => {
-      assert.equal(child.exitCode, null, log.slice(-2000));
-      return log;
-    };
   }
 
   private async makeCertificates(): Promise<void> {
