@@ -1,5 +1,5 @@
-//! One fleet's inputs, in order and each once: through the demultiplexer where it keeps pace with the
-//! other fleets, and otherwise through a reader of its own.
+//! One fleet's inputs, in order and each once: through the demultiplexer where it keeps pace
+//! with the other fleets, and otherwise through a reader of its own.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -34,7 +34,7 @@ impl<'a> FleetReader<'a> {
         fleet: &str,
         after: u64,
     ) -> Result<Self, Error> {
-        // A fleet's last input may be days old, and the demultiplexer is not to read all since then.
+        // A fleet's last input may be days old, and the demultiplexer must not go back so far.
         let filter = bus.prefix.input(fleet, ">");
         let next = next_on(&bus.jetstream, &bus.inputs, &filter, after + 1).await?;
         let queue = next.and_then(|next| demultiplexer.join(fleet, next.receipt.sequence - 1));

@@ -168,7 +168,7 @@ impl Worker<'_> {
         loop {
             tokio::select! {
                 outcome = &mut check => return outcome,
-                // Busy, since earlier inputs of the batch may have outputs that are not yet published.
+                // Busy, since earlier inputs of the batch may have unpublished outputs.
                 Some(request) = self.context.requests.next() => self.reply(request, true).await,
             }
         }
