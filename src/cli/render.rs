@@ -123,7 +123,7 @@ fn goods(quantity: &BTreeMap<String, u32>) -> String {
 }
 
 fn minutes(duration: Option<Duration>) -> i64 {
-    duration.map_or(0, |duration| (wire::seconds(duration) / 60.0).round() as i64)
+    duration.map_or(0, |duration| (wire::seconds(duration).get() / 60.0).round() as i64)
 }
 
 pub fn clock(time: Option<Timestamp>, format: &str) -> String {

@@ -107,11 +107,11 @@ struct FleetArgs {
     approval: bool,
     /// How long a route may go unacknowledged before that raises an alert; 0s: never
     #[arg(long, env = "FRESHROUTE_ACKNOWLEDGE_WITHIN", value_name = "TIME", value_parser = time("0s", "1y"))]
-    #[arg(default_value_t = shown(Settings::default().acknowledge_within.unwrap_or(0.0)))]
+    #[arg(default_value_t = shown(Settings::default().acknowledge_within.unwrap_or(Seconds::ZERO)))]
     acknowledge_within: humantime::Duration,
     /// The least shift of an ETA that a customer is told of; 0s: publish no ETAs
     #[arg(long, env = "FRESHROUTE_MIN_ETA_CHANGE", value_name = "TIME", value_parser = time("0s", "1y"))]
-    #[arg(default_value_t = shown(Settings::default().min_eta_change.unwrap_or(0.0)))]
+    #[arg(default_value_t = shown(Settings::default().min_eta_change.unwrap_or(Seconds::ZERO)))]
     min_eta_change: humantime::Duration,
 }
 
@@ -130,7 +130,7 @@ enum Output {
 }
 
 fn shown(seconds: Seconds) -> humantime::Duration {
-    Duration::from_secs_f64(seconds).into()
+    Duration::from_secs_f64(seconds.get()).into()
 }
 
 impl FleetArgs {
@@ -140,10 +140,10 @@ impl FleetArgs {
                 Clock::Wall => fleet::Clock::Wall,
                 Clock::Event => fleet::Clock::Event,
             },
-            incident_lifetime: self.incident_lifetime.as_secs_f64(),
-            silent_after: self.silent_after.as_secs_f64(),
-            release_after: self.release_after.as_secs_f64(),
-            min_lateness_gain: self.min_lateness_gain.as_secs_f64(),
+            incident_lifetime: Seconds::new(self.incident_lifetime.as_secs_f64()),
+            silent_after: Seconds::new(self.silent_after.as_secs_f64()),
+            release_after: Seconds::new(self.release_after.as_secs_f64()),
+            min_lateness_gain: Seconds::new(self.min_lateness_gain.as_secs_f64()),
             approval: self.approval,
             acknowledge_within: unless_zero(self.acknowledge_within),
             min_eta_change: unless_zero(self.min_eta_change),

@@ -6,8 +6,8 @@ use jiff::Timestamp;
 use unicode_width::UnicodeWidthStr;
 
 use crate::model::{
-    Plan, Quantity, Recovery, Route, RouteChange, Schedule, Score, Seconds, VehicleIndex, carry_on,
-    explain_unserved, route_changes, transfers,
+    Moment, Plan, Quantity, Recovery, Route, RouteChange, Schedule, Score, Seconds, VehicleIndex,
+    carry_on, explain_unserved, route_changes, transfers,
 };
 use crate::service::printable;
 
@@ -50,10 +50,10 @@ fn gains(plan: &Plan, before: &Recovery, after: &Recovery) -> String {
 fn measures(plan: &Plan, recovery: &Recovery) -> [(&'static str, f64, usize); 7] {
     let Score { unserved, dissatisfaction, cost, changes } = recovery.score;
     let late: Vec<_> = (recovery.schedules.iter().flat_map(Schedule::visits))
-        .map(|(stop, start)| plan.orders[stop.order].lateness(start))
+        .map(|(stop, start)| plan.orders[stop.order()].lateness(start))
         .filter(|&lateness| is_late(lateness))
         .collect();
-    let total = |sum: f64, seconds: Seconds| sum + seconds / 60.0;
+    let total = |sum: f64, seconds: Seconds| sum + seconds.get() / 60.0;
     [
         ("Late stops", late.len() as f64, 0),
         ("Minutes late", late.into_iter().fold(0.0, total), 1),
@@ -67,7 +67,7 @@ fn measures(plan: &Plan, recovery: &Recovery) -> [(&'static str, f64, usize); 7]
 
 /// Less than a second is rounding.
 pub fn is_late(lateness: Seconds) -> bool {
-    lateness >= 1.0
+    lateness >= Seconds::new(1.0)
 }
 
 fn moves(plan: &Plan, before: &[Route], after: &[Route]) -> String {
@@ -98,10 +98,11 @@ fn route(
     };
     for (place, (stop, start)) in schedule.visits().enumerate() {
         rows.extend(breaks_before(place));
-        let order = &plan.orders[stop.order];
+        let order = &plan.orders[stop.order()];
         let lateness = order.lateness(start);
-        let late = is_late(lateness).then(|| format!("{:.0} min late", (lateness / 60.0).ceil()));
-        let notes: Vec<_> = notes_on(Some(stop.order)).chain(late).collect();
+        let late =
+            is_late(lateness).then(|| format!("{:.0} min late", (lateness.get() / 60.0).ceil()));
+        let notes: Vec<_> = notes_on(Some(stop.order())).chain(late).collect();
         let (due, units) = (clock(plan, order.window_for(start).end), goods(plan, &stop.quantity));
         rows.push([order.id.clone(), clock(plan, start), due, units, notes.join(", ")]);
     }
@@ -155,8 +156,9 @@ pub fn goods(plan: &Plan, quantity: &Quantity) -> String {
 }
 
 /// With its date where that is not the date of the plan's start. Empty for an open end.
-fn clock(plan: &Plan, time: Seconds) -> String {
-    let [start, time] = [0.0, time].map(|seconds| (plan.start_time + seconds).round() as i64);
+fn clock(plan: &Plan, time: Moment) -> String {
+    let [start, time] =
+        [Moment::START, time].map(|moment| plan.unix_time(moment).get().round() as i64);
     let format =
         if start.div_euclid(86_400) == time.div_euclid(86_400) { "%H:%M" } else { "%F %H:%M" };
     Timestamp::from_second(time)

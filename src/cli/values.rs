@@ -25,5 +25,5 @@ pub fn count(most: u64) -> RangedU64ValueParser<usize> {
 
 /// For a flag that 0s turns off.
 pub fn unless_zero(time: humantime::Duration) -> Option<Seconds> {
-    (!time.is_zero()).then(|| time.as_secs_f64())
+    (!time.is_zero()).then(|| Seconds::new(time.as_secs_f64()))
 }

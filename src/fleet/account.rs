@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Order, Quantity, Seconds, VehicleIndex, Window};
+use crate::model::{Moment, Order, Quantity, Seconds, VehicleIndex, Window};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Account {
@@ -12,12 +12,12 @@ pub struct Account {
     pub withheld: Quantity,
     pub visits: u32,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub retry_after: Option<Seconds>,
+    pub retry_after: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pinned: Option<VehicleIndex>,
     /// Who came last, and when that service started.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub last_served: Option<(VehicleIndex, Seconds)>,
+    pub last_served: Option<(VehicleIndex, f64)>,
 }
 
 impl Account {
@@ -53,15 +53,15 @@ impl Account {
 
 /// Lets no service start before `retry`. Where that is after the last window, it opens another of
 /// the same width, which keeps the order's deadline where it was. `retry` is not after that.
-fn postpone(order: &mut Order, retry: Seconds) {
+fn postpone(order: &mut Order, retry: f64) {
     let (deadline, width) = (order.deadline(), order.window_width());
-    order.windows.retain(|window| window.end >= retry);
+    order.windows.retain(|window| window.end >= Moment::new(retry));
     match order.windows.first_mut() {
-        Some(first) => first.start = first.start.max(retry),
+        Some(first) => first.start = first.start.max(Moment::new(retry)),
         None => {
-            let end = (retry + width).min(deadline);
-            order.windows.push(Window { start: retry, end });
-            order.max_lateness = deadline - end;
+            let end = (retry + width.get()).min(deadline.get());
+            order.windows.push(Window { start: Moment::new(retry), end: Moment::new(end) });
+            order.max_lateness = Seconds::new(deadline.get() - end);
         }
     }
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::day::Day;
 use super::{AlertKind, RouteNotice, wording};
-use crate::model::{OrderIndex, RouteChange, Seconds, VehicleIndex};
+use crate::model::{OrderIndex, RouteChange, VehicleIndex};
 
 /// The routes that one driver was sent and has not acknowledged.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -14,7 +14,7 @@ pub struct Unconfirmed {
     /// Of the latest, which replaces the others.
     pub revision: u64,
     /// When the earliest was sent.
-    since: Seconds,
+    since: f64,
     /// False while all that is unconfirmed is the plan's own route.
     has_changes: bool,
     orders: BTreeSet<OrderIndex>,
@@ -69,8 +69,8 @@ impl Day {
             let matters =
                 waiting.has_changes || (self.state.apps_acknowledge && !van.route.stops.is_empty());
             // A driver who is not at work yet is not looking at the app.
-            let waited = self.state.now - waiting.since.max(entry.ready_time);
-            if matters && waited >= timeout {
+            let waited = self.state.now - waiting.since.max(entry.ready_time.get());
+            if matters && waited >= timeout.get() {
                 waiting.is_alerted = true;
                 let notice = waiting.notice(vehicle);
                 let message = wording::unacknowledged(&self.live, &notice, waited);

@@ -53,7 +53,7 @@ impl Day {
             }
             let common = route.stops.iter().zip(&before.stops);
             let made = common
-                .take_while(|(new, old)| new == old && now.route.stop_for(old.order).is_none());
+                .take_while(|(new, old)| new == old && now.route.stop_for(old.order()).is_none());
             route.stops.drain(..made.count());
         }
         routes

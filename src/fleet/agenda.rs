@@ -7,12 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use super::Cause;
 use super::day::Day;
-use crate::model::{OrderIndex, Plan, Seconds, Transfer, VehicleIndex};
+use crate::model::{OrderIndex, Plan, Transfer, VehicleIndex};
 
 /// A van's lateness has to grow by this much, and by a tenth, before it is searched for again.
-const WORSENING: Seconds = 60.0;
+const WORSENING: f64 = 60.0;
 /// While trouble lasts, the other vans move and new ways out appear.
-const RETRY_INTERVAL: Seconds = 300.0;
+const RETRY_INTERVAL: f64 = 300.0;
 /// A revision names at most this many causes: the oldest.
 const MAX_CAUSES: usize = 32;
 /// A dispatcher who has refused this many groups with no news between has forgotten the first.
@@ -40,24 +40,24 @@ pub struct Agenda {
     pub must_publish: bool,
     /// Vehicles to which an incident has cost so much that a way round is wanted.
     pub hindered: BTreeSet<VehicleIndex>,
-    pub searched_at: Option<Seconds>,
+    pub searched_at: Option<f64>,
     searches: u64,
     /// Each troubled vehicle's lateness when it was last searched for.
-    lateness_searched: BTreeMap<VehicleIndex, Seconds>,
+    lateness_searched: BTreeMap<VehicleIndex, f64>,
     /// For each vehicle, the revision that stood at its latest report or incident.
     news: BTreeMap<VehicleIndex, u64>,
     /// Likewise for stalls and silences.
     setbacks: BTreeMap<VehicleIndex, u64>,
     /// The revision that last changed each vehicle's route, and when.
-    revised: BTreeMap<VehicleIndex, (u64, Seconds)>,
+    revised: BTreeMap<VehicleIndex, (u64, f64)>,
     /// For each order, the vehicles that it was taken from, and by which revision.
     left: BTreeMap<OrderIndex, BTreeMap<VehicleIndex, u64>>,
     /// When each revision that moved an order was decided.
     #[serde(default)]
-    moved_at: BTreeMap<u64, Seconds>,
+    moved_at: BTreeMap<u64, f64>,
     /// For each vehicle, the time of the change before its last.
     #[serde(default)]
-    revised_before: BTreeMap<VehicleIndex, Seconds>,
+    revised_before: BTreeMap<VehicleIndex, f64>,
     /// Groups of vehicles whose proposal was refused, and to which nothing has happened since.
     #[serde(default)]
     declined: Vec<Vec<VehicleIndex>>,
@@ -111,7 +111,7 @@ impl Agenda {
     pub fn note_revision(
         &mut self,
         revision: u64,
-        now: Seconds,
+        now: f64,
         vehicles: &[VehicleIndex],
         transfers: &[Transfer],
     ) {
@@ -129,7 +129,7 @@ impl Agenda {
 
     /// Whether one of these vehicles got a new route since `recently`, and nothing has happened
     /// to any of them since.
-    pub fn is_repeat(&self, vehicles: &[VehicleIndex], recently: Seconds) -> bool {
+    pub fn is_repeat(&self, vehicles: &[VehicleIndex], recently: f64) -> bool {
         let changes = vehicles.iter().filter_map(|vehicle| self.revised.get(vehicle));
         let latest =
             changes.filter(|(_, time)| *time >= recently).map(|(revision, _)| *revision).max();
@@ -139,12 +139,12 @@ impl Agenda {
     }
 
     /// Whether its route has changed twice since `time`.
-    pub fn has_changed_twice(&self, vehicle: VehicleIndex, time: Seconds) -> bool {
+    pub fn has_changed_twice(&self, vehicle: VehicleIndex, time: f64) -> bool {
         self.revised_before.get(&vehicle).is_some_and(|&before| before >= time)
     }
 
     /// The vehicles that an order was taken from, and when.
-    pub fn left_by(&self, order: OrderIndex) -> impl Iterator<Item = (VehicleIndex, Seconds)> {
+    pub fn left_by(&self, order: OrderIndex) -> impl Iterator<Item = (VehicleIndex, f64)> {
         let vehicles = self.left.get(&order).into_iter().flatten();
         vehicles.map(|(&vehicle, by)| (vehicle, self.moved_at.get(by).copied().unwrap_or(0.0)))
     }

@@ -10,7 +10,7 @@ use super::day::Day;
 use super::forecast::Forecast;
 use super::van::Van;
 use crate::model::{
-    Location, LocationIndex, Order, OrderIndex, Plan, Seconds, Vehicle, VehicleIndex,
+    Location, LocationIndex, Moment, Order, OrderIndex, Plan, Vehicle, VehicleIndex,
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -61,9 +61,9 @@ impl Day {
         index
     }
 
-    pub fn add_vehicle(&mut self, mut vehicle: Vehicle, now: Seconds) -> VehicleIndex {
+    pub fn add_vehicle(&mut self, mut vehicle: Vehicle, now: f64) -> VehicleIndex {
         let index = self.live.vehicles.len();
-        vehicle.ready_time = vehicle.ready_time.max(now);
+        vehicle.ready_time = vehicle.ready_time.max(Moment::new(now));
         let [slot, _] = [(); 2].map(|()| self.add_location(Location::default()));
         self.names.note_vehicle(&vehicle, index);
         self.state.vans.push(Van::new(&self.live, &vehicle, now));

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::day::Day;
 use super::{Cause, CommandResult, Output, Proposal, ProposalState, wording};
-use crate::model::{Refusal, Route, Schedule, VehicleIndex, carry_on};
+use crate::model::{Moment, Refusal, Route, Schedule, VehicleIndex, carry_on};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Approval {
@@ -87,7 +87,7 @@ impl Day {
         let draft = self.draft(&self.standing(), offer, &carry_on(&self.live), open.causes.clone());
         Some(Proposal {
             number: self.state.approval.count,
-            time: self.state.now,
+            time: Moment::new(self.state.now),
             state: ProposalState::Open,
             message: wording::gain(&draft),
             draft: Some(draft),
@@ -192,7 +192,7 @@ impl Day {
         self.state.approval.open = None;
         self.outputs.push(Output::Proposal(Box::new(Proposal {
             number: self.state.approval.count,
-            time: self.state.now,
+            time: Moment::new(self.state.now),
             state,
             message: message.to_owned(),
             draft: None,

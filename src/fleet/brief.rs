@@ -5,10 +5,10 @@ use super::{Activity, CauseKind};
 use crate::model::{OrderIndex, Plan, Seconds, Transfer, VehicleIndex};
 
 /// A driver gets two changes in this long. A third has to be for their own van's sake.
-const PATIENCE: Seconds = 3600.0;
+const PATIENCE: f64 = 3600.0;
 /// A guess at a stall is as often too short as too long. Planning for twice the guess, up to this
 /// much more, gives a stuck van only work that can wait, so that one revision does the job of three.
-const MAX_CAUTION: Seconds = 1800.0;
+const MAX_CAUTION: f64 = 1800.0;
 
 impl Day {
     pub fn brief(&self) -> Plan {
@@ -25,7 +25,7 @@ impl Day {
             // Where it would break a rule, caution would give up stops that can be kept.
             let caution = self.forecasts[vehicle].guess.min(MAX_CAUTION);
             if !self.breaks_rule(vehicle, -caution) {
-                entry.ready_time += caution;
+                entry.ready_time += Seconds::new(caution);
             }
         }
         plan
@@ -57,7 +57,7 @@ impl Day {
     fn barred_from(&self, order: OrderIndex) -> Vec<VehicleIndex> {
         let vans = &self.state.vans;
         let holders = || (0..vans.len()).filter(|&van| vans[van].route.stop_for(order).is_some());
-        let is_barred = |&(vehicle, since): &(VehicleIndex, Seconds)| {
+        let is_barred = |&(vehicle, since): &(VehicleIndex, f64)| {
             holders().next().is_some()
                 && !holders()
                     .any(|holder| holder == vehicle || self.has_setback(holder, order, since))
@@ -89,7 +89,7 @@ impl Day {
     }
 
     /// Whether it has come to a long stand, or gone silent, since it got the order.
-    fn has_setback(&self, vehicle: VehicleIndex, order: OrderIndex, since: Seconds) -> bool {
+    fn has_setback(&self, vehicle: VehicleIndex, order: OrderIndex, since: f64) -> bool {
         let (van, now) = (&self.state.vans[vehicle], self.state.now);
         match self.forecasts[vehicle].activity {
             Activity::Stalled => {

@@ -13,7 +13,7 @@ use crate::model::{
 };
 
 /// How long the road engine is left alone after a failure.
-const RETRY_INTERVAL: Seconds = 30.0;
+const RETRY_INTERVAL: f64 = 30.0;
 /// At a few milliseconds each, these take seconds. A larger plan takes several requests.
 const MAX_LEGS_PER_REQUEST: usize = 1000;
 /// The fastest road, a road engine's three alternatives, and two detours.
@@ -32,7 +32,7 @@ pub struct Chart {
     in_flight: Option<InFlight>,
     pub requests: u64,
     /// Set while the road engine is failing. Nothing waits for it then.
-    retry_at: Option<Seconds>,
+    retry_at: Option<f64>,
     /// Whether the vehicles' places have been looked up for the next search.
     pub is_prepared: bool,
     /// An answer that waits for the roads of its new legs.
@@ -252,7 +252,8 @@ fn add_road(network: &mut Network, (from, to): Pair, road: Road) -> Option<PathI
     let mut ids = (0..MAX_PATHS).map(|path| PathId { from, to, path });
     let is_known =
         ids.clone().filter_map(|id| network.roads.get(&id)).any(|known| known.is_like(&road));
-    let is_usable = road.line.len() >= 2 && road.seconds.is_finite() && road.seconds >= 0.0;
+    let is_usable =
+        road.line.len() >= 2 && road.seconds.is_finite() && road.seconds >= Seconds::ZERO;
     // Path 0 exists by the table, so it needs its line even if a driver has it by another number.
     let id = ids
         .find(|id| !network.roads.contains_key(id))

@@ -14,14 +14,14 @@ use crate::model::{Network, Plan, Policy, Refusal, UnixTime};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Closed {
     plan: String,
-    start_time: UnixTime,
+    start_time: f64,
 }
 
 impl Closed {
     pub fn empty_plan(&self) -> Arc<Plan> {
         Arc::new(Plan {
             id: self.plan.clone(),
-            start_time: self.start_time,
+            start_time: UnixTime::new(self.start_time),
             network: Network::default(),
             products: Vec::new(),
             orders: Vec::new(),
@@ -50,7 +50,8 @@ impl Day {
         }
         self.answer_commands(usize::MAX);
         let answers = std::mem::take(&mut self.outputs);
-        let closed = Closed { plan: self.given.id.clone(), start_time: self.given.start_time };
+        let closed =
+            Closed { plan: self.given.id.clone(), start_time: self.given.start_time.get() };
         let plan = closed.empty_plan();
         let state = DayState {
             closed: Some(closed),

@@ -23,12 +23,12 @@ use super::opening::Opening;
 use super::territory::Territory;
 use super::van::Van;
 use super::{Alert, AlertKind, Output, Settings};
-use crate::model::{LatLng, Location, OrderIndex, PathId, Plan, Road, Schedule, Seconds};
+use crate::model::{LatLng, Location, Moment, OrderIndex, PathId, Plan, Road, Schedule};
 
 /// The facts. All else in a [`Day`] is derived from these and the plan.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct DayState {
-    pub now: Seconds,
+    pub now: f64,
     pub revision: u64,
     /// One for each vehicle.
     pub vans: Vec<Van>,
@@ -66,7 +66,7 @@ pub struct DayState {
 }
 
 impl DayState {
-    pub fn new(plan: &Plan, now: Seconds, revision: u64) -> Self {
+    pub fn new(plan: &Plan, now: f64, revision: u64) -> Self {
         Self {
             now,
             revision,
@@ -195,6 +195,10 @@ impl Day {
     }
 
     pub fn alert(&mut self, kind: AlertKind, message: String) {
-        self.outputs.push(Output::Alert(Alert { time: self.state.now, message, kind }));
+        self.outputs.push(Output::Alert(Alert {
+            time: Moment::new(self.state.now),
+            message,
+            kind,
+        }));
     }
 }

@@ -5,7 +5,7 @@ use super::day::Day;
 use super::motion::Motion;
 use super::whereabouts::Whereabouts;
 use super::wording::{self, quoted};
-use crate::model::{OrderIndex, Quantity, Refusal, Seconds, UnixTime, VehicleIndex};
+use crate::model::{OrderIndex, Quantity, Refusal, UnixTime, VehicleIndex};
 
 /// A delivery that only GPS speaks for: whose it is, and for which order.
 type Inference = (VehicleIndex, OrderIndex);
@@ -17,7 +17,7 @@ impl Day {
         vehicle: VehicleIndex,
         order: OrderIndex,
         quantity: &Quantity,
-        start: Seconds,
+        start: f64,
     ) {
         let (van, account) = (&mut self.state.vans[vehicle], &mut self.state.accounts[order]);
         van.on_board = van.on_board.minus(quantity);
@@ -34,7 +34,7 @@ impl Day {
         vehicle: VehicleIndex,
         report: &Delivered,
         revision: Option<u64>,
-        time: Seconds,
+        time: f64,
     ) -> Result<Option<String>, Refusal> {
         let order = self.order_named(&report.order).ok_or_else(|| {
             let (order, plan) = (quoted(&report.order), quoted(&self.given.id));
@@ -54,8 +54,8 @@ impl Day {
             let undone = self.undo(inference);
             standing = if inference == (vehicle, order) { undone } else { standing };
         }
-        let start =
-            seen_start.map_or(time - self.live.orders[order].service_time, |(_, start)| start);
+        let start = seen_start
+            .map_or(time - self.live.orders[order].service_time.get(), |(_, start)| start);
         if !was_inferred {
             self.learn_leg(vehicle, order, start);
         }
@@ -64,7 +64,7 @@ impl Day {
             .unwrap_or_default()
             .minus(&quantity)
             .capped_by(&self.state.accounts[order].owed);
-        self.settle_shortfall(order, &shortfall, report.retry_after);
+        self.settle_shortfall(order, &shortfall, report.retry_after.map(UnixTime::get));
         self.leave_stop(vehicle, order, time, was_inferred);
 
         let as_planned =
@@ -81,12 +81,12 @@ impl Day {
         revision: Option<u64>,
     ) -> Option<Quantity> {
         let van = &self.state.vans[vehicle];
-        let mut former = van.former_stops.iter().filter(|(_, stop)| stop.order == order);
+        let mut former = van.former_stops.iter().filter(|(_, stop)| stop.order() == order);
         let seen =
             revision.and_then(|seen| former.clone().find(|(replaced_by, _)| seen < *replaced_by));
         let stop = (seen.map(|(_, stop)| stop))
             .or_else(|| van.told_route().stop_for(order))
-            .or_else(|| van.inferred.iter().rfind(|stop| stop.order == order))
+            .or_else(|| van.inferred.iter().rfind(|stop| stop.order() == order))
             .or_else(|| former.next_back().map(|(_, stop)| stop));
         stop.map(|stop| stop.quantity.clone())
     }
@@ -131,16 +131,16 @@ impl Day {
         let vans = self.state.vans.iter().enumerate();
         let mut guesses: Vec<_> = vans
             .flat_map(|(by, van)| van.inferred.iter().rev().map(move |stop| (by, stop)))
-            .filter(|(by, stop)| *by == vehicle || stop.order == order)
+            .filter(|(by, stop)| *by == vehicle || stop.order() == order)
             .collect();
-        guesses.sort_by_key(|(by, stop)| (*by, stop.order) != (vehicle, order));
+        guesses.sort_by_key(|(by, stop)| (*by, stop.order()) != (vehicle, order));
         let mut undone = Vec::new();
         for (by, stop) in guesses {
-            let (is_own, is_same) = (by == vehicle, stop.order == order);
+            let (is_own, is_same) = (by == vehicle, stop.order() == order);
             let lacking = quantity.minus(if is_own { &on_board } else { &owed });
             let is_replaced = is_own && is_same && undone.is_empty();
             if is_replaced || !lacking.capped_by(&stop.quantity).is_empty() {
-                undone.push((by, stop.order));
+                undone.push((by, stop.order()));
                 if is_own {
                     on_board.add(&stop.quantity);
                 }
@@ -168,11 +168,12 @@ impl Day {
     /// Puts the goods of a guessed delivery back, and gives them.
     fn undo(&mut self, (vehicle, order): Inference) -> Option<Quantity> {
         let (van, account) = (&mut self.state.vans[vehicle], &mut self.state.accounts[order]);
-        let stop = van.inferred.remove(van.inferred.iter().rposition(|stop| stop.order == order)?);
+        let stop =
+            van.inferred.remove(van.inferred.iter().rposition(|stop| stop.order() == order)?);
         van.on_board.add(&stop.quantity);
         account.owed.add(&stop.quantity);
         account.visits = account.visits.saturating_sub(1);
-        van.visit.take_if(|visit| visit.stop.order == order);
+        van.visit.take_if(|visit| visit.stop.order() == order);
         self.forecasts[vehicle].outdate(None);
         self.restate(order);
         Some(stop.quantity)
@@ -182,14 +183,14 @@ impl Day {
         &mut self,
         order: OrderIndex,
         shortfall: &Quantity,
-        retry_after: Option<UnixTime>,
+        retry_after: Option<f64>,
     ) {
         if shortfall.is_empty() {
             return;
         }
         let account = &mut self.state.accounts[order];
-        let retry = retry_after.map(|time| time - self.given.start_time);
-        match retry.filter(|&retry| retry <= self.given.orders[order].deadline()) {
+        let retry = retry_after.map(|time| time - self.given.start_time.get());
+        match retry.filter(|&retry| retry <= self.given.orders[order].deadline().get()) {
             Some(retry) => account.retry_after = Some(retry),
             None => {
                 account.withheld.add(shortfall);
@@ -205,11 +206,11 @@ impl Day {
         &mut self,
         vehicle: VehicleIndex,
         order: OrderIndex,
-        time: Seconds,
+        time: f64,
         was_inferred: bool,
     ) {
         let van = &mut self.state.vans[vehicle];
-        van.former_stops.retain(|(_, stop)| stop.order != order);
+        van.former_stops.retain(|(_, stop)| stop.order() != order);
         van.left_early.take_if(|early| *early == order);
         if time >= van.state_reported_at {
             van.held_until = van.held_until.min(time);

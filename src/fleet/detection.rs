@@ -6,11 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use super::day::Day;
 use super::{Activity, AlertKind, WindowRisk, wording};
-use crate::model::{OrderIndex, Seconds, VehicleIndex};
+use crate::model::{Moment, OrderIndex, Seconds, VehicleIndex};
 
 /// A prediction has to cross a window's end by this much either way, or noise would raise and
 /// clear an alert with every fix.
-const HYSTERESIS: Seconds = 30.0;
+const HYSTERESIS: f64 = 30.0;
 
 /// What the dispatcher has been told.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -62,8 +62,8 @@ impl Day {
 
     fn detect_risks(&mut self, vehicle: VehicleIndex) {
         let late: Vec<WindowRisk> = (self.forecasts[vehicle].schedule.visits())
-            .map(|(stop, start)| self.risk(stop.order, vehicle, start))
-            .filter(|risk| risk.predicted_start > risk.window_end + HYSTERESIS)
+            .map(|(stop, start)| self.risk(stop.order(), vehicle, start.get()))
+            .filter(|risk| risk.predicted_start > risk.window_end + Seconds::new(HYSTERESIS))
             .collect();
         for risk in late {
             if self.state.watch.at_risk.insert(risk.order) {
@@ -73,18 +73,18 @@ impl Day {
     }
 
     /// Clears the orders whose every part is predicted at least `margin` inside its window.
-    pub fn detect_safety(&mut self, margin: Seconds) {
+    pub fn detect_safety(&mut self, margin: f64) {
         let watch = &self.state.watch;
         if watch.at_risk.is_empty() {
             return;
         }
-        let mut latest: BTreeMap<OrderIndex, (VehicleIndex, Seconds)> = BTreeMap::new();
+        let mut latest: BTreeMap<OrderIndex, (VehicleIndex, f64)> = BTreeMap::new();
         for (vehicle, forecast) in self.forecasts.iter().enumerate() {
             for (stop, start) in
-                forecast.schedule.visits().filter(|(stop, _)| watch.at_risk.contains(&stop.order))
+                forecast.schedule.visits().filter(|(stop, _)| watch.at_risk.contains(&stop.order()))
             {
-                let entry = latest.entry(stop.order).or_insert((vehicle, start));
-                *entry = if start > entry.1 { (vehicle, start) } else { *entry };
+                let entry = latest.entry(stop.order()).or_insert((vehicle, start.get()));
+                *entry = if start > Moment::new(entry.1) { (vehicle, start.get()) } else { *entry };
             }
         }
         for order in watch.at_risk.clone() {
@@ -96,7 +96,8 @@ impl Day {
             let safe = (planned.or(served))
                 .map(|(vehicle, start)| self.risk(order, vehicle, start))
                 .filter(|risk| {
-                    risk.predicted_start <= risk.window_end - if is_done { 0.0 } else { margin }
+                    risk.predicted_start
+                        <= risk.window_end - Seconds::new(if is_done { 0.0 } else { margin })
                 });
             if is_done || safe.is_some() {
                 self.state.watch.at_risk.remove(&order);
@@ -107,17 +108,12 @@ impl Day {
         }
     }
 
-    fn risk(
-        &self,
-        order: OrderIndex,
-        vehicle: VehicleIndex,
-        predicted_start: Seconds,
-    ) -> WindowRisk {
+    fn risk(&self, order: OrderIndex, vehicle: VehicleIndex, predicted_start: f64) -> WindowRisk {
         WindowRisk {
             order,
             vehicle,
             window_end: self.live.orders[order].last_window().end,
-            predicted_start,
+            predicted_start: Moment::new(predicted_start),
         }
     }
 }

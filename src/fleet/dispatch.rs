@@ -7,9 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::day::Day;
 use super::wording::{goods, name, quoted};
 use super::{Action, Applied, Cause, CauseKind, Command, CommandResult, Output, Receipt};
-use crate::model::{
-    Location, Order, OrderIndex, ProductIndex, Quantity, Refusal, Seconds, VehicleIndex,
-};
+use crate::model::{Location, Order, OrderIndex, ProductIndex, Quantity, Refusal, VehicleIndex};
 
 /// The ids that are remembered: more than a dispatcher, or a shop's order feed, sends in a day.
 const MAX_COMMAND_IDS: usize = 10_000;
@@ -69,7 +67,7 @@ impl Day {
                 self.approve(number, id.clone(), cause(news))?;
             }
             change => {
-                let news = self.carry_out(change, time - self.given.start_time)?;
+                let news = self.carry_out(change, (time - self.given.start_time).get())?;
                 self.put_on_agenda(cause(news));
                 self.answer_after_search(id.clone());
             }
@@ -110,7 +108,7 @@ impl Day {
         self.outputs.push(Output::Result(CommandResult { command, outcome, proposal }));
     }
 
-    fn carry_out(&mut self, action: Action, time: Seconds) -> Result<News, Refusal> {
+    fn carry_out(&mut self, action: Action, time: f64) -> Result<News, Refusal> {
         let van = |day: &Self, vehicle: VehicleIndex| name(&day.live.vehicles[vehicle].id);
         Ok(match action {
             Action::PutOrder { order, location } => {
@@ -241,7 +239,7 @@ impl Day {
             ("does not carry what it is owed, or is out of service", "choose another vehicle")
         } else if !entry.takes_new_orders && entry.route.stop_for(order).is_none() {
             ("is frozen or silent, and takes no new stops", "unfreeze it, or choose another")
-        } else if others.any(|other| other.locked().iter().any(|stop| stop.order == order)) {
+        } else if others.any(|other| other.locked().iter().any(|stop| stop.order() == order)) {
             ("would take a stop that is locked on another van", "wait, or unfreeze that van")
         } else {
             return Ok(());

@@ -7,7 +7,7 @@ use super::fix_filter::Sighting;
 use super::motion::Motion;
 use super::van::Visit;
 use super::whereabouts::Whereabouts;
-use crate::model::{LatLng, OrderIndex, Seconds, Stop, VehicleIndex};
+use crate::model::{LatLng, Moment, OrderIndex, Stop, VehicleIndex};
 
 /// A van parks within this distance of the door, with the scatter of its fixes.
 const ARRIVAL_M: f64 = 80.0;
@@ -16,25 +16,25 @@ const DEPARTURE_M: f64 = 160.0;
 /// Whatever nears the door faster than this is still driving.
 const WALKING_MPS: f64 = 2.0;
 /// At the next stop: longer than it takes to crawl through the circle at 15 km/h.
-const MIN_DWELL: Seconds = 45.0;
+const MIN_DWELL: f64 = 45.0;
 /// At any other stop: longer than a red light in front of it.
-const MIN_DWELL_OUT_OF_TURN: Seconds = 180.0;
+const MIN_DWELL_OUT_OF_TURN: f64 = 180.0;
 /// An older fix does not show that the van is still at a door.
-const FRESH_FIX: Seconds = 180.0;
+const FRESH_FIX: f64 = 180.0;
 
 /// A stay near a stop that does not yet count as a visit.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Dwell {
     order: OrderIndex,
-    since: Seconds,
-    last_seen: Seconds,
+    since: f64,
+    last_seen: f64,
     /// The least distance from the door so far.
     nearest_m: f64,
 }
 
 impl Dwell {
     /// Takes in a fix. The stay begins only once the van has stopped driving up to the door.
-    fn extended(self, time: Seconds, metres: f64) -> Self {
+    fn extended(self, time: f64, metres: f64) -> Self {
         let gained = self.nearest_m - metres;
         let is_driving_up = gained > WALKING_MPS * (time - self.last_seen);
         let since = if is_driving_up { time } else { self.since };
@@ -46,7 +46,7 @@ impl Day {
     /// Begins and ends visits. True while the fix shows the vehicle serving a stop.
     pub fn follow_visit(&mut self, vehicle: VehicleIndex, seen: Sighting) -> bool {
         if let Some(visit) = self.state.vans[vehicle].visit.clone() {
-            let stays = self.metres_from(visit.stop.order, seen) <= DEPARTURE_M;
+            let stays = self.metres_from(visit.stop.order(), seen) <= DEPARTURE_M;
             if stays && seen.time < visit.end {
                 return true;
             }
@@ -63,8 +63,8 @@ impl Day {
         let seen = van.motion.last_seen().filter(|seen| self.state.now - seen.time <= FRESH_FIX)?;
         van.inferred.last().filter(|stop| {
             van.visit.is_none()
-                && van.route.stop_for(stop.order).is_none()
-                && self.is_at_door(stop.order, seen)
+                && van.route.stop_for(stop.order()).is_none()
+                && self.is_at_door(stop.order(), seen)
         })
     }
 
@@ -78,14 +78,14 @@ impl Day {
 
     fn end_visit(&mut self, vehicle: VehicleIndex, visit: &Visit, seen: Sighting, stays: bool) {
         let end = visit.end.min(seen.time);
-        if let Some(position) = self.position_of(visit.stop.order).filter(|_| !stays) {
+        if let Some(position) = self.position_of(visit.stop.order()).filter(|_| !stays) {
             // Neighbours are served from one parking place, often faster than planned.
             let parked = Sighting { time: end, position };
             while let Some(next) =
-                self.state.vans[vehicle].route.stops.first().map(|stop| stop.order)
+                self.state.vans[vehicle].route.stops.first().map(|stop| stop.order())
                 && self.metres_from(next, parked) <= ARRIVAL_M
                 && self.metres_from(next, seen) > DEPARTURE_M
-                && self.live.orders[next].service_start(end) <= end
+                && self.live.orders[next].service_start(Moment::new(end)) <= Moment::new(end)
             {
                 self.begin_visit(vehicle, next, end);
             }
@@ -105,7 +105,7 @@ impl Day {
             self.leave_unvisited(vehicle, over, seen);
         }
         let van = &self.state.vans[vehicle];
-        let mut orders = van.route.stops.iter().map(|stop| stop.order);
+        let mut orders = van.route.stops.iter().map(|stop| stop.order());
         let is_near = |door: LatLng| door.is_within(ARRIVAL_M, seen.position);
         if let Some(order) = orders.find(|&order| self.position_of(order).is_some_and(is_near)) {
             // A van that has just served a neighbour has been here all along.
@@ -124,10 +124,10 @@ impl Day {
                 Some(dwell) => dwell.extended(seen.time, nearest_m),
                 None => Dwell { order, since: arrived, last_seen: seen.time, nearest_m },
             };
-            let start = self.live.orders[order].service_start(stay.since);
+            let start = self.live.orders[order].service_start(Moment::new(stay.since));
             dwell = Some(stay);
-            if self.is_long_enough(vehicle, stay) && start <= seen.time {
-                return self.arrive(vehicle, order, start);
+            if self.is_long_enough(vehicle, stay) && start <= Moment::new(seen.time) {
+                return self.arrive(vehicle, order, start.get());
             }
         }
         self.state.vans[vehicle].dwell = dwell;
@@ -136,7 +136,7 @@ impl Day {
     /// Whether the van has left behind every stop that its route has before this one.
     fn is_in_turn(&self, vehicle: VehicleIndex, order: OrderIndex) -> bool {
         let van = &self.state.vans[vehicle];
-        let orders = van.route.stops.iter().map(|stop| stop.order);
+        let orders = van.route.stops.iter().map(|stop| stop.order());
         let mut earlier = orders.take_while(|&other| other != order);
         van.left_early == Some(order)
             || earlier.all(|other| van.left_early == Some(other) || van.passed.contains(&other))
@@ -165,17 +165,17 @@ impl Day {
             return self.note_passed(vehicle, dwell.order);
         }
         let order = &self.live.orders[dwell.order];
-        let start = order.service_start(dwell.since);
-        if start + order.service_time <= seen.time {
+        let start = order.service_start(Moment::new(dwell.since));
+        if start + order.service_time <= Moment::new(seen.time) {
             // Trackers sleep while parked: it waited and served in the gap.
-            self.arrive(vehicle, dwell.order, start);
+            self.arrive(vehicle, dwell.order, start.get());
             self.state.vans[vehicle].visit = None;
-        } else if self.state.vans[vehicle].route.stops[0].order == dwell.order {
+        } else if self.state.vans[vehicle].route.stops[0].order() == dwell.order {
             self.state.vans[vehicle].left_early = Some(dwell.order);
         }
     }
 
-    fn arrive(&mut self, vehicle: VehicleIndex, order: OrderIndex, start: Seconds) {
+    fn arrive(&mut self, vehicle: VehicleIndex, order: OrderIndex, start: f64) {
         // It went on with its route and did not come back, so it delivered before the window.
         if let Some(early) =
             self.state.vans[vehicle].left_early.take().filter(|&early| early != order)
@@ -185,10 +185,10 @@ impl Day {
         self.begin_visit(vehicle, order, start);
     }
 
-    fn begin_visit(&mut self, vehicle: VehicleIndex, order: OrderIndex, start: Seconds) {
+    fn begin_visit(&mut self, vehicle: VehicleIndex, order: OrderIndex, start: f64) {
         let Some(stop) = self.state.vans[vehicle].strike(order) else { return };
         let (location, end) =
-            (self.live.orders[order].location, start + self.live.orders[order].service_time);
+            (self.live.orders[order].location, start + self.live.orders[order].service_time.get());
         self.learn_leg(vehicle, order, start);
         self.book(vehicle, order, &stop.quantity, start);
         let van = &mut self.state.vans[vehicle];

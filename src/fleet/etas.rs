@@ -4,14 +4,14 @@ use serde::{Deserialize, Serialize};
 
 use super::day::Day;
 use super::{Eta, EtaPart, EtaState, Output};
-use crate::model::{OrderIndex, Quantity, Seconds};
+use crate::model::{Moment, OrderIndex, Quantity};
 
 /// Every output costs a commit, so times that merely drift are looked at this seldom.
-const INTERVAL: Seconds = 30.0;
+const INTERVAL: f64 = 30.0;
 /// A shift matters in proportion to the wait: two minutes at the door, but not two hours ahead.
 const SHARE_OF_WAIT: f64 = 0.15;
 /// Nobody should come home to find that the van has been and gone, however far ahead it was.
-const ALWAYS_MATTERS: Seconds = 900.0;
+const ALWAYS_MATTERS: f64 = 900.0;
 
 /// What customers have been told.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -19,22 +19,22 @@ pub struct Promises {
     /// By order. None: nothing yet.
     told: Vec<Option<Promise>>,
     /// The time, and the revision that stood, when they were last looked at.
-    checked: Option<(Seconds, u64)>,
+    checked: Option<(f64, u64)>,
 }
 
 /// The state, each part's units and time, and the units that nobody is to bring. It has no field
 /// names, since every commit holds one for each order.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct Promise(EtaState, Vec<(u64, Seconds)>, u64);
+struct Promise(EtaState, Vec<(u64, f64)>, u64);
 
 impl Promise {
     fn of(eta: &Eta) -> Self {
-        let parts = eta.parts.iter().map(|part| (part.quantity.total(), part.start));
+        let parts = eta.parts.iter().map(|part| (part.quantity.total(), part.start.get()));
         Self(eta.state, parts.collect(), eta.unserved.total())
     }
 
-    fn still_holds(&self, new: &Self, now: Seconds, least: Seconds) -> bool {
-        let is_close = |(old, new): (&(u64, Seconds), &(u64, Seconds))| {
+    fn still_holds(&self, new: &Self, now: f64, least: f64) -> bool {
+        let is_close = |(old, new): (&(u64, f64), &(u64, f64))| {
             let wait = old.1.min(new.1) - now;
             old.0 == new.0
                 && (old.1 - new.1).abs() < (SHARE_OF_WAIT * wait).min(ALWAYS_MATTERS).max(least)
@@ -71,7 +71,7 @@ impl Day {
         promises.told.resize(etas.len(), None);
         for (eta, told) in etas.into_iter().zip(&mut promises.told) {
             let promise = Promise::of(&eta);
-            if !told.as_ref().is_some_and(|told| told.still_holds(&promise, now, least)) {
+            if !told.as_ref().is_some_and(|told| told.still_holds(&promise, now, least.get())) {
                 *told = Some(promise);
                 self.outputs.push(Output::Eta(eta));
             }
@@ -104,8 +104,8 @@ impl Day {
             })
             .collect();
         for (stop, start) in self.forecasts.iter().flat_map(|it| it.schedule.visits()) {
-            let (eta, quantity) = (&mut etas[stop.order], stop.quantity.clone());
-            let lateness = self.live.orders[stop.order].lateness(start);
+            let (eta, quantity) = (&mut etas[stop.order()], stop.quantity.clone());
+            let lateness = self.live.orders[stop.order()].lateness(start);
             eta.unserved = eta.unserved.minus(&quantity);
             let place = eta.parts.partition_point(|part| part.start <= start);
             eta.parts.insert(place, EtaPart { quantity, start, lateness });
@@ -115,6 +115,12 @@ impl Day {
 
     fn bare_eta(&self, order: &str, state: EtaState) -> Eta {
         let (order, time) = (order.to_owned(), self.state.now);
-        Eta { order, time, state, parts: Vec::new(), unserved: Quantity::default() }
+        Eta {
+            order,
+            time: Moment::new(time),
+            state,
+            parts: Vec::new(),
+            unserved: Quantity::default(),
+        }
     }
 }

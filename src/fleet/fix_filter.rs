@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::DropReason;
-use crate::model::{LatLng, Seconds};
+use crate::model::LatLng;
 
 /// 200 km/h: above any van, and far below a jump to a wrong cell tower.
 const MAX_SPEED_MPS: f64 = 55.0;
@@ -16,7 +16,7 @@ const CONVINCING_RUN: u8 = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Sighting {
-    pub time: Seconds,
+    pub time: f64,
     pub position: LatLng,
 }
 
@@ -33,13 +33,13 @@ pub struct FixFilter {
     last: Option<Sighting>,
     has_fix: bool,
     /// Nothing older than this is news.
-    known_until: Seconds,
+    known_until: f64,
     /// The latest of a run of fixes that were too far, and the run's length.
     doubted: Option<(Sighting, u8)>,
 }
 
 impl FixFilter {
-    pub fn starting(position: Option<LatLng>, time: Seconds) -> Self {
+    pub fn starting(position: Option<LatLng>, time: f64) -> Self {
         let last = position.map(|position| Sighting { time, position });
         Self { last, has_fix: false, known_until: time, doubted: None }
     }
@@ -49,7 +49,7 @@ impl FixFilter {
     }
 
     /// A report has placed the vehicle at this time, so earlier fixes would move it back.
-    pub fn supersede(&mut self, time: Seconds) {
+    pub fn supersede(&mut self, time: f64) {
         self.known_until = self.known_until.max(time);
     }
 

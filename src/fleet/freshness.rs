@@ -4,14 +4,14 @@
 
 use super::day::Day;
 use super::{AlertKind, Cause, CauseKind, wording};
-use crate::model::Quantity;
+use crate::model::{Moment, Quantity};
 
 impl Day {
     pub fn detect_expiry(&mut self) {
         let now = self.state.now;
         for vehicle in 0..self.state.vans.len() {
             let (entry, van) = (&self.given.vehicles[vehicle], &mut self.state.vans[vehicle]);
-            let passed = entry.use_by.iter().filter(|&(_, &time)| time < now);
+            let passed = entry.use_by.iter().filter(|&(_, &time)| time < Moment::new(now));
             let quantity: Quantity = passed
                 .filter(|&(&product, _)| van.expired.insert(product))
                 .map(|(&product, _)| (product, van.on_board.get(product)))

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Incident, Place, wording};
-use crate::model::{Refusal, Seconds, Shape, UnixTime};
+use crate::model::{Refusal, Seconds, Shape};
 
 /// Incidents in force at once. A large city's feed has about a thousand, roadworks included.
 const MAX_OPEN: usize = 10_000;
@@ -13,7 +13,7 @@ const MAX_OPEN: usize = 10_000;
 const MAX_POINTS: usize = 1_000_000;
 /// How long an ended incident's time is kept, so that its older news cannot bring it back.
 /// Longer than any broker keeps retrying.
-const MEMORY: Seconds = 48.0 * 3600.0;
+const MEMORY: f64 = 48.0 * 3600.0;
 /// Ended incidents that are remembered at once; past it, the oldest are forgotten.
 const MAX_ENDED: usize = 20_000;
 
@@ -21,7 +21,7 @@ const MAX_ENDED: usize = 20_000;
 pub struct Incidents {
     open: BTreeMap<String, Incident>,
     /// The time of the last news of each incident that is over.
-    ended: BTreeMap<String, UnixTime>,
+    ended: BTreeMap<String, f64>,
     /// Nothing needs looking at before this; it spares each fix a walk through them all.
     #[serde(skip)]
     swept: Unsaved,
@@ -30,7 +30,7 @@ pub struct Incidents {
 /// Derived, so it does not count in comparisons.
 #[derive(Clone, Debug, Default)]
 struct Unsaved {
-    next_sweep: Option<UnixTime>,
+    next_sweep: Option<f64>,
 }
 
 impl PartialEq for Unsaved {
@@ -48,9 +48,12 @@ impl Incident {
     }
 
     /// When it stops counting, unless there is more news of it.
-    pub(super) fn expiry(&self, lifetime: Seconds) -> UnixTime {
-        self.obstruction.as_ref().map_or(self.time, |obstruction| {
-            obstruction.end.unwrap_or(self.time.max(obstruction.start) + lifetime)
+    pub(super) fn expiry(&self, lifetime: f64) -> f64 {
+        self.obstruction.as_ref().map_or(self.time.get(), |obstruction| {
+            obstruction
+                .end
+                .unwrap_or(self.time.max(obstruction.start) + Seconds::new(lifetime))
+                .get()
         })
     }
 }
@@ -72,7 +75,7 @@ impl Incidents {
     pub fn record(&mut self, incident: Incident) -> Result<bool, Refusal> {
         let standing = self.open.get(&incident.id);
         if standing.is_some_and(|standing| standing.time > incident.time || *standing == incident)
-            || self.ended.get(&incident.id).is_some_and(|&ended| ended >= incident.time)
+            || self.ended.get(&incident.id).is_some_and(|&ended| ended >= incident.time.get())
         {
             return Ok(false);
         }
@@ -87,7 +90,7 @@ impl Incidents {
         }
         if incident.obstruction.is_none() {
             self.open.remove(&incident.id);
-            self.remember(incident.id, incident.time);
+            self.remember(incident.id, incident.time.get());
         } else if standing.is_some() || self.open.len() < MAX_OPEN {
             self.ended.remove(&incident.id);
             self.open.insert(incident.id.clone(), incident);
@@ -103,14 +106,14 @@ impl Incidents {
     }
 
     /// Ends the incidents whose time is up, and gives them.
-    pub fn expire(&mut self, now: UnixTime, lifetime: Seconds) -> Vec<Incident> {
+    pub fn expire(&mut self, now: f64, lifetime: f64) -> Vec<Incident> {
         if self.swept.next_sweep.is_some_and(|next| now < next) {
             return Vec::new();
         }
         let over = self.open.extract_if(.., |_, incident| incident.expiry(lifetime) <= now);
         let over: Vec<Incident> = over.map(|(_, incident)| incident).collect();
         for incident in &over {
-            self.remember(incident.id.clone(), incident.time);
+            self.remember(incident.id.clone(), incident.time.get());
         }
         self.ended.retain(|_, time| now - *time < MEMORY);
         let expiries = self.iter().map(|incident| incident.expiry(lifetime));
@@ -118,7 +121,7 @@ impl Incidents {
         over
     }
 
-    fn remember(&mut self, id: String, time: UnixTime) {
+    fn remember(&mut self, id: String, time: f64) {
         self.ended.insert(id, time);
         if self.ended.len() > MAX_ENDED {
             let oldest =

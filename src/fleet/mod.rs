@@ -86,7 +86,7 @@ use incidents::Incidents;
 pub struct Fleet {
     settings: Settings,
     /// None until the first plan, or under the wall clock the first input.
-    now: Option<UnixTime>,
+    now: Option<f64>,
     incidents: Incidents,
     day: Option<Day>,
 }
@@ -94,7 +94,7 @@ pub struct Fleet {
 /// All that a fleet has to remember, but for its plan.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct State {
-    now: Option<UnixTime>,
+    now: Option<f64>,
     incidents: Incidents,
     day: Option<DayState>,
 }
@@ -146,7 +146,7 @@ impl Fleet {
         self.tick(receipt.time);
         let time = input.time();
         if let Some(time) = time {
-            self.settings.clock.admit(time, self.now, receipt)?;
+            self.settings.clock.admit(time, self.now.map(UnixTime::new), receipt)?;
         }
         let applied = match input {
             Input::Plan(plan) => self.replace_plan(plan, receipt),
@@ -166,13 +166,14 @@ impl Fleet {
         if let (Clock::Event, Applied::Accepted, Some(time), Some(_)) =
             (self.settings.clock, applied, time, &self.day)
         {
-            self.advance(time);
+            self.advance(time.get());
         }
         Ok(applied)
     }
 
     /// Moves the wall clock on. Under the event clock it does nothing.
     pub fn tick(&mut self, now: UnixTime) {
+        let now = now.get();
         if self.settings.clock == Clock::Wall {
             self.advance(now);
         }
@@ -264,11 +265,11 @@ impl Fleet {
             return Applied::Repeated;
         }
         let now = match self.settings.clock {
-            Clock::Wall => self.now.unwrap_or(receipt.time),
-            Clock::Event => plan.start_time,
+            Clock::Wall => self.now.unwrap_or(receipt.time.get()),
+            Clock::Event => plan.start_time.get(),
         };
         self.now = Some(now);
-        let state = DayState::new(&plan, now - plan.start_time, self.revision());
+        let state = DayState::new(&plan, now - plan.start_time.get(), self.revision());
         let mut day = Day::resume(self.settings, plan, state, &self.incidents);
         day.begin(self.day.take(), receipt);
         self.day = Some(day);
@@ -282,7 +283,7 @@ impl Fleet {
         }
         if self.settings.clock == Clock::Event && self.day.is_some() {
             // What lies ahead of a vehicle is judged at the incident's own time.
-            self.advance(time);
+            self.advance(time.get());
         }
         if let Some(day) = &mut self.day {
             day.weigh_incident(&self.incidents, &id, Some(receipt));
@@ -290,14 +291,14 @@ impl Fleet {
         Ok(Applied::Accepted)
     }
 
-    fn advance(&mut self, to: UnixTime) {
+    fn advance(&mut self, to: f64) {
         if self.now.is_some_and(|now| now >= to) {
             return;
         }
         self.now = Some(to);
-        let lapsed = self.incidents.expire(to, self.settings.incident_lifetime);
+        let lapsed = self.incidents.expire(to, self.settings.incident_lifetime.get());
         if let Some(day) = &mut self.day {
-            day.state.now = to - day.given.start_time;
+            day.state.now = to - day.given.start_time.get();
             for incident in lapsed {
                 day.lapse(&incident);
             }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::fix_filter::Sighting;
-use crate::model::{LatLng, Seconds};
+use crate::model::LatLng;
 
 /// Fixes of a parked van scatter within this distance.
 const STANDING_RADIUS_M: f64 = 50.0;
@@ -11,50 +11,50 @@ const STANDING_RADIUS_M: f64 = 50.0;
 /// counts as free, since queues inch forward.
 const CLEAR_M: f64 = 200.0;
 /// The longest cycle of a traffic light. Standing for less says nothing.
-const RED_LIGHT: Seconds = 120.0;
+const RED_LIGHT: f64 = 120.0;
 /// The longer a van has stood, the longer it will: after ten minutes, for another ten.
 const WAIT_PER_SECOND_STOOD: f64 = 1.25;
 /// Most stands of a few minutes end soon, so the wait counts in full only after this long.
-const SURE_STALL: Seconds = 600.0;
+const SURE_STALL: f64 = 600.0;
 /// Most blocked streets are cleared within the hour, so a long stand is nearer its end too.
-const MAX_EXPECTED_WAIT: Seconds = 1800.0;
+const MAX_EXPECTED_WAIT: f64 = 1800.0;
 /// Stop-and-go traffic slows the pace. One long stand does not, once it is over.
-const MAX_STAND_IN_PACE: Seconds = 60.0;
+const MAX_STAND_IN_PACE: f64 = 60.0;
 /// Across a longer gap between fixes, nobody knows what the van did.
-const MAX_STEP: Seconds = 300.0;
+const MAX_STEP: f64 = 300.0;
 /// The pace forgets with this time constant.
-const PACE_MEMORY: Seconds = 600.0;
+const PACE_MEMORY: f64 = 600.0;
 /// A slow pace counts in full once it has cost this much more than a red light. On real traces,
 /// a slow minute or two says nothing of the rest of a leg.
-const SURE_LOSS: Seconds = 240.0;
+const SURE_LOSS: f64 = 240.0;
 /// A brisk pace counts in full once it has been kept up for this long.
-const SURE_BRISK: Seconds = 240.0;
+const SURE_BRISK: f64 = 240.0;
 const PACE_RANGE: (f64, f64) = (0.15, 1.5);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Motion {
     /// Where and when it last came to a new spot.
     spot: Option<Sighting>,
-    seen_at_spot: Seconds,
+    seen_at_spot: f64,
     strayed: bool,
     /// Where it stalled, and since when it should have been moving.
     stall: Option<Sighting>,
     /// Decaying sums: the planned seconds of road covered, and the seconds that this took.
-    covered: Seconds,
-    spent: Seconds,
+    covered: f64,
+    spent: f64,
     /// What slow driving has cost on this leg. It does not decay.
     #[serde(default)]
-    lost: Seconds,
+    lost: f64,
 }
 
 /// A move from one spot to another.
 pub struct Step {
     pub from: LatLng,
-    pub seconds: Seconds,
+    pub seconds: f64,
 }
 
 impl Motion {
-    pub fn resting(position: Option<LatLng>, time: Seconds) -> Self {
+    pub fn resting(position: Option<LatLng>, time: f64) -> Self {
         let spot = position.map(|position| Sighting { time, position });
         Self {
             spot,
@@ -90,7 +90,7 @@ impl Motion {
     }
 
     /// Notes a stall if the vehicle has stood too long since it was `due` to move. True if it is new.
-    pub fn notice_stall(&mut self, due: Seconds) -> bool {
+    pub fn notice_stall(&mut self, due: f64) -> bool {
         let Some(spot) = self.spot.filter(|_| self.stall.is_none()) else { return false };
         let since = spot.time.max(due);
         if self.seen_at_spot - since > RED_LIGHT {
@@ -100,7 +100,7 @@ impl Motion {
     }
 
     /// When it came to the spot where it is, and when it was last seen there.
-    pub fn standing(&self) -> Option<(Seconds, Seconds)> {
+    pub fn standing(&self) -> Option<(f64, f64)> {
         Some((self.spot?.time, self.seen_at_spot))
     }
 
@@ -115,7 +115,7 @@ impl Motion {
     }
 
     /// For how long it had been stalled when it was last seen.
-    pub fn stood(&self) -> Seconds {
+    pub fn stood(&self) -> f64 {
         self.stall.map_or(0.0, |stall| self.seen_at_spot - stall.time)
     }
 
@@ -124,14 +124,14 @@ impl Motion {
     }
 
     /// How much longer it will probably stand.
-    pub fn expected_wait(&self) -> Seconds {
+    pub fn expected_wait(&self) -> f64 {
         let excess = (self.stood() - RED_LIGHT).max(0.0);
         let certainty = (excess / (SURE_STALL - RED_LIGHT)).min(1.0);
         (excess * WAIT_PER_SECOND_STOOD * certainty).min(MAX_EXPECTED_WAIT)
     }
 
     /// Counts a step that covered this many planned seconds of road.
-    pub fn add_to_pace(&mut self, covered: Seconds, spent: Seconds) {
+    pub fn add_to_pace(&mut self, covered: f64, spent: f64) {
         let kept = (-spent / PACE_MEMORY).exp();
         // A fix that ends a run of doubted ones would otherwise count as a sprint.
         self.covered = kept * self.covered + covered.min(2.0 * PACE_RANGE.1 * spent);

@@ -4,12 +4,12 @@ use super::day::Day;
 use super::incidents::Incidents;
 use super::wording::{self, quoted};
 use super::{AlertKind, Cause, CauseKind, Incident, Obstruction, Place, Receipt};
-use crate::model::{PathId, Refusal, Schedule, Seconds, Slowdown, VehicleIndex, Zone};
+use crate::model::{Moment, PathId, Refusal, Schedule, Seconds, Slowdown, VehicleIndex, Zone};
 
 /// A smaller change to a van's times is no news.
-const NOTICEABLE: Seconds = 60.0;
+const NOTICEABLE: f64 = 60.0;
 /// From this loss on, a way round is worth looking for even where no window is at risk.
-const COSTLY: Seconds = 300.0;
+const COSTLY: f64 = 300.0;
 
 /// An incident as the live network has it.
 pub enum Obstacle {
@@ -43,7 +43,9 @@ impl Day {
 
     pub fn is_concerned_by(&self, obstruction: &Obstruction) -> bool {
         match &obstruction.place {
-            Place::Map(shape) => self.is_near(&Zone::new(shape, obstruction.effect, 0.0, 0.0)),
+            Place::Map(shape) => {
+                self.is_near(&Zone::new(shape, obstruction.effect, Moment::START, Moment::START))
+            }
             leg => self.leg_of(leg).is_some(),
         }
     }
@@ -57,14 +59,22 @@ impl Day {
 
     fn obstacle(&self, incident: &Incident) -> Option<Obstacle> {
         let Obstruction { place, effect, start, .. } = incident.obstruction.as_ref()?;
-        let start = start - self.given.start_time;
-        let end = incident.expiry(self.settings.incident_lifetime) - self.given.start_time;
+        let start = start.get() - self.given.start_time.get();
+        let end =
+            incident.expiry(self.settings.incident_lifetime.get()) - self.given.start_time.get();
         if let Place::Map(shape) = place {
-            let zone = Zone::new(shape, *effect, start, end);
+            let zone = Zone::new(shape, *effect, Moment::new(start), Moment::new(end));
             return self.is_near(&zone).then_some(Obstacle::Zone(zone));
         }
         let (leg, seconds) = self.leg_of(place)?;
-        Some(Obstacle::Leg(leg, Slowdown::throughout(start, end, effect.hindrance(seconds, 1.0))))
+        Some(Obstacle::Leg(
+            leg,
+            Slowdown::throughout(
+                Moment::new(start),
+                Moment::new(end),
+                effect.hindrance(Seconds::new(seconds), 1.0),
+            ),
+        ))
     }
 
     /// Replaces the live network's slowdowns with the plan's own and those of the obstacles.
@@ -113,7 +123,7 @@ impl Day {
             vehicles.iter().map(|&vehicle| self.predict_anew(vehicle).clone()).collect();
         self.obstacles.extend(new.map(|obstacle| (id.to_owned(), obstacle)));
         self.rebuild_slowdowns();
-        let mut worst: Option<(VehicleIndex, Seconds)> = None;
+        let mut worst: Option<(VehicleIndex, f64)> = None;
         for (vehicle, before) in vehicles.into_iter().zip(&before) {
             let loss = largest_shift(before, self.predict_anew(vehicle));
             if self.note_loss(vehicle, loss) {
@@ -134,7 +144,7 @@ impl Day {
     }
 
     /// Notes what an incident costs a vehicle, or gives back. False if that is too little to matter.
-    pub fn note_loss(&mut self, vehicle: VehicleIndex, loss: Seconds) -> bool {
+    pub fn note_loss(&mut self, vehicle: VehicleIndex, loss: f64) -> bool {
         if loss.abs() >= NOTICEABLE {
             self.state.agenda.note_news(vehicle, self.state.revision);
         }
@@ -151,7 +161,7 @@ impl Day {
         }
         if incident.obstruction.as_ref().is_some_and(|obstruction| obstruction.end.is_none()) {
             let (id, lifetime) =
-                (wording::name(&incident.id), wording::span(self.settings.incident_lifetime));
+                (wording::name(&incident.id), wording::span(self.settings.incident_lifetime.get()));
             let message = format!(
                 "Incident {id} has not been refreshed for {lifetime}, and no longer counts."
             );
@@ -165,17 +175,19 @@ impl Day {
     }
 
     /// The path that a place names, and its length.
-    fn leg_of(&self, place: &Place) -> Option<(PathId, Seconds)> {
+    fn leg_of(&self, place: &Place) -> Option<(PathId, f64)> {
         let Place::Leg { from, to, path } = place else { return None };
         let leg =
             PathId { from: self.location_named(from)?, to: self.location_named(to)?, path: *path };
-        Some((leg, self.live.network.path(leg)?.seconds))
+        Some((leg, self.live.network.path(leg)?.seconds.get()))
     }
 }
 
 /// The largest change to any time of one route. Positive: later, or longer on the road.
-fn largest_shift(before: &Schedule, after: &Schedule) -> Seconds {
-    let starts = before.starts.iter().zip(&after.starts).map(|(before, after)| after - before);
-    let shifts = starts.chain([after.end - before.end, after.driving - before.driving]);
+fn largest_shift(before: &Schedule, after: &Schedule) -> f64 {
+    let starts =
+        before.starts.iter().zip(&after.starts).map(|(before, after)| after.get() - before.get());
+    let shifts =
+        starts.chain([after.end - before.end, after.driving - before.driving].map(Seconds::get));
     shifts.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)
 }

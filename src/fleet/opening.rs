@@ -9,7 +9,7 @@ use super::day::Day;
 use super::{
     Cause, CauseKind, CommandResult, Output, ProposalState, Receipt, Revision, RouteUpdate, wording,
 };
-use crate::model::{Refusal, carry_on};
+use crate::model::{Moment, Refusal, Seconds, carry_on};
 
 /// A plan whose routes have yet to go out.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -81,7 +81,7 @@ impl Day {
             .collect();
         updates.extend(released.into_iter().map(|(driver, vehicle)| RouteUpdate {
             revision: self.state.revision,
-            time: self.state.now,
+            time: Moment::new(self.state.now),
             driver,
             vehicle,
             schedule: None,
@@ -102,13 +102,13 @@ impl Day {
         let (recovery, reasons) = self.recovery(schedules, &carry_on(&self.live));
         self.outputs.push(Output::Revision(Box::new(Revision {
             number: self.state.revision,
-            time: self.state.now,
+            time: Moment::new(self.state.now),
             causes: vec![cause.clone()],
             recovery,
             reasons,
             transfers: Vec::new(),
-            lateness_before: lateness,
-            lateness_after: lateness,
+            lateness_before: Seconds::new(lateness),
+            lateness_after: Seconds::new(lateness),
             updates,
             replaced: Vec::new(),
             proposal: None,

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{CommandResult, Receipt};
 use crate::model::{
-    LatLng, LocationIndex, OrderIndex, Quantity, Reasons, Recovery, Road, RouteChange, Schedule,
-    Seconds, Transfer, VehicleIndex,
+    LatLng, LocationIndex, Moment, OrderIndex, Quantity, Reasons, Recovery, Road, RouteChange,
+    Schedule, Seconds, Transfer, VehicleIndex,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,7 +20,7 @@ pub enum Output {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Proposal {
     pub number: u64,
-    pub time: Seconds,
+    pub time: Moment,
     pub state: ProposalState,
     pub message: String,
     /// While it is open: the revision that it would be, with 0 for a number.
@@ -51,7 +51,7 @@ impl ProposalState {
 pub struct Eta {
     /// Its id, since an order that has left the plan has no index in it.
     pub order: String,
-    pub time: Seconds,
+    pub time: Moment,
     pub state: EtaState,
     /// Earliest first.
     pub parts: Vec<EtaPart>,
@@ -68,13 +68,13 @@ pub enum EtaState {
 #[derive(Clone, Debug, PartialEq)]
 pub struct EtaPart {
     pub quantity: Quantity,
-    pub start: Seconds,
+    pub start: Moment,
     pub lateness: Seconds,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Alert {
-    pub time: Seconds,
+    pub time: Moment,
     pub message: String,
     pub kind: AlertKind,
 }
@@ -126,15 +126,15 @@ pub struct WindowRisk {
     pub order: OrderIndex,
     pub vehicle: VehicleIndex,
     /// Infinite where the order has no closing time.
-    pub window_end: Seconds,
-    pub predicted_start: Seconds,
+    pub window_end: Moment,
+    pub predicted_start: Moment,
 }
 
 /// One decision for the whole fleet.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Revision {
     pub number: u64,
-    pub time: Seconds,
+    pub time: Moment,
     /// Never empty, and oldest first.
     pub causes: Vec<Cause>,
     pub recovery: Recovery,
@@ -199,7 +199,7 @@ impl CauseKind {
 #[derive(Clone, Debug, PartialEq)]
 pub struct RouteUpdate {
     pub revision: u64,
-    pub time: Seconds,
+    pub time: Moment,
     /// Ids, since a driver who has left the plan has no index in it.
     pub driver: String,
     pub vehicle: String,
@@ -225,7 +225,7 @@ impl RouteUpdate {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Status {
     pub revision: u64,
-    pub time: Seconds,
+    pub time: Moment,
     /// One for each vehicle of the plan.
     pub vehicles: Vec<VehicleStatus>,
     pub orders_at_risk: Vec<OrderIndex>,

@@ -1,7 +1,7 @@
 //! Keeps the live plan valid: a stop that can no longer be kept is trimmed or dropped.
 
 use super::day::Day;
-use crate::model::{LocationIndex, PathId, PathIndex, Quantity, Route, Stop, VehicleIndex};
+use crate::model::{LocationIndex, Moment, PathId, PathIndex, Quantity, Route, Stop, VehicleIndex};
 
 impl Day {
     /// Cuts every route down to what is on board, fresh and still owed. Locked stops are served first.
@@ -18,9 +18,9 @@ impl Day {
             for ((van, route), load) in vans.iter().zip(&mut routes).zip(&mut loads) {
                 let (head, tail) = route.stops.split_at_mut(van.locked_stops);
                 for stop in if locked { head } else { tail } {
-                    stop.quantity = stop.quantity.capped_by(load).capped_by(&owed[stop.order]);
+                    stop.quantity = stop.quantity.capped_by(load).capped_by(&owed[stop.order()]);
                     *load = load.minus(&stop.quantity);
-                    owed[stop.order] = owed[stop.order].minus(&stop.quantity);
+                    owed[stop.order()] = owed[stop.order()].minus(&stop.quantity);
                 }
             }
         }
@@ -56,7 +56,7 @@ impl Day {
         let planned = &self.state.vans[vehicle].route;
         let (mut at, mut stops) = (start, Vec::with_capacity(planned.stops.len()));
         for stop in &planned.stops {
-            let to = self.live.orders[stop.order].location;
+            let to = self.live.orders[stop.order()].location;
             if let Some(path) = self.existing_path(at, to, stop.path) {
                 stops.push(Stop { path, ..stop.clone() });
                 at = to;
@@ -77,6 +77,10 @@ impl Day {
     ) -> Option<PathIndex> {
         let network = &self.live.network;
         let exists = network.path(PathId { from, to, path: preferred }).is_some();
-        if exists { Some(preferred) } else { Some(network.fastest(from, to, self.state.now)?.1) }
+        if exists {
+            Some(preferred)
+        } else {
+            Some(network.fastest(from, to, Moment::new(self.state.now))?.1)
+        }
     }
 }

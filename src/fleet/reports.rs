@@ -4,7 +4,7 @@ use super::day::Day;
 use super::motion::Motion;
 use super::wording::{self, quoted};
 use super::{AlertKind, Applied, Cause, CauseKind, Receipt, Report, ReportKind};
-use crate::model::{Refusal, Seconds, VehicleIndex};
+use crate::model::{Refusal, VehicleIndex};
 
 /// The ids that are remembered for each vehicle: ten reports for each stop of a very long day.
 const MAX_REPORT_IDS: usize = 2048;
@@ -28,7 +28,7 @@ impl Day {
         if self.state.vans[vehicle].report_ids.contains(&report.id) {
             return Ok(Applied::Repeated);
         }
-        let time = report.time - self.given.start_time;
+        let time = self.given.moment(report.time);
         let mut seen = report.revision;
         let news = match report.kind {
             ReportKind::Acknowledged => {
@@ -37,23 +37,23 @@ impl Day {
                 None
             }
             ReportKind::BreakBegun(id) => {
-                self.begin_break(vehicle, id.as_deref(), time)?;
+                self.begin_break(vehicle, id.as_deref(), time.get())?;
                 None
             }
             ReportKind::Delivered(delivered) => {
-                self.deliver(vehicle, &delivered, report.revision, time)?
+                self.deliver(vehicle, &delivered, report.revision, time.get())?
             }
             ReportKind::Delayed { until } => {
-                self.hold(vehicle, time, Some(until - self.given.start_time))
+                self.hold(vehicle, time.get(), Some(self.given.moment(until).get()))
             }
-            ReportKind::Breakdown => self.hold(vehicle, time, None),
+            ReportKind::Breakdown => self.hold(vehicle, time.get(), None),
         };
         // Any report that names a revision shows that the driver has it.
         if let Some(revision) = seen {
             self.acknowledge(vehicle, revision);
         }
         let van = &mut self.state.vans[vehicle];
-        van.heard_at = van.heard_at.max(time);
+        van.heard_at = van.heard_at.max(time.get());
         van.report_ids.push_back(report.id);
         if van.report_ids.len() > MAX_REPORT_IDS {
             van.report_ids.pop_front();
@@ -98,12 +98,7 @@ impl Day {
     }
 
     /// Holds a vehicle until a time, or with None takes it out. Gives the news, if it is any.
-    fn hold(
-        &mut self,
-        vehicle: VehicleIndex,
-        time: Seconds,
-        until: Option<Seconds>,
-    ) -> Option<String> {
+    fn hold(&mut self, vehicle: VehicleIndex, time: f64, until: Option<f64>) -> Option<String> {
         if time < self.state.vans[vehicle].state_reported_at {
             return None;
         }
@@ -120,7 +115,7 @@ impl Day {
             }
             return Some(message);
         };
-        van.held_until = until.max(entry.ready_time);
+        van.held_until = until.max(entry.ready_time.get());
         Some(if until > time {
             format!("Van {name} is held up for {}.", wording::span(until - time))
         } else {

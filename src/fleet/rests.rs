@@ -7,18 +7,18 @@ use serde::{Deserialize, Serialize};
 use super::day::Day;
 use super::motion::Motion;
 use super::wording::quoted;
-use crate::model::{Break, Refusal, Seconds, TimedBreak, VehicleIndex};
+use crate::model::{Break, Moment, Refusal, Seconds, TimedBreak, VehicleIndex};
 
 /// A shorter stand is more often traffic, and taking it for a break would make the next stops late.
-const SURE_STAND: Seconds = 300.0;
+const SURE_STAND: f64 = 300.0;
 /// Drivers do not stop on the minute: one who stands this long before the window is resting too.
-const EARLY: Seconds = 300.0;
+const EARLY: f64 = 300.0;
 /// A break that is this far past its window has been skipped, and is no longer planned.
-const OVERDUE: Seconds = 1800.0;
+const OVERDUE: f64 = 1800.0;
 /// A stand counts as the whole break from this share of its length.
 const ENOUGH: f64 = 0.75;
 /// After reporting a break, a driver may still be looking for a place to park.
-const PARKING: Seconds = 180.0;
+const PARKING: f64 = 180.0;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Rests {
@@ -30,21 +30,26 @@ pub struct Rests {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Rest {
     index: usize,
-    start: Seconds,
-    end: Seconds,
+    start: f64,
+    end: f64,
     is_reported: bool,
 }
 
 impl Rests {
     /// When the break under way ends.
-    pub fn until(&self) -> Option<Seconds> {
+    pub fn until(&self) -> Option<f64> {
         self.current.map(|rest| rest.end)
     }
 
     /// The break under way, as the head of a schedule shows it.
     pub fn under_way(&self, breaks: &[Break]) -> Option<TimedBreak> {
         let Rest { index, start, end, .. } = self.current?;
-        Some(TimedBreak { id: breaks[index].id.clone(), before_stop: 0, start, end })
+        Some(TimedBreak {
+            id: breaks[index].id.clone(),
+            before_stop: 0,
+            start: Moment::new(start),
+            end: Moment::new(end),
+        })
     }
 
     /// Those that are neither done nor under way, each with its place.
@@ -61,7 +66,7 @@ impl Day {
         &mut self,
         vehicle: VehicleIndex,
         id: Option<&str>,
-        time: Seconds,
+        time: f64,
     ) -> Result<(), Refusal> {
         let (breaks, rests) =
             (&self.given.vehicles[vehicle].breaks, &self.state.vans[vehicle].rests);
@@ -97,11 +102,12 @@ impl Day {
             return;
         }
         let Some((index, next)) = van.rests.due(breaks).next() else { return };
-        let start = arrived.max(van.free_since).max(van.held_until).max(next.window.start - EARLY);
+        let start =
+            arrived.max(van.free_since).max(van.held_until).max(next.window.start.get() - EARLY);
         // A van that was stuck before its break could begin is still stuck.
         let was_stuck = van.motion.stood() > seen - start + EARLY;
-        if seen - start >= SURE_STAND.min(ENOUGH * next.length)
-            && seen >= next.window.start
+        if seen - start >= SURE_STAND.min((ENOUGH * next.length).get())
+            && seen >= next.window.start.get()
             && !was_stuck
             && !self.stands_in_known_jam(vehicle, seen)
         {
@@ -121,14 +127,15 @@ impl Day {
             }
             let next = van.rests.due(breaks).next().filter(|_| van.rests.current.is_none());
             let Some((index, next)) = next else { return };
-            let latest = next.window.end.max(van.free_since).max(van.held_until);
-            if now <= latest {
+            let latest =
+                next.window.end.max(Moment::new(van.free_since)).max(Moment::new(van.held_until));
+            if now <= latest.get() {
                 return;
-            } else if van.whereabouts.time <= latest {
+            } else if van.whereabouts.time <= latest.get() {
                 // With no word to the contrary, the driver did as the route said.
-                self.state.vans[vehicle].whereabouts = self.reckon(vehicle, latest);
-                self.start_rest(vehicle, index, latest, false);
-            } else if now > next.window.end + OVERDUE {
+                self.state.vans[vehicle].whereabouts = self.reckon(vehicle, latest.get());
+                self.start_rest(vehicle, index, latest.get(), false);
+            } else if now > (next.window.end + Seconds::new(OVERDUE)).get() {
                 van.rests.done.insert(index);
             } else {
                 return;
@@ -136,14 +143,8 @@ impl Day {
         }
     }
 
-    fn start_rest(
-        &mut self,
-        vehicle: VehicleIndex,
-        index: usize,
-        start: Seconds,
-        is_reported: bool,
-    ) {
-        let end = start + self.given.vehicles[vehicle].breaks[index].length;
+    fn start_rest(&mut self, vehicle: VehicleIndex, index: usize, start: f64, is_reported: bool) {
+        let end = start + self.given.vehicles[vehicle].breaks[index].length.get();
         let van = &mut self.state.vans[vehicle];
         let before = van.rests.current.replace(Rest { index, start, end, is_reported });
         van.rests.done.extend(before.filter(|rest| rest.is_reported).map(|rest| rest.index));

@@ -7,7 +7,7 @@ use super::status::put_first;
 use super::van::Van;
 use super::{Cause, Output, Revision, RouteUpdate, wording};
 use crate::model::{
-    Reasons, Recovery, Route, RouteChange, Schedule, Score, Seconds, Stop, VehicleIndex,
+    Moment, Reasons, Recovery, Route, RouteChange, Schedule, Score, Seconds, Stop, VehicleIndex,
     route_changes, transfers,
 };
 
@@ -54,7 +54,7 @@ impl Day {
         }
         let changed: Vec<VehicleIndex> = changes.into_keys().collect();
         let Revision { number, time, transfers, .. } = &revision;
-        self.state.agenda.note_revision(*number, *time, &changed, transfers);
+        self.state.agenda.note_revision(*number, (*time).get(), &changed, transfers);
         self.note_handovers(transfers);
         self.outputs.push(Output::Revision(Box::new(revision)));
         self.refresh_all();
@@ -83,12 +83,12 @@ impl Day {
         let (recovery, reasons) = self.recovery(adopted, baseline);
         Revision {
             number: 0,
-            time: self.state.now,
+            time: Moment::new(self.state.now),
             updates,
             replaced,
             transfers: transfers(&told, &routes),
-            lateness_before: self.total_lateness(standing),
-            lateness_after,
+            lateness_before: Seconds::new(self.total_lateness(standing)),
+            lateness_after: Seconds::new(lateness_after),
             recovery,
             reasons,
             causes,
@@ -100,8 +100,8 @@ impl Day {
     fn as_told(&self, vehicle: VehicleIndex, standing: &Schedule) -> Schedule {
         let route = self.state.vans[vehicle].told_route().clone();
         let predicted: BTreeMap<_, _> =
-            standing.visits().map(|(stop, start)| (stop.order, start)).collect();
-        let start = |stop: &Stop| predicted.get(&stop.order).copied().unwrap_or(Seconds::INFINITY);
+            standing.visits().map(|(stop, start)| (stop.order(), start)).collect();
+        let start = |stop: &Stop| predicted.get(&stop.order()).copied().unwrap_or(Moment::NEVER);
         let starts = route.stops.iter().map(start).collect();
         let told = Schedule { route, starts, end: standing.end, ..Schedule::default() };
         self.as_driver_sees(vehicle, told)
@@ -121,7 +121,7 @@ impl Day {
         changes.filter(|(_, changes)| !changes.is_empty()).collect()
     }
 
-    pub fn total_lateness(&self, schedules: &[Schedule]) -> Seconds {
+    pub fn total_lateness(&self, schedules: &[Schedule]) -> f64 {
         schedules.iter().map(|schedule| self.lateness(schedule)).sum()
     }
 
@@ -163,22 +163,22 @@ impl Day {
         reason: String,
     ) -> RouteUpdate {
         let (van, entry) = (&self.state.vans[vehicle], &self.live.vehicles[vehicle]);
-        let is_partial = |stop: &&Stop| stop.quantity != self.state.accounts[stop.order].owed;
+        let is_partial = |stop: &&Stop| stop.quantity != self.state.accounts[stop.order()].owed;
         let mut shown = self.as_driver_sees(vehicle, schedule.clone());
         // A route without it would make the driver skip a stop that they have yet to reach.
         let doubtful = self.doubtful_stop(vehicle);
         if let Some(stop) = doubtful {
-            let start = van.free_since - self.live.orders[stop.order].service_time;
+            let start = van.free_since - self.live.orders[stop.order()].service_time.get();
             put_first(&mut shown, stop, start);
         }
         let under_way = van.visit_at(self.state.now).map(|visit| &visit.stop).or(doubtful);
-        let under_way = under_way.map(|stop| stop.order);
+        let under_way = under_way.map(|stop| stop.order());
         let shared = under_way.filter(|&order| !self.state.accounts[order].owed.is_empty());
         let roads = schedule.route.paths(&self.live, entry).map(|leg| self.live.network.road(leg));
-        let partial = schedule.route.stops.iter().filter(is_partial).map(|stop| stop.order);
+        let partial = schedule.route.stops.iter().filter(is_partial).map(|stop| stop.order());
         RouteUpdate {
             revision: 0,
-            time: self.state.now,
+            time: Moment::new(self.state.now),
             driver: entry.driver.clone(),
             vehicle: entry.id.clone(),
             schedule: Some(shown),

@@ -142,8 +142,8 @@ impl Day {
         let zones = std::mem::take(&mut self.live.network.zones);
         let clear = Schedule::drive(&self.live, vehicle, self.live.vehicles[vehicle].route.clone());
         self.live.network.zones = zones;
-        let loss =
-            clear.map_or(0.0, |clear| self.forecasts[vehicle].schedule.driving - clear.driving);
+        let loss = clear
+            .map_or(0.0, |clear| (self.forecasts[vehicle].schedule.driving - clear.driving).get());
         if self.note_loss(vehicle, loss) {
             let van = wording::name(&self.live.vehicles[vehicle].id);
             let message =

@@ -18,8 +18,8 @@ impl Clock {
     /// skip a night.
     fn horizon(self) -> Seconds {
         match self {
-            Self::Wall => 300.0,
-            Self::Event => 12.0 * 3600.0,
+            Self::Wall => Seconds::new(300.0),
+            Self::Event => Seconds::new(12.0 * 3600.0),
         }
     }
 
@@ -37,9 +37,9 @@ impl Clock {
                 "future_time",
                 format!(
                     "time: {} is more than {} after the fleet's time, {}; correct the sender's clock",
-                    wording::moment(time),
-                    wording::span(self.horizon()),
-                    wording::moment(now),
+                    wording::moment(time.get()),
+                    wording::span(self.horizon().get()),
+                    wording::moment(now.get()),
                 ),
             )),
             _ => Ok(()),
@@ -73,13 +73,13 @@ impl Default for Settings {
         Self {
             clock: Clock::Wall,
             roads: false,
-            incident_lifetime: 4.0 * 3600.0,
-            silent_after: 600.0,
-            release_after: 1200.0,
-            min_lateness_gain: 180.0,
+            incident_lifetime: Seconds::new(4.0 * 3600.0),
+            silent_after: Seconds::new(600.0),
+            release_after: Seconds::new(1200.0),
+            min_lateness_gain: Seconds::new(180.0),
             approval: false,
-            acknowledge_within: Some(180.0),
-            min_eta_change: Some(120.0),
+            acknowledge_within: Some(Seconds::new(180.0)),
+            min_eta_change: Some(Seconds::new(120.0)),
         }
     }
 }

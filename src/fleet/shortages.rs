@@ -19,7 +19,7 @@ impl Day {
     fn on_no_route(&self, wanted: fn(&Account) -> Quantity) -> Vec<(OrderIndex, Quantity)> {
         let mut left: Vec<Quantity> = self.state.accounts.iter().map(wanted).collect();
         for stop in self.state.vans.iter().flat_map(|van| &van.route.stops) {
-            left[stop.order] = left[stop.order].minus(&stop.quantity);
+            left[stop.order()] = left[stop.order()].minus(&stop.quantity);
         }
         left.into_iter().enumerate().filter(|(_, quantity)| !quantity.is_empty()).collect()
     }

@@ -2,7 +2,7 @@
 
 use super::day::Day;
 use super::{Status, VehicleStatus};
-use crate::model::{Quantity, Schedule, Seconds, Stop, VehicleIndex};
+use crate::model::{Moment, Quantity, Schedule, Stop, VehicleIndex};
 
 impl Day {
     pub fn status(&mut self) -> Status {
@@ -29,7 +29,7 @@ impl Day {
         let unserved = self.unserved();
         Status {
             revision: self.state.revision,
-            time: self.state.now,
+            time: Moment::new(self.state.now),
             vehicles: vehicles.collect(),
             orders_at_risk: self.state.watch.at_risk.iter().copied().collect(),
             reasons: self.reasons_for(&unserved, &self.standing()),
@@ -53,8 +53,8 @@ impl Day {
 }
 
 /// Puts a stop that has already begun at the head of a schedule.
-pub fn put_first(schedule: &mut Schedule, stop: &Stop, start: Seconds) {
+pub fn put_first(schedule: &mut Schedule, stop: &Stop, start: f64) {
     schedule.route.stops.insert(0, stop.clone());
-    schedule.starts.insert(0, start);
+    schedule.starts.insert(0, Moment::new(start));
     schedule.breaks.iter_mut().for_each(|rest| rest.before_stop += 1);
 }

@@ -5,12 +5,12 @@ use super::fix_filter::Sighting;
 use super::leg_times::is_learned;
 use super::motion::Step;
 use super::{Applied, Fix, Receipt};
-use crate::model::{Refusal, Seconds, VehicleIndex};
+use crate::model::{Moment, Refusal, Seconds, VehicleIndex};
 
 /// Roads wind: a van that covers ground without getting nearer is on a detour, not slow.
 const WINDING: f64 = 1.4;
 /// Service often takes twice what was planned, and then ends at any moment, unlike a stall.
-const MAX_OVERRUN: Seconds = 900.0;
+const MAX_OVERRUN: f64 = 900.0;
 
 impl Day {
     pub fn take_fix(
@@ -29,7 +29,8 @@ impl Day {
         if let Some(reason) = territory.screen(fix.position)? {
             return Ok(Applied::DroppedFix(reason));
         }
-        let seen = Sighting { time: fix.time - self.given.start_time, position: fix.position };
+        let seen =
+            Sighting { time: (fix.time - self.given.start_time).get(), position: fix.position };
         let van = &mut self.state.vans[vehicle];
         if let Err(reason) = van.filter.admit(seen, fix.accuracy_m) {
             return Ok(Applied::DroppedFix(reason));
@@ -54,10 +55,12 @@ impl Day {
     }
 
     /// How long a van that is still at a door, with no report from there, is simply still serving.
-    fn overrun_allowed(&self, vehicle: VehicleIndex, seen: Sighting) -> Seconds {
-        let served = self.state.vans[vehicle].inferred.last().map(|stop| stop.order);
+    fn overrun_allowed(&self, vehicle: VehicleIndex, seen: Sighting) -> f64 {
+        let served = self.state.vans[vehicle].inferred.last().map(|stop| stop.order());
         let here = served.filter(|&order| self.is_at_door(order, seen));
-        here.map_or(0.0, |order| self.live.orders[order].service_time.min(MAX_OVERRUN))
+        here.map_or(0.0, |order| {
+            self.live.orders[order].service_time.min(Seconds::new(MAX_OVERRUN)).get()
+        })
     }
 
     fn measure_pace(&mut self, vehicle: VehicleIndex, step: Step, seen: Sighting) {
@@ -76,19 +79,19 @@ impl Day {
         self.state.vans[vehicle].motion.add_to_pace(usual * metres / length, step.seconds);
     }
 
-    pub fn stands_in_known_jam(&self, vehicle: VehicleIndex, now: Seconds) -> bool {
+    pub fn stands_in_known_jam(&self, vehicle: VehicleIndex, now: f64) -> bool {
         self.is_in_known_jam(vehicle, self.state.vans[vehicle].whereabouts.share(), now)
     }
 
     /// Whether a slowdown explains the last step, from share `began`. It must not count twice.
-    fn is_in_known_jam(&self, vehicle: VehicleIndex, began: f64, now: Seconds) -> bool {
+    fn is_in_known_jam(&self, vehicle: VehicleIndex, began: f64, now: f64) -> bool {
         let (network, place) = (&self.live.network, &self.state.vans[vehicle].whereabouts);
         let Some(leg) = place.leg(self.slots(vehicle)) else { return false };
         let mut slowdowns = Vec::new();
-        network.slowdowns_on(leg, 1.0, &mut slowdowns);
+        network.slowdowns_on(leg, Seconds::new(1.0), &mut slowdowns);
         slowdowns.iter().any(|slowdown| {
             !is_learned(slowdown)
-                && (slowdown.start..slowdown.end).contains(&now)
+                && (slowdown.start..slowdown.end).contains(&Moment::new(now))
                 && slowdown.enters <= place.share()
                 && began <= slowdown.leaves
         })

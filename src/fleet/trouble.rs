@@ -11,7 +11,7 @@ impl Day {
         let forecast = &self.forecasts[vehicle];
         let is_at_risk = |order| self.state.watch.at_risk.contains(&order);
         (forecast.lateness > 0.0
-            && forecast.schedule.route.stops.iter().any(|stop| is_at_risk(stop.order)))
+            && forecast.schedule.route.stops.iter().any(|stop| is_at_risk(stop.order())))
             || self.state.vans[vehicle].told.is_some()
             || self.overruns_shift(vehicle, 0.0)
             || forecast
@@ -21,22 +21,22 @@ impl Day {
     }
 
     /// Whether the route that stands breaks a rule; a limit in time by more than `margin`.
-    pub fn breaks_rule(&self, vehicle: VehicleIndex, margin: Seconds) -> bool {
+    pub fn breaks_rule(&self, vehicle: VehicleIndex, margin: f64) -> bool {
         let entry = &self.live.vehicles[vehicle];
         let locked = entry.locked_stops;
         self.overruns_shift(vehicle, margin)
             || self.forecasts[vehicle].schedule.visits().skip(locked).any(|(stop, start)| {
-                let order = &self.live.orders[stop.order];
-                start > order.deadline().min(entry.use_by_of(&stop.quantity)) + margin
-                    || !self.live.may_serve(vehicle, stop.order)
+                let order = &self.live.orders[stop.order()];
+                start > order.deadline().min(entry.use_by_of(&stop.quantity)) + Seconds::new(margin)
+                    || !self.live.may_serve(vehicle, stop.order())
                     || (order.indivisible && stop.quantity != order.demand)
             })
     }
 
-    fn overruns_shift(&self, vehicle: VehicleIndex, margin: Seconds) -> bool {
+    fn overruns_shift(&self, vehicle: VehicleIndex, margin: f64) -> bool {
         let entry = &self.live.vehicles[vehicle];
         entry.route.stops.len() > entry.locked_stops
-            && self.forecasts[vehicle].schedule.end > entry.latest_end + margin
+            && self.forecasts[vehicle].schedule.end > entry.latest_end + Seconds::new(margin)
     }
 
     /// Something that a search might mend.
@@ -48,7 +48,7 @@ impl Day {
                     .route
                     .stops
                     .iter()
-                    .any(|stop| self.state.desk.amended.contains(&stop.order))
+                    .any(|stop| self.state.desk.amended.contains(&stop.order()))
                 || agenda.hindered.contains(&vehicle)
                 || self.breaks_rule(vehicle, 0.0)
         };

@@ -2,7 +2,7 @@
 
 use super::day::Day;
 use super::whereabouts::{Goal, Slots};
-use crate::model::{PathId, Seconds, VehicleIndex};
+use crate::model::{Moment, PathId, VehicleIndex};
 
 /// Within this distance of either end of a leg, a van with nothing to do is simply parked.
 const PARKED_M: f64 = 200.0;
@@ -21,7 +21,7 @@ impl Day {
         let van = &self.state.vans[vehicle];
         match van.route.stops.first() {
             Some(stop) => {
-                Some(Goal { location: self.live.orders[stop.order].location, path: stop.path })
+                Some(Goal { location: self.live.orders[stop.order()].location, path: stop.path })
             }
             None if van.broken_down => None,
             None => self.given.vehicles[vehicle]
@@ -42,7 +42,7 @@ impl Day {
     }
 
     /// From when it has had no good reason to stand still. None: it may stand as long as it likes.
-    pub fn due_to_move(&self, vehicle: VehicleIndex) -> Option<Seconds> {
+    pub fn due_to_move(&self, vehicle: VehicleIndex) -> Option<f64> {
         let van = &self.state.vans[vehicle];
         let free = van.free_from();
         let Some(next) = van.route.stops.first() else {
@@ -52,12 +52,13 @@ impl Day {
         };
         // A van that is early may wait anywhere until it has to leave.
         let left = (1.0 - van.whereabouts.share()) * self.usual_leg_time(vehicle).unwrap_or(0.0);
-        let window = self.live.orders[next.order].window_for(van.whereabouts.time + left);
-        Some(free.max(window.start - left))
+        let window =
+            self.live.orders[next.order()].window_for(Moment::new(van.whereabouts.time + left));
+        Some(free.max(window.start.get() - left))
     }
 
     /// What the whole of the leg under way takes at this time of day, without incidents.
-    pub fn usual_leg_time(&self, vehicle: VehicleIndex) -> Option<Seconds> {
+    pub fn usual_leg_time(&self, vehicle: VehicleIndex) -> Option<f64> {
         let place = &self.state.vans[vehicle].whereabouts;
         let leg = place.leg(self.slots(vehicle))?;
         let learned = self.state.leg_times.get(&leg).map_or(1.0, |time| time.factor());
@@ -65,11 +66,11 @@ impl Day {
     }
 
     /// What the plan alone gives a leg at a time of day.
-    pub fn planned_time(&self, leg: PathId, time: Seconds) -> Option<Seconds> {
+    pub fn planned_time(&self, leg: PathId, time: f64) -> Option<f64> {
         let network = &self.live.network;
         let path = network.path(leg)?;
         let periods = path.profile.map_or(&[][..], |index| &network.profiles[index]);
-        let period = periods.iter().rfind(|period| period.start <= time);
-        Some(path.seconds / period.map_or(1.0, |period| period.factor))
+        let period = periods.iter().rfind(|period| period.start <= Moment::new(time));
+        Some((path.seconds / period.map_or(1.0, |period| period.factor)).get())
     }
 }

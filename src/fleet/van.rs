@@ -10,9 +10,7 @@ use super::fix_filter::FixFilter;
 use super::motion::Motion;
 use super::rests::Rests;
 use super::whereabouts::Whereabouts;
-use crate::model::{
-    LatLng, OrderIndex, Plan, ProductIndex, Quantity, Route, Seconds, Stop, Vehicle,
-};
+use crate::model::{LatLng, OrderIndex, Plan, ProductIndex, Quantity, Route, Stop, Vehicle};
 
 /// A report for a stop that was taken away can still name its revision this many changes later.
 /// A calm day has a handful.
@@ -48,9 +46,9 @@ pub struct Van {
     pub passed: Vec<OrderIndex>,
 
     /// It cannot move before this: its ready time, or the end of a reported delay.
-    pub held_until: Seconds,
+    pub held_until: f64,
     /// The time of the delay or breakdown report that stands.
-    pub state_reported_at: Seconds,
+    pub state_reported_at: f64,
     pub broken_down: bool,
     #[serde(default)]
     pub withdrawn: bool,
@@ -63,8 +61,8 @@ pub struct Van {
     #[serde(default)]
     pub found: Quantity,
     /// When it last finished a stop, or got work after having none.
-    pub free_since: Seconds,
-    pub heard_at: Seconds,
+    pub free_since: f64,
+    pub heard_at: f64,
     pub silent: bool,
     #[serde(default)]
     pub rests: Rests,
@@ -80,12 +78,12 @@ pub struct Van {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Visit {
     pub stop: Stop,
-    pub start: Seconds,
-    pub end: Seconds,
+    pub start: f64,
+    pub end: f64,
 }
 
 impl Van {
-    pub fn new(plan: &Plan, vehicle: &Vehicle, now: Seconds) -> Self {
+    pub fn new(plan: &Plan, vehicle: &Vehicle, now: f64) -> Self {
         let (position, ready) =
             (plan.network.locations[vehicle.start].position, vehicle.ready_time);
         Self {
@@ -98,20 +96,20 @@ impl Van {
             former_stops: VecDeque::new(),
             report_ids: VecDeque::new(),
             unconfirmed: None,
-            whereabouts: Whereabouts::at(&plan.network, vehicle.start, ready),
-            filter: FixFilter::starting(position, ready),
-            motion: Motion::resting(position, ready),
+            whereabouts: Whereabouts::at(&plan.network, vehicle.start, ready.get()),
+            filter: FixFilter::starting(position, ready.get()),
+            motion: Motion::resting(position, ready.get()),
             dwell: None,
             left_early: None,
             passed: Vec::new(),
-            held_until: ready,
+            held_until: ready.get(),
             state_reported_at: f64::NEG_INFINITY,
             broken_down: false,
             withdrawn: false,
             frozen: false,
             written_off: Quantity::default(),
             found: Quantity::default(),
-            free_since: ready,
+            free_since: ready.get(),
             // Silence from before the plan arrived is nobody's fault.
             heard_at: now,
             silent: false,
@@ -127,22 +125,22 @@ impl Van {
     }
 
     /// The stop that it is predicted to be serving at this time.
-    pub fn visit_at(&self, now: Seconds) -> Option<&Visit> {
+    pub fn visit_at(&self, now: f64) -> Option<&Visit> {
         self.visit.as_ref().filter(|visit| now < visit.end)
     }
 
     /// It cannot move before this.
-    pub fn free_from(&self) -> Seconds {
+    pub fn free_from(&self) -> f64 {
         self.held_until.max(self.free_since).max(self.rests.until().unwrap_or(f64::NEG_INFINITY))
     }
 
     /// Takes a stop off the route because the driver has made it, which is no news to the driver.
     pub fn strike(&mut self, order: OrderIndex) -> Option<Stop> {
         if let Some(told) = &mut self.told {
-            told.stops.retain(|stop| stop.order != order);
+            told.stops.retain(|stop| stop.order() != order);
         }
         self.passed.retain(|&passed| passed != order);
-        let place = self.route.stops.iter().position(|stop| stop.order == order)?;
+        let place = self.route.stops.iter().position(|stop| stop.order() == order)?;
         self.locked_stops -= usize::from(place < self.locked_stops);
         Some(self.route.stops.remove(place))
     }
@@ -150,7 +148,7 @@ impl Van {
     /// Replaces the route with one that the driver has yet to hear of.
     pub fn amend(&mut self, route: Route) {
         let locked = &self.route.stops[..self.locked_stops];
-        let kept = locked.iter().filter(|stop| route.stop_for(stop.order).is_some());
+        let kept = locked.iter().filter(|stop| route.stop_for(stop.order()).is_some());
         self.locked_stops = kept.count();
         let before = std::mem::replace(&mut self.route, route);
         self.told.get_or_insert(before);
@@ -159,7 +157,7 @@ impl Van {
     /// Remembers what a revision took from `before`, for reports that cross it on the way.
     pub fn remember_replaced(&mut self, before: &Route, revision: u64) {
         for stop in &before.stops {
-            if self.route.stop_for(stop.order).is_none_or(|now| now.quantity != stop.quantity) {
+            if self.route.stop_for(stop.order()).is_none_or(|now| now.quantity != stop.quantity) {
                 self.former_stops.push_back((revision, stop.clone()));
             }
         }

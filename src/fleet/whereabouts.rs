@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Between, LatLng, LocationIndex, Network, PathId, PathIndex, Road, Seconds};
+use crate::model::{Between, LatLng, LocationIndex, Network, PathId, PathIndex, Road};
 
 /// On a shorter leg the scatter of fixes is larger than any progress.
 const MIN_MEASURABLE_M: f64 = 50.0;
@@ -22,7 +22,7 @@ pub struct Whereabouts {
     share: Option<f64>,
     pub position: Option<LatLng>,
     /// When all this was so.
-    pub time: Seconds,
+    pub time: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,7 +53,7 @@ pub struct Slots {
 }
 
 impl Whereabouts {
-    pub fn at(network: &Network, location: LocationIndex, time: Seconds) -> Self {
+    pub fn at(network: &Network, location: LocationIndex, time: f64) -> Self {
         let position = network.locations[location].position;
         Self { from: location, turn: None, goal: None, share: None, position, time }
     }
@@ -154,7 +154,7 @@ impl Whereabouts {
     }
 
     /// Takes a trusted fix.
-    pub fn locate(&mut self, network: &Network, position: LatLng, time: Seconds) {
+    pub fn locate(&mut self, network: &Network, position: LatLng, time: f64) {
         let measured =
             self.metres(network, position).map(|(length, left)| (1.0 - left / length).max(0.0));
         self.share = measured.or(self.share).or(Some(0.0));
@@ -176,7 +176,7 @@ impl Whereabouts {
     }
 
     /// Where it is at `time`, having driven `share` of what was left of the leg.
-    pub fn advanced(mut self, network: &Network, share: f64, time: Seconds) -> Self {
+    pub fn advanced(mut self, network: &Network, share: f64, time: f64) -> Self {
         if let Some(goal) = self.goal.filter(|_| share > 0.0) {
             let ends = self.position.zip(network.locations[goal.location].position);
             self.share = Some(self.share() + share * (1.0 - self.share()));

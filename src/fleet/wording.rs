@@ -3,8 +3,7 @@
 
 use super::{Cause, Obstruction, Revision, RouteNotice, WindowRisk};
 use crate::model::{
-    Effect, OrderIndex, Plan, Quantity, Reasons, RouteChange, Seconds, Transfer, UnixTime,
-    VehicleIndex,
+    Effect, OrderIndex, Plan, Quantity, Reasons, RouteChange, Transfer, VehicleIndex,
 };
 
 /// Of a user's text within a sentence: enough for an address.
@@ -23,12 +22,12 @@ pub fn quoted(text: &str) -> String {
     format!("\"{}\"", name(text))
 }
 
-pub fn moment(time: UnixTime) -> String {
+pub fn moment(time: f64) -> String {
     jiff::Timestamp::from_second(time as i64)
         .map_or_else(|_| format!("{time} s after 1970"), |it| it.to_string())
 }
 
-pub fn span(seconds: Seconds) -> String {
+pub fn span(seconds: f64) -> String {
     let minutes = (seconds / 60.0).round() as u64;
     match (minutes / 60, minutes % 60) {
         (0, 0) => format!("{seconds:.0} s"),
@@ -58,7 +57,7 @@ pub fn at_risk(plan: &Plan, risk: &WindowRisk) -> String {
     let (order, van) = (stop(plan, risk.order), name(&plan.vehicles[risk.vehicle].id));
     format!(
         "Order {order} is at risk: van {van} will be {} late.",
-        span(risk.predicted_start - risk.window_end)
+        span((risk.predicted_start - risk.window_end).get())
     )
 }
 
@@ -72,7 +71,7 @@ pub fn unserved(plan: &Plan, order: OrderIndex, quantity: &Quantity, reasons: Re
     format!("Order {order} lacks {goods}, which no van is to deliver: {reasons}.")
 }
 
-pub fn unacknowledged(plan: &Plan, notice: &RouteNotice, waited: Seconds) -> String {
+pub fn unacknowledged(plan: &Plan, notice: &RouteNotice, waited: f64) -> String {
     let van = name(&plan.vehicles[notice.vehicle].id);
     let stakes = match notice.orders.as_slice() {
         [] => String::new(),
@@ -93,8 +92,8 @@ pub fn gain(draft: &Revision) -> String {
     let (found, lost) = (units(|it| it.from.is_none()), units(|it| it.to.is_none()));
     let mut words = format!(
         "It takes lateness from {} to {}, and changes {} of the routes.",
-        span(draft.lateness_before),
-        span(draft.lateness_after),
+        span(draft.lateness_before.get()),
+        span(draft.lateness_after.get()),
         draft.updates.len()
     );
     if found > 0 {
@@ -127,7 +126,7 @@ pub fn incident(
     plan: &Plan,
     id: &str,
     obstruction: Option<&Obstruction>,
-    worst: Option<(VehicleIndex, Seconds)>,
+    worst: Option<(VehicleIndex, f64)>,
 ) -> String {
     let Some(obstruction) = obstruction else { return format!("Incident {} is over.", name(id)) };
     let kind = if obstruction.effect == Effect::Closed { "A closure" } else { "A jam" };

@@ -1,17 +1,17 @@
 //! How much a group of vehicles has to gain before its drivers are disturbed.
 
 use super::day::Day;
-use crate::model::{Route, SECONDS_PER_HOUR, Schedule, Score, Seconds, VehicleIndex};
+use crate::model::{Route, SECONDS_PER_HOUR, Schedule, Score, VehicleIndex};
 
 /// Dissatisfaction that is worth a change in itself: that of one extra visit, by default.
 const MIN_DISSATISFACTION_GAIN: f64 = 0.1;
 /// The driving that a way round has to save, where no window is at stake.
-const MIN_DRIVING_GAIN: Seconds = 300.0;
+const MIN_DRIVING_GAIN: f64 = 300.0;
 /// For this long after a change, another one with no new cause has to gain more.
-const SETTLING_TIME: Seconds = 900.0;
+const SETTLING_TIME: f64 = 900.0;
 const REPEAT_FACTOR: f64 = 3.0;
 /// A stop is given up only once it is past its limit by this much, beyond any guess at a stall.
-const HOPELESS_MARGIN: Seconds = 300.0;
+const HOPELESS_MARGIN: f64 = 300.0;
 /// A driver who has had two changes within the hour needs a much better reason for a third.
 const WEARY_FACTOR: f64 = 5.0;
 /// Each van beyond a pair adds this share to what a trade has to gain.
@@ -25,7 +25,7 @@ const ROUNDING: f64 = 1e-6;
 #[derive(Clone, Copy)]
 struct Outlook {
     score: Score,
-    lateness: Seconds,
+    lateness: f64,
 }
 
 impl Day {
@@ -95,7 +95,7 @@ impl Day {
         let driving_cost = (policy.cost_per_hour + policy.cost_per_driving_hour) * MIN_DRIVING_GAIN
             / SECONDS_PER_HOUR;
         (eased > ROUNDING
-            && before.lateness - after.lateness >= bar * self.settings.min_lateness_gain)
+            && before.lateness - after.lateness >= (bar * self.settings.min_lateness_gain).get())
             || (is_troubled && is_commanded && eased > ROUNDING)
             || (is_troubled
                 && eased >= bar * MIN_DISSATISFACTION_GAIN + PRICE_OF_ADDED_HOUR * added_hours)

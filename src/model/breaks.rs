@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Network, Order, PathId, Seconds, Window};
+use super::{Moment, Network, Order, PathId, Seconds, Window};
 
 /// Keeps the rule's edges off the whole seconds at which plans put them, so that rounding cannot
 /// decide on which side of a stop a break falls.
-pub const BREAK_SLACK: Seconds = 1e-4;
+pub const BREAK_SLACK: Seconds = Seconds::new(1e-4);
 
 /// A break that is still to be taken.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,15 +23,15 @@ pub struct TimedBreak {
     pub id: String,
     /// The place of the next stop to be served, or the count of stops on the way to the end.
     pub before_stop: usize,
-    pub start: Seconds,
-    pub end: Seconds,
+    pub start: Moment,
+    pub end: Moment,
 }
 
 /// A vehicle's clock along its route, with the breaks that it has taken and those still due.
 #[derive(Clone, Debug)]
 pub struct Shift<'a> {
     /// When the vehicle is free to go on.
-    pub now: Seconds,
+    pub now: Moment,
     pub driving: Seconds,
     pub taken: Vec<TimedBreak>,
     due: &'a [Break],
@@ -39,8 +39,8 @@ pub struct Shift<'a> {
 }
 
 impl<'a> Shift<'a> {
-    pub fn new(now: Seconds, due: &'a [Break]) -> Self {
-        Self { now, driving: 0.0, taken: Vec::new(), due, stops: 0 }
+    pub fn new(now: Moment, due: &'a [Break]) -> Self {
+        Self { now, driving: Seconds::ZERO, taken: Vec::new(), due, stops: 0 }
     }
 
     /// Drives one path. None: there is no such path, and nothing has changed.
@@ -53,10 +53,10 @@ impl<'a> Shift<'a> {
     /// `arrival` times the leg from a departure, for a vehicle that stands during some breaks.
     pub fn travel(
         &mut self,
-        arrival: impl Fn(Seconds, &[TimedBreak]) -> Option<Seconds>,
+        arrival: impl Fn(Moment, &[TimedBreak]) -> Option<Moment>,
     ) -> Option<()> {
         let (departure, first) = (self.now, self.taken.len());
-        let (mut arrives, mut paused) = (arrival(departure, &[])?, 0.0);
+        let (mut arrives, mut paused) = (arrival(departure, &[])?, Seconds::ZERO);
         while let Some(next) = self.due.first() {
             let start = next.window.end.max(self.now);
             if arrives <= start + BREAK_SLACK {
@@ -73,7 +73,7 @@ impl<'a> Shift<'a> {
 
     /// Serves the order at which the vehicle has arrived, and says when that starts. A break comes
     /// first if it fits into the wait, or if its window would close before the service ends.
-    pub fn serve(&mut self, order: &Order) -> Seconds {
+    pub fn serve(&mut self, order: &Order) -> Moment {
         while let Some(next) = self.due.first() {
             let (service, start) = (order.service_start(self.now), next.window.start.max(self.now));
             let fits = start + next.length <= service + BREAK_SLACK;
@@ -87,7 +87,7 @@ impl<'a> Shift<'a> {
         start
     }
 
-    fn take(&mut self, next: &Break, start: Seconds) {
+    fn take(&mut self, next: &Break, start: Moment) {
         (self.now, self.due) = (start + next.length, &self.due[1..]);
         let id = next.id.clone();
         self.taken.push(TimedBreak { id, before_stop: self.stops, start, end: self.now });

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{
-    LocationIndex, OrderIndex, PathId, PathIndex, Plan, Quantity, Route, Seconds, Shift, Stop,
+    LocationIndex, Moment, OrderIndex, PathId, PathIndex, Plan, Quantity, Route, Shift, Stop,
     VehicleIndex,
 };
 
@@ -12,7 +12,7 @@ pub fn carry_on(plan: &Plan) -> Vec<Route> {
     let mut owed = plan.demands();
     let deliver = |owed: &mut [Quantity], stops: &[Stop]| {
         for stop in stops {
-            owed[stop.order] = owed[stop.order].minus(&stop.quantity);
+            owed[stop.order()] = owed[stop.order()].minus(&stop.quantity);
         }
     };
     for vehicle in &plan.vehicles {
@@ -58,8 +58,8 @@ impl<'a> Drive<'a> {
         let (mut stops, mut departures) = (Vec::new(), Vec::new());
         let mut on_board = vehicle.load.clone();
         for (place, planned) in vehicle.route.stops.iter().enumerate() {
-            let order = &self.plan.orders[planned.order];
-            let Some((start, path, shift)) = self.leg(&from, Some(planned.order), order.location)
+            let order = &self.plan.orders[planned.order()];
+            let Some((start, path, shift)) = self.leg(&from, Some(planned.order()), order.location)
             else {
                 continue;
             };
@@ -68,25 +68,25 @@ impl<'a> Drive<'a> {
                 quantity = vehicle
                     .fresh_at(&quantity, start)
                     .capped_by(&on_board)
-                    .capped_by(&owed[planned.order]);
+                    .capped_by(&owed[planned.order()]);
                 let lawful = !quantity.is_empty()
                     && start <= order.deadline()
-                    && self.plan.may_serve(self.vehicle, planned.order)
+                    && self.plan.may_serve(self.vehicle, planned.order())
                     && (!order.indivisible || quantity == order.demand);
                 if !lawful {
                     continue;
                 }
             }
             on_board = on_board.minus(&quantity);
-            stops.push(Stop { order: planned.order, quantity, path });
-            let next = Departure { stop: Some(planned.order), location: order.location, shift };
+            stops.push(Stop::delivery(planned.order(), quantity, path));
+            let next = Departure { stop: Some(planned.order()), location: order.location, shift };
             departures.push(std::mem::replace(&mut from, next));
         }
         loop {
             let (back, end_path) = match vehicle.end {
                 Some(end) => self
                     .leg(&from, None, end)
-                    .map_or((f64::INFINITY, 0), |(back, path, _)| (back, path)),
+                    .map_or((Moment::NEVER, 0), |(back, path, _)| (back, path)),
                 None => (
                     from.shift.now,
                     self.planned_paths.get(&(from.stop, None)).copied().unwrap_or(0),
@@ -107,7 +107,7 @@ impl<'a> Drive<'a> {
         from: &Departure<'a>,
         stop: Option<OrderIndex>,
         to: LocationIndex,
-    ) -> Option<(Seconds, PathIndex, Shift<'a>)> {
+    ) -> Option<(Moment, PathIndex, Shift<'a>)> {
         let network = &self.plan.network;
         let by = |path| {
             let mut shift = from.shift.clone();

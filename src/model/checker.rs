@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::{Plan, Quantity, Route, Schedule, Seconds, VehicleIndex};
+use super::{Plan, Quantity, Route, Schedule, Seconds, StopKind, VehicleIndex};
 
 /// Rounding that is allowed at a hard limit.
-const LIMIT_SLACK: Seconds = 0.005;
+const LIMIT_SLACK: Seconds = Seconds::new(0.005);
 
 /// A rule that an answer breaks.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -34,14 +34,15 @@ pub fn check(plan: &Plan, routes: Vec<Route>) -> Result<Vec<Schedule>, Vec<Viola
     for (index, route) in routes.into_iter().enumerate() {
         let broken =
             |problem| Violation::Vehicle { vehicle: plan.vehicles[index].id.clone(), problem };
-        if route.stops.iter().any(|stop| stop.order >= plan.orders.len()) {
+        let is_unknown = |StopKind::Delivery(order)| order >= plan.orders.len();
+        if route.stops.iter().map(|stop| stop.kind).any(is_unknown) {
             violations.push(broken("visits an unknown order"));
             continue;
         }
         for stop in &route.stops {
-            if !take(&mut owed[stop.order], &stop.quantity) {
+            if !take(&mut owed[stop.order()], &stop.quantity) {
                 violations
-                    .push(Violation::Oversupplied { order: plan.orders[stop.order].id.clone() });
+                    .push(Violation::Oversupplied { order: plan.orders[stop.order()].id.clone() });
             }
         }
         let Ok(schedule) = Schedule::drive(plan, index, route) else {
@@ -74,7 +75,7 @@ fn vehicle_problems(
     let (vehicle, stops) = (&plan.vehicles[index], &schedule.route.stops);
     let locked = vehicle.locked();
     let keeps_locked = stops.len() >= locked.len()
-        && locked.iter().zip(stops).all(|(a, b)| a.order == b.order && a.quantity == b.quantity);
+        && locked.iter().zip(stops).all(|(a, b)| a.kind == b.kind && a.quantity == b.quantity);
     let mut on_board = vehicle.load.clone();
     failed([
         (keeps_locked, "changes a locked stop"),
@@ -99,9 +100,9 @@ fn check_stops(
     let vehicle = &plan.vehicles[index];
     let mut visited = HashSet::new();
     for (place, (stop, start)) in schedule.visits().enumerate() {
-        let (order, locked) = (&plan.orders[stop.order], place < vehicle.locked_stops);
+        let (order, locked) = (&plan.orders[stop.order()], place < vehicle.locked_stops);
         let problems = failed([
-            (visited.insert(stop.order), "is its second"),
+            (visited.insert(stop.order()), "is its second"),
             (!stop.quantity.is_empty(), "delivers nothing"),
             (
                 locked || start <= order.deadline() + LIMIT_SLACK,
@@ -111,7 +112,7 @@ fn check_stops(
                 locked || start <= vehicle.use_by_of(&stop.quantity) + LIMIT_SLACK,
                 "delivers goods past their use-by time",
             ),
-            (locked || plan.may_serve(index, stop.order), "is not allowed for that vehicle"),
+            (locked || plan.may_serve(index, stop.order()), "is not allowed for that vehicle"),
             (locked || !order.indivisible || stop.quantity == order.demand, "divides it"),
         ]);
         violations.extend(problems.map(|problem| Violation::Stop {

@@ -22,10 +22,10 @@ pub fn transfers(before: &[Route], after: &[Route]) -> Vec<Transfer> {
     for (vehicle, (before, after)) in before.iter().zip(after).enumerate() {
         for (side, (route, other)) in [(before, after), (after, before)].into_iter().enumerate() {
             for stop in &route.stops {
-                let kept = other.stop_for(stop.order).map(|stop| stop.quantity.clone());
+                let kept = other.stop_for(stop.order()).map(|stop| stop.quantity.clone());
                 let surplus = stop.quantity.minus(&kept.unwrap_or_default());
                 if !surplus.is_empty() {
-                    orders.entry(stop.order).or_default()[side].push((vehicle, surplus));
+                    orders.entry(stop.order()).or_default()[side].push((vehicle, surplus));
                 }
             }
         }
@@ -82,11 +82,11 @@ pub enum RouteChange {
 
 /// Empty exactly when the two routes are the same work.
 pub fn route_changes(before: &Route, after: &Route) -> Vec<RouteChange> {
-    let removed = before.stops.iter().filter(|stop| after.stop_for(stop.order).is_none());
+    let removed = before.stops.iter().filter(|stop| after.stop_for(stop.order()).is_none());
     let mut changes: Vec<_> =
-        removed.map(|stop| RouteChange::Removed { order: stop.order }).collect();
+        removed.map(|stop| RouteChange::Removed { order: stop.order() }).collect();
     for stop in &after.stops {
-        let (order, quantity) = (stop.order, stop.quantity.clone());
+        let (order, quantity) = (stop.order(), stop.quantity.clone());
         match before.stop_for(order) {
             None => changes.push(RouteChange::Added { order, quantity }),
             Some(old) if old.quantity != quantity => {
@@ -100,7 +100,7 @@ pub fn route_changes(before: &Route, after: &Route) -> Vec<RouteChange> {
         }
     }
     let common = |route: &Route, other: &Route| -> Vec<OrderIndex> {
-        let orders = route.stops.iter().map(|stop| stop.order);
+        let orders = route.stops.iter().map(|stop| stop.order());
         orders.filter(|&order| other.stop_for(order).is_some()).collect()
     };
     if common(before, after) != common(after, before) {

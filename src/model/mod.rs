@@ -21,6 +21,7 @@ mod score;
 mod slowdown;
 #[cfg(test)]
 mod tests;
+mod time;
 mod travel;
 mod unserved;
 mod zone;
@@ -36,18 +37,12 @@ pub use quantity::Quantity;
 pub use recovery::Recovery;
 pub use refusal::Refusal;
 pub use road::Road;
-pub use route::{Route, Schedule, Stop};
+pub use route::{Route, Schedule, Stop, StopKind};
 pub use score::Score;
 pub use slowdown::{Hindrance, Slowdown};
+pub use time::{Moment, SECONDS_PER_HOUR, Seconds, UnixTime};
 pub use unserved::{Reason, Reasons, explain_unserved};
 pub use zone::{Effect, Shape, Zone};
-
-/// A length of time, or a moment counted from the plan's start.
-pub type Seconds = f64;
-/// A moment counted in seconds from 1970. An `f64` holds microseconds until the year 2242.
-pub type UnixTime = f64;
-
-pub const SECONDS_PER_HOUR: Seconds = 3600.0;
 
 pub type LocationIndex = usize;
 pub type OrderIndex = usize;

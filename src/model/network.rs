@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{LatLng, LocationIndex, PathIndex, Road, Seconds, Slowdown, Zone};
+use super::{LatLng, LocationIndex, Moment, PathIndex, Road, Seconds, Slowdown, Zone};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Network {
@@ -60,7 +60,7 @@ pub struct Layer {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Period {
-    pub start: Seconds,
+    pub start: Moment,
     pub factor: f64,
 }
 
@@ -128,7 +128,8 @@ impl Network {
             return None;
         }
         if let Some(&seconds) = self.rows.get(&id.from).and_then(|row| row.get(id.to)) {
-            return (id.path == 0 && seconds >= 0.0).then(|| by_road(f64::from(seconds)));
+            return (id.path == 0 && seconds >= 0.0)
+                .then(|| by_road(Seconds::new(f64::from(seconds))));
         }
         if let Some((road, share)) = self.road_under_way(id) {
             return Some(by_road((1.0 - share) * road.seconds));
@@ -137,7 +138,7 @@ impl Network {
             Some(between) if !self.layers.is_empty() => self.mixed(between, id),
             _ if id.path == 0 => {
                 let metres = from.position?.metres_to(to.position?);
-                let seconds = metres * self.estimate.seconds_per_metre;
+                let seconds = Seconds::new(metres * self.estimate.seconds_per_metre);
                 Some(Path { seconds, profile: self.estimate.profile })
             }
             _ => None,
@@ -151,7 +152,7 @@ impl Network {
             (0..size).flat_map(|from| [1, size / 2].map(|step| (from, (from + step) % size)));
         let samples = pairs.filter_map(|(from, to)| {
             let metres = self.locations[from].position?.metres_to(self.locations[to].position?);
-            Some((self.cell(PathId { from, to, path: 0 })?.seconds, metres))
+            Some((self.cell(PathId { from, to, path: 0 })?.seconds.get(), metres))
         });
         let (seconds, metres) = samples.fold((0.0, 0.0), |sum, one| (sum.0 + one.0, sum.1 + one.1));
         if seconds > 0.0 && metres > 1.0 {
@@ -193,9 +194,10 @@ impl Network {
 
     fn cell(&self, id: PathId) -> Option<Path> {
         let (layer, cell) = (self.layers.get(id.path)?, id.from * self.layer_size + id.to);
-        let seconds = f64::from(layer.seconds[cell]);
+        let seconds = Seconds::new(f64::from(layer.seconds[cell]));
         let profile = layer.profile.get(if layer.profile.len() > 1 { cell } else { 0 });
-        (seconds >= 0.0).then(|| Path { seconds, profile: profile.map(|&index| index as usize) })
+        (seconds >= Seconds::ZERO)
+            .then(|| Path { seconds, profile: profile.map(|&index| index as usize) })
     }
 
     /// From mid-leg: the rows of the leg's two ends, mixed by the share driven.
@@ -203,13 +205,13 @@ impl Network {
         let row = |from, path| self.path(PathId { from, to: id.to, path });
         let shortest = |from| {
             if from == id.to {
-                return Some(0.0);
+                return Some(Seconds::ZERO);
             }
             let paths = (0..self.path_count()).filter_map(|path| row(from, path));
-            paths.map(|path| path.seconds).reduce(f64::min)
+            paths.map(|path| path.seconds).reduce(Seconds::min)
         };
-        let onwards = |seconds| {
-            let rest = self.path(leg).map_or(0.0, |path| (1.0 - share) * path.seconds);
+        let onwards = |seconds: Seconds| {
+            let rest = self.path(leg).map_or(Seconds::ZERO, |path| (1.0 - share) * path.seconds);
             rest + seconds
         };
         let behind = row(leg.from, id.path);
@@ -228,7 +230,7 @@ impl Network {
             (None, Some(ahead)) => onwards(ahead),
             // Reached only from the leg's start: the vehicle has to turn back.
             (Some(behind), None) => {
-                behind + self.path(leg).map_or(0.0, |path| share * path.seconds)
+                behind + self.path(leg).map_or(Seconds::ZERO, |path| share * path.seconds)
             }
             (None, None) => return None,
         };

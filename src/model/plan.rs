@@ -5,16 +5,16 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Break, LocationIndex, Network, OrderIndex, ProductIndex, Quantity, Route, Seconds, Stop,
-    UnixTime, VehicleIndex,
+    Break, LocationIndex, Moment, Network, OrderIndex, ProductIndex, Quantity, Route, Seconds,
+    Stop, UnixTime, VehicleIndex,
 };
 
 /// A narrower window counts as this wide, so that lateness is never divided by zero.
-const MIN_WINDOW_WIDTH: Seconds = 60.0;
+const MIN_WINDOW_WIDTH: Seconds = Seconds::new(60.0);
 
 /// A valid plan: every index is in range and every default is filled in.
 ///
-/// Times are seconds from `start_time`. An open end is infinity.
+/// Its clock starts at `start_time`. An open end is [`Moment::NEVER`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
     pub id: String,
@@ -27,6 +27,15 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// An instant on this plan's clock.
+    pub fn moment(&self, time: UnixTime) -> Moment {
+        Moment::new((time - self.start_time).get())
+    }
+
+    pub fn unix_time(&self, moment: Moment) -> UnixTime {
+        self.start_time + (moment - Moment::START)
+    }
+
     /// Whether this vehicle may be given an unlocked stop for this order.
     pub fn may_serve(&self, vehicle: VehicleIndex, order: OrderIndex) -> bool {
         let (van, allowed) = (&self.vehicles[vehicle], &self.orders[order].allowed_vehicles);
@@ -76,22 +85,22 @@ impl Order {
     }
 
     /// The latest moment at which service may lawfully start.
-    pub fn deadline(&self) -> Seconds {
+    pub fn deadline(&self) -> Moment {
         self.last_window().end + self.max_lateness
     }
 
     /// The window in which a vehicle that arrives at this time serves, or the last if it is late.
-    pub fn window_for(&self, arrival: Seconds) -> Window {
+    pub fn window_for(&self, arrival: Moment) -> Window {
         let open = self.windows.iter().find(|window| arrival <= window.end);
         open.copied().unwrap_or_else(|| self.last_window())
     }
 
-    pub fn service_start(&self, arrival: Seconds) -> Seconds {
+    pub fn service_start(&self, arrival: Moment) -> Moment {
         arrival.max(self.window_for(arrival).start)
     }
 
-    pub fn lateness(&self, service_start: Seconds) -> Seconds {
-        (service_start - self.last_window().end).max(0.0)
+    pub fn lateness(&self, service_start: Moment) -> Seconds {
+        (service_start - self.last_window().end).max(Seconds::ZERO)
     }
 
     /// What lateness is divided by in the score.
@@ -104,12 +113,12 @@ impl Order {
 /// When service may start. Both ends are included.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Window {
-    pub start: Seconds,
-    pub end: Seconds,
+    pub start: Moment,
+    pub end: Moment,
 }
 
 impl Window {
-    pub const ALWAYS: Self = Self { start: 0.0, end: f64::INFINITY };
+    pub const ALWAYS: Self = Self { start: Moment::START, end: Moment::NEVER };
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -117,10 +126,10 @@ pub struct Vehicle {
     pub id: String,
     pub driver: String,
     pub start: LocationIndex,
-    pub ready_time: Seconds,
+    pub ready_time: Moment,
     /// None: the route ends at its last stop.
     pub end: Option<LocationIndex>,
-    pub latest_end: Seconds,
+    pub latest_end: Moment,
     pub load: Quantity,
     /// The route that the driver has now. It may be late, overloaded or otherwise infeasible.
     pub route: Route,
@@ -132,26 +141,26 @@ pub struct Vehicle {
     pub breaks: Vec<Break>,
     /// By product, the latest start of a service that delivers this vehicle's units of it.
     #[serde(default)]
-    pub use_by: BTreeMap<ProductIndex, Seconds>,
+    pub use_by: BTreeMap<ProductIndex, Moment>,
 }
 
 impl Vehicle {
     /// How long a vehicle may work where the plan does not say, so that nothing is planned for
     /// tomorrow by accident.
-    pub const DEFAULT_SHIFT: Seconds = 16.0 * 3600.0;
+    pub const DEFAULT_SHIFT: Seconds = Seconds::new(16.0 * 3600.0);
 
-    /// Infinity for a product that keeps.
-    pub fn keeps_until(&self, product: ProductIndex) -> Seconds {
-        self.use_by.get(&product).copied().unwrap_or(f64::INFINITY)
+    /// Never, for a product that keeps.
+    pub fn keeps_until(&self, product: ProductIndex) -> Moment {
+        self.use_by.get(&product).copied().unwrap_or(Moment::NEVER)
     }
 
     /// The latest start of a service that delivers all these goods.
-    pub fn use_by_of(&self, goods: &Quantity) -> Seconds {
-        goods.iter().map(|(product, _)| self.keeps_until(product)).fold(f64::INFINITY, f64::min)
+    pub fn use_by_of(&self, goods: &Quantity) -> Moment {
+        goods.iter().map(|(product, _)| self.keeps_until(product)).fold(Moment::NEVER, Moment::min)
     }
 
     /// The part of these goods that may still be delivered at `time`.
-    pub fn fresh_at(&self, goods: &Quantity, time: Seconds) -> Quantity {
+    pub fn fresh_at(&self, goods: &Quantity, time: Moment) -> Quantity {
         goods.iter().filter(|&(product, _)| time <= self.keeps_until(product)).collect()
     }
 
@@ -177,7 +186,7 @@ impl Default for Policy {
         Self {
             split_weight: 0.1,
             lateness_weight: 0.9,
-            max_lateness: f64::INFINITY,
+            max_lateness: Seconds::INFINITY,
             cost_per_hour: 60.0,
             cost_per_driving_hour: 20.0,
             cost_per_change: 5.0,

@@ -34,7 +34,7 @@ impl Recovery {
     ) -> Self {
         let mut owed = plan.demands();
         for stop in schedules.iter().flat_map(|schedule| &schedule.route.stops) {
-            owed[stop.order] = owed[stop.order].minus(&stop.quantity);
+            owed[stop.order()] = owed[stop.order()].minus(&stop.quantity);
         }
         let unserved = owed.into_iter().enumerate().filter(|(_, left)| !left.is_empty()).collect();
         let score = Score::of(plan, &schedules);

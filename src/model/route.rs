@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    OrderIndex, PathId, PathIndex, Plan, Quantity, Seconds, Shift, TimedBreak, Vehicle,
+    Moment, OrderIndex, PathId, PathIndex, Plan, Quantity, Seconds, Shift, TimedBreak, Vehicle,
     VehicleIndex,
 };
 
@@ -16,10 +16,30 @@ pub struct Route {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Stop {
-    pub order: OrderIndex,
+    #[serde(rename = "order")]
+    pub kind: StopKind,
     pub quantity: Quantity,
     /// The path that leads here.
     pub path: PathIndex,
+}
+
+/// What a vehicle does at a stop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum StopKind {
+    Delivery(OrderIndex),
+}
+
+impl Stop {
+    pub fn delivery(order: OrderIndex, quantity: Quantity, path: PathIndex) -> Self {
+        Self { kind: StopKind::Delivery(order), quantity, path }
+    }
+
+    /// The order that it serves.
+    pub fn order(&self) -> OrderIndex {
+        let StopKind::Delivery(order) = self.kind;
+        order
+    }
 }
 
 /// From stop, to stop, path. None is the vehicle's start, or its end.
@@ -27,7 +47,7 @@ pub type Leg = (Option<OrderIndex>, Option<OrderIndex>, PathIndex);
 
 impl Route {
     pub fn stop_for(&self, order: OrderIndex) -> Option<&Stop> {
-        self.stops.iter().find(|stop| stop.order == order)
+        self.stops.iter().find(|stop| stop.order() == order)
     }
 
     /// All that it delivers.
@@ -53,8 +73,8 @@ impl Route {
 
     /// Every leg, the first and the last included.
     pub fn legs(&self) -> impl Iterator<Item = Leg> + '_ {
-        let origins = std::iter::once(None).chain(self.stops.iter().map(|stop| Some(stop.order)));
-        let goals = self.stops.iter().map(|stop| (Some(stop.order), stop.path));
+        let origins = std::iter::once(None).chain(self.stops.iter().map(|stop| Some(stop.order())));
+        let goals = self.stops.iter().map(|stop| (Some(stop.order()), stop.path));
         origins.zip(goals.chain([(None, self.end_path)])).map(|(from, (to, path))| (from, to, path))
     }
 }
@@ -64,9 +84,9 @@ impl Route {
 pub struct Schedule {
     pub route: Route,
     /// When service starts at each stop.
-    pub starts: Vec<Seconds>,
+    pub starts: Vec<Moment>,
     /// When the vehicle is back, or its last service ends.
-    pub end: Seconds,
+    pub end: Moment,
     /// Without the breaks.
     pub driving: Seconds,
     /// Those that fall due before the route ends, in order.
@@ -85,7 +105,7 @@ impl Schedule {
         };
         let mut starts = Vec::with_capacity(route.stops.len());
         for stop in &route.stops {
-            let order = &plan.orders[stop.order];
+            let order = &plan.orders[stop.order()];
             travel(&mut shift, order.location, stop.path)?;
             starts.push(shift.serve(order));
         }
@@ -96,7 +116,7 @@ impl Schedule {
     }
 
     /// Each stop with the start of its service.
-    pub fn visits(&self) -> impl Iterator<Item = (&Stop, Seconds)> {
+    pub fn visits(&self) -> impl Iterator<Item = (&Stop, Moment)> {
         self.route.stops.iter().zip(self.starts.iter().copied())
     }
 }

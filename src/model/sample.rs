@@ -4,12 +4,12 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{
-    Between, Break, Effect, Hindrance, LatLng, Layer, Location, LocationIndex, Network, Order,
-    OrderIndex, PathId, Period, Plan, Policy, Product, Quantity, Route, Seconds, Shape, Slowdown,
-    Stop, Vehicle, Window, Zone,
+    Between, Break, Effect, Hindrance, LatLng, Layer, Location, LocationIndex, Moment, Network,
+    Order, OrderIndex, PathId, Period, Plan, Policy, Product, Quantity, Route, Seconds, Shape,
+    Slowdown, Stop, UnixTime, Vehicle, Window, Zone,
 };
 
-const HOUR: Seconds = 3600.0;
+const HOUR: f64 = 3600.0;
 
 /// One product, the default policy, and one steady matrix in minutes. Negative: no path.
 pub fn plan<const N: usize>(
@@ -28,7 +28,7 @@ pub fn plan<const N: usize>(
     let products = vec![Product { id: "goods".into(), spoilage_cost_per_hour: 0.0 }];
     named(Plan {
         id: "sample".into(),
-        start_time: 0.0,
+        start_time: UnixTime::default(),
         network,
         products,
         orders,
@@ -43,27 +43,27 @@ pub fn order(location: LocationIndex, units: u32, [opens, closes]: [f64; 2]) -> 
         id: String::new(),
         location,
         demand: Quantity::of(0, units),
-        windows: vec![Window { start: 60.0 * opens, end: 60.0 * closes }],
-        service_time: 0.0,
+        windows: vec![Window { start: Moment::new(60.0 * opens), end: Moment::new(60.0 * closes) }],
+        service_time: Seconds::ZERO,
         importance: 1.0,
         indivisible: false,
         prior_visits: 0,
         allowed_vehicles: Vec::new(),
-        max_lateness: f64::INFINITY,
+        max_lateness: Seconds::INFINITY,
     }
 }
 
 /// Ready at once, with no end location, carrying just the units that its stops deliver.
 pub fn vehicle(start: LocationIndex, stops: &[(OrderIndex, u32)]) -> Vehicle {
-    let stop = |&(order, units)| Stop { order, quantity: Quantity::of(0, units), path: 0 };
+    let stop = |&(order, units)| Stop::delivery(order, Quantity::of(0, units), 0);
     let route = Route { stops: stops.iter().map(stop).collect(), end_path: 0 };
     Vehicle {
         id: String::new(),
         driver: String::new(),
         start,
-        ready_time: 0.0,
+        ready_time: Moment::START,
         end: None,
-        latest_end: Vehicle::DEFAULT_SHIFT,
+        latest_end: Moment::START + Vehicle::DEFAULT_SHIFT,
         load: route.quantity(),
         route,
         locked_stops: 0,
@@ -99,7 +99,7 @@ pub fn random_plan(seed: u64) -> Plan {
         (0..draw.below(15)).map(|_| draw.order(places, products.len(), fleet, &policy)).collect();
     let mut plan = Plan {
         id: format!("random-{seed}"),
-        start_time: 1.8e9,
+        start_time: UnixTime::new(1.8e9),
         network,
         products,
         orders,
@@ -116,7 +116,7 @@ pub fn random_plan(seed: u64) -> Plan {
         vehicle.breaks = draw.breaks();
         let perishes = draw.pick([0.0, 0.0, 0.6]);
         let use_by =
-            |product| draw.chance(perishes).then(|| (product, draw.between(0.0, 3.0 * HOUR)));
+            |product| draw.chance(perishes).then(|| (product, draw.moment(0.0, 3.0 * HOUR)));
         vehicle.use_by = (0..plan.products.len()).filter_map(use_by).collect();
     }
     named(plan)
@@ -124,11 +124,11 @@ pub fn random_plan(seed: u64) -> Plan {
 
 /// Locks as many of the `wanted` first stops as leaves the plan valid.
 fn lock(plan: &Plan, vehicle: &mut Vehicle, wanted: usize, unlocked: &mut [Quantity]) {
-    let joined = |from, to| plan.network.fastest(from, to, 0.0).is_some();
+    let joined = |from, to| plan.network.fastest(from, to, Moment::START).is_some();
     vehicle.end = vehicle.end.filter(|&end| joined(vehicle.start, end));
     let (mut at, mut on_board) = (vehicle.start, vehicle.load.clone());
     for stop in vehicle.route.stops.iter().take(wanted) {
-        let (next, owed) = (plan.orders[stop.order].location, &mut unlocked[stop.order]);
+        let (next, owed) = (plan.orders[stop.order()].location, &mut unlocked[stop.order()]);
         let passable = joined(at, next) && vehicle.end.is_none_or(|end| joined(next, end));
         if !(passable && on_board.covers(&stop.quantity) && owed.covers(&stop.quantity)) {
             break;
@@ -147,6 +147,18 @@ impl Draw {
 
     fn between(&mut self, low: f64, high: f64) -> f64 {
         self.0.random_range(low..high)
+    }
+
+    fn moment(&mut self, low: f64, high: f64) -> Moment {
+        Moment::new(self.between(low, high))
+    }
+
+    fn length(&mut self, low: f64, high: f64) -> Seconds {
+        Seconds::new(self.between(low, high))
+    }
+
+    fn pick_length<const N: usize>(&mut self, seconds: [f64; N]) -> Seconds {
+        Seconds::new(self.pick(seconds))
     }
 
     fn chance(&mut self, probability: f64) -> bool {
@@ -205,22 +217,22 @@ impl Draw {
     }
 
     fn profile(&mut self) -> Vec<Period> {
-        let mut start = -0.5 * HOUR;
+        let mut start = Moment::new(-0.5 * HOUR);
         let periods = 0..self.below(6);
         let period = |_| {
-            start += self.between(60.0, HOUR);
+            start += self.length(60.0, HOUR);
             Period { start, factor: self.between(0.3, 1.6) }
         };
         periods.map(period).collect()
     }
 
     fn slowdown(&mut self) -> Slowdown {
-        let (start, drag) = (self.between(-600.0, 2.0 * HOUR), self.between(0.0, 3.0));
+        let (start, drag) = (self.moment(-600.0, 2.0 * HOUR), self.between(0.0, 3.0));
         let hindrance =
             self.pick([Hindrance::Factor(0.0), Hindrance::Factor(0.3), Hindrance::Drag(drag)]);
         let part = (self.between(0.0, 0.5), self.between(0.5, 1.0));
         let (enters, leaves) = self.pick([(0.0, 1.0), part]);
-        Slowdown { start, end: start + self.between(60.0, HOUR), enters, leaves, hindrance }
+        Slowdown { start, end: start + self.length(60.0, HOUR), enters, leaves, hindrance }
     }
 
     fn zone(&mut self) -> Zone {
@@ -232,16 +244,20 @@ impl Draw {
                 both_directions: self.chance(0.5),
             }
         };
-        let effect = self.pick([Effect::Closed, Effect::SpeedFactor(0.2), Effect::Delay(600.0)]);
-        let start = self.between(-600.0, HOUR);
-        Zone::new(&shape, effect, start, start + self.between(300.0, 2.0 * HOUR))
+        let effect = self.pick([
+            Effect::Closed,
+            Effect::SpeedFactor(0.2),
+            Effect::Delay(Seconds::new(600.0)),
+        ]);
+        let start = self.moment(-600.0, HOUR);
+        Zone::new(&shape, effect, start, start + self.length(300.0, 2.0 * HOUR))
     }
 
     fn policy(&mut self) -> Policy {
         Policy {
             split_weight: self.pick([0.0, 0.1, 0.1]),
             lateness_weight: self.pick([0.0, 0.9, 0.9]),
-            max_lateness: self.pick([0.0, 1800.0, f64::INFINITY]),
+            max_lateness: self.pick_length([0.0, 1800.0, f64::INFINITY]),
             cost_per_hour: self.pick([0.0, 60.0, 60.0]),
             cost_per_driving_hour: self.pick([0.0, 20.0]),
             cost_per_change: self.pick([0.0, 5.0]),
@@ -254,10 +270,10 @@ impl Draw {
     }
 
     fn order(&mut self, places: usize, products: usize, fleet: usize, policy: &Policy) -> Order {
-        let (mut end, count) = (self.between(-HOUR, HOUR), self.pick([0, 1, 1, 1, 2, 3]));
+        let (mut end, count) = (self.moment(-HOUR, HOUR), self.pick([0, 1, 1, 1, 2, 3]));
         let window = |_| {
-            let start = end + self.between(1.0, HOUR);
-            end = start + self.pick([0.0, 600.0, 1800.0, HOUR]);
+            let start = end + self.length(1.0, HOUR);
+            end = start + self.pick_length([0.0, 600.0, 1800.0, HOUR]);
             Window { start, end }
         };
         let windows =
@@ -268,21 +284,25 @@ impl Draw {
             location: self.below(places),
             demand: if self.chance(0.05) { Quantity::default() } else { self.quantity(products) },
             windows,
-            service_time: self.pick([0.0, 120.0, 600.0]),
+            service_time: self.pick_length([0.0, 120.0, 600.0]),
             importance: self.pick([0.0, 0.5, 1.0, 1.0, 3.0]),
             indivisible: self.chance(0.2),
             prior_visits: self.pick([0, 0, 0, 1, 2]),
             allowed_vehicles: (0..fleet).filter(|_| restricted && self.chance(0.5)).collect(),
-            max_lateness: self.pick([policy.max_lateness, policy.max_lateness, 300.0]),
+            max_lateness: self.pick([
+                policy.max_lateness,
+                policy.max_lateness,
+                Seconds::new(300.0),
+            ]),
         }
     }
 
     fn breaks(&mut self) -> Vec<Break> {
-        let (mut over, count) = (-0.5 * HOUR, self.pick([0, 0, 1, 3]));
+        let (mut over, count) = (Moment::new(-0.5 * HOUR), self.pick([0, 0, 1, 3]));
         let next = |index| {
-            let end = over + self.between(0.0, 1.5 * HOUR);
-            let window = Window { start: end - self.pick([0.0, 900.0, HOUR]), end };
-            let length = self.pick([0.0, 300.0, 1800.0]);
+            let end = over + self.length(0.0, 1.5 * HOUR);
+            let window = Window { start: end - self.pick_length([0.0, 900.0, HOUR]), end };
+            let length = self.pick_length([0.0, 300.0, 1800.0]);
             over = end + length;
             Break { id: format!("break-{index}"), window, length }
         };
@@ -296,7 +316,7 @@ impl Draw {
             let part = demand.capped_by(&self.quantity(products));
             let quantity = if self.chance(0.8) { demand.clone() } else { part };
             if self.chance(if order % fleet == index { 0.9 } else { 0.1 }) && !quantity.is_empty() {
-                let stop = Stop { order, quantity, path: self.below(paths) };
+                let stop = Stop::delivery(order, quantity, self.below(paths));
                 stops.insert(self.below(stops.len() + 1), stop);
             }
         }
@@ -307,12 +327,12 @@ impl Draw {
             2 | 3 => [route.quantity(), self.quantity(products)].iter().sum(),
             _ => route.quantity(),
         };
-        let ready_time = self.pick([0.0, 0.0, 900.0, HOUR]);
+        let ready_time = Moment::new(self.pick([0.0, 0.0, 900.0, HOUR]));
         Vehicle {
             ready_time,
             end: self.chance(0.7).then(|| self.below(places)),
             latest_end: ready_time
-                + self.pick([600.0, 2.0 * HOUR, 4.0 * HOUR, Vehicle::DEFAULT_SHIFT]),
+                + self.pick_length([600.0, 2.0 * HOUR, 4.0 * HOUR, Vehicle::DEFAULT_SHIFT.get()]),
             load,
             route,
             takes_new_orders: self.chance(0.85),

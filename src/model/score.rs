@@ -24,8 +24,8 @@ impl Score {
         let mut received = vec![(0_u64, 0_u64); plan.orders.len()];
         for (vehicle, schedule) in plan.vehicles.iter().zip(schedules) {
             for (stop, start) in schedule.visits() {
-                let (order, units) = (&plan.orders[stop.order], stop.quantity.total());
-                let (visits, served) = &mut received[stop.order];
+                let (order, units) = (&plan.orders[stop.order()], stop.quantity.total());
+                let (visits, served) = &mut received[stop.order()];
                 (*visits, *served) = (*visits + 1, *served + units);
                 let share = units as f64 / order.demand.total().max(1) as f64;
                 let lateness = order.lateness(start) / order.window_width();
@@ -33,14 +33,14 @@ impl Score {
                     order.importance * policy.lateness_weight * share * lateness;
                 for (product, units) in stop.quantity.iter() {
                     let rate = plan.products[product].spoilage_cost_per_hour / SECONDS_PER_HOUR;
-                    score.cost += rate * f64::from(units) * start;
+                    score.cost += rate * f64::from(units) * start.get();
                 }
             }
             let present: HashSet<_> = vehicle.route.legs().collect();
             score.changes +=
                 schedule.route.legs().filter(|leg| !present.contains(leg)).count() as u32;
-            score.cost += (policy.cost_per_hour * schedule.end
-                + policy.cost_per_driving_hour * schedule.driving)
+            score.cost += (policy.cost_per_hour * schedule.end.get()
+                + policy.cost_per_driving_hour * schedule.driving.get())
                 / SECONDS_PER_HOUR;
         }
         for (order, (visits, served)) in plan.orders.iter().zip(received) {

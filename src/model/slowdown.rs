@@ -1,6 +1,6 @@
 //! What slows a path: the plan's own slowdowns, and the zones that it runs through.
 
-use super::{Between, Network, PathId, Seconds, Zone};
+use super::{Between, Moment, Network, PathId, Seconds, Zone};
 
 /// Driving a path takes time by the square of what slows it, so only the worst this many count.
 /// A plan may name 100, and a path through a city in a snowstorm meets a few dozen incidents.
@@ -9,9 +9,9 @@ const MAX_SLOWDOWNS: usize = 256;
 /// Holds from `start` up to `end`, on the part of a path from share `enters` up to share `leaves`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Slowdown {
-    pub start: Seconds,
+    pub start: Moment,
     /// Finite, so that every journey ends.
-    pub end: Seconds,
+    pub end: Moment,
     pub enters: f64,
     pub leaves: f64,
     pub hindrance: Hindrance,
@@ -28,7 +28,7 @@ pub enum Hindrance {
 
 impl Slowdown {
     /// One that holds on the whole of a path.
-    pub fn throughout(start: Seconds, end: Seconds, hindrance: Hindrance) -> Self {
+    pub fn throughout(start: Moment, end: Moment, hindrance: Hindrance) -> Self {
         Self { start, end, enters: 0.0, leaves: 1.0, hindrance }
     }
 }
@@ -61,7 +61,7 @@ impl Network {
     /// Whether any part of a path lies in one of these zones.
     pub fn runs_through(&self, id: PathId, zones: &[Zone]) -> bool {
         let mut found = Vec::new();
-        self.zone_slowdowns(zones, id, 1.0, &mut found);
+        self.zone_slowdowns(zones, id, Seconds::new(1.0), &mut found);
         !found.is_empty()
     }
 

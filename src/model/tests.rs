@@ -24,9 +24,13 @@ fn leaving_later_never_arrives_earlier() {
         let places = network.locations.len();
         for (from, to) in (0..places * places).map(|cell| (cell / places, cell % places)) {
             let id = PathId { from, to, path: seed as usize % network.path_count() };
-            let arrivals: Vec<_> =
-                (0..30).filter_map(|step| network.arrival(id, f64::from(step) * 311.0)).collect();
-            assert!(arrivals.is_sorted_by(|a, b| *a <= b + 1e-6), "seed {seed}, {id:?}");
+            let arrivals: Vec<_> = (0..30)
+                .filter_map(|step| network.arrival(id, Moment::new(f64::from(step) * 311.0)))
+                .collect();
+            assert!(
+                arrivals.is_sorted_by(|a, b| *a <= *b + Seconds::new(1e-6)),
+                "seed {seed}, {id:?}"
+            );
         }
     }
 }
@@ -35,11 +39,14 @@ fn leaving_later_never_arrives_earlier() {
 fn a_path_is_used_up_period_by_period() {
     let mut network = two_stops().network;
     network.layers = [Layer { profile: vec![0], ..network.layers[0].clone() }].into();
-    network.profiles = vec![vec![Period { start: 300.0, factor: 0.5 }]];
+    network.profiles = vec![vec![Period { start: Moment::new(300.0), factor: 0.5 }]];
     let id = PathId { from: 0, to: 1, path: 0 };
-    assert_eq!(network.arrival(id, 0.0), Some(900.0));
-    network.slowdowns.insert(id, vec![Slowdown::throughout(100.0, 300.0, Hindrance::Factor(0.0))]);
-    assert_eq!(network.arrival(id, 0.0), Some(1300.0));
+    assert_eq!(network.arrival(id, Moment::START), Some(Moment::new(900.0)));
+    network.slowdowns.insert(
+        id,
+        vec![Slowdown::throughout(Moment::new(100.0), Moment::new(300.0), Hindrance::Factor(0.0))],
+    );
+    assert_eq!(network.arrival(id, Moment::START), Some(Moment::new(1300.0)));
 }
 
 #[test]
@@ -65,11 +72,14 @@ fn the_checker_names_each_broken_rule() {
         complaints(&plan, |route| route.stops[0].quantity = Quantity::default())
             .contains("delivers nothing")
     );
-    assert!(complaints(&plan, |route| route.stops[0].order = 1).contains("is its second"));
+    assert!(
+        complaints(&plan, |route| route.stops[0].kind = StopKind::Delivery(1))
+            .contains("is its second")
+    );
     assert!(complaints(&plan, |route| route.stops[0].path = 1).contains("does not exist"));
-    plan.orders[0].max_lateness = 60.0;
+    plan.orders[0].max_lateness = Seconds::new(60.0);
     plan.orders[1].indivisible = true;
-    plan.vehicles[0].latest_end = 600.0;
+    plan.vehicles[0].latest_end = Moment::new(600.0);
     plan.vehicles[0].load = Quantity::of(0, 5);
     let all = complaints(&plan, |route| route.stops[1].quantity = Quantity::of(0, 2));
     for rule in ["limit of lateness", "divides it", "back too late", "more than it carries"] {
@@ -95,12 +105,14 @@ fn carrying_on_is_lawful_and_accounts_for_every_unit() {
 #[test]
 fn of_a_pile_of_slowdowns_on_one_path_the_worst_count() {
     let (mut network, id) = (two_stops().network, PathId { from: 0, to: 1, path: 0 });
-    let free = network.arrival(id, 0.0).unwrap();
-    let slowdown = |end, factor| Slowdown::throughout(0.0, end, Hindrance::Factor(factor));
+    let free = network.arrival(id, Moment::START).unwrap() - Moment::START;
+    let slowdown = |end, factor| {
+        Slowdown::throughout(Moment::START, Moment::new(end), Hindrance::Factor(factor))
+    };
     let pile = (1..10_000).map(|end| slowdown(f64::from(end) / 1e3, 0.5));
     network.slowdowns.insert(id, pile.chain([slowdown(900.0, 0.0)]).collect());
     let mut found = Vec::new();
     network.slowdowns_on(id, free, &mut found);
     assert_eq!(found.len(), 256);
-    assert!(close(network.arrival(id, 0.0).unwrap(), 900.0 + free));
+    assert!(close(network.arrival(id, Moment::START).unwrap().get(), 900.0 + free.get()));
 }

@@ -1,12 +1,13 @@
 //! Time-dependent travel: equation 1 of the paper, with slowdowns on parts of a path.
 
 use super::{
-    Hindrance, LocationIndex, Network, PathId, PathIndex, Period, Seconds, Slowdown, TimedBreak,
+    Hindrance, LocationIndex, Moment, Network, PathId, PathIndex, Period, Seconds, Slowdown,
+    TimedBreak,
 };
 
 impl Network {
     /// When a vehicle that takes this path at `departure` reaches its end. None: no such path.
-    pub fn arrival(&self, id: PathId, departure: Seconds) -> Option<Seconds> {
+    pub fn arrival(&self, id: PathId, departure: Moment) -> Option<Moment> {
         self.arrival_pausing(id, departure, &[])
     }
 
@@ -14,9 +15,9 @@ impl Network {
     pub fn arrival_pausing(
         &self,
         id: PathId,
-        departure: Seconds,
+        departure: Moment,
         pauses: &[TimedBreak],
-    ) -> Option<Seconds> {
+    ) -> Option<Moment> {
         self.arrival_amid(id, departure, |found| found.extend(pauses.iter().map(Slowdown::from)))
     }
 
@@ -24,14 +25,14 @@ impl Network {
     pub(super) fn arrival_amid(
         &self,
         id: PathId,
-        departure: Seconds,
+        departure: Moment,
         edit: impl FnOnce(&mut Vec<Slowdown>),
-    ) -> Option<Seconds> {
-        Some(self.journey(id, departure, f64::INFINITY, edit)?.0)
+    ) -> Option<Moment> {
+        Some(self.journey(id, departure, Moment::NEVER, edit)?.0)
     }
 
     /// The share of a path that is behind a vehicle at `moment`. None: no such path.
-    pub fn share_driven(&self, id: PathId, departure: Seconds, moment: Seconds) -> Option<f64> {
+    pub fn share_driven(&self, id: PathId, departure: Moment, moment: Moment) -> Option<f64> {
         Some(self.journey(id, departure, moment, |_| ())?.1)
     }
 
@@ -40,8 +41,8 @@ impl Network {
         &self,
         from: LocationIndex,
         to: LocationIndex,
-        departure: Seconds,
-    ) -> Option<(Seconds, PathIndex)> {
+        departure: Moment,
+    ) -> Option<(Moment, PathIndex)> {
         (0..self.path_count())
             .filter_map(|path| Some((self.arrival(PathId { from, to, path }, departure)?, path)))
             .min_by(|a, b| a.0.total_cmp(&b.0))
@@ -51,17 +52,17 @@ impl Network {
     fn journey(
         &self,
         id: PathId,
-        departure: Seconds,
-        until: Seconds,
+        departure: Moment,
+        until: Moment,
         edit: impl FnOnce(&mut Vec<Slowdown>),
-    ) -> Option<(Seconds, f64)> {
+    ) -> Option<(Moment, f64)> {
         let path = self.path(id)?;
         let periods = path.profile.map_or(&[][..], |index| &self.profiles[index]);
         let mut slowdowns = Vec::new();
         self.slowdowns_on(id, path.seconds, &mut slowdowns);
         edit(&mut slowdowns);
 
-        let (mut now, mut driven) = (departure, 0.0);
+        let (mut now, mut driven) = (departure, Seconds::ZERO);
         // Speed is steady up to the next edge in time or in place, and each turn passes one.
         while driven < path.seconds && now < until {
             let here = |slowdown: &&Slowdown| {
@@ -75,19 +76,22 @@ impl Network {
                 (slowdowns.iter().flat_map(|slowdown| [slowdown.start, slowdown.end]))
                     .chain(periods.get(begun).map(|period| period.start))
                     .filter(|&edge| edge > now)
-                    .fold(until, f64::min);
+                    .fold(until, Moment::min);
             let next_place =
                 (slowdowns.iter().flat_map(|slowdown| [slowdown.enters, slowdown.leaves]))
                     .map(|share| share * path.seconds)
                     .filter(|&edge| edge > driven)
-                    .fold(path.seconds, f64::min);
+                    .fold(path.seconds, Seconds::min);
             if speed > 0.0 && speed * (next_moment - now) >= next_place - driven {
                 (now, driven) = (now + (next_place - driven) / speed, next_place);
             } else {
                 (now, driven) = (next_moment, driven + speed * (next_moment - now));
             }
         }
-        Some((now, if path.seconds > 0.0 { (driven / path.seconds).min(1.0) } else { 1.0 }))
+        Some((
+            now,
+            if path.seconds > Seconds::ZERO { (driven / path.seconds).min(1.0) } else { 1.0 },
+        ))
     }
 }
 

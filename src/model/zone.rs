@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Hindrance, LatLng, LocalFrame, Point, Seconds, Slowdown};
+use super::{Hindrance, LatLng, LocalFrame, Moment, Point, Seconds, Slowdown};
 
 /// How far a path may lie from a road's line and still be on it: half a wide street, plus the
 /// error of a line drawn by hand.
@@ -40,7 +40,9 @@ impl Effect {
         match self {
             Self::SpeedFactor(factor) => Hindrance::Factor(factor),
             Self::Closed => Hindrance::Factor(0.0),
-            Self::Delay(delay) => Hindrance::Drag(delay * passage / seconds.max(1e-9)),
+            Self::Delay(delay) => {
+                Hindrance::Drag(delay * passage / seconds.max(Seconds::new(1e-9)))
+            }
         }
     }
 }
@@ -55,8 +57,8 @@ pub struct Zone {
     road_length_m: f64,
     both_directions: bool,
     effect: Effect,
-    start: Seconds,
-    end: Seconds,
+    start: Moment,
+    end: Moment,
 }
 
 /// A part of a line, in metres from its beginning.
@@ -67,7 +69,7 @@ struct Stretch {
 }
 
 impl Zone {
-    pub fn new(shape: &Shape, effect: Effect, start: Seconds, end: Seconds) -> Self {
+    pub fn new(shape: &Shape, effect: Effect, start: Moment, end: Moment) -> Self {
         let (origin, margin_m, points, both_directions) = match shape {
             Shape::Circle { center, radius_m } => (*center, *radius_m, &[][..], true),
             Shape::Road { points, both_directions } => {

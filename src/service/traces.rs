@@ -95,7 +95,9 @@ impl Traces {
         let links = causes.iter().skip(1).map(|&cause| Link::with_context(span_context(cause)));
         let span = tracer
             .span_builder(name)
-            .with_start_time(UNIX_EPOCH + Duration::try_from_secs_f64(start).unwrap_or_default())
+            .with_start_time(
+                UNIX_EPOCH + Duration::try_from_secs_f64(start.get()).unwrap_or_default(),
+            )
             .with_attributes(attributes())
             .with_links(links.collect())
             .start_with_context(tracer, &context);

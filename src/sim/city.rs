@@ -7,17 +7,19 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
 use super::Dice;
-use crate::model::{LatLng, LocalFrame, Point, Refusal, Seconds, UnixTime};
+use crate::model::{LatLng, LocalFrame, Moment, Point, Refusal, Seconds, UnixTime};
 use crate::solver;
 use crate::wire::{self, proto};
 
 const PRODUCTS: [(&str, f64); 2] = [("milk", 0.1), ("berries", 0.3)];
 const STREETS: [&str; 8] = ["Alder", "Birch", "Cedar", "Elm", "Hazel", "Linden", "Rowan", "Willow"];
-const SERVICE_TIME: Seconds = 300.0;
+const SERVICE_TIME: Seconds = Seconds::new(300.0);
 /// The share of customers who have booked a narrow slot. The others wait in all morning.
 const SHARE_WITH_SLOT: f64 = 0.5;
-const SLOT: Seconds = 2700.0;
-const MORNING: Seconds = 5.0 * 3600.0;
+const SLOT: Seconds = Seconds::new(2700.0);
+/// Slots open at multiples of this.
+const SLOT_GRID: Seconds = Seconds::new(300.0);
+const MORNING: Seconds = Seconds::new(5.0 * 3600.0);
 /// For each order; enough to put one district's stops in a sensible sequence.
 const PLANNING_ITERATIONS: u64 = 20;
 
@@ -34,7 +36,7 @@ pub struct City {
 impl City {
     /// Six vans in a town the size of Amsterdam's centre, from 08:00 UTC on a Monday.
     pub fn small(seed: u64) -> Self {
-        let (depot, start_time) = (LatLng::new(52.37, 4.9), 1_767_600_000.0);
+        let (depot, start_time) = (LatLng::new(52.37, 4.9), UnixTime::new(1_767_600_000.0));
         Self { depot, radius_m: 4500.0, vans: 6, stops_per_van: 9, start_time, seed }
     }
 
@@ -82,7 +84,7 @@ impl City {
         for (vehicle, schedule) in plan.vehicles.iter_mut().zip(&solved.recovery.schedules) {
             let mut stops = Vec::new();
             for (stop, start) in schedule.visits() {
-                let order = &mut plan.orders[stop.order];
+                let order = &mut plan.orders[stop.order()];
                 order.windows = vec![self.window(start, dice)];
                 (order.indivisible, order.allowed_vehicles) = (false, Vec::new());
                 stops.push(proto::Stop { order: order.id.clone(), ..Default::default() });
@@ -154,12 +156,14 @@ impl City {
     }
 
     /// One that holds the planned time, with at least a quarter of an hour to spare.
-    fn window(&self, planned: Seconds, dice: &mut Dice) -> proto::Window {
+    fn window(&self, planned: Moment, dice: &mut Dice) -> proto::Window {
+        let planned = planned - Moment::START;
         let (start, end) = if dice.random_bool(SHARE_WITH_SLOT) {
-            let start = ((planned - dice.random_range(0.0..SLOT - 1200.0)) / 300.0).floor() * 300.0;
-            (start.max(0.0), start.max(0.0) + SLOT)
+            let early = Seconds::new(dice.random_range(0.0..SLOT.get() - 1200.0));
+            let start = (((planned - early) / SLOT_GRID).floor() * SLOT_GRID).max(Seconds::ZERO);
+            (start, start + SLOT)
         } else {
-            (0.0, MORNING.max(planned + 3600.0))
+            (Seconds::ZERO, MORNING.max(planned + Seconds::new(3600.0)))
         };
         let [start, end] = [start, end].map(|time| Some(wire::timestamp(self.start_time + time)));
         proto::Window { start, end }

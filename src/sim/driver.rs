@@ -64,7 +64,7 @@ impl Driver {
         if update.revision <= self.route.revision {
             return;
         }
-        let decided = update.time.map_or(0.0, wire::unix_time);
+        let decided = update.time.map(wire::unix_time).unwrap_or_default();
         let is_still_due = |stop: &&proto::StopDetail| {
             self.serving.as_ref().is_none_or(|visit| visit.stop.order != stop.order)
                 && self.served.get(&stop.order).is_none_or(|&served| served <= decided)
@@ -110,7 +110,7 @@ impl Driver {
         }
         let stop = self.stops.pop_front_if(|stop| is_open(stop, now))?;
         self.way = None;
-        let end = now + stop.service_time.map_or(0.0, wire::seconds) / self.briskness;
+        let end = now + stop.service_time.map_or(Seconds::ZERO, wire::seconds) / self.briskness;
         self.serving = Some(Visit { stop, start: now, end, revision: self.route.revision });
         None
     }
@@ -153,7 +153,9 @@ impl Driver {
 impl Visit {
     pub fn lateness(&self) -> Seconds {
         let closes = self.stop.windows.last().and_then(|window| window.end);
-        closes.map_or(0.0, |closes| (self.start - wire::unix_time(closes)).max(0.0))
+        closes.map_or(Seconds::ZERO, |closes| {
+            (self.start - wire::unix_time(closes)).max(Seconds::ZERO)
+        })
     }
 }
 

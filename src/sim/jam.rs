@@ -1,6 +1,6 @@
 //! Traffic as it really is, and as a feed tells of it.
 
-use crate::model::{LatLng, UnixTime};
+use crate::model::{LatLng, Seconds, UnixTime};
 use crate::wire::{self, proto};
 
 #[derive(Clone, Debug)]
@@ -27,8 +27,8 @@ impl Jam {
             radius_m: 150.0,
             speed_factor: 0.002,
             start,
-            end: start + 4500.0,
-            announced: start + 1500.0,
+            end: start + Seconds::new(4500.0),
+            announced: start + Seconds::new(1500.0),
         }
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::fleet::{Clock, Fleet, Input, Output, Receipt, Settings};
+use crate::model::{Seconds, UnixTime};
 use crate::{solver, wire};
 
 struct Loop {
@@ -28,7 +29,7 @@ impl Loop {
     }
 
     fn send(&mut self, input: Input) {
-        self.fleet.apply(input, Receipt::new(0, 0.0)).unwrap();
+        self.fleet.apply(input, Receipt::new(0, UnixTime::default())).unwrap();
         while let Some(search) = self.fleet.review() {
             let options =
                 solver::Options { time_limit: None, iterations: Some(300), ..Default::default() };
@@ -47,7 +48,7 @@ impl Loop {
 
     fn finish(&mut self) -> Outcome {
         while self.world.has_work() {
-            for message in self.world.advance(5.0) {
+            for message in self.world.advance(Seconds::new(5.0)) {
                 self.send(match message {
                     Message::Fix(sender, fix) => {
                         Input::Fix { sender, fix: wire::read_fix(fix).unwrap() }
@@ -80,16 +81,18 @@ fn an_ordinary_day_keeps_every_window_with_no_revision() {
 
 #[test]
 fn recovery_from_a_jam_delivers_everything_with_less_lateness() {
-    let (mut carried_on, mut recovered) = (0.0, 0.0);
+    let (mut carried_on, mut recovered) = (Seconds::ZERO, Seconds::ZERO);
     for seed in 0..4 {
         let mut day = Loop::new(seed);
         let now = day.world.now();
-        let jam = day.world.worst_jam(now + 600.0..now + 1800.0, Jam::accident);
+        let jam = day
+            .world
+            .worst_jam(now + Seconds::new(600.0)..now + Seconds::new(1800.0), Jam::accident);
         day.world.jams.extend(jam);
         carried_on += day.world.carried_on().total_lateness();
         let outcome = day.finish();
         assert_eq!(outcome.units, day.ordered, "seed {seed}");
         recovered += outcome.total_lateness();
     }
-    assert!(recovered < carried_on / 2.0, "{recovered} s late against {carried_on} s");
+    assert!(recovered < carried_on / 2.0, "{recovered:?} late against {carried_on:?}");
 }

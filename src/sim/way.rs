@@ -18,7 +18,7 @@ pub struct Way {
 impl Way {
     /// It joins the polyline where that is nearest.
     pub fn new(from: LatLng, polyline: &str, goal: LatLng, paces: &Paces) -> Self {
-        let road = line_of(polyline).map(|line| Road { seconds: 0.0, line: line.into() });
+        let road = line_of(polyline).map(|line| Road { seconds: Seconds::ZERO, line: line.into() });
         let rest = road.map(|road| road.rest(road.foot(from, 0.0).share).line);
         let pace = paces.get(polyline).copied();
         Self {
@@ -30,7 +30,7 @@ impl Way {
 
     /// Whether it has arrived.
     pub fn drive(&mut self, position: &mut LatLng, seconds: Seconds) -> bool {
-        let mut reach = seconds / self.seconds_per_metre;
+        let mut reach = seconds.get() / self.seconds_per_metre;
         while let Some(&next) = self.ahead.front() {
             let left = position.metres_to(next);
             if left > reach {
@@ -45,7 +45,7 @@ impl Way {
 
     pub fn heading(&self, position: LatLng) -> Option<f64> {
         let next = *self.ahead.front().filter(|_| self.is_road)?;
-        Road { seconds: 0.0, line: [position, next].into() }.heading()
+        Road { seconds: Seconds::ZERO, line: [position, next].into() }.heading()
     }
 }
 

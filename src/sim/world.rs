@@ -10,7 +10,7 @@ use super::{Dice, Jam, position_of};
 use crate::model::{LatLng, Seconds, UnixTime};
 use crate::wire::{self, proto};
 
-const STEP: Seconds = 5.0;
+const STEP: Seconds = Seconds::new(5.0);
 /// Each van sends a fix every 30 s.
 const STEPS_PER_FIX: u64 = 6;
 
@@ -43,7 +43,7 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn late_orders(&self) -> usize {
-        self.lateness.values().filter(|&&seconds| seconds > 0.0).count()
+        self.lateness.values().filter(|&&seconds| seconds > Seconds::ZERO).count()
     }
 
     pub fn total_lateness(&self) -> Seconds {
@@ -66,7 +66,7 @@ impl World {
             ))
         });
         Self {
-            start_time: plan.start_time.map_or(0.0, wire::unix_time),
+            start_time: plan.start_time.map_or(UnixTime::default(), wire::unix_time),
             steps: 0,
             drivers: drivers.collect(),
             jams: Vec::new(),
@@ -130,7 +130,7 @@ impl World {
                     candidates.push((jammed.carried_on().total_lateness(), candidate));
                 }
             }
-            world.advance(300.0);
+            world.advance(Seconds::new(300.0));
         }
         candidates.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, jam)| jam)
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use crate::model::{LocationIndex, Order, Plan, ProductIndex, Seconds, VehicleIndex};
+use crate::model::{LocationIndex, Order, Plan, ProductIndex, VehicleIndex};
 
 /// Stands for a vehicle's start or end where an order is expected.
 pub const TERMINUS: u32 = u32::MAX;
@@ -36,10 +36,10 @@ pub struct Job {
 /// When a stop may be served, and how long that takes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Terms {
-    pub opens: Seconds,
-    pub due: Seconds,
-    pub deadline: Seconds,
-    pub service: Seconds,
+    pub opens: f64,
+    pub due: f64,
+    pub deadline: f64,
+    pub service: f64,
     /// Whether there are several windows between `opens` and `due`.
     pub has_gaps: bool,
 }
@@ -70,16 +70,16 @@ impl Job {
         Self {
             location: order.location,
             terms: Terms {
-                opens: order.windows.first().map_or(0.0, |window| window.start),
-                due: order.last_window().end,
-                deadline: order.deadline(),
-                service: order.service_time,
+                opens: order.windows.first().map_or(0.0, |window| window.start.get()),
+                due: order.last_window().end.get(),
+                deadline: order.deadline().get(),
+                service: order.service_time.get(),
                 has_gaps: order.windows.len() > 1,
             },
             lines: 0..0,
             units: 0,
             importance: order.importance,
-            lateness_rate: plan.policy.lateness_weight * per_unit / order.window_width(),
+            lateness_rate: plan.policy.lateness_weight * per_unit / order.window_width().get(),
             split_penalty: plan.policy.split_weight * order.importance,
             fixed_visits: u64::from(order.prior_visits),
             indivisible: order.indivisible,

@@ -6,6 +6,10 @@
 //! each other's better routes (`team`). A solution is lawful at every step but for goods on loan
 //! (`state`), and the best one has none, so there is always an answer.
 //!
+//! The engine's inner loops count time in bare `f64` seconds on the plan's clock, since they mix
+//! it with prices at every step. The model's types are unwrapped where the plan is read: in
+//! `job`, at a new route's two ends, and in `travel`.
+//!
 //! The algorithms of Wu and Ma's paper stand beside this engine, in `paper`.
 
 mod best;

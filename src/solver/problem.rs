@@ -70,8 +70,8 @@ impl<'a> Problem<'a> {
         let mut on_board = vehicle.load.clone();
         for stop in vehicle.locked() {
             on_board = on_board.minus(&stop.quantity);
-            owed[stop.order] = owed[stop.order].minus(&stop.quantity);
-            let job = &mut self.jobs[stop.order];
+            owed[stop.order()] = owed[stop.order()].minus(&stop.quantity);
+            let job = &mut self.jobs[stop.order()];
             job.fixed_visits += 1;
             job.restricted = true;
             job.locked_by.push(index as u32);

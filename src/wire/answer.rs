@@ -8,11 +8,11 @@ use super::faults::{Faults, Field, Quoted};
 use super::read::limits;
 use super::{proto, timestamp, unix_time};
 use crate::model::{
-    Plan, Quantity, Recovery, Refusal, Route, Schedule, Score, Seconds, Stop, check,
+    Moment, Plan, Quantity, Recovery, Refusal, Route, Schedule, Score, Seconds, Stop, check,
 };
 
 /// Other tools write whole seconds.
-const TIME_SLACK: Seconds = 1.0;
+const TIME_SLACK: Seconds = Seconds::new(1.0);
 /// As a share of a score, or of 1 if the score is smaller.
 const SCORE_SLACK: f64 = 1e-6;
 const CODE: &str = "invalid_answer";
@@ -119,7 +119,7 @@ impl<'a> Ids<'a> {
             let at = all.item(place);
             let quantity = self.quantity(faults, at, &stop.quantity);
             let order = find(faults, at.named("order"), &self.orders, &stop.order)?;
-            Some(Stop { order, quantity, path: stop.path as usize })
+            Some(Stop::delivery(order, quantity, stop.path as usize))
         });
         Route { stops: stops.collect(), end_path: given.end_path as usize }
     }
@@ -166,10 +166,10 @@ fn compare_times(
     claimed: &proto::Route,
     schedule: &Schedule,
 ) {
-    let mut compare = |at: Field, claimed: Option<Timestamp>, seconds: Seconds| {
-        let truth = plan.start_time + seconds;
+    let mut compare = |at: Field, claimed: Option<Timestamp>, moment: Moment| {
+        let truth = plan.unix_time(moment);
         if let Some(claimed) =
-            claimed.map(unix_time).filter(|time| (time - truth).abs() > TIME_SLACK)
+            claimed.map(unix_time).filter(|time| (*time - truth).abs() > TIME_SLACK)
         {
             faults.add(
                 at,

@@ -115,8 +115,8 @@ impl Panel<'_> {
         let (orders, recovery) = (&self.plan.orders, &self.scheme.recovery);
         let mut services = vec![Service::Done; orders.len()];
         for (stop, start) in recovery.schedules.iter().flat_map(Schedule::visits) {
-            let service = &mut services[stop.order];
-            let late = *service == Service::Late || is_late(orders[stop.order].lateness(start));
+            let service = &mut services[stop.order()];
+            let late = *service == Service::Late || is_late(orders[stop.order()].lateness(start));
             *service = if late { Service::Late } else { Service::OnTime };
         }
         recovery.unserved.iter().for_each(|(order, _)| services[*order] = Service::Unserved);

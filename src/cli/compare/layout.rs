@@ -78,7 +78,7 @@ fn seconds_apart(network: &Network, one: LocationIndex, other: LocationIndex) ->
     let (sum, count) = (0..network.path_count())
         .flat_map(|path| [(one, other), (other, one)].map(|(from, to)| PathId { from, to, path }))
         .filter_map(|id| network.path(id))
-        .fold((0.0, 0.0), |(sum, count), path| (sum + path.seconds, count + 1.0));
+        .fold((0.0, 0.0), |(sum, count), path| (sum + path.seconds.get(), count + 1.0));
     (count > 0.0).then(|| sum / count)
 }
 

@@ -27,8 +27,8 @@ fn routes(plan: &Plan, shown: &[Scheme; 2]) -> String {
     for (index, vehicle) in plan.vehicles.iter().enumerate() {
         let [left, right] = [0, 1].map(|side| {
             let stops = shown[side].recovery.schedules[index].route.stops.iter().map(|stop| {
-                let mark = if visits[side][stop.order] > 1 { "*" } else { "" };
-                format!("{}{mark}", plan.orders[stop.order].id)
+                let mark = if visits[side][stop.order()] > 1 { "*" } else { "" };
+                format!("{}{mark}", plan.orders[stop.order()].id)
             });
             wrap([place(vehicle.start)].into_iter().chain(stops).chain(vehicle.end.map(place)))
         });
@@ -60,7 +60,7 @@ fn splits(plan: &Plan, scheme: &Scheme) -> String {
     for (vehicle, schedule) in plan.vehicles.iter().zip(&scheme.recovery.schedules) {
         for stop in &schedule.route.stops {
             let part = format!("{} from vehicle {}", goods(plan, &stop.quantity), vehicle.id);
-            parts.entry(stop.order).or_default().push(part);
+            parts.entry(stop.order()).or_default().push(part);
         }
     }
     let rows = (parts.into_iter().filter(|(_, parts)| parts.len() > 1))

@@ -13,7 +13,7 @@ impl Scheme {
     pub fn visits(&self, plan: &Plan) -> Vec<usize> {
         let mut visits = vec![0; plan.orders.len()];
         for stop in self.recovery.schedules.iter().flat_map(|schedule| &schedule.route.stops) {
-            visits[stop.order] += 1;
+            visits[stop.order()] += 1;
         }
         visits
     }

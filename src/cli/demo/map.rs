@@ -53,7 +53,7 @@ impl Map {
         let roads = self.roads.fastest(&ends, ROADS_TIMEOUT).await.unwrap_or_default();
         for (polyline, road) in polylines.into_iter().zip(roads) {
             let pace =
-                road.map(|road| road.seconds / road.metres()).filter(|pace| pace.is_normal());
+                road.map(|road| road.seconds.get() / road.metres()).filter(|pace| pace.is_normal());
             world.paces.extend(pace.map(|pace| (polyline.clone(), pace)));
         }
     }

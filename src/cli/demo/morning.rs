@@ -16,13 +16,13 @@ use crate::wire::{self, Encoding, proto};
 /// For the service to start, to deal with one round, or to be replaced by another instance.
 pub const SERVICE_TIMEOUT: Duration = Duration::from_secs(30);
 /// The simulated time between two looks at what the service has published.
-const ROUND: Seconds = 30.0;
+const ROUND: Seconds = Seconds::new(30.0);
 /// The jam strikes between these times after the start, while most stops are still to be made.
-const JAM_STARTS: [Seconds; 2] = [900.0, 2100.0];
+const JAM_STARTS: [Seconds; 2] = [Seconds::new(900.0), Seconds::new(2100.0)];
 /// How long the world stands still for each proposal, and how often it looks for the answer.
 const DECISION_TIME: Duration = Duration::from_secs(60);
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
-const DAY: Seconds = 86_400.0;
+const DAY: Seconds = Seconds::new(86_400.0);
 
 pub struct Morning<'a> {
     client: &'a Client,
@@ -87,7 +87,7 @@ impl<'a> Morning<'a> {
                 self.transcript.print_jam(&jam)?;
             }
             if let Some(pace) = self.args.pace {
-                sleep_until(began + Duration::from_secs_f64(ROUND) / pace).await;
+                sleep_until(began + Duration::from_secs_f64(ROUND.get()) / pace).await;
             }
         }
         self.transcript.end(&carried_on, self.world.outcome())

@@ -1,7 +1,7 @@
 //! The demo's account of what happens.
 
 use crate::cli::{Error, files};
-use crate::model::UnixTime;
+use crate::model::{Seconds, UnixTime};
 use crate::service::{Event, printable};
 use crate::sim::{Jam, Outcome};
 use crate::wire::{self, proto};
@@ -23,7 +23,7 @@ impl Transcript {
         let news = format!(
             "{vans} vans leave with just what {orders} customers ordered, and send GPS every 30 s."
         );
-        print_row(plan.start_time.map_or(0.0, wire::unix_time), "street", &news)
+        print_row(plan.start_time.map_or(UnixTime::default(), wire::unix_time), "street", &news)
     }
 
     pub fn print_jam(&self, jam: &Jam) -> Result<(), Error> {
@@ -35,8 +35,8 @@ impl Transcript {
     }
 
     pub fn print_incident(&self, incident: &proto::Incident) -> Result<(), Error> {
-        let [time, end] =
-            [incident.time, incident.end].map(|time| time.map_or(0.0, wire::unix_time));
+        let [time, end] = [incident.time, incident.end]
+            .map(|time| time.map_or(UnixTime::default(), wire::unix_time));
         print_row(
             time,
             "feed",
@@ -55,7 +55,7 @@ impl Transcript {
                 self.revisions += 1;
                 let why = revision.causes.first().map_or("", |cause| &cause.message);
                 let [before, after] = [revision.lateness_before, revision.lateness_after]
-                    .map(|lateness| lateness.map_or(0.0, wire::seconds) / 60.0);
+                    .map(|lateness| lateness.map_or(Seconds::ZERO, wire::seconds).get() / 60.0);
                 let news =
                     format!("{why} Predicted lateness goes from {before:.0} to {after:.0} min.");
                 print_row(now, &format!("revision {}", revision.revision), &news)
@@ -91,7 +91,7 @@ impl Transcript {
         let both = |figure: fn(&Outcome) -> f64| [carried_on, recovered].map(figure);
         for (name, [before, after]) in [
             ("Late orders", both(|outcome| outcome.late_orders() as f64)),
-            ("Minutes late", both(|outcome| outcome.total_lateness() / 60.0)),
+            ("Minutes late", both(|outcome| outcome.total_lateness().get() / 60.0)),
             ("Units delivered", both(|outcome| outcome.units as f64)),
             ("Visits", both(|outcome| outcome.visits as f64)),
             ("Revisions", [0.0, self.revisions as f64]),
@@ -108,6 +108,6 @@ fn print_row(time: UnixTime, who: &str, news: &str) -> Result<(), Error> {
 }
 
 fn clock(time: UnixTime) -> String {
-    let minutes = (time / 60.0).floor().rem_euclid(24.0 * 60.0) as u32;
+    let minutes = (time.get() / 60.0).floor().rem_euclid(24.0 * 60.0) as u32;
     format!("{:02}:{:02}", minutes / 60, minutes % 60)
 }

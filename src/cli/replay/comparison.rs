@@ -9,7 +9,7 @@ use crate::service::Event;
 
 /// The same decision within this time counts as the same: the service's searches take time, and it
 /// reviews a fleet at other instants.
-const SAME_TIME: Seconds = 60.0;
+const SAME_TIME: Seconds = Seconds::new(60.0);
 
 pub struct Comparison<'a> {
     pub rows: Vec<Row<'a>>,

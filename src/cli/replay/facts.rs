@@ -9,7 +9,7 @@ use crate::wire::recording::{Direction, Entry, Recording};
 use crate::wire::{self, proto};
 
 /// How far the service's clock may be from the broker's, as with a sender's.
-const CLOCK_SKEW: Seconds = 300.0;
+const CLOCK_SKEW: Seconds = Seconds::new(300.0);
 
 #[derive(Default)]
 pub struct Facts {
@@ -109,8 +109,8 @@ impl Facts {
     /// The event clock begins at the plan's start, and the wall clock stays near the broker's.
     fn clock_behind(&self, first: &proto::Revision, stored: UnixTime) -> Clock {
         let decided = first.time.map_or(stored, wire::unix_time);
-        let (received, start) = self.first_plan.unwrap_or((stored, f64::NAN));
-        let is_at_start = (decided - start).abs() < 1e-3;
+        let (received, start) = self.first_plan.unwrap_or((stored, UnixTime::new(f64::NAN)));
+        let is_at_start = (decided - start).abs() < Seconds::new(1e-3);
         let is_live = (received - CLOCK_SKEW..=stored + CLOCK_SKEW).contains(&decided);
         if is_live && !is_at_start { Clock::Wall } else { Clock::Event }
     }

@@ -75,7 +75,8 @@ fn input<'a>(entry: &'a Entry, facts: &Facts) -> Option<Moment<'a>> {
     let (own_time, line) = match recorded_input(entry, None) {
         Ok(Some(Input::Plan(plan))) => (Some(plan.start_time), words::plan(&plan)),
         Ok(Some(Input::Incident(incident) | Input::SharedIncident(incident))) => {
-            let end = incident.obstruction.map_or(Some(f64::MIN), |obstruction| obstruction.end);
+            let long_ago = Some(UnixTime::new(f64::MIN));
+            let end = incident.obstruction.map_or(long_ago, |obstruction| obstruction.end);
             if facts.first_plan.is_some_and(|(received, start)| {
                 entry.time < received && end.is_some_and(|end| end <= start)
             }) {
@@ -92,7 +93,11 @@ fn input<'a>(entry: &'a Entry, facts: &Facts) -> Option<Moment<'a>> {
         }
         _ => (None, format!("input {} on {}, which is not valid", entry.sequence, entry.subject)),
     };
-    let time = if facts.clock == Clock::Wall { entry.time } else { own_time.unwrap_or(f64::NAN) };
+    let time = if facts.clock == Clock::Wall {
+        entry.time
+    } else {
+        own_time.unwrap_or(UnixTime::new(f64::NAN))
+    };
     Some(Moment { entry, time, lines: vec![line], event: None, names })
 }
 
@@ -112,7 +117,7 @@ fn output<'a>(entry: &'a Entry, previous: Option<&Moment>, facts: &Facts) -> Mom
     }
     let time = own_time.map(wire::unix_time).unwrap_or(match facts.clock {
         Clock::Wall => entry.time,
-        Clock::Event => previous.map_or(f64::NAN, |previous| previous.time),
+        Clock::Event => previous.map_or(UnixTime::new(f64::NAN), |previous| previous.time),
     });
     Moment { entry, time, lines, event: Some(event), names }
 }

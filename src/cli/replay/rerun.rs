@@ -15,7 +15,7 @@ use crate::wire::recording::{Direction, Entry, Recording};
 use crate::wire::{self, Encoding, proto};
 
 /// The service reviews a fleet this often on the wall clock. Here, so do fixes on either clock.
-const TICK: Seconds = 1.0;
+const TICK: Seconds = Seconds::new(1.0);
 /// A long silence is crossed in steps of this share of it, so that years take no longer than days.
 const SILENCE_SHARE: f64 = 1e-3;
 /// Searches and road requests that may follow from one review. It takes two or three to settle.
@@ -36,8 +36,8 @@ pub fn run(recording: &Recording, facts: &Facts, setup: &Setup) -> Result<Vec<En
         fleet: Fleet::new(setup.fleet),
         earlier: facts.earlier_revisions(),
         agreed: facts.earlier_revisions(),
-        now: Receipt::new(0, 0.0),
-        reviewed: f64::MIN,
+        now: Receipt::new(0, UnixTime::default()),
+        reviewed: UnixTime::new(f64::MIN),
         recorded_proposal: None,
         own_proposal: 0,
         outputs: Vec::new(),
@@ -51,7 +51,8 @@ pub fn run(recording: &Recording, facts: &Facts, setup: &Setup) -> Result<Vec<En
             rerun.recorded_proposal = number;
         }
     }
-    let end = recording.entries.iter().map(|entry| entry.time).fold(0.0, f64::max);
+    let end =
+        recording.entries.iter().map(|entry| entry.time).fold(UnixTime::default(), UnixTime::max);
     // The tick at which the service made its last decision may lie just after one of ours.
     rerun.wait_until(end + TICK);
     rerun.settle();
@@ -126,7 +127,8 @@ impl Rerun<'_> {
                 self.reject(entry, refusal.into());
             }
             (Ok(true), None, clock) => {
-                self.reviewed = if clock == Clock::Wall { entry.time } else { f64::MIN };
+                self.reviewed =
+                    if clock == Clock::Wall { entry.time } else { UnixTime::new(f64::MIN) };
                 self.settle();
             }
             (Ok(true), Some(time), Clock::Event) if (time - self.reviewed).abs() >= TICK => {

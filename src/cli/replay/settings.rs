@@ -86,7 +86,7 @@ impl RerunArgs {
             (&mut fleet.release_after, given.release_after),
             (&mut fleet.incident_lifetime, given.incident_lifetime),
         ] {
-            *setting = time.map_or(*setting, |time| time.as_secs_f64());
+            *setting = time.map_or(*setting, |time| Seconds::new(time.as_secs_f64()));
         }
         if let Some(time) = given.acknowledge_within {
             fleet.acknowledge_within = unless_zero(time);
@@ -110,7 +110,7 @@ impl Setup {
     pub fn describe(&self) -> String {
         let (fleet, search) = (&self.fleet, &self.search);
         let span = |seconds: Seconds| {
-            let span = humantime::format_duration(Duration::from_secs_f64(seconds));
+            let span = humantime::format_duration(Duration::from_secs_f64(seconds.get()));
             Some(span.to_string().replace(' ', ""))
         };
         let flags = [
@@ -119,8 +119,11 @@ impl Setup {
             ("silent-after", span(fleet.silent_after)),
             ("release-after", span(fleet.release_after)),
             ("incident-lifetime", span(fleet.incident_lifetime)),
-            ("acknowledge-within", span(fleet.acknowledge_within.unwrap_or(0.0))),
-            ("time-limit", search.time_limit.and_then(|limit| span(limit.as_secs_f64()))),
+            ("acknowledge-within", span(fleet.acknowledge_within.unwrap_or(Seconds::ZERO))),
+            (
+                "time-limit",
+                search.time_limit.and_then(|limit| span(Seconds::new(limit.as_secs_f64()))),
+            ),
             ("iterations", search.iterations.map(|count| count.to_string())),
             ("threads", Some(search.threads.to_string())),
             ("seed", Some(search.seed.to_string())),

@@ -2,6 +2,7 @@
 
 use super::facts::is_opening;
 use super::moment::{Moment, is_fix};
+use crate::model::Seconds;
 use crate::wire::recording::{Direction, Entry};
 use crate::wire::{self, proto};
 
@@ -28,7 +29,7 @@ pub fn of_decisions(moments: &[Moment]) -> Vec<Figure> {
     let revisions = || all().filter(|revision| !is_opening(revision));
     let total = |of: fn(&proto::Revision) -> usize| revisions().map(of).sum::<usize>() as i64;
     let gain = |revision: &proto::Revision| {
-        let seconds = |lateness: Option<_>| lateness.map_or(0.0, wire::seconds);
+        let seconds = |lateness: Option<_>| lateness.map_or(Seconds::ZERO, wire::seconds).get();
         seconds(revision.lateness_before) - seconds(revision.lateness_after)
     };
     let saved = (revisions().map(gain).sum::<f64>() / 60.0).round() as i64;

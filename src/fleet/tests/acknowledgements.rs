@@ -1,8 +1,9 @@
 use super::stage::*;
 use crate::fleet::*;
+use crate::model::Seconds;
 
 fn waiting(plan: crate::model::Plan) -> Stage {
-    Stage::with(plan, Settings { acknowledge_within: Some(180.0), ..routes_only() })
+    Stage::with(plan, Settings { acknowledge_within: Some(Seconds::new(180.0)), ..routes_only() })
 }
 
 fn acknowledge(stage: &mut Stage, van: &str, minute: f64, revision: u64) {

@@ -1,5 +1,6 @@
 use super::stage::*;
 use crate::fleet::*;
+use crate::model::Seconds;
 
 /// Van a is held up, and a swap with van b is proposed.
 fn proposed() -> Stage {
@@ -15,7 +16,7 @@ fn a_proposal_says_what_it_gains_and_whom_it_touches_and_changes_no_route() {
     let proposal = stage.fleet.status().unwrap().proposal.unwrap();
     let draft = proposal.draft.unwrap();
     let drivers: Vec<_> = draft.updates.iter().map(|update| update.driver.as_str()).collect();
-    assert_eq!((drivers, draft.lateness_after), (vec!["a-driver", "b-driver"], 0.0));
+    assert_eq!((drivers, draft.lateness_after), (vec!["a-driver", "b-driver"], Seconds::ZERO));
     assert!(proposal.message.starts_with("It takes lateness from 1 h 5 min to 0 s"));
     assert_eq!((stage.stops("a").as_str(), stage.fleet.revision()), ("a1:10", 1));
 }

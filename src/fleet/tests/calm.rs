@@ -58,7 +58,7 @@ fn one_vans_trouble_does_not_tidy_up_anothers_route() {
 #[test]
 fn a_guess_at_a_stall_does_not_give_up_a_stop() {
     let mut plan = plan(&[("a", (0.0, 0.0), &[((5.0, 0.0), 10, 30.0)])]);
-    plan.orders[0].max_lateness = 0.0;
+    plan.orders[0].max_lateness = Seconds::ZERO;
     let mut stage = Stage::new(plan);
     stage.follow("a", 0, 18, |minute| (minute.min(2.0) / 2.0, 0.0));
     stage.follow("a", 18, 22, |minute| (1.0 + (minute - 18.0) / 2.0, 0.0));
@@ -70,7 +70,7 @@ fn an_answer_fed_back_as_the_plan_brings_no_further_revision() {
     let mut stage = Stage::new(pair());
     stage.delay("a", 0.0, 90.0);
     let mut plan: Plan = pair();
-    plan.vehicles[0].ready_time = 90.0 * 60.0;
+    plan.vehicles[0].ready_time = Moment::new(90.0 * 60.0);
     for (vehicle, route) in plan.vehicles.iter_mut().zip(stage.last_revision().recovery.routes()) {
         vehicle.route = route;
     }
@@ -82,7 +82,7 @@ fn an_answer_fed_back_as_the_plan_brings_no_further_revision() {
 #[test]
 fn a_long_service_is_no_stall_until_the_driver_has_reported_it_done() {
     let mut plan = plan(&[("a", (0.0, 0.0), &[((2.0, 0.0), 4, 300.0), ((6.0, 0.0), 6, 300.0)])]);
-    plan.orders[0].service_time = 600.0;
+    plan.orders[0].service_time = Seconds::new(600.0);
     let mut stage = Stage::new(plan);
     stage.follow("a", 0, 23, |minute| (minute.min(4.0) / 2.0, 0.0));
     stage.assert_eta("a", 31.0, 0.1);
@@ -115,6 +115,6 @@ fn a_van_that_is_stuck_just_short_of_a_door_keeps_that_stop_in_its_new_route() {
     ]));
     stage.drive(0, 20, |minute| (minute / 2.0).min(0.95));
     let schedule = stage.last_revision().updates[0].schedule.clone().unwrap();
-    let orders: Vec<_> = schedule.route.stops.iter().map(|stop| stop.order).collect();
+    let orders: Vec<_> = schedule.route.stops.iter().map(|stop| stop.order()).collect();
     assert_eq!(orders, [0, 2]);
 }

@@ -25,7 +25,7 @@ impl Stage {
 fn cancelling_a_stop_on_the_only_quick_way_flags_the_next_as_late() {
     let stops = [((1.0, 0.0), 1, 300.0), ((2.0, 0.0), 1, 300.0), ((3.0, 0.0), 1, 5.0)];
     let mut plan = plan(&[("a", (0.0, 0.0), &stops)]);
-    plan.orders.iter_mut().for_each(|order| order.service_time = 0.0);
+    plan.orders.iter_mut().for_each(|order| order.service_time = Seconds::ZERO);
     let seconds = (0..16).map(|cell| if cell % 5 == 1 { 60.0 } else { 6000.0 }).collect();
     (plan.network.layers, plan.network.layer_size) =
         ([Layer { seconds, profile: Vec::new() }].into(), 4);

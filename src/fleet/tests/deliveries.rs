@@ -19,7 +19,7 @@ fn what_a_stop_fell_short_by_is_tried_again_after_the_time_given() {
     let mut stage = Stage::new(single());
     stage.send(stage.delivery("a", 7.0, "a1", Some(1), Some(400.0))).unwrap();
     assert_eq!(stage.stops("a"), "a2:6 a1:3");
-    assert_eq!(stage.van("a").schedule.starts[1], 400.0 * 60.0);
+    assert_eq!(stage.van("a").schedule.starts[1], Moment::new(400.0 * 60.0));
 }
 
 #[test]

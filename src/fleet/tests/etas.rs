@@ -1,14 +1,14 @@
 use super::stage::*;
 use crate::fleet::*;
-use crate::model::Plan;
+use crate::model::{Plan, Seconds};
 
 fn telling(plan: Plan) -> Stage {
-    Stage::with(plan, Settings { min_eta_change: Some(120.0), ..routes_only() })
+    Stage::with(plan, Settings { min_eta_change: Some(Seconds::new(120.0)), ..routes_only() })
 }
 
 /// Each ETA of an order: its state, and each part's units and minute.
 fn told(stage: &Stage, order: &str) -> Vec<(EtaState, Vec<(u64, f64)>)> {
-    let part = |part: &EtaPart| (part.quantity.total(), (part.start / 60.0).round());
+    let part = |part: &EtaPart| (part.quantity.total(), (part.start.get() / 60.0).round());
     let eta = |output: &Output| match output {
         Output::Eta(eta) if eta.order == order => {
             Some((eta.state, eta.parts.iter().map(part).collect()))

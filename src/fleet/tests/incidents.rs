@@ -17,11 +17,18 @@ fn a_jam_counts_only_ahead_of_a_van() {
     let mut stage = Stage::new(pair());
     stage.drive(0, 3, |minute| minute / 2.0);
     for (id, km) in [("aside", (3.0, 5.0)), ("behind", (0.4, 0.0))] {
-        stage.send(Input::Incident(jam(id, 3.0, circle(km), Effect::Delay(3600.0)))).unwrap();
+        stage
+            .send(Input::Incident(jam(id, 3.0, circle(km), Effect::Delay(Seconds::new(3600.0)))))
+            .unwrap();
     }
     assert_eq!(stage.searches, 0);
     stage
-        .send(Input::Incident(jam("ahead", 3.0, circle((3.5, 0.0)), Effect::Delay(3600.0))))
+        .send(Input::Incident(jam(
+            "ahead",
+            3.0,
+            circle((3.5, 0.0)),
+            Effect::Delay(Seconds::new(3600.0)),
+        )))
         .unwrap();
     assert!(stage.is_swapped());
     assert_eq!(stage.last_revision().causes[0].incident.as_deref(), Some("ahead"));
@@ -30,8 +37,10 @@ fn a_jam_counts_only_ahead_of_a_van() {
 #[test]
 fn each_effect_costs_what_it_says_on_the_part_inside() {
     after(jam("x", 0.0, circle((2.0, 0.0)), Effect::SpeedFactor(0.1))).assert_eta("a", 20.8, 0.1);
-    after(jam("x", 0.0, circle((2.0, 0.2)), Effect::Delay(600.0))).assert_eta("a", 20.0, 0.1);
-    after(jam("x", 0.0, circle((5.0, 0.0)), Effect::Delay(600.0))).assert_eta("a", 15.0, 0.1);
+    after(jam("x", 0.0, circle((2.0, 0.2)), Effect::Delay(Seconds::new(600.0))))
+        .assert_eta("a", 20.0, 0.1);
+    after(jam("x", 0.0, circle((5.0, 0.0)), Effect::Delay(Seconds::new(600.0))))
+        .assert_eta("a", 15.0, 0.1);
     let mut closure = jam("x", 0.0, circle((2.3, 0.0)), Effect::Closed);
     closure.obstruction.as_mut().unwrap().end = Some(at(30.0));
     after(closure).assert_eta("a", 36.0, 0.1);
@@ -40,7 +49,9 @@ fn each_effect_costs_what_it_says_on_the_part_inside() {
 #[test]
 fn a_road_counts_in_its_direction_and_not_where_it_is_crossed() {
     let eta = |shape| {
-        after(jam("x", 0.0, shape, Effect::Delay(600.0))).van("a").schedule.starts[0].round()
+        after(jam("x", 0.0, shape, Effect::Delay(Seconds::new(600.0)))).van("a").schedule.starts[0]
+            .get()
+            .round()
     };
     assert_eq!(eta(road(false, (1.0, 0.0), (2.0, 0.0))), 1200.0);
     assert_eq!(eta(road(true, (2.0, 0.0), (1.0, 0.0))), 1200.0);
@@ -93,7 +104,7 @@ fn older_news_does_not_close_a_direction_that_has_reopened() {
 
 #[test]
 fn incidents_outlast_a_plan() {
-    let mut stage = after(jam("x", 0.0, circle((3.5, 0.0)), Effect::Delay(3600.0)));
+    let mut stage = after(jam("x", 0.0, circle((3.5, 0.0)), Effect::Delay(Seconds::new(3600.0))));
     stage.send(Input::Plan(pair().into())).unwrap();
     assert!(stage.is_swapped());
 }

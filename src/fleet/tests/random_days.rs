@@ -24,17 +24,24 @@ fn random_plan(dice: &mut Dice) -> Plan {
     let mut plan = plan(&[("a", (0.0, 0.0), &a), ("b", (1.0, 0.0), &b), ("c", (0.0, 2.0), &c)]);
     for order in &mut plan.orders {
         order.indivisible = dice.random_bool(0.2);
-        order.service_time = if dice.random_bool(0.3) { 0.0 } else { 180.0 };
-        order.max_lateness = if dice.random_bool(0.3) { 600.0 } else { f64::INFINITY };
+        order.service_time =
+            if dice.random_bool(0.3) { Seconds::ZERO } else { Seconds::new(180.0) };
+        order.max_lateness =
+            if dice.random_bool(0.3) { Seconds::new(600.0) } else { Seconds::INFINITY };
     }
     for vehicle in &mut plan.vehicles {
         vehicle.end = dice.random_bool(0.5).then_some(vehicle.start);
         if dice.random_bool(0.4) {
             let start = dice.random_range(0.0..3000.0);
-            let window = Window { start, end: start + dice.random_range(0.0..900.0) };
-            vehicle.breaks.push(Break { id: "lunch".into(), window, length: 900.0 });
+            let window = Window {
+                start: Moment::new(start),
+                end: Moment::new(start + dice.random_range(0.0..900.0)),
+            };
+            vehicle.breaks.push(Break { id: "lunch".into(), window, length: Seconds::new(900.0) });
         }
-        vehicle.use_by.extend(dice.random_bool(0.2).then(|| (0, dice.random_range(0.0..6000.0))));
+        vehicle.use_by.extend(
+            dice.random_bool(0.2).then(|| (0, Moment::new(dice.random_range(0.0..6000.0)))),
+        );
         vehicle.load.add(&Quantity::of(0, dice.random_range(0..3)));
     }
     if dice.random_bool(0.5) {
@@ -55,7 +62,7 @@ fn random_plan(dice: &mut Dice) -> Plan {
 fn random_input(stage: &mut Stage, dice: &mut Dice, minute: f64) -> Input {
     let van = ["a", "b", "c"][dice.random_range(0..3)];
     let minute = minute - if dice.random_bool(0.1) { 8.0 } else { 0.0 };
-    let next = stage.van(van).schedule.route.stops.first().map(|stop| stop.order);
+    let next = stage.van(van).schedule.route.stops.first().map(|stop| stop.order());
     let any = dice.random_range(0..stage.plan.orders.len());
     let order = &stage.plan.orders[next.filter(|_| dice.random_bool(0.8)).unwrap_or(any)];
     match dice.random_range(0..20) {
@@ -76,8 +83,9 @@ fn random_input(stage: &mut Stage, dice: &mut Dice, minute: f64) -> Input {
             )
         }
         4 => {
-            let effect = [Effect::Closed, Effect::Delay(900.0), Effect::SpeedFactor(0.2)]
-                [dice.random_range(0..3)];
+            let effect =
+                [Effect::Closed, Effect::Delay(Seconds::new(900.0)), Effect::SpeedFactor(0.2)]
+                    [dice.random_range(0..3)];
             let mut incident =
                 jam(["x", "y"][dice.random_range(0..2)], minute, circle(somewhere(dice)), effect);
             incident.obstruction.take_if(|_| dice.random_bool(0.3));

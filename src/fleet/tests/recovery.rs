@@ -12,7 +12,7 @@ fn a_stall_raises_an_alert_and_then_a_swap_with_its_cause() {
     assert_eq!(stage.said(), ["window_at_risk", "revision", "window_safe"]);
     let revision = stage.last_revision();
     assert_eq!((revision.causes[0].kind, revision.causes[0].vehicle), (CauseKind::Stall, Some(0)));
-    assert!(revision.causes[0].input.is_some() && revision.lateness_after == 0.0);
+    assert!(revision.causes[0].input.is_some() && revision.lateness_after == Seconds::ZERO);
     assert_eq!(revision.transfers.len(), 2);
     let helper = &revision.updates[1];
     let words: Vec<&str> = helper.changes.iter().map(|(_, words)| words.as_str()).collect();
@@ -37,7 +37,7 @@ fn two_helpers_share_an_order_that_neither_can_serve_alone() {
 #[test]
 fn a_plan_that_is_late_from_the_start_goes_out_as_given_and_is_then_mended() {
     let mut plan = pair();
-    plan.vehicles[0].ready_time = 3600.0;
+    plan.vehicles[0].ready_time = Moment::new(3600.0);
     let mut stage = Stage::new(plan);
     let Output::Revision(first) = &stage.outputs[0] else { panic!() };
     assert_eq!(first.recovery.routes(), stage.plan.present_routes());
@@ -104,7 +104,7 @@ fn a_silent_van_gets_no_new_stops_and_later_loses_its_own() {
         ("a", (0.0, 0.0), &[((5.0, 0.0), 10, 50.0)]),
         ("b", (6.0, 1.0), &[((6.0, 5.0), 10, 600.0)]),
     ]);
-    plan.orders[1].windows[0].start = 3.0 * 3600.0;
+    plan.orders[1].windows[0].start = Moment::new(3.0 * 3600.0);
     plan.vehicles[1].load = Quantity::of(0, 20);
     let mut stage = Stage::new(plan);
     stage.follow("b", 0, 25, |_| (6.0, 1.0));
@@ -136,7 +136,8 @@ fn a_breakdown_hands_orders_to_vans_that_carry_the_goods() {
 #[test]
 fn a_stop_far_past_its_limit_is_given_up_and_named() {
     let mut plan = single();
-    (plan.orders[0].windows[0].end, plan.orders[0].max_lateness) = (600.0, 600.0);
+    plan.orders[0].windows[0].end = Moment::new(600.0);
+    plan.orders[0].max_lateness = Seconds::new(600.0);
     let mut stage = Stage::new(plan);
     stage.delay("a", 0.1, 60.0);
     assert_eq!(

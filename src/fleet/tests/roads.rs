@@ -8,15 +8,16 @@ use crate::model::*;
 fn corners(from: LatLng, to: LatLng) -> [Road; 2] {
     [LatLng::new(from.latitude, to.longitude), LatLng::new(to.latitude, from.longitude)].map(
         |corner| {
-            let road = Road { seconds: 0.0, line: [from, corner, to].into() };
-            Road { seconds: road.metres() * 0.12, ..road }
+            let road = Road { seconds: Seconds::ZERO, line: [from, corner, to].into() };
+            Road { seconds: Seconds::new(road.metres() * 0.12), ..road }
         },
     )
 }
 
 pub fn grid(request: &RoadRequest) -> RoadAnswer {
-    let row =
-        |from: LatLng| request.places.iter().map(move |&to| corners(from, to)[0].seconds as f32);
+    let row = |from: LatLng| {
+        request.places.iter().map(move |&to| corners(from, to)[0].seconds.get() as f32)
+    };
     let leg = |leg: &LegRequest| {
         corners(leg.from.position, leg.to)[..1 + leg.avoid.len().min(1)].to_vec()
     };

@@ -8,7 +8,7 @@ use crate::model::*;
 use crate::solver;
 
 /// 2026-01-05T08:00:00Z.
-pub const START: UnixTime = 1_767_600_000.0;
+pub const START: UnixTime = UnixTime::new(1_767_600_000.0);
 pub const BERLIN: LatLng = LatLng { latitude: 52.52, longitude: 13.40 };
 
 pub type Km = (f64, f64);
@@ -18,7 +18,7 @@ pub fn place((east, north): Km) -> LatLng {
 }
 
 pub fn at(minute: f64) -> UnixTime {
-    START + 60.0 * minute
+    START + Seconds::new(60.0 * minute)
 }
 
 /// A van's name, its start, and its stops as (place, units, the minute at which the window closes).
@@ -50,7 +50,7 @@ pub fn plan(vans: &[Sketch]) -> Plan {
             let id = format!("{van}{number}");
             let order = sample::order(locate(id.clone(), km), units, [0.0, closes]);
             planned.push((plan.orders.len(), units));
-            plan.orders.push(Order { id, service_time: 180.0, ..order });
+            plan.orders.push(Order { id, service_time: Seconds::new(180.0), ..order });
         }
         let (id, driver) = (van.to_owned(), format!("{van}-driver"));
         plan.vehicles.push(Vehicle { id, driver, ..sample::vehicle(start, &planned) });
@@ -249,7 +249,7 @@ impl Stage {
         let name = |stop: &Stop| {
             format!(
                 "{}:{}",
-                self.fleet.plan().unwrap().orders[stop.order].id,
+                self.fleet.plan().unwrap().orders[stop.order()].id,
                 stop.quantity.total()
             )
         };
@@ -258,7 +258,7 @@ impl Stage {
 
     #[track_caller]
     pub fn assert_eta(&mut self, van: &str, minute: f64, tolerance: f64) {
-        let predicted = self.van(van).schedule.starts[0] / 60.0;
+        let predicted = self.van(van).schedule.starts[0].get() / 60.0;
         assert!(
             (predicted - minute).abs() <= tolerance,
             "predicted at minute {predicted:.1}, not {minute}"

@@ -38,13 +38,18 @@ fn buffered_fixes_never_move_a_van_back_or_deliver_twice() {
 fn a_fix_from_the_future_is_refused_also_after_silence_and_a_restart() {
     let mut stage = Stage::new(single());
     stage
-        .send(Input::Incident(jam("works", 0.0, circle((4.0, 0.0)), Effect::Delay(60.0))))
+        .send(Input::Incident(jam(
+            "works",
+            0.0,
+            circle((4.0, 0.0)),
+            Effect::Delay(Seconds::new(60.0)),
+        )))
         .unwrap();
     for minute in [1.0, 61.0, 62.0] {
         let refusal = stage.fix_at("a", 73.0 * 525_600.0, place((0.2, 0.0))).unwrap_err();
         assert!(refusal.code == "future_time" && refusal.message.contains("2098"), "{refusal}");
         assert_eq!(stage.fix("a", minute, (0.2, 0.0)), Applied::Accepted);
-        assert_eq!(stage.fleet.status().unwrap().time, 60.0 * minute);
+        assert_eq!(stage.fleet.status().unwrap().time, Moment::new(60.0 * minute));
         stage.restart();
     }
     assert!(!stage.said().contains(&"incident_expired"));
@@ -117,7 +122,7 @@ fn neighbours_are_served_from_one_parking_place() {
 #[test]
 fn waiting_for_a_window_is_neither_a_stall_nor_a_delivery() {
     let mut plan = single();
-    plan.orders[0].windows = vec![Window { start: 3600.0, end: 3900.0 }];
+    plan.orders[0].windows = vec![Window { start: Moment::new(3600.0), end: Moment::new(3900.0) }];
     let mut stage = Stage::new(plan);
     stage.follow("a", 0, 55, |minute| (minute.min(4.0) / 2.0, 0.0));
     stage.assert_eta("a", 60.0, 0.0);
@@ -133,7 +138,10 @@ fn the_leg_under_way_runs_at_the_live_pace_and_later_legs_do_not() {
     stage.follow("a", 0, 12, |minute| (minute / 4.0, 0.0));
     stage.assert_eta("a", 20.0, 1.0);
     let starts = stage.van("a").schedule.starts;
-    assert!((starts[1] - starts[0] - 13.0 * 60.0).abs() < 5.0, "{starts:?}");
+    assert!(
+        (starts[1] - starts[0] - Seconds::new(13.0 * 60.0)).abs() < Seconds::new(5.0),
+        "{starts:?}"
+    );
 
     let mut brisk = Stage::new(pair());
     brisk.follow("a", 0, 4, |minute| (minute * 0.625, 0.0));
@@ -196,7 +204,7 @@ fn leg_after(took: f64, meanwhile: impl Fn(&mut Stage)) -> f64 {
     for order in 0..2 {
         plan.orders[order + 2].location = plan.orders[order].location;
     }
-    plan.vehicles[1].ready_time = 7200.0;
+    plan.vehicles[1].ready_time = Moment::new(7200.0);
     let mut stage = Stage::new(plan);
     stage.deliver("a", 7.0, "a1", None).unwrap();
     meanwhile(&mut stage);
@@ -204,7 +212,7 @@ fn leg_after(took: f64, meanwhile: impl Fn(&mut Stage)) -> f64 {
     let starts = stage.van("b").schedule.starts;
     stage.restart();
     assert_eq!(stage.van("b").schedule.starts, starts);
-    (starts[1] - starts[0]) / 60.0 - 3.0
+    ((starts[1] - starts[0]) / 60.0 - Seconds::new(3.0)).get()
 }
 
 #[test]
@@ -219,7 +227,8 @@ fn a_leg_takes_later_vans_what_it_took_earlier_ones_within_bounds() {
 fn a_reported_delay_or_a_known_jam_teaches_nothing_about_a_leg() {
     let delayed = leg_after(12.0, |stage| stage.delay("a", 8.0, 12.0));
     let jammed = leg_after(12.0, |stage| {
-        let mut incident = jam("works", 8.0, circle((4.0, 0.0)), Effect::Delay(240.0));
+        let mut incident =
+            jam("works", 8.0, circle((4.0, 0.0)), Effect::Delay(Seconds::new(240.0)));
         incident.obstruction.as_mut().unwrap().end = Some(at(30.0));
         stage.send(Input::Incident(incident)).unwrap();
     });

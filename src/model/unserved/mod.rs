@@ -54,7 +54,7 @@ impl<'a> Inquiry<'a> {
             spare.push(vehicle.load.minus(&schedule.route.quantity()));
             vehicle.load.iter().for_each(|(product, _)| carriers[product].push(index));
             for (place, stop) in schedule.route.stops.iter().enumerate() {
-                visitors[stop.order].push((index, place));
+                visitors[stop.order()].push((index, place));
             }
         }
         for (product, carriers) in carriers.iter_mut().enumerate() {

@@ -3,8 +3,8 @@ use std::collections::HashSet;
 use super::{Reason, Reasons, explain_unserved};
 use crate::model::sample::{order, plan, random_plan, vehicle};
 use crate::model::{
-    Hindrance, LatLng, Order, OrderIndex, PathId, Plan, Quantity, Recovery, Road, Route, Shift,
-    Stop, Vehicle, VehicleIndex, check,
+    Hindrance, LatLng, Moment, Order, OrderIndex, PathId, Plan, Quantity, Recovery, Road, Route,
+    Seconds, Shift, Stop, Vehicle, VehicleIndex, check,
 };
 
 fn reasons(plan: &Plan) -> Vec<Vec<Reason>> {
@@ -14,9 +14,9 @@ fn reasons(plan: &Plan) -> Vec<Vec<Reason>> {
 
 /// A van ten minutes from either of two orders, which are twenty apart. It serves the first.
 fn one_left_out(change: impl FnOnce(&mut Order, &mut Vehicle)) -> Vec<Reason> {
-    let strict = |place| Order { max_lateness: 0.0, ..order(place, 2, [0.0, 30.0]) };
+    let strict = |place| Order { max_lateness: Seconds::ZERO, ..order(place, 2, [0.0, 30.0]) };
     let (mut first, mut left_out) = (strict(1), strict(2));
-    first.windows[0].end = 600.0;
+    first.windows[0].end = Moment::new(600.0);
     let mut van = Vehicle { load: Quantity::of(0, 4), ..vehicle(0, &[(0, 2)]) };
     change(&mut left_out, &mut van);
     let minutes = [[0, 10, 10], [10, 0, 20], [10, 20, 0]];
@@ -29,16 +29,17 @@ fn each_cause_is_named_alone_where_it_holds_alone() {
     assert_eq!(one_left_out(|_, _| ()), [NotPlanned]);
     assert_eq!(one_left_out(|_, van| van.load = Quantity::default()), [NoStock]);
     assert_eq!(one_left_out(|_, van| van.load = Quantity::of(0, 2)), [StockPromised]);
-    assert_eq!(one_left_out(|_, van| van.use_by = [(0, 300.0)].into()), [PastUseBy]);
-    assert_eq!(one_left_out(|order, _| order.windows[0].end = 300.0), [TooLate]);
-    assert_eq!(one_left_out(|order, _| order.windows[0].end = 900.0), [NoRoom]);
-    assert_eq!(one_left_out(|_, van| van.latest_end = 300.0), [ShiftEnd]);
+    assert_eq!(one_left_out(|_, van| van.use_by = [(0, Moment::new(300.0))].into()), [PastUseBy]);
+    assert_eq!(one_left_out(|order, _| order.windows[0].end = Moment::new(300.0)), [TooLate]);
+    assert_eq!(one_left_out(|order, _| order.windows[0].end = Moment::new(900.0)), [NoRoom]);
+    assert_eq!(one_left_out(|_, van| van.latest_end = Moment::new(300.0)), [ShiftEnd]);
     assert_eq!(one_left_out(|order, _| order.allowed_vehicles = vec![1]), [NotAllowed]);
     let too_large = |order: &mut Order, _: &mut Vehicle| {
         (order.indivisible, order.demand) = (true, Quantity::of(0, 5));
     };
     assert_eq!(one_left_out(too_large), [Indivisible]);
-    let both = one_left_out(|order, van| (order.windows[0].end, van.latest_end) = (300.0, 300.0));
+    let soon = Moment::new(300.0);
+    let both = one_left_out(|order, van| (order.windows[0].end, van.latest_end) = (soon, soon));
     assert_eq!(both, [TooLate, ShiftEnd]);
 }
 
@@ -52,8 +53,8 @@ fn lifted(mut plan: Plan, index: OrderIndex, reasons: Reasons) -> Plan {
             Reason::NoStock => vans.for_each(|van| van.load.add(&demand)),
             Reason::StockPromised => vans.for_each(|van| van.load.add(&van.load.clone())),
             Reason::PastUseBy => vans.for_each(|van| van.use_by.clear()),
-            Reason::ShiftEnd => vans.for_each(|van| van.latest_end = f64::MAX),
-            Reason::TooLate => order.max_lateness = f64::INFINITY,
+            Reason::ShiftEnd => vans.for_each(|van| van.latest_end = Moment::new(f64::MAX)),
+            Reason::TooLate => order.max_lateness = Seconds::INFINITY,
             Reason::Indivisible => order.indivisible = false,
             Reason::NotAllowed => {
                 order.allowed_vehicles.clear();
@@ -76,11 +77,11 @@ fn open_all_roads(plan: &mut Plan) {
     let (places, path) = (network.locations.len(), network.path_count());
     let missing: Vec<_> = (0..places * places)
         .map(|cell| PathId { from: cell / places, to: cell % places, path })
-        .filter(|id| network.fastest(id.from, id.to, 0.0).is_none())
+        .filter(|id| network.fastest(id.from, id.to, Moment::START).is_none())
         .collect();
     for id in missing {
         let line = [LatLng::new(0.0, 0.0); 2].into();
-        network.add_road(id, Road { seconds: 0.0, line });
+        network.add_road(id, Road { seconds: Seconds::ZERO, line });
     }
 }
 
@@ -98,8 +99,8 @@ fn by_fastest_paths(plan: &Plan, van: &Vehicle, mut stops: Vec<Stop>) -> Option<
         shift.drive(&plan.network, PathId { from, to, path }).map(|()| path)
     };
     for stop in &mut stops {
-        stop.path = go(&mut shift, plan.orders[stop.order].location)?;
-        shift.serve(&plan.orders[stop.order]);
+        stop.path = go(&mut shift, plan.orders[stop.order()].location)?;
+        shift.serve(&plan.orders[stop.order()]);
     }
     Some(Route { stops, end_path: van.end.map_or(Some(0), |end| go(&mut shift, end))? })
 }
@@ -108,7 +109,7 @@ fn by_fastest_paths(plan: &Plan, van: &Vehicle, mut stops: Vec<Stop>) -> Option<
 fn can_bring(plan: &Plan, index: VehicleIndex, extra: &Stop, reasons: Reasons) -> bool {
     let van = &plan.vehicles[index];
     let (stops, mut tries) = (&van.route.stops, Vec::new());
-    if let Some(place) = stops.iter().position(|stop| stop.order == extra.order) {
+    if let Some(place) = stops.iter().position(|stop| stop.order() == extra.order()) {
         let mut route = van.route.clone();
         route.stops[place].quantity.add(&extra.quantity);
         tries.push(route);
@@ -152,7 +153,7 @@ fn removing_the_named_causes_makes_an_order_servable() {
             let units = left.iter().map(|(product, _)| Quantity::of(product, 1));
             let is_whole = plan.orders[*order].indivisible;
             for quantity in if is_whole { vec![left.clone()] } else { units.collect() } {
-                let extra = Stop { order: *order, quantity, path: 0 };
+                let extra = Stop::delivery(*order, quantity, 0);
                 let fleet = plan.vehicles.len();
                 let is_servable = (0..fleet).any(|van| can_bring(&plan, van, &extra, reasons));
                 assert!(is_servable || fleet == 0, "{}, {extra:?}: {reasons}", plan.id);

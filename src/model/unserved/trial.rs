@@ -2,7 +2,7 @@
 
 use super::{Reason, Reasons};
 use crate::model::{
-    Hindrance, LocationIndex, Order, PathId, Plan, Quantity, Schedule, Seconds, Shift, Slowdown,
+    Hindrance, LocationIndex, Moment, Order, PathId, Plan, Quantity, Schedule, Shift, Slowdown,
     Stop, Vehicle,
 };
 
@@ -68,7 +68,7 @@ impl<'a> Trial<'a> {
         let shift = Shift::new(self.vehicle.ready_time, &self.vehicle.breaks);
         let mut progress = Progress { at: self.vehicle.start, shift };
         for stop in self.vehicle.locked() {
-            self.visit(&mut progress, &self.plan.orders[stop.order], roads)?;
+            self.visit(&mut progress, &self.plan.orders[stop.order()], roads)?;
         }
         Some(progress)
     }
@@ -99,12 +99,12 @@ impl<'a> Trial<'a> {
 
     /// None: the stop is no longer lawful.
     fn keep(&self, progress: &mut Progress, stop: &Stop, roads: Roads) -> Option<()> {
-        let order = &self.plan.orders[stop.order];
+        let order = &self.plan.orders[stop.order()];
         let limit = order.deadline().min(self.vehicle.use_by_of(&stop.quantity));
         (self.visit(progress, order, roads)? <= limit).then_some(())
     }
 
-    fn visit(&self, progress: &mut Progress, order: &Order, roads: Roads) -> Option<Seconds> {
+    fn visit(&self, progress: &mut Progress, order: &Order, roads: Roads) -> Option<Moment> {
         self.go(progress, order.location, roads)?;
         Some(progress.shift.serve(order))
     }
@@ -120,7 +120,7 @@ impl<'a> Trial<'a> {
                     slowdowns.extend(pauses.iter().map(Slowdown::from));
                 })
             };
-            (0..network.path_count()).filter_map(by).reduce(f64::min)
+            (0..network.path_count()).filter_map(by).reduce(Moment::min)
         });
         driven.or((roads == Roads::Open).then_some(()))
     }

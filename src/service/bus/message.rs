@@ -6,7 +6,7 @@ use bytes::Bytes;
 use prost::{Message, Name};
 
 use crate::fleet::Receipt;
-use crate::model::Refusal;
+use crate::model::{Refusal, UnixTime};
 use crate::service::system::unix_time;
 use crate::wire::{self, Encoding};
 
@@ -16,7 +16,7 @@ pub const MESSAGE_ID_HEADER: &str = "Nats-Msg-Id";
 pub const CONTENT_TYPE_HEADER: &str = "Content-Type";
 
 /// The receipt before a stream's first.
-pub const START: Receipt = Receipt::new(0, 0.0);
+pub const START: Receipt = Receipt::new(0, UnixTime::new(0.0));
 
 /// An encoded message of any size.
 #[derive(Clone, Debug)]

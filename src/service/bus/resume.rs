@@ -16,7 +16,7 @@ impl Bus {
             return Ok(last);
         }
         // A receipt's time is exact to less than a microsecond.
-        let start_time = (UNIX_EPOCH + Duration::from_secs_f64(last.time + 1e-6)).into();
+        let start_time = (UNIX_EPOCH + Duration::from_secs_f64(last.time.get() + 1e-6)).into();
         let probe = pull::Config {
             deliver_policy: DeliverPolicy::ByStartTime { start_time },
             ack_policy: AckPolicy::None,

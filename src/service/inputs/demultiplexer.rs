@@ -227,6 +227,7 @@ impl State {
 mod tests {
     use super::*;
     use crate::fleet::Receipt;
+    use crate::model::UnixTime;
     use crate::service::bus::Stored;
 
     fn distribute(
@@ -237,7 +238,7 @@ mod tests {
             subject: format!("freshroute.in.{fleet}.plan").into(),
             headers: None,
             body: bytes::Bytes::new(),
-            receipt: Receipt::new(sequence, 0.0),
+            receipt: Receipt::new(sequence, UnixTime::default()),
         };
         let batch = Batch { messages: inputs.into_iter().map(stored).collect(), pending: 0 };
         demultiplexer.state().distribute(&Prefix::default(), batch).into_iter().collect()

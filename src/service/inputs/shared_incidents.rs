@@ -71,6 +71,7 @@ impl SharedIncidents {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::UnixTime;
 
     #[test]
     fn an_id_keeps_its_latest_news_and_its_last() {
@@ -85,10 +86,10 @@ mod tests {
             });
             shared.after(0).map(|message| message.sequence).collect::<Vec<_>>()
         };
-        assert_eq!(insert(1, 10.0), [1]);
-        assert_eq!(insert(2, 30.0), [2]);
-        assert_eq!(insert(3, 20.0), [2, 3]);
-        assert_eq!(insert(4, 25.0), [2, 4]);
-        assert_eq!(insert(5, 40.0), [5]);
+        assert_eq!(insert(1, UnixTime::new(10.0)), [1]);
+        assert_eq!(insert(2, UnixTime::new(30.0)), [2]);
+        assert_eq!(insert(3, UnixTime::new(20.0)), [2, 3]);
+        assert_eq!(insert(4, UnixTime::new(25.0)), [2, 4]);
+        assert_eq!(insert(5, UnixTime::new(40.0)), [5]);
     }
 }

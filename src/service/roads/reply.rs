@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::Failure;
 use super::query::Query;
-use crate::model::{LatLng, Road};
+use crate::model::{LatLng, Road, Seconds};
 
 pub const NO_PATH: f32 = -1.0;
 /// Of a refusal's text, which ends up in an alert.
@@ -109,7 +109,7 @@ fn road(route: &Route) -> Option<Road> {
     if line.len() < 2 {
         line.push(*line.first()?);
     }
-    Some(Road { seconds: route.duration.max(0.0), line: line.into() })
+    Some(Road { seconds: Seconds::new(route.duration.max(0.0)), line: line.into() })
 }
 
 #[cfg(test)]

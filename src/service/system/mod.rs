@@ -14,7 +14,8 @@ pub fn cores() -> usize {
 }
 
 pub fn unix_time(time: SystemTime) -> UnixTime {
-    time.duration_since(UNIX_EPOCH).map_or(0.0, |since| since.as_secs_f64())
+    time.duration_since(UNIX_EPOCH)
+        .map_or(UnixTime::default(), |since| UnixTime::new(since.as_secs_f64()))
 }
 
 pub fn now() -> UnixTime {

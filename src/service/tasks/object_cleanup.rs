@@ -8,6 +8,7 @@ use async_nats::jetstream::object_store::ObjectInfo;
 use async_nats::jetstream::stream::Stream;
 use tracing::Instrument;
 
+use crate::model::Seconds;
 use crate::service::bus::{OBJECT_HEADER, Objects, REPLIES, Reader, Selection, Stored, last_on};
 use crate::service::commit::PLAN_HEADER;
 use crate::service::error::{During, Error};
@@ -118,7 +119,7 @@ impl Sweep<'_> {
 }
 
 fn is_older(message: &Stored, age: Duration) -> bool {
-    now() - message.receipt.time >= age.as_secs_f64()
+    now() - message.receipt.time >= Seconds::new(age.as_secs_f64())
 }
 
 #[cfg(test)]

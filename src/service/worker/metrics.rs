@@ -3,7 +3,7 @@
 use metrics::Gauge;
 
 use crate::fleet::{Applied, Receipt};
-use crate::model::Refusal;
+use crate::model::{Refusal, Seconds};
 use crate::service::system::now;
 use crate::service::telemetry::{
     BACKLOG, DROPPED_FIXES, FleetStateGauge, IntakeMeter, ORDERS_AT_RISK, REJECTIONS,
@@ -76,6 +76,6 @@ impl FleetMetrics {
                 "refused"
             }
         };
-        self.intake.count(kind, outcome, (now() - input.time).max(0.0));
+        self.intake.count(kind, outcome, (now() - input.time).max(Seconds::ZERO).get());
     }
 }

@@ -5,7 +5,7 @@ use serde::Serialize;
 use tracing::{Instrument, Span};
 
 use crate::fleet::{CauseKind, Fleet, Output, Revision, Trace};
-use crate::model::{Plan, UnixTime};
+use crate::model::{Plan, Seconds, UnixTime};
 use crate::service::commit::{Journal, OutboxMessage, Record};
 use crate::service::error::Error;
 use crate::service::instance::{Instance, Session};
@@ -83,7 +83,7 @@ impl Pending {
             PROPOSALS.counter(&[("state", state)]).increment(1);
         }
         for Decided { cause, since, routes, span, .. } in revisions {
-            let latency_s = (now() - since).max(0.0);
+            let latency_s = (now() - since).max(Seconds::ZERO).get();
             RECOVERY_LATENCY_SECONDS.histogram(&[("cause", cause)]).record(latency_s);
             REVISIONS.counter(&[("cause", cause)]).increment(1);
             ROUTE_UPDATES.counter(&[]).increment(routes as u64);

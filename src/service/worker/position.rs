@@ -7,7 +7,7 @@ use crate::service::system::now;
 
 /// A fleet whose inputs never pause would never reach the end of its stream. One that is no
 /// further behind than this counts as current.
-const CURRENT_WITHIN: Seconds = 0.25;
+const CURRENT_WITHIN: Seconds = Seconds::new(0.25);
 
 pub struct ReadPosition {
     last: Receipt,

@@ -3,19 +3,19 @@
 use std::collections::BTreeMap;
 
 use super::Timeline;
-use super::settings::START;
+use super::settings::unix_time;
 use super::van::Van;
 use crate::fleet::{CauseKind, Revision};
-use crate::model::{OrderIndex, Plan, Seconds, VehicleIndex};
+use crate::model::{Moment, OrderIndex, Plan, VehicleIndex};
 
 pub struct Churn {
     pub revisions: u32,
     /// For each driver, when each route update was sent.
-    pub changes: Vec<Vec<Seconds>>,
+    pub changes: Vec<Vec<Moment>>,
     pub moved_back: u32,
     pub moved_back_without_cause: u32,
     /// When an order was last taken off a van's route.
-    left: BTreeMap<(OrderIndex, VehicleIndex), Seconds>,
+    left: BTreeMap<(OrderIndex, VehicleIndex), Moment>,
 }
 
 impl Churn {
@@ -63,10 +63,10 @@ impl Churn {
 }
 
 /// Whether a revision names an incident or a report about a van that came after `since`.
-fn has_news(revision: &Revision, van: VehicleIndex, since: Seconds) -> bool {
+fn has_news(revision: &Revision, van: VehicleIndex, since: Moment) -> bool {
     revision.causes.iter().any(|cause| {
         matches!(cause.kind, CauseKind::Incident | CauseKind::Report)
             && cause.vehicle == Some(van)
-            && cause.input.is_some_and(|input| input.time > START + since)
+            && cause.input.is_some_and(|input| input.time > unix_time(since))
     })
 }

@@ -5,10 +5,10 @@ use super::host::Host;
 use super::van::{STEP, Van};
 use super::{Figures, Method, Morning, Stock, Timeline, Traffic};
 use crate::fleet::Input;
-use crate::model::{Quantity, Seconds};
+use crate::model::{Moment, Quantity, Seconds};
 
 /// Well past the shift's end. What is owed by then counts as undelivered.
-const LONGEST_DAY: Seconds = 12.0 * 3600.0;
+const LONGEST_DAY: Seconds = Seconds::new(12.0 * 3600.0);
 
 /// One method on one day.
 #[derive(Clone, Copy)]
@@ -36,8 +36,8 @@ impl Trial<'_> {
         }
         timeline.setup(plan, traffic, &vans);
 
-        let mut now = 0.0;
-        while now < LONGEST_DAY && !vans.iter().all(Van::is_done) {
+        let mut now = Moment::START;
+        while now - Moment::START < LONGEST_DAY && !vans.iter().all(Van::is_done) {
             for van in &mut vans {
                 van.step(now, &mut owed, timeline);
                 for (arrival, input) in van.phone.sent.drain(..).filter(|_| method.is_live()) {

@@ -4,10 +4,9 @@ use serde::Serialize;
 
 use super::churn::Churn;
 use super::host::Host;
+use super::settings::{HOUR, MINUTE};
 use super::van::Van;
-use crate::model::{Plan, Quantity, Schedule, Score, Seconds};
-
-const HOUR: Seconds = 3600.0;
+use crate::model::{Moment, Plan, Quantity, Schedule, Score, Seconds};
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -44,24 +43,25 @@ impl Figures {
         host: &Host,
     ) -> Self {
         let schedules: Vec<Schedule> = vans.iter().map(as_driven).collect();
-        let (mut lateness, mut spoilage) = (vec![0.0_f64; plan.orders.len()], 0.0);
+        let (mut lateness, mut spoilage) = (vec![Seconds::ZERO; plan.orders.len()], 0.0);
         for (stop, start) in schedules.iter().flat_map(Schedule::visits) {
-            lateness[stop.order] =
-                lateness[stop.order].max(plan.orders[stop.order].lateness(start));
+            lateness[stop.order()] =
+                lateness[stop.order()].max(plan.orders[stop.order()].lateness(start));
             for (product, units) in stop.quantity.iter() {
                 let rate = plan.products[product].spoilage_cost_per_hour;
-                spoilage += rate * f64::from(units) * start / HOUR;
+                spoilage += rate * f64::from(units) * (start - Moment::START) / HOUR;
             }
         }
-        let rate = |(van, changes): (&Van, &Vec<Seconds>)| {
-            changes.len() as f64 / van.visits.last().map_or(1.0, |it| (it.end / HOUR).max(1.0))
+        let rate = |(van, changes): (&Van, &Vec<Moment>)| {
+            changes.len() as f64
+                / van.visits.last().map_or(1.0, |it| ((it.end - Moment::START) / HOUR).max(1.0))
         };
         Self {
-            late_orders: lateness.iter().filter(|&&seconds| seconds > 0.0).count() as u32,
-            minutes_late: lateness.iter().sum::<f64>() / 60.0,
+            late_orders: lateness.iter().filter(|&&seconds| seconds > Seconds::ZERO).count() as u32,
+            minutes_late: lateness.iter().sum::<Seconds>() / MINUTE,
             dissatisfaction: Score::of(plan, &schedules).dissatisfaction,
             spoilage,
-            driving_hours: vans.iter().map(|van| van.driving).sum::<f64>() / HOUR,
+            driving_hours: vans.iter().map(|van| van.driving).sum::<Seconds>() / HOUR,
             ordered_units: plan.orders.iter().map(|order| order.demand.total()).sum(),
             loaded_units: plan.vehicles.iter().map(|vehicle| vehicle.load.total()).sum(),
             delivered_units: schedules.iter().map(|it| it.route.quantity().total()).sum(),
@@ -90,9 +90,9 @@ fn as_driven(van: &Van) -> Schedule {
 }
 
 /// The times are in order.
-pub(super) fn worst_hour(times: &[Seconds]) -> u32 {
-    let within = |(first, start): (usize, &Seconds)| {
-        times[first..].partition_point(|time| *time < start + HOUR) as u32
+pub(super) fn worst_hour(times: &[Moment]) -> u32 {
+    let within = |(first, start): (usize, &Moment)| {
+        times[first..].partition_point(|time| *time < *start + HOUR) as u32
     };
     times.iter().enumerate().map(within).max().unwrap_or(0)
 }

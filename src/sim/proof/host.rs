@@ -4,25 +4,25 @@ use std::sync::Arc;
 
 use super::Timeline;
 use super::method::search;
-use super::settings::START;
+use super::settings::unix_time;
 use crate::fleet::{Fleet, Input, Output, Receipt, Revision, Search, Settings};
-use crate::model::{Plan, Seconds};
+use crate::model::{Moment, Plan, Seconds};
 
 /// The service reviews whenever it has caught up. Once for each round of fixes costs far less,
 /// and can only make the fleet slower to act.
-const REVIEW_INTERVAL: Seconds = 30.0;
+const REVIEW_INTERVAL: Seconds = Seconds::new(30.0);
 /// The service's limit of a second, with room for a busy machine and the way to the phone.
-const SEARCH_TIME: Seconds = 5.0;
+const SEARCH_TIME: Seconds = Seconds::new(5.0);
 
 pub struct Host {
     fleet: Fleet,
     iterations: u64,
     /// Each with its arrival, soonest first.
-    in_transit: Vec<(Seconds, Input)>,
+    in_transit: Vec<(Moment, Input)>,
     sequence: u64,
-    next_review: Seconds,
+    next_review: Moment,
     /// With the time of its answer.
-    search: Option<(Seconds, Search)>,
+    search: Option<(Moment, Search)>,
     pub searches: u32,
     pub refusals: u32,
 }
@@ -38,28 +38,28 @@ impl Host {
                 ..Settings::default()
             }),
             iterations,
-            in_transit: vec![(0.0, Input::Plan(Arc::new(plan.clone())))],
+            in_transit: vec![(Moment::START, Input::Plan(Arc::new(plan.clone())))],
             sequence: 0,
-            next_review: 0.0,
+            next_review: Moment::START,
             search: None,
             searches: 0,
             refusals: 0,
         }
     }
 
-    pub fn send(&mut self, arrival: Seconds, input: Input) {
+    pub fn send(&mut self, arrival: Moment, input: Input) {
         let place = self.in_transit.partition_point(|(other, _)| *other <= arrival);
         self.in_transit.insert(place, (arrival, input));
     }
 
     /// Does all that is due, and gives the revisions that follow the morning's.
-    pub fn step(&mut self, now: Seconds, timeline: &mut Timeline) -> Vec<Revision> {
-        self.fleet.tick(START + now);
+    pub fn step(&mut self, now: Moment, timeline: &mut Timeline) -> Vec<Revision> {
+        self.fleet.tick(unix_time(now));
         let arrived = self.in_transit.partition_point(|(arrival, _)| *arrival <= now);
         for (_, input) in self.in_transit.drain(..arrived) {
             self.sequence += 1;
             timeline.input(now, &input);
-            let receipt = Receipt::new(self.sequence, START + now);
+            let receipt = Receipt::new(self.sequence, unix_time(now));
             if let Err(refusal) = self.fleet.apply(input, receipt) {
                 self.refusals += 1;
                 timeline.note(now, "refused", || refusal.message);

@@ -1,7 +1,10 @@
 //! Chance, in separate streams, so that what one method does changes no other luck.
 
+use std::ops::Range;
+
 use rand::{RngExt, SeedableRng};
 
+use crate::model::{Moment, Seconds};
 use crate::sim::Dice;
 
 #[derive(Clone, Copy)]
@@ -18,6 +21,16 @@ pub enum Stream {
 pub fn dice(seed: u64, stream: Stream, member: usize) -> Dice {
     let day: u64 = Dice::seed_from_u64(seed).random();
     Dice::seed_from_u64(day ^ ((stream as u64) << 32) ^ member as u64)
+}
+
+/// Drawn evenly from a range.
+pub fn length(dice: &mut Dice, range: Range<Seconds>) -> Seconds {
+    Seconds::new(dice.random_range(range.start.get()..range.end.get()))
+}
+
+/// Drawn evenly from a range.
+pub fn moment(dice: &mut Dice, range: Range<Moment>) -> Moment {
+    Moment::new(dice.random_range(range.start.get()..range.end.get()))
 }
 
 /// Close to the standard normal: twelve even draws have a variance of 1.

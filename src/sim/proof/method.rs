@@ -10,7 +10,7 @@ use crate::solver;
 /// The ceiling's one search is as long as this many of the fleet's, about a day's worth.
 const CEILING_SEARCHES: u64 = 50;
 /// The ceiling aims this far inside each window, since the world is driven in whole steps.
-const CEILING_MARGIN: Seconds = 15.0;
+const CEILING_MARGIN: Seconds = Seconds::new(15.0);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -63,7 +63,7 @@ impl Method {
             Self::Reorder => {
                 for (index, vehicle) in plan.vehicles.iter().enumerate() {
                     for stop in &vehicle.route.stops {
-                        plan.orders[stop.order].allowed_vehicles = vec![index];
+                        plan.orders[stop.order()].allowed_vehicles = vec![index];
                     }
                 }
             }
@@ -84,7 +84,7 @@ fn foreseen(plan: &Plan, traffic: &Traffic) -> Plan {
     let mut plan = traffic.reveal(plan);
     plan.policy.cost_per_change = 0.0;
     for window in plan.orders.iter_mut().flat_map(|order| &mut order.windows) {
-        window.end -= CEILING_MARGIN;
+        window.end = window.end - CEILING_MARGIN;
     }
     plan
 }

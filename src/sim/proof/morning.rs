@@ -8,13 +8,13 @@ use rand::RngExt;
 use super::luck::{self, Stream};
 use super::method::search;
 use super::settings::*;
-use crate::model::{LatLng, LocalFrame, Period, Plan, Point, Quantity, Refusal, Route};
+use crate::model::{LatLng, LocalFrame, Period, Plan, Point, Quantity, Refusal, Route, Seconds};
 use crate::sim::Dice;
 use crate::wire::{self, proto};
 
 /// For each order. It keeps planning to a fraction of a second for twenty vans.
 const PLANNING_ITERATIONS: u64 = 80;
-const HALF_HOUR: f64 = 1800.0;
+const HALF_HOUR: Seconds = Seconds::new(1800.0);
 
 pub struct Morning {
     pub seed: u64,
@@ -33,7 +33,7 @@ impl Morning {
             .ok_or_else(|| Refusal::new("invalid_plan", "the morning's plan cannot be solved"))?;
         for (vehicle, mut route) in plan.vehicles.iter_mut().zip(routes) {
             for stop in &mut route.stops {
-                stop.quantity = plan.orders[stop.order].demand.clone();
+                stop.quantity = plan.orders[stop.order()].demand.clone();
             }
             (vehicle.load, vehicle.route) = (route.quantity(), route);
         }
@@ -49,8 +49,8 @@ fn as_planned(plan: &Plan) -> Plan {
     plan.policy.cost_per_change = 0.0;
     for order in &mut plan.orders {
         order.demand = Quantity::from_iter([(0, 1)]);
-        order.service_time *= PADDING;
-        order.windows.iter_mut().for_each(|window| window.end -= BUFFER);
+        order.service_time = order.service_time * PADDING;
+        order.windows.iter_mut().for_each(|window| window.end = window.end - BUFFER);
     }
     for vehicle in &mut plan.vehicles {
         (vehicle.load, vehicle.route) = (Quantity::from_iter([(0, MOST_STOPS)]), Route::default());
@@ -79,7 +79,9 @@ fn order_book(seed: u64, vans: usize) -> proto::Plan {
             id,
             demand: basket(dice),
             windows: vec![window(dice)],
-            service_time: Some(wire::duration(dice.random_range(SERVICE_TIME).round())),
+            service_time: Some(wire::duration(Seconds::new(
+                luck::length(dice, SERVICE_TIME).get().round(),
+            ))),
             ..Default::default()
         });
     }
@@ -121,6 +123,7 @@ fn basket(dice: &mut Dice) -> BTreeMap<String, u32> {
 fn window(dice: &mut Dice) -> proto::Window {
     let width = *luck::pick(dice, &WINDOWS).unwrap_or(&WINDOWS[0].0);
     let slots = ((DELIVERY_HOURS.end - DELIVERY_HOURS.start - width) / HALF_HOUR) as u32;
-    let opens = START + DELIVERY_HOURS.start + HALF_HOUR * f64::from(dice.random_range(0..=slots));
+    let opens =
+        unix_time(DELIVERY_HOURS.start) + HALF_HOUR * f64::from(dice.random_range(0..=slots));
     proto::Window { start: Some(wire::timestamp(opens)), end: Some(wire::timestamp(opens + width)) }
 }

@@ -7,15 +7,15 @@ use rand::RngExt;
 use super::luck::{self, Stream};
 use super::settings::*;
 use crate::fleet::{Fix, Input, Report, ReportKind};
-use crate::model::{LocalFrame, Point, Seconds, VehicleIndex};
+use crate::model::{LocalFrame, Moment, Point, Seconds, VehicleIndex};
 use crate::sim::Dice;
 
 pub struct Phone {
     sender: String,
-    pub outage: Option<Range<Seconds>>,
+    pub outage: Option<Range<Moment>>,
     /// Each with the time at which it reaches the fleet.
-    pub sent: Vec<(Seconds, Input)>,
-    next_fix: Seconds,
+    pub sent: Vec<(Moment, Input)>,
+    next_fix: Moment,
     reports: u32,
     fix_dice: Dice,
     report_dice: Dice,
@@ -25,14 +25,14 @@ impl Phone {
     pub fn new(seed: u64, van: VehicleIndex, sender: String) -> Self {
         let mut dice = luck::dice(seed, Stream::Fixes, van);
         let outage = dice.random_bool(OUTAGES).then(|| {
-            let start = dice.random_range(DELIVERY_HOURS);
-            start..start + dice.random_range(OUTAGE)
+            let start = luck::moment(&mut dice, DELIVERY_HOURS);
+            start..start + luck::length(&mut dice, OUTAGE)
         });
         Self {
             sender,
             outage,
             sent: Vec::new(),
-            next_fix: dice.random_range(0.0..FIX_INTERVAL),
+            next_fix: Moment::START + luck::length(&mut dice, Seconds::ZERO..FIX_INTERVAL),
             reports: 0,
             fix_dice: dice,
             report_dice: luck::dice(seed, Stream::Reports, van),
@@ -40,7 +40,7 @@ impl Phone {
     }
 
     /// Takes a fix, if one is due.
-    pub fn track(&mut self, now: Seconds, place: Point, frame: LocalFrame) {
+    pub fn track(&mut self, now: Moment, place: Point, frame: LocalFrame) {
         if now < self.next_fix {
             return;
         }
@@ -54,17 +54,17 @@ impl Phone {
         let [east, north] = [place.east, place.north].map(|at| at + error_m * luck::normal(dice));
         let latency = if dice.random_bool(LATE_FIXES) { LATE_LATENCY } else { LATENCY };
         let position = frame.position(Point { east, north });
-        let fix = Fix { time: START + now, position, speed_mps: None, accuracy_m: None };
+        let fix = Fix { time: unix_time(now), position, speed_mps: None, accuracy_m: None };
         let input = Input::Fix { sender: self.sender.clone(), fix };
-        self.sent.push((now + dice.random_range(latency), input));
+        self.sent.push((now + luck::length(dice, latency), input));
     }
 
     /// Gives the time at which the fleet hears it.
-    pub fn report(&mut self, now: Seconds, revision: u64, kind: ReportKind) -> Seconds {
+    pub fn report(&mut self, now: Moment, revision: u64, kind: ReportKind) -> Moment {
         self.reports += 1;
         let (id, revision) = (self.reports.to_string(), Some(revision));
-        let report = Report { id, time: START + now, plan: None, revision, kind };
-        let heard = now + self.report_dice.random_range(REPORT_DELAY);
+        let report = Report { id, time: unix_time(now), plan: None, revision, kind };
+        let heard = now + luck::length(&mut self.report_dice, REPORT_DELAY);
         self.sent.push((heard, Input::Report { sender: self.sender.clone(), report }));
         heard
     }

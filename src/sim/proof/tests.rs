@@ -1,6 +1,7 @@
 use super::figures::worst_hour;
+use super::settings::HOUR;
 use super::*;
-use crate::model::Schedule;
+use crate::model::{Moment, Schedule, Seconds};
 
 fn run(morning: &Morning, traffic: &Traffic, method: Method, stock: Stock) -> Figures {
     Trial { morning, traffic, method, stock, iterations: 30 }.run(&mut Timeline::default())
@@ -42,14 +43,14 @@ fn the_ceiling_is_shown_the_day_that_the_vans_drive() {
         let (morning, traffic) = disrupted(seed);
         let plan = traffic.reveal(&morning.plan);
         let drive = |(van, route)| Schedule::drive(&plan, van, route).unwrap().driving;
-        let foreseen: f64 = plan.present_routes().into_iter().enumerate().map(drive).sum();
-        let driven = 3600.0 * run(&morning, &traffic, Method::CarryOn, Stock::Exact).driving_hours;
-        assert!((driven / foreseen - 1.0).abs() < 0.01, "{seed}: {driven} and {foreseen}");
+        let foreseen: Seconds = plan.present_routes().into_iter().enumerate().map(drive).sum();
+        let driven = HOUR * run(&morning, &traffic, Method::CarryOn, Stock::Exact).driving_hours;
+        assert!((driven / foreseen - 1.0).abs() < 0.01, "{seed}: {driven:?} and {foreseen:?}");
     }
 }
 
 #[test]
 fn the_worst_hour_may_begin_at_any_change() {
     assert_eq!(worst_hour(&[]), 0);
-    assert_eq!(worst_hour(&[0.0, 3500.0, 3700.0, 7000.0, 7100.0]), 3);
+    assert_eq!(worst_hour(&[0.0, 3500.0, 3700.0, 7000.0, 7100.0].map(Moment::new)), 3);
 }

@@ -3,15 +3,15 @@
 use std::fmt::{self, Write};
 
 use super::Traffic;
-use super::settings::START;
+use super::settings::{MINUTE, START, unix_time};
 use super::trouble::{Extent, Notice};
 use super::van::Van;
 use crate::fleet::{Input, ReportKind, Revision};
-use crate::model::{Plan, Quantity, Seconds, Stop, VehicleIndex};
+use crate::model::{Moment, Plan, Quantity, Stop, VehicleIndex};
 
 /// Each line's time, topic and words. The default keeps nothing.
 #[derive(Default)]
-pub struct Timeline(Option<Vec<(Seconds, &'static str, String)>>);
+pub struct Timeline(Option<Vec<(Moment, &'static str, String)>>);
 
 impl Timeline {
     pub fn recording() -> Self {
@@ -20,7 +20,7 @@ impl Timeline {
 
     pub(super) fn note(
         &mut self,
-        time: Seconds,
+        time: Moment,
         topic: &'static str,
         words: impl FnOnce() -> String,
     ) {
@@ -55,7 +55,7 @@ impl Timeline {
         }
     }
 
-    pub(super) fn input(&mut self, now: Seconds, input: &Input) {
+    pub(super) fn input(&mut self, now: Moment, input: &Input) {
         match input {
             Input::Incident(incident) => self.note(now, "feed", || {
                 let news = if incident.obstruction.is_some() { "announced" } else { "cleared" };
@@ -64,7 +64,10 @@ impl Timeline {
             Input::Report { sender, report } => {
                 if let ReportKind::Delayed { until } = report.kind {
                     self.note(now, "driver", || {
-                        format!("Van {sender} is held until {}.", clock(until - START))
+                        format!(
+                            "Van {sender} is held until {}.",
+                            clock(Moment::START + (until - START))
+                        )
                     });
                 }
             }
@@ -77,8 +80,8 @@ impl Timeline {
             let mut words = format!(
                 "{}: predicted minutes late {:.1} -> {:.1}",
                 revision.number,
-                revision.lateness_before / 60.0,
-                revision.lateness_after / 60.0,
+                revision.lateness_before / MINUTE,
+                revision.lateness_after / MINUTE,
             );
             for cause in &revision.causes {
                 let _ = write!(words, "\ncause ({}): {}", cause.kind.label(), cause.message);
@@ -91,7 +94,7 @@ impl Timeline {
             }
             for update in &revision.updates {
                 let stops = update.schedule.iter().flat_map(|schedule| &schedule.route.stops);
-                let orders: Vec<&str> = stops.map(|stop| &*plan.orders[stop.order].id).collect();
+                let orders: Vec<&str> = stops.map(|stop| &*plan.orders[stop.order()].id).collect();
                 let _ = write!(words, "\nvan {}: {}", update.vehicle, orders.join(" "));
             }
             words
@@ -101,14 +104,14 @@ impl Timeline {
     /// Only one that is late or short is worth a line.
     pub(super) fn visit(
         &mut self,
-        now: Seconds,
+        now: Moment,
         plan: &Plan,
         van: VehicleIndex,
         planned: &Stop,
         handed: &Quantity,
     ) {
-        let (order, van) = (&plan.orders[planned.order], &plan.vehicles[van].id);
-        let (id, minutes, units) = (&order.id, order.lateness(now) / 60.0, handed.total());
+        let (order, van) = (&plan.orders[planned.order()], &plan.vehicles[van].id);
+        let (id, minutes, units) = (&order.id, order.lateness(now) / MINUTE, handed.total());
         if *handed != planned.quantity {
             let meant = planned.quantity.total();
             self.note(now, "short", || format!("Van {van} hands {id} {units} of {meant} units."));
@@ -134,7 +137,7 @@ fn size(extent: &Extent) -> String {
     format!("{radius_m:.0} m at {percent:.0}% speed until {}", clock(extent.end))
 }
 
-fn clock(time: Seconds) -> String {
-    let seconds = (START + time) as u64 % 86_400;
+fn clock(time: Moment) -> String {
+    let seconds = unix_time(time).get() as u64 % 86_400;
     format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
 }

@@ -5,7 +5,7 @@ use super::settings::*;
 use super::trouble::Trouble;
 use super::{Kind, Morning};
 use crate::model::{
-    Estimate, LatLng, Layer, LocalFrame, LocationIndex, Period, Plan, Point, Seconds,
+    Estimate, LatLng, Layer, LocalFrame, LocationIndex, Moment, Period, Plan, Point, Seconds,
 };
 
 pub struct Traffic {
@@ -31,7 +31,7 @@ impl Traffic {
             positions.map(|at| at.map(|at| frame.point(at)).unwrap_or_default()).collect();
         let (day, pace) = (luck::factor(dice, DAY_SPREAD), Estimate::default().seconds_per_metre);
         let waves = (0..(SHIFT / WAVE_LENGTH) as u32).map(|wave| {
-            let start = f64::from(wave) * WAVE_LENGTH;
+            let start = Moment::START + f64::from(wave) * WAVE_LENGTH;
             let usual = USUAL_SPEEDS.iter().rfind(|(from, _)| *from <= start);
             usual.map_or(1.0, |(_, factor)| *factor) * day * luck::factor(dice, WAVE_SPREAD)
         });
@@ -52,13 +52,13 @@ impl Traffic {
     }
 
     /// Metres a second on a leg, outside any trouble.
-    pub(super) fn free_speed(&self, from: LocationIndex, to: LocationIndex, now: Seconds) -> f64 {
-        let wave = ((now / WAVE_LENGTH) as usize).min(self.waves.len() - 1);
+    pub(super) fn free_speed(&self, from: LocationIndex, to: LocationIndex, now: Moment) -> f64 {
+        let wave = (((now - Moment::START) / WAVE_LENGTH) as usize).min(self.waves.len() - 1);
         self.waves[wave] / self.paces[from * self.sites.len() + to]
     }
 
     /// The worst trouble at a place and time.
-    pub(super) fn trouble_at(&self, place: Point, now: Seconds) -> Option<&Trouble> {
+    pub(super) fn trouble_at(&self, place: Point, now: Moment) -> Option<&Trouble> {
         let present = self.troubles.iter().filter(|trouble| trouble.truth.covers(place, now));
         present.min_by(|a, b| a.truth.speed_factor.total_cmp(&b.truth.speed_factor))
     }
@@ -69,8 +69,10 @@ impl Traffic {
         let metres = (self.sites.iter())
             .flat_map(|from| self.sites.iter().map(|to| to.minus(*from).length()));
         let seconds = metres.zip(&self.paces).map(|(metres, pace)| (metres * pace) as f32);
-        let periods = (self.waves.iter().enumerate())
-            .map(|(wave, &factor)| Period { start: wave as f64 * WAVE_LENGTH, factor });
+        let periods = (self.waves.iter().enumerate()).map(|(wave, &factor)| Period {
+            start: Moment::START + wave as f64 * WAVE_LENGTH,
+            factor,
+        });
         let network = &mut plan.network;
         network.layers = [Layer { seconds: seconds.collect(), profile: vec![0] }].into();
         network.layer_size = self.sites.len();

@@ -7,7 +7,9 @@ use super::luck::{self, Stream};
 use super::settings::*;
 use super::{Morning, Traffic};
 use crate::fleet::{Incident, Obstruction, Place};
-use crate::model::{Effect, LocalFrame, Plan, Point, Schedule, Seconds, Shape, VehicleIndex, Zone};
+use crate::model::{
+    Effect, LocalFrame, Moment, Plan, Point, Schedule, Seconds, Shape, VehicleIndex, Zone,
+};
 use crate::sim::Dice;
 
 pub struct Trouble {
@@ -22,17 +24,17 @@ pub struct Extent {
     pub radius_m: f64,
     /// 0: nothing moves.
     pub speed_factor: f64,
-    pub start: Seconds,
-    pub end: Seconds,
+    pub start: Moment,
+    pub end: Moment,
 }
 
 /// How the fleet hears of it.
 pub enum Notice {
     Never,
     Feed {
-        at: Seconds,
+        at: Moment,
         told: Extent,
-        cleared: Seconds,
+        cleared: Moment,
     },
     /// From a driver who has stood in it for `patience`, and takes what is left of it to be
     /// `misjudgement` times as long as it is.
@@ -43,7 +45,7 @@ pub enum Notice {
 }
 
 impl Extent {
-    pub fn covers(&self, place: Point, now: Seconds) -> bool {
+    pub fn covers(&self, place: Point, now: Moment) -> bool {
         (self.start..self.end).contains(&now) && place.minus(self.center).length() < self.radius_m
     }
 
@@ -69,7 +71,7 @@ impl Traffic {
         vans.shuffle(dice);
         let jammed = self.reveal(&morning.plan);
         for (&van, number) in vans.iter().take(count(BLOCKAGES_PER_VAN)).zip(1..) {
-            let about = dice.random_range(TROUBLE_STARTS);
+            let about = luck::moment(dice, TROUBLE_STARTS);
             if let Some((center, start)) = self.in_mid_leg(&jammed, van, about) {
                 self.troubles.push(blockage(format!("blockage-{number}"), center, start, dice));
             }
@@ -77,39 +79,36 @@ impl Traffic {
     }
 
     /// Where and when a van that carries on is half way through a leg, as near to a time as may be.
-    fn in_mid_leg(
-        &self,
-        plan: &Plan,
-        van: VehicleIndex,
-        about: Seconds,
-    ) -> Option<(Point, Seconds)> {
+    fn in_mid_leg(&self, plan: &Plan, van: VehicleIndex, about: Moment) -> Option<(Point, Moment)> {
         let (vehicle, network) = (&plan.vehicles[van], &plan.network);
         let schedule = Schedule::drive(plan, van, vehicle.route.clone()).ok()?;
-        let ends = schedule.visits().map(|(stop, at)| at + plan.orders[stop.order].service_time);
+        let ends = schedule.visits().map(|(stop, at)| at + plan.orders[stop.order()].service_time);
         let legs = vehicle.route.paths(plan, vehicle).take(vehicle.route.stops.len());
-        let middles = legs.zip([0.0].into_iter().chain(ends)).filter_map(|(leg, departure)| {
-            let time = departure.midpoint(network.arrival(leg, departure)?);
-            let share = network.share_driven(leg, departure, time)?;
-            let [from, to] = [leg.from, leg.to].map(|end| network.locations[end].position);
-            Some((self.frame.point(from?.towards(to?, share)), time))
-        });
+        let middles =
+            legs.zip([Moment::START].into_iter().chain(ends)).filter_map(|(leg, departure)| {
+                let time =
+                    Moment::new(departure.get().midpoint(network.arrival(leg, departure)?.get()));
+                let share = network.share_driven(leg, departure, time)?;
+                let [from, to] = [leg.from, leg.to].map(|end| network.locations[end].position);
+                Some((self.frame.point(from?.towards(to?, share)), time))
+            });
         middles.min_by(|a, b| (a.1 - about).abs().total_cmp(&(b.1 - about).abs()))
     }
 
     /// All that the feed says, each with its time.
-    pub(super) fn feed(&self) -> Vec<(Seconds, Incident)> {
+    pub(super) fn feed(&self) -> Vec<(Moment, Incident)> {
         let mut news = Vec::new();
         for Trouble { id, notice, .. } in &self.troubles {
             let &Notice::Feed { at, told, cleared } = notice else { continue };
             let obstruction = Obstruction {
                 place: Place::Map(told.shape(self.frame)),
                 effect: Effect::SpeedFactor(told.speed_factor),
-                start: START + told.start,
-                end: Some(START + told.end),
+                start: unix_time(told.start),
+                end: Some(unix_time(told.end)),
                 description: id.clone(),
             };
             for (time, obstruction) in [(at, Some(obstruction)), (cleared, None)] {
-                news.push((time, Incident { id: id.clone(), time: START + time, obstruction }));
+                news.push((time, Incident { id: id.clone(), time: unix_time(time), obstruction }));
             }
         }
         news
@@ -117,28 +116,28 @@ impl Traffic {
 }
 
 fn jam(id: String, center: Point, dice: &mut Dice) -> Trouble {
-    let (start, length) = (dice.random_range(TROUBLE_STARTS), dice.random_range(JAM_LENGTH));
+    let (start, length) = (luck::moment(dice, TROUBLE_STARTS), luck::length(dice, JAM_LENGTH));
     let (radius_m, speed_factor) = (dice.random_range(JAM_RADIUS_M), dice.random_range(JAM_SPEED));
     let truth = Extent { center, radius_m, speed_factor, start, end: start + length };
     let notice = luck::pick(dice, &ANNOUNCEMENTS).map_or(Notice::Never, |delay| {
-        let at = start + dice.random_range(delay.clone());
+        let at = start + luck::length(dice, delay.clone());
         let told = Extent {
             radius_m: radius_m * luck::factor(dice, FEED_SIZE_SPREAD),
             speed_factor: (speed_factor * luck::factor(dice, FEED_SIZE_SPREAD)).min(1.0),
             end: at + (truth.end - at) * luck::factor(dice, FEED_LENGTH_SPREAD),
             ..truth
         };
-        Notice::Feed { at, told, cleared: truth.end + dice.random_range(CLEARING_DELAY) }
+        Notice::Feed { at, told, cleared: truth.end + luck::length(dice, CLEARING_DELAY) }
     });
     Trouble { id, truth, notice }
 }
 
-fn blockage(id: String, center: Point, start: Seconds, dice: &mut Dice) -> Trouble {
-    let end = start + dice.random_range(BLOCKAGE_LENGTH);
+fn blockage(id: String, center: Point, start: Moment, dice: &mut Dice) -> Trouble {
+    let end = start + luck::length(dice, BLOCKAGE_LENGTH);
     let truth = Extent { center, radius_m: BLOCKAGE_RADIUS_M, speed_factor: 0.0, start, end };
     let notice = if dice.random_bool(REPORTED_BLOCKAGES) {
         let misjudgement = luck::factor(dice, FEED_LENGTH_SPREAD);
-        Notice::Driver { patience: dice.random_range(PATIENCE), misjudgement }
+        Notice::Driver { patience: luck::length(dice, PATIENCE), misjudgement }
     } else {
         Notice::Never
     };

@@ -2,19 +2,17 @@
 
 use std::collections::VecDeque;
 
-use rand::RngExt;
-
 use super::luck::{self, Stream};
 use super::phone::Phone;
-use super::settings::{REACTION, START};
+use super::settings::{REACTION, unix_time};
 use super::trouble::{Notice, Trouble};
 use super::{Timeline, Traffic};
 use crate::fleet::{Delivered, ReportKind, RouteUpdate};
-use crate::model::{LocationIndex, Plan, Point, Quantity, Seconds, Stop, VehicleIndex};
+use crate::model::{LocationIndex, Moment, Plan, Point, Quantity, Seconds, Stop, VehicleIndex};
 use crate::sim::Dice;
 
 /// Short enough that a van overshoots the edge of a jam by only a few metres.
-pub const STEP: Seconds = 1.0;
+pub const STEP: Seconds = Seconds::new(1.0);
 
 pub struct Van<'a> {
     index: VehicleIndex,
@@ -25,16 +23,16 @@ pub struct Van<'a> {
     pub visits: Vec<Visit>,
     pub driving: Seconds,
     /// When it last entered or left a jam or a blockage.
-    pub disturbed_at: Option<Seconds>,
+    pub disturbed_at: Option<Moment>,
     place: Point,
     /// The last location that it reached.
     origin: LocationIndex,
     stops: VecDeque<Stop>,
     revision: u64,
     /// Each with the time at which the driver reads it.
-    unread: VecDeque<(Seconds, RouteUpdate)>,
+    unread: VecDeque<(Moment, RouteUpdate)>,
     /// What holds it up, and since when.
-    held: Option<(&'a Trouble, Seconds)>,
+    held: Option<(&'a Trouble, Moment)>,
     has_reported_hold: bool,
     reactions: Dice,
 }
@@ -42,11 +40,11 @@ pub struct Van<'a> {
 /// A stop that was made, with what was really handed over.
 pub struct Visit {
     pub stop: Stop,
-    pub start: Seconds,
-    pub end: Seconds,
+    pub start: Moment,
+    pub end: Moment,
     revision: u64,
     /// When its report reaches the fleet. None: it is under way.
-    heard: Option<Seconds>,
+    heard: Option<Moment>,
 }
 
 impl<'a> Van<'a> {
@@ -60,7 +58,7 @@ impl<'a> Van<'a> {
             phone: Phone::new(seed, index, vehicle.id.clone()),
             on_board: vehicle.load.clone(),
             visits: Vec::new(),
-            driving: 0.0,
+            driving: Seconds::ZERO,
             disturbed_at: None,
             place: traffic.sites[vehicle.start],
             origin: vehicle.start,
@@ -73,8 +71,8 @@ impl<'a> Van<'a> {
         }
     }
 
-    pub fn tell(&mut self, update: RouteUpdate, now: Seconds) {
-        self.unread.push_back((now + self.reactions.random_range(REACTION), update));
+    pub fn tell(&mut self, update: RouteUpdate, now: Moment) {
+        self.unread.push_back((now + luck::length(&mut self.reactions, REACTION), update));
     }
 
     pub fn is_done(&self) -> bool {
@@ -84,7 +82,7 @@ impl<'a> Van<'a> {
     }
 
     /// Lives through the step that begins at `now`. `owed` is what each order really lacks.
-    pub fn step(&mut self, now: Seconds, owed: &mut [Quantity], timeline: &mut Timeline) {
+    pub fn step(&mut self, now: Moment, owed: &mut [Quantity], timeline: &mut Timeline) {
         self.phone.track(now, self.place, self.traffic.frame);
         // The app shows the newest route, whichever one made the driver look.
         if self.unread.front().is_some_and(|(read, _)| *read <= now)
@@ -106,7 +104,7 @@ impl<'a> Van<'a> {
 
     fn goal(&self) -> LocationIndex {
         let home = self.plan.vehicles[self.index].end.unwrap_or(self.origin);
-        self.stops.front().map_or(home, |stop| self.plan.orders[stop.order].location)
+        self.stops.front().map_or(home, |stop| self.plan.orders[stop.order()].location)
     }
 
     /// An update can cross a report on its way, and so still hold a stop that has been made.
@@ -114,18 +112,21 @@ impl<'a> Van<'a> {
         self.stops = update.schedule.unwrap_or_default().route.stops.into();
         self.revision = update.revision;
         for visit in self.visits.iter().filter(|it| it.heard.is_none_or(|at| at > update.time)) {
-            if let Some(made) = self.stops.iter().position(|stop| stop.order == visit.stop.order) {
+            if let Some(made) =
+                self.stops.iter().position(|stop| stop.order() == visit.stop.order())
+            {
                 self.stops.remove(made);
             }
         }
     }
 
-    fn drive(&mut self, now: Seconds, timeline: &mut Timeline) {
+    fn drive(&mut self, now: Moment, timeline: &mut Timeline) {
         let (traffic, goal) = (self.traffic, self.goal());
         let mut trouble = traffic.trouble_at(self.place, now);
         let factor = trouble.map_or(1.0, |trouble| trouble.truth.speed_factor);
         let ahead = traffic.sites[goal].minus(self.place);
-        let share = STEP * factor * traffic.free_speed(self.origin, goal, now) / ahead.length();
+        let share =
+            STEP.get() * factor * traffic.free_speed(self.origin, goal, now) / ahead.length();
         let Point { east, north } = self.place;
         let next = if share < 1.0 {
             Point { east: east + share * ahead.east, north: north + share * ahead.north }
@@ -141,7 +142,7 @@ impl<'a> Van<'a> {
         self.meet(trouble, now, timeline);
     }
 
-    fn meet(&mut self, trouble: Option<&'a Trouble>, now: Seconds, timeline: &mut Timeline) {
+    fn meet(&mut self, trouble: Option<&'a Trouble>, now: Moment, timeline: &mut Timeline) {
         if trouble.map(|trouble| &trouble.id) != self.held.map(|(trouble, _)| &trouble.id) {
             let van = &self.plan.vehicles[self.index].id;
             timeline.note(now, "world", || match trouble {
@@ -149,7 +150,11 @@ impl<'a> Van<'a> {
                 None => format!("Van {van} drives freely again."),
             });
             if std::mem::take(&mut self.has_reported_hold) {
-                self.phone.report(now, self.revision, ReportKind::Delayed { until: START + now });
+                self.phone.report(
+                    now,
+                    self.revision,
+                    ReportKind::Delayed { until: unix_time(now) },
+                );
             }
             (self.held, self.disturbed_at) = (trouble.map(|trouble| (trouble, now)), Some(now));
         }
@@ -157,31 +162,34 @@ impl<'a> Van<'a> {
             && let Notice::Driver { patience, misjudgement } = trouble.notice
             && now >= since + patience
         {
-            let until = START + now + misjudgement * (trouble.truth.end - now);
+            let until = unix_time(now) + misjudgement * (trouble.truth.end - now);
             self.phone.report(now, self.revision, ReportKind::Delayed { until });
             self.has_reported_hold = true;
         }
     }
 
-    fn serve(&mut self, now: Seconds, owed: &mut [Quantity], timeline: &mut Timeline) {
+    fn serve(&mut self, now: Moment, owed: &mut [Quantity], timeline: &mut Timeline) {
         let orders = &self.plan.orders;
-        let is_open = |stop: &mut Stop| orders[stop.order].service_start(now) <= now;
+        let is_open = |stop: &mut Stop| orders[stop.order()].service_start(now) <= now;
         let Some(planned) = self.stops.pop_front_if(is_open) else { return };
-        let quantity = planned.quantity.capped_by(&self.on_board).capped_by(&owed[planned.order]);
+        let quantity = planned.quantity.capped_by(&self.on_board).capped_by(&owed[planned.order()]);
         self.on_board = self.on_board.minus(&quantity);
-        owed[planned.order] = owed[planned.order].minus(&quantity);
+        owed[planned.order()] = owed[planned.order()].minus(&quantity);
         timeline.visit(now, self.plan, self.index, &planned, &quantity);
-        let service =
-            if quantity.is_empty() { 0.0 } else { self.traffic.service_times[planned.order] };
+        let service = if quantity.is_empty() {
+            Seconds::ZERO
+        } else {
+            self.traffic.service_times[planned.order()]
+        };
         let (stop, revision) = (Stop { quantity, ..planned }, self.revision);
         self.visits.push(Visit { stop, start: now, end: now + service, revision, heard: None });
     }
 
-    fn report_delivery(&mut self, now: Seconds) {
+    fn report_delivery(&mut self, now: Moment) {
         let Some(visit) = self.visits.last_mut().filter(|it| it.heard.is_none()) else { return };
         let products = self.plan.products.iter().enumerate();
         let units = products.map(|(index, it)| (it.id.clone(), visit.stop.quantity.get(index)));
-        let order = self.plan.orders[visit.stop.order].id.clone();
+        let order = self.plan.orders[visit.stop.order()].id.clone();
         let delivered = Delivered { order, quantity: units.collect(), retry_after: None };
         visit.heard =
             Some(self.phone.report(now, visit.revision, ReportKind::Delivered(delivered)));

@@ -13,7 +13,7 @@ pub fn differing_groups(solution: &Solution, donor: &[Route]) -> Vec<Vec<Vehicle
     for (vehicle, route) in donor.iter().enumerate() {
         let tour = &solution.tours[vehicle];
         let own = tour.visits[tour.free()].iter().map(|visit| visit.order as usize);
-        for order in own.chain(route.stops.iter().map(|stop| stop.order)) {
+        for order in own.chain(route.stops.iter().map(|stop| stop.order())) {
             let other = leader(&mut leaders, *first_vehicle[order].get_or_insert(vehicle));
             let own = leader(&mut leaders, vehicle);
             leaders[own] = other;

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::pricing::{Pricer, Visit};
 use super::value::Value;
-use crate::model::{OrderIndex, Plan, Quantity, Route, Seconds, VehicleIndex};
+use crate::model::{Moment, OrderIndex, Plan, Quantity, Route, Seconds, VehicleIndex};
 use crate::solver::travel::Paces;
 
 /// The part of a vehicle's route that may change.
@@ -12,7 +12,7 @@ use crate::solver::travel::Paces;
 pub struct Tour {
     pub visits: Vec<Visit>,
     /// When service starts at each visit.
-    pub starts: Vec<Seconds>,
+    pub starts: Vec<Moment>,
     /// On board, and meant for nobody.
     pub spare: Quantity,
     pub value: Value,
@@ -71,11 +71,11 @@ impl<'a> Incumbent<'a> {
         for (vehicle, (van, route)) in plan.vehicles.iter().zip(routes).enumerate() {
             incumbent.tours[vehicle].spare = van.load.clone();
             for stop in van.locked() {
-                incumbent.deliver(vehicle, stop.order, &stop.quantity);
+                incumbent.deliver(vehicle, stop.order(), &stop.quantity);
             }
             let free = route.stops.iter().skip(van.locked_stops);
             let visits =
-                free.map(|stop| Visit { order: stop.order, quantity: stop.quantity.clone() });
+                free.map(|stop| Visit { order: stop.order(), quantity: stop.quantity.clone() });
             incumbent.fill(vehicle, visits.collect())?;
         }
         for (order, visitors) in plan.orders.iter().zip(&incumbent.visitors) {
@@ -101,7 +101,7 @@ impl<'a> Incumbent<'a> {
         let order = &self.plan.orders[visit.order];
         self.plan.may_serve(vehicle, visit.order)
             && (!order.indivisible || visit.quantity == order.demand)
-            && self.plan.vehicles[vehicle].locked().iter().all(|stop| stop.order != visit.order)
+            && self.plan.vehicles[vehicle].locked().iter().all(|stop| stop.order() != visit.order)
     }
 
     /// What a change would add to the value. None: it needs a path that does not exist.
@@ -161,7 +161,7 @@ impl<'a> Incumbent<'a> {
         tour.starts.pop();
         tour.starts.drain(..tour.starts.len() - visits.len());
         tour.is_late = (visits.iter().zip(&tour.starts))
-            .any(|(visit, &start)| self.plan.orders[visit.order].lateness(start) > 0.0);
+            .any(|(visit, &start)| self.plan.orders[visit.order].lateness(start) > Seconds::ZERO);
         tour.visits = visits;
         Some(())
     }

@@ -23,7 +23,7 @@ use super::budget::Budget;
 use super::dice::Dice;
 use super::travel::Paces;
 use super::{MAX_THREADS, Options};
-use crate::model::{Plan, Policy, Route, carry_on};
+use crate::model::{Moment, Plan, Policy, Route, Seconds, carry_on};
 
 pub use annealing::Annealing;
 pub use tabu::Tabu;
@@ -67,8 +67,8 @@ pub fn search<S: Strategy>(
 /// The paper's step 1: the present routes, with their stops however late.
 fn driven_regardless(plan: &Plan) -> Vec<Route> {
     let mut lenient = plan.clone();
-    lenient.orders.iter_mut().for_each(|order| order.max_lateness = f64::INFINITY);
+    lenient.orders.iter_mut().for_each(|order| order.max_lateness = Seconds::INFINITY);
     // Finite, so that a route with no way back is still cut short.
-    lenient.vehicles.iter_mut().for_each(|vehicle| vehicle.latest_end = f64::MAX);
+    lenient.vehicles.iter_mut().for_each(|vehicle| vehicle.latest_end = Moment::new(f64::MAX));
     carry_on(&lenient)
 }

@@ -4,13 +4,13 @@ use smallvec::SmallVec;
 
 use super::value::Value;
 use crate::model::{
-    LocationIndex, Order, OrderIndex, PathId, PathIndex, Plan, Quantity, Route, SECONDS_PER_HOUR,
-    Seconds, Stop, VehicleIndex,
+    LocationIndex, Moment, Order, OrderIndex, PathId, PathIndex, Plan, Quantity, Route,
+    SECONDS_PER_HOUR, Seconds, Stop, VehicleIndex,
 };
 use crate::solver::travel::{Paces, Roads};
 
 /// The paper's unit of time.
-const MINUTE: Seconds = 60.0;
+const MINUTE: Seconds = Seconds::new(60.0);
 
 /// A stop that is not locked: the paper's visit node.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,7 +40,7 @@ struct Progress {
     /// An index into [`Pricer::planned`].
     node: usize,
     location: LocationIndex,
-    time: Seconds,
+    time: Moment,
     /// How many the driver has taken.
     breaks: usize,
     value: Value,
@@ -66,7 +66,7 @@ impl<'a> Pricer<'a> {
         &mut self,
         vehicle: VehicleIndex,
         visits: &[Visit],
-        mut observe: impl FnMut(PathIndex, Seconds),
+        mut observe: impl FnMut(PathIndex, Moment),
     ) -> Option<Value> {
         let (plan, van) = (self.plan, &self.plan.vehicles[vehicle]);
         let mut at = Progress {
@@ -77,7 +77,7 @@ impl<'a> Pricer<'a> {
             breaks: 0,
             value: Value::default(),
         };
-        let locked = van.locked().iter().map(|stop| (stop.order, &stop.quantity, true));
+        let locked = van.locked().iter().map(|stop| (stop.order(), &stop.quantity, true));
         let free = visits.iter().map(|visit| (visit.order, &visit.quantity, false));
         for (index, quantity, is_locked) in locked.chain(free) {
             let order = &plan.orders[index];
@@ -93,7 +93,7 @@ impl<'a> Pricer<'a> {
         }
         let end = van.end.unwrap_or(plan.network.locations.len());
         observe(self.drive(&mut at, None, end)?, at.time);
-        at.value.cost += plan.policy.cost_per_hour * at.time / SECONDS_PER_HOUR
+        at.value.cost += plan.policy.cost_per_hour * at.time.get() / SECONDS_PER_HOUR
             + plan.policy.cost_per_change * at.value.changes;
         if !visits.is_empty() {
             at.keep_to(van.latest_end);
@@ -106,10 +106,10 @@ impl<'a> Pricer<'a> {
         let mut paths = Vec::new();
         self.price(vehicle, visits, |path, _| paths.push(path))?;
         let locked = self.plan.vehicles[vehicle].locked().iter();
-        let stops = (locked.map(|stop| (stop.order, &stop.quantity)))
+        let stops = (locked.map(|stop| (stop.order(), &stop.quantity)))
             .chain(visits.iter().map(|visit| (visit.order, &visit.quantity)))
             .zip(&paths)
-            .map(|((order, quantity), &path)| Stop { order, quantity: quantity.clone(), path });
+            .map(|((order, quantity), &path)| Stop::delivery(order, quantity.clone(), path));
         Some(Route { stops: stops.collect(), end_path: *paths.last()? })
     }
 
@@ -124,27 +124,27 @@ impl<'a> Pricer<'a> {
         let (orders, policy) = (&self.plan.orders, &self.plan.policy);
         let order = stop.map(|order| &orders[order]);
         let due = &self.plan.vehicles[at.vehicle].breaks[at.breaks..];
-        let (arrival, fastest) = self.roads.fastest(at.location, to, at.time);
+        let (arrival, fastest) = self.roads.fastest(at.location, to, at.time.get());
         if !arrival.is_finite() {
             return None;
         }
         let mut path = fastest as usize;
         let id = PathId { from: at.location, to, path };
-        let mut leg = self.roads.passage(id, (at.time, arrival), order, due);
+        let mut leg = self.roads.passage(id, (at.time, Moment::new(arrival)), order, due);
         let planned = (self.planned[at.node].iter())
             .find(|leg| leg.vehicle == at.vehicle && leg.to == stop)
             .map(|leg| leg.path);
         if let Some(planned) = planned.filter(|&planned| planned != path) {
             let id = PathId { path: planned, ..id };
-            let later = self.roads.by_path(id, at.time);
+            let later = self.roads.by_path(id, at.time.get());
             let dearer = policy.cost_per_driving_hour * (later - arrival) / SECONDS_PER_HOUR;
-            let other = self.roads.passage(id, (at.time, later), order, due);
+            let other = self.roads.passage(id, (at.time, Moment::new(later)), order, due);
             if other.start <= leg.start && dearer <= policy.cost_per_change {
                 (leg, path) = (other, planned);
             }
         }
         at.value.changes += f64::from(planned != Some(path));
-        at.value.cost += policy.cost_per_driving_hour * leg.driving / SECONDS_PER_HOUR;
+        at.value.cost += policy.cost_per_driving_hour * leg.driving.get() / SECONDS_PER_HOUR;
         (at.location, at.time) = (to, leg.start);
         at.breaks += usize::from(leg.breaks);
         Some(path)
@@ -154,7 +154,7 @@ impl<'a> Pricer<'a> {
         let (policy, units) = (&self.plan.policy, quantity.total() as f64);
         let mut annoyance = policy.split_weight;
         let lateness = order.lateness(at.time);
-        if lateness > 0.0 {
+        if lateness > Seconds::ZERO {
             let share = units / order.demand.total().max(1) as f64;
             annoyance += policy.lateness_weight * share * lateness / order.window_width();
         }
@@ -162,7 +162,7 @@ impl<'a> Pricer<'a> {
         at.value.dissatisfaction += order.importance * annoyance;
         for (product, units) in quantity.iter() {
             let rate = self.plan.products[product].spoilage_cost_per_hour / SECONDS_PER_HOUR;
-            at.value.cost += rate * f64::from(units) * at.time;
+            at.value.cost += rate * f64::from(units) * at.time.get();
         }
         at.time += order.service_time;
     }
@@ -171,7 +171,7 @@ impl<'a> Pricer<'a> {
 impl Progress {
     /// Counts the time past a limit and sets the clock back to it, so that one delay is not
     /// counted again at every later stop (section 3.2).
-    fn keep_to(&mut self, limit: Seconds) {
+    fn keep_to(&mut self, limit: Moment) {
         if self.time > limit {
             self.value.excess += (self.time - limit) / MINUTE;
             self.time = limit;

@@ -11,7 +11,7 @@ use super::value::Value;
 use super::walk::Walk;
 use super::{Tabu, driven_regardless};
 use crate::model::sample::{order, plan, random_plan, vehicle};
-use crate::model::{Plan, Policy, Quantity, Recovery, Score, carry_on, check};
+use crate::model::{Moment, Plan, Policy, Quantity, Recovery, Score, carry_on, check};
 use crate::solver::budget::Budget;
 use crate::solver::dice::Dice;
 use crate::solver::travel::Paces;
@@ -207,7 +207,7 @@ fn rescheduling_makes_a_customer_wait_to_save_driving() {
             solve(&plan, &Options { objective, ..counted(algorithm, 50) }).unwrap().recovery
         });
         assert_eq!(kept.routes(), plan.present_routes(), "{algorithm:?}");
-        assert_eq!(cheap.schedules[0].end, 25.0 * 60.0, "{algorithm:?}");
+        assert_eq!(cheap.schedules[0].end, Moment::new(25.0 * 60.0), "{algorithm:?}");
         assert!(cheap.score.compare(&cheap.carry_on_score).is_gt());
     }
 }

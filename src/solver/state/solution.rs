@@ -48,11 +48,11 @@ impl<'a> Solution<'a> {
     pub fn follow(&mut self, vehicle: VehicleIndex, route: &Route) {
         for stop in &route.stops[self.tours[vehicle].first_free - 1..] {
             for (product, units) in stop.quantity.iter() {
-                if let Some(line) = self.problem.line_of(stop.order, product) {
-                    self.ledger.give(stop.order, line, vehicle, units);
+                if let Some(line) = self.problem.line_of(stop.order(), product) {
+                    self.ledger.give(stop.order(), line, vehicle, units);
                 }
             }
-            self.place(vehicle, self.tours[vehicle].free().end, stop.order);
+            self.place(vehicle, self.tours[vehicle].free().end, stop.order());
         }
         let paths = route.stops.iter().map(|stop| stop.path).chain([route.end_path]);
         let visits = &mut self.tours[vehicle].visits;
@@ -73,7 +73,7 @@ impl<'a> Solution<'a> {
                 Some(stop) => stop.quantity.clone(),
                 None => self.ledger.quantity(order, vehicle),
             };
-            Stop { order, quantity, path: visit.path as usize }
+            Stop::delivery(order, quantity, visit.path as usize)
         });
         Route { stops: stops.collect(), end_path: tour.visits[end].path as usize }
     }
@@ -130,7 +130,7 @@ impl<'a> Solution<'a> {
             let order = visit.order as usize;
             let goods = self.ledger.quantity(order, vehicle);
             let use_by = self.problem.plan.vehicles[vehicle].use_by_of(&goods);
-            visit.terms.deadline = self.problem.jobs[order].terms.deadline.min(use_by);
+            visit.terms.deadline = self.problem.jobs[order].terms.deadline.min(use_by.get());
             visit.stale = true;
         }
     }

@@ -2,26 +2,27 @@
 //! for what a delay would do.
 
 use super::{Tour, Visit};
-use crate::model::{PathId, Seconds, VehicleIndex, Window};
+use crate::model::{Moment, PathId, VehicleIndex, Window};
 use crate::solver::job::Terms;
 use crate::solver::problem::Problem;
 use crate::solver::tally::{Rate, Tally, Weights};
 use crate::solver::travel::Roads;
 
 /// Rounding that is allowed at a hard limit, far inside what the checker allows.
-const ROUNDING: Seconds = 1e-6;
+const ROUNDING: f64 = 1e-6;
 
 #[inline]
-pub fn service_start(problem: &Problem, order: u32, terms: &Terms, arrival: Seconds) -> Seconds {
-    let opens = if terms.has_gaps { window(problem, order, arrival).start } else { terms.opens };
+pub fn service_start(problem: &Problem, order: u32, terms: &Terms, arrival: f64) -> f64 {
+    let opens =
+        if terms.has_gaps { window(problem, order, arrival).start.get() } else { terms.opens };
     if arrival > opens { arrival } else { opens }
 }
 
 /// The first window that has not closed, else the last.
 #[cold]
-fn window(problem: &Problem, order: u32, moment: Seconds) -> Window {
+fn window(problem: &Problem, order: u32, moment: f64) -> Window {
     let windows = &problem.plan.orders[order as usize].windows;
-    windows[windows.partition_point(|window| window.end < moment).min(windows.len() - 1)]
+    windows[windows.partition_point(|window| window.end.get() < moment).min(windows.len() - 1)]
 }
 
 impl Tour {
@@ -91,7 +92,7 @@ impl Tour {
         problem: &Problem,
         weights: &Weights,
         place: usize,
-        mut delay: Seconds,
+        mut delay: f64,
         limit: f64,
     ) -> f64 {
         let mut price = 0.0;
@@ -132,9 +133,10 @@ impl Visit {
         let id = PathId { from: from.location(), to: self.location(), path: self.path as usize };
         let due = &problem.plan.vehicles[vehicle].breaks[usize::from(from.breaks)..];
         let order = problem.plan.orders.get(self.order as usize);
-        let passage = roads.passage(id, (from.departure(), self.arrival), order, due);
+        let times = (Moment::new(from.departure()), Moment::new(self.arrival));
+        let passage = roads.passage(id, times, order, due);
         (self.arrival, self.driving, self.start) =
-            (passage.arrival, passage.driving, passage.start);
+            (passage.arrival.get(), passage.driving.get(), passage.start.get());
         self.breaks = from.breaks + passage.breaks;
     }
 }
@@ -159,9 +161,9 @@ fn drive(problem: &Problem, roads: &mut Roads, from: &Visit, to: &mut Visit) {
 /// What the rest of a tour makes of a later departure from the stop before it.
 #[derive(Clone, Copy)]
 struct Ahead {
-    latest: Seconds,
+    latest: f64,
     rate: Rate,
-    linear_for: Seconds,
+    linear_for: f64,
 }
 
 impl Ahead {
@@ -196,12 +198,12 @@ impl Ahead {
 #[cold]
 fn mind_gaps(problem: &Problem, visit: &mut Visit) {
     let windows = &problem.plan.orders[visit.order as usize].windows;
-    let opened = windows.partition_point(|window| window.start <= visit.latest);
+    let opened = windows.partition_point(|window| window.start.get() <= visit.latest);
     if (1..windows.len()).contains(&opened) {
-        visit.latest = visit.latest.min(windows[opened - 1].end);
+        visit.latest = visit.latest.min(windows[opened - 1].end.get());
     }
     if visit.start < visit.terms.due {
-        let closes = window(problem, visit.order, visit.start).end;
+        let closes = window(problem, visit.order, visit.start).end.get();
         visit.linear_for = visit.linear_for.min(closes - visit.start);
     }
 }

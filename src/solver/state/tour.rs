@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::model::{LocationIndex, OrderIndex, Seconds, VehicleIndex};
+use crate::model::{LocationIndex, Moment, OrderIndex, VehicleIndex};
 use crate::solver::job::{PlannedLeg, TERMINUS, Terms};
 use crate::solver::problem::Problem;
 use crate::solver::tally::{Rate, Tally};
@@ -40,17 +40,17 @@ pub struct Visit {
     pub path: u32,
     /// How many breaks the driver has taken when service starts.
     pub breaks: u8,
-    pub driving: Seconds,
-    pub arrival: Seconds,
-    pub start: Seconds,
+    pub driving: f64,
+    pub arrival: f64,
+    pub start: f64,
 
     // Found by summing it up backwards, as if each later leg always took as long as it does now.
     /// The latest arrival that keeps this stop and all later ones lawful.
-    pub latest: Seconds,
+    pub latest: f64,
     /// What each second of a later start adds, here and further on.
     pub delay_rate: Rate,
     /// The delay up to which that rate holds. Beyond it the rate only rises.
-    pub linear_for: Seconds,
+    pub linear_for: f64,
 }
 
 impl Tour {
@@ -59,13 +59,13 @@ impl Tour {
         let vehicle = &problem.plan.vehicles[index];
         let mut start = Visit::terminus(vehicle.start, f64::INFINITY);
         start.planned = problem.vans[index].first_leg;
-        start.start = vehicle.ready_time;
+        start.start = vehicle.ready_time.get();
         let nowhere = problem.plan.network.locations.len();
-        let mut end = Visit::terminus(vehicle.end.unwrap_or(nowhere), vehicle.latest_end);
+        let mut end = Visit::terminus(vehicle.end.unwrap_or(nowhere), vehicle.latest_end.get());
         end.rate.cost = problem.cost_per_second;
         let locked = vehicle.locked().iter().map(|stop| {
-            let rate = problem.rate_of(stop.order, &stop.quantity);
-            let mut visit = Visit::to(problem, index, stop.order, rate);
+            let rate = problem.rate_of(stop.order(), &stop.quantity);
+            let mut visit = Visit::to(problem, index, stop.order(), rate);
             visit.terms.deadline = f64::INFINITY;
             visit
         });
@@ -120,8 +120,8 @@ impl Visit {
         }
     }
 
-    fn terminus(location: LocationIndex, deadline: Seconds) -> Self {
-        let (opens, due) = (f64::NEG_INFINITY, f64::INFINITY);
+    fn terminus(location: LocationIndex, deadline: f64) -> Self {
+        let (opens, due) = (Moment::EARLIEST.get(), Moment::NEVER.get());
         Self {
             order: TERMINUS,
             location: location as u32,
@@ -145,11 +145,11 @@ impl Visit {
         self.location as usize
     }
 
-    pub fn departure(&self) -> Seconds {
+    pub fn departure(&self) -> f64 {
         self.start + self.terms.service
     }
 
-    pub fn lateness(&self) -> Seconds {
+    pub fn lateness(&self) -> f64 {
         (self.start - self.terms.due).max(0.0)
     }
 

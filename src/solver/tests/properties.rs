@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::{counted, solved_with};
 use crate::model::sample::random_plan;
-use crate::model::{PathId, Recovery, Score, carry_on, check};
+use crate::model::{Moment, PathId, Recovery, Score, carry_on, check};
 use crate::solver::best::Best;
 use crate::solver::cooling::Cooling;
 use crate::solver::dice::Dice;
@@ -33,8 +33,9 @@ fn travel_agrees_with_the_model_and_leaving_later_never_arrives_earlier() {
             let mut earlier = 0.0;
             for departure in (0..12).map(|step| f64::from(step) * 701.0) {
                 let (arrival, path) = roads.fastest(from, to, departure);
-                let truth =
-                    network.fastest(from, to, departure).map_or(f64::INFINITY, |best| best.0);
+                let truth = network
+                    .fastest(from, to, Moment::new(departure))
+                    .map_or(f64::INFINITY, |best| best.0.get());
                 let id = PathId { from, to, path: path as usize };
                 let least = problem.bounds.around(&problem, from).outward(to);
                 assert!(close(arrival, truth), "seed {seed}, {id:?}: {arrival} for {truth}");

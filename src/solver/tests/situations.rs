@@ -5,7 +5,8 @@ use std::time::Duration;
 use super::{counted, solved_with};
 use crate::model::sample::{order, plan, random_plan, vehicle};
 use crate::model::{
-    Hindrance, Layer, OrderIndex, PathId, Plan, Quantity, Recovery, Slowdown, Vehicle,
+    Hindrance, Layer, Moment, OrderIndex, PathId, Plan, Quantity, Recovery, Seconds, Slowdown,
+    Vehicle,
 };
 use crate::solver::Options;
 
@@ -18,7 +19,7 @@ fn solved(plan: &Plan) -> Recovery {
 /// A vehicle's stops, as order, units and minute of service.
 fn stops(recovery: &Recovery, vehicle: usize) -> Vec<(OrderIndex, u64, f64)> {
     let visits = recovery.schedules[vehicle].visits();
-    visits.map(|(stop, start)| (stop.order, stop.quantity.total(), start / 60.0)).collect()
+    visits.map(|(stop, start)| (stop.order(), stop.quantity.total(), start.get() / 60.0)).collect()
 }
 
 fn carrying(units: u32, start: usize) -> Vehicle {
@@ -32,7 +33,7 @@ fn a_plan_that_is_already_late_is_accepted_as_a_start() {
         plan([[0, 25, 40], [25, 0, 20], [40, 20, 0]], orders, vec![vehicle(0, &[(0, 1), (1, 1)])]);
     let recovery = solved(&plan);
     assert_eq!(stops(&recovery, 0), [(0, 1, 25.0), (1, 1, 45.0)]);
-    assert_eq!(plan.orders[0].lateness(recovery.schedules[0].starts[0]), 15.0 * 60.0);
+    assert_eq!(plan.orders[0].lateness(recovery.schedules[0].starts[0]), Seconds::new(15.0 * 60.0));
 }
 
 #[test]
@@ -70,7 +71,8 @@ fn losing_a_stop_may_make_a_route_longer() {
 
 #[test]
 fn a_near_vehicle_on_a_later_shift_does_not_get_an_early_order() {
-    let vehicles = vec![carrying(1, 0), Vehicle { ready_time: 7200.0, ..vehicle(1, &[(0, 1)]) }];
+    let vehicles =
+        vec![carrying(1, 0), Vehicle { ready_time: Moment::new(7200.0), ..vehicle(1, &[(0, 1)]) }];
     let plan =
         plan([[0, 20, 20], [20, 0, 1], [20, 1, 0]], vec![order(2, 1, [0.0, 30.0])], vehicles);
     let recovery = solved(&plan);
@@ -83,19 +85,23 @@ fn an_order_behind_a_closed_road_is_served_only_if_the_road_reopens_in_time() {
     let orders = (1..4).map(|place| order(place, 1, [0.0, 60.0])).collect();
     let mut plan = plan(minutes, orders, vec![vehicle(0, &[(0, 1), (1, 1), (2, 1)])]);
     let mut closed_until = |end| {
-        let closure = Slowdown::throughout(0.0, end, Hindrance::Factor(0.0));
+        let closure = Slowdown::throughout(Moment::START, end, Hindrance::Factor(0.0));
         plan.network.slowdowns.insert(PathId { from: 1, to: 2, path: 0 }, vec![closure]);
         solved(&plan)
     };
-    let all_day = closed_until(86_400.0);
+    let all_day = closed_until(Moment::new(86_400.0));
     assert_eq!(all_day.unserved, [(1, Quantity::of(0, 1))]);
-    assert_eq!(all_day.schedules[0].end, 600.0);
-    assert_eq!(stops(&closed_until(600.0), 0), [(0, 1, 5.0), (1, 1, 15.0), (2, 1, 20.0)]);
+    assert_eq!(all_day.schedules[0].end, Moment::new(600.0));
+    assert_eq!(
+        stops(&closed_until(Moment::new(600.0)), 0),
+        [(0, 1, 5.0), (1, 1, 15.0), (2, 1, 20.0)]
+    );
 }
 
 #[test]
 fn orders_out_of_reach_before_the_shift_ends_do_not_hold_up_the_answer() {
-    let van = Vehicle { latest_end: 600.0, ..vehicle(0, &[(0, 1), (1, 1), (2, 1), (3, 1)]) };
+    let van =
+        Vehicle { latest_end: Moment::new(600.0), ..vehicle(0, &[(0, 1), (1, 1), (2, 1), (3, 1)]) };
     let plan = plan([[0, 30], [30, 0]], vec![order(1, 1, ANY_TIME); 4], vec![van]);
     let options = Options { time_limit: Some(Duration::from_millis(200)), ..Options::default() };
     assert_eq!(solved_with(&plan, &options).unserved.len(), 4);
@@ -105,7 +111,7 @@ fn orders_out_of_reach_before_the_shift_ends_do_not_hold_up_the_answer() {
 fn two_vans_share_an_urgent_order_and_the_stuck_one_takes_theirs() {
     let orders =
         vec![order(1, 10, [0.0, 20.0]), order(1, 4, [0.0, 300.0]), order(1, 6, [0.0, 300.0])];
-    let stuck = Vehicle { ready_time: 7200.0, ..vehicle(0, &[(0, 10)]) };
+    let stuck = Vehicle { ready_time: Moment::new(7200.0), ..vehicle(0, &[(0, 10)]) };
     let plan =
         plan([[0, 10], [10, 0]], orders, vec![stuck, vehicle(0, &[(1, 4)]), vehicle(0, &[(2, 6)])]);
     let recovery = solved(&plan);

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::Paces;
-use crate::model::{LatLng, LocationIndex, Network, PathId, Seconds};
+use crate::model::{LatLng, LocationIndex, Network, PathId};
 use crate::solver::problem::Problem;
 
 pub struct Bounds {
@@ -54,17 +54,17 @@ impl Bounds {
 
 impl Reach<'_> {
     #[inline]
-    pub fn inward(&self, from: LocationIndex) -> Seconds {
+    pub fn inward(&self, from: LocationIndex) -> f64 {
         self.bound(from, 0)
     }
 
     #[inline]
-    pub fn outward(&self, to: LocationIndex) -> Seconds {
+    pub fn outward(&self, to: LocationIndex) -> f64 {
         self.bound(to, 1)
     }
 
     #[inline]
-    fn bound(&self, other: LocationIndex, direction: usize) -> Seconds {
+    fn bound(&self, other: LocationIndex, direction: usize) -> f64 {
         match *self {
             Self::Row(row) => f64::from(row[other][direction]),
             Self::Globe(here, points) => {
@@ -88,7 +88,7 @@ fn row(problem: &Problem, place: LocationIndex) -> Box<[[f32; 2]]> {
     let least = |from, to| {
         (0..network.path_count())
             .filter_map(|path| network.path(PathId { from, to, path }))
-            .map(|path| path.seconds * problem.paces.quickest(path.profile))
+            .map(|path| path.seconds.get() * problem.paces.quickest(path.profile))
             .fold(f64::INFINITY, f64::min) as f32
     };
     let places = 0..network.locations.len();

@@ -3,15 +3,15 @@
 use smallvec::SmallVec;
 
 use super::Roads;
-use crate::model::{BREAK_SLACK, Break, Hindrance, Order, PathId, Seconds, Slowdown};
+use crate::model::{BREAK_SLACK, Break, Hindrance, Moment, Order, PathId, Seconds, Slowdown};
 
 /// One leg, up to the start of the service at its end.
 #[derive(Clone, Copy)]
 pub struct Passage {
-    pub arrival: Seconds,
+    pub arrival: Moment,
     /// Without the breaks.
     pub driving: Seconds,
-    pub start: Seconds,
+    pub start: Moment,
     /// How many of the breaks that were due it takes.
     pub breaks: u8,
 }
@@ -23,7 +23,7 @@ impl Roads<'_> {
     pub fn passage(
         &mut self,
         id: PathId,
-        (departure, arrival): (Seconds, Seconds),
+        (departure, arrival): (Moment, Moment),
         order: Option<&Order>,
         due: &[Break],
     ) -> Passage {
@@ -39,11 +39,11 @@ impl Roads<'_> {
     fn pull_over(
         &mut self,
         id: PathId,
-        departure: Seconds,
+        departure: Moment,
         plain: Passage,
         due: &[Break],
     ) -> Passage {
-        let (mut arrival, mut free, mut paused) = (plain.arrival, departure, 0.0);
+        let (mut arrival, mut free, mut paused) = (plain.arrival, departure, Seconds::ZERO);
         let mut pauses = SmallVec::<[Slowdown; 2]>::new();
         for next in due {
             let begins = next.window.end.max(free);

@@ -1,20 +1,20 @@
 //! Drives one path through changes of speed.
 
-use crate::model::{Hindrance, Period, Seconds, Slowdown};
+use crate::model::{Hindrance, Moment, Period, Seconds, Slowdown};
 
 /// When a vehicle that leaves at `departure` has used up a path of this `length`.
 pub fn arrival(
     length: Seconds,
     periods: &[Period],
     slowdowns: &[Slowdown],
-    departure: Seconds,
-) -> Seconds {
-    let (mut now, mut done) = (departure, 0.0);
+    departure: Moment,
+) -> Moment {
+    let (mut now, mut done) = (departure, Seconds::ZERO);
     let mut next_period = periods.partition_point(|period| period.start <= now);
     while done < length && now.is_finite() {
         let usual = next_period.checked_sub(1).map_or(1.0, |period| periods[period].factor);
         let mut stretch = Stretch {
-            until: periods.get(next_period).map_or(f64::INFINITY, |period| period.start),
+            until: periods.get(next_period).map_or(Moment::NEVER, |period| period.start),
             as_far_as: length,
             factor: f64::INFINITY,
             drag: 0.0,
@@ -37,7 +37,7 @@ pub fn arrival(
 
 /// A part of a journey at one speed.
 struct Stretch {
-    until: Seconds,
+    until: Moment,
     as_far_as: Seconds,
     factor: f64,
     drag: f64,
@@ -45,7 +45,7 @@ struct Stretch {
 
 impl Stretch {
     /// Takes in a slowdown, and ends where or when that could begin or cease to hold.
-    fn meet(&mut self, slowdown: &Slowdown, length: Seconds, now: Seconds, done: Seconds) {
+    fn meet(&mut self, slowdown: &Slowdown, length: Seconds, now: Moment, done: Seconds) {
         let (enters, leaves) = (slowdown.enters * length, slowdown.leaves * length);
         if now >= slowdown.end || done >= leaves {
             return;

@@ -1,6 +1,6 @@
 //! All speed profiles on one time axis, so that most legs are timed by one multiplication.
 
-use crate::model::{Network, Period, Seconds};
+use crate::model::{Network, Period};
 
 /// 8 MB of paces: a thousand profiles by the minute for a whole shift. Beyond that, every leg is
 /// driven period by period.
@@ -9,7 +9,7 @@ const MAX_TABLE: usize = 1 << 20;
 /// Profiles are known here by their column: 0 for none, else their index plus one.
 pub struct Paces {
     /// The moments at which some profile changes, and then infinity.
-    ends: Vec<Seconds>,
+    ends: Vec<f64>,
     /// Seconds taken for each second of a path, by span and then by column.
     table: Vec<f64>,
     /// The lowest pace in each column.
@@ -19,7 +19,7 @@ pub struct Paces {
 impl Paces {
     pub fn new(network: &Network) -> Self {
         let columns = || std::iter::once(&[][..]).chain(network.profiles.iter().map(Vec::as_slice));
-        let mut ends: Vec<_> = columns().flatten().map(|period| period.start).collect();
+        let mut ends: Vec<_> = columns().flatten().map(|period| period.start.get()).collect();
         ends.push(f64::INFINITY);
         ends.sort_by(f64::total_cmp);
         ends.dedup();
@@ -48,14 +48,14 @@ impl Paces {
 
     /// The pace of each column at a moment, and until when all of them hold.
     #[inline]
-    pub fn at(&self, moment: Seconds) -> Option<(&[f64], Seconds)> {
+    pub fn at(&self, moment: f64) -> Option<(&[f64], f64)> {
         let (span, width) = (self.ends.partition_point(|&end| end <= moment), self.quickest.len());
         Some((self.table.get(span * width..(span + 1) * width)?, self.ends[span]))
     }
 }
 
-fn factor_before(periods: &[Period], moment: Seconds) -> f64 {
-    let begun = periods.partition_point(|period| period.start < moment);
+fn factor_before(periods: &[Period], moment: f64) -> f64 {
+    let begun = periods.partition_point(|period| period.start.get() < moment);
     periods[..begun].last().map_or(1.0, |period| period.factor)
 }
 

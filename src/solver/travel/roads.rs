@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use smallvec::SmallVec;
 
 use super::{Paces, journey};
-use crate::model::{LocationIndex, Network, PathId, Period, Seconds, Slowdown};
+use crate::model::{LocationIndex, Moment, Network, PathId, Period, Seconds, Slowdown};
 
 /// 6 MB of pairs: all those of 360 locations, and the near ones of 10,000.
 const MAX_PAIRS: usize = 1 << 17;
@@ -42,7 +42,7 @@ struct Pair {
     ways: u16,
     /// Whether `seconds` and `columns`, by path, say all that there is to say.
     plain: bool,
-    seconds: [Seconds; INLINE_PATHS],
+    seconds: [f64; INLINE_PATHS],
     columns: [u16; INLINE_PATHS],
 }
 
@@ -86,8 +86,8 @@ impl<'a> Roads<'a> {
         &mut self,
         from: LocationIndex,
         to: LocationIndex,
-        departure: Seconds,
-    ) -> (Seconds, u32) {
+        departure: f64,
+    ) -> (f64, u32) {
         let places = self.network.locations.len();
         if to == places {
             return (departure, 0);
@@ -100,7 +100,7 @@ impl<'a> Roads<'a> {
     }
 
     /// The arrival by one path, or infinity if there is no such path.
-    pub fn by_path(&mut self, id: PathId, departure: Seconds) -> Seconds {
+    pub fn by_path(&mut self, id: PathId, departure: f64) -> f64 {
         if id.to == self.network.locations.len() {
             return departure;
         }
@@ -111,10 +111,10 @@ impl<'a> Roads<'a> {
     pub(super) fn by_path_with(
         &mut self,
         id: PathId,
-        departure: Seconds,
+        departure: Moment,
         own: &[Slowdown],
-    ) -> Seconds {
-        self.way(id).map_or(f64::INFINITY, |way| {
+    ) -> Moment {
+        self.way(id).map_or(Moment::NEVER, |way| {
             let all: SmallVec<[_; 4]> =
                 self.slowdowns_of(&way).iter().chain(own).copied().collect();
             journey::arrival(way.seconds, self.periods_of(&way), &all, departure)
@@ -132,7 +132,7 @@ impl<'a> Roads<'a> {
     }
 
     #[inline(always)]
-    fn fastest_of_ways(&mut self, from: usize, to: usize, departure: Seconds) -> (Seconds, u32) {
+    fn fastest_of_ways(&mut self, from: usize, to: usize, departure: f64) -> (f64, u32) {
         let slot = self.slot(from, to);
         let pair = &self.pairs[slot];
         if pair.plain
@@ -154,15 +154,16 @@ impl<'a> Roads<'a> {
     }
 
     #[inline(never)]
-    fn drive_each(&self, pair: &Pair, departure: Seconds) -> (Seconds, u32) {
+    fn drive_each(&self, pair: &Pair, departure: f64) -> (f64, u32) {
         self.ways_of(pair).iter().fold((f64::INFINITY, 0), |best, way| {
             let arrival = self.drive(way, departure);
             if arrival < best.0 { (arrival, way.path) } else { best }
         })
     }
 
-    fn drive(&self, way: &Way, departure: Seconds) -> Seconds {
-        journey::arrival(way.seconds, self.periods_of(way), self.slowdowns_of(way), departure)
+    fn drive(&self, way: &Way, departure: f64) -> f64 {
+        let (periods, slowdowns) = (self.periods_of(way), self.slowdowns_of(way));
+        journey::arrival(way.seconds, periods, slowdowns, Moment::new(departure)).get()
     }
 
     fn periods_of(&self, way: &Way) -> &[Period] {
@@ -218,7 +219,7 @@ impl<'a> Roads<'a> {
             pair.ways += 1;
             match u16::try_from(Paces::column(found.profile)) {
                 Ok(column) if path < INLINE_PATHS && self.found.is_empty() => {
-                    (pair.seconds[path], pair.columns[path]) = (found.seconds.abs(), column);
+                    (pair.seconds[path], pair.columns[path]) = (found.seconds.get().abs(), column);
                 }
                 _ => pair.plain = false,
             }

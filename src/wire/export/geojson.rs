@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::{Entry, entries, moment};
-use crate::model::{LatLng, Plan, Recovery, Refusal, Schedule, Seconds, Vehicle, route_changes};
+use crate::model::{LatLng, Moment, Plan, Recovery, Refusal, Schedule, Vehicle, route_changes};
 use crate::wire::faults::{Faults, Field, Quoted};
 
 /// Refuses a plan that cannot be drawn, before any time is spent on solving it.
@@ -35,7 +35,7 @@ fn coordinates(at: LatLng) -> [f64; 2] {
     [at.longitude, at.latitude].map(|degrees| (degrees * 1e6).round() / 1e6)
 }
 
-fn time(plan: &Plan, seconds: Option<Seconds>) -> Option<String> {
+fn time(plan: &Plan, seconds: Option<Moment>) -> Option<String> {
     Some(moment(plan, seconds?)?.to_string())
 }
 
@@ -58,7 +58,7 @@ fn line(plan: &Plan, van: &Vehicle, schedule: &Schedule) -> Option<Value> {
                 "stops": schedule.route.stops.len(),
                 "startTime": time(plan, Some(van.ready_time)),
                 "endTime": time(plan, Some(schedule.end)),
-                "drivingMinutes": (schedule.driving / 6.0).round() / 10.0,
+                "drivingMinutes": (schedule.driving .get() / 6.0).round() / 10.0,
                 "changed": !route_changes(&van.route, &schedule.route).is_empty(),
             },
         })

@@ -7,7 +7,7 @@ pub use geojson::{check_positions, write_geojson};
 pub use sheet::write_csv;
 
 use crate::model::{
-    Location, LocationIndex, OrderIndex, Plan, Quantity, Recovery, RouteChange, Schedule, Seconds,
+    Location, LocationIndex, Moment, OrderIndex, Plan, Quantity, Recovery, RouteChange, Schedule,
     VehicleIndex, Window, explain_unserved, route_changes,
 };
 
@@ -23,7 +23,7 @@ struct Entry {
     sequence: Option<usize>,
     order: Option<OrderIndex>,
     quantity: Quantity,
-    time: Option<Seconds>,
+    time: Option<Moment>,
     /// `added`, `resized`, `rerouted` or `resequenced`.
     changes: Vec<&'static str>,
     /// A break's id and length, or why an order is unserved.
@@ -56,7 +56,7 @@ impl Entry {
 
     /// To a tenth.
     fn minutes_late(&self, plan: &Plan) -> Option<f64> {
-        Some((plan.orders[self.order?].lateness(self.time?) / 6.0).round() / 10.0)
+        Some((plan.orders[self.order?].lateness(self.time?).get() / 6.0).round() / 10.0)
     }
 }
 
@@ -83,19 +83,19 @@ fn add_route(entries: &mut Vec<Entry>, plan: &Plan, index: VehicleIndex, schedul
         ..Entry::new("start", Some(van.start), vehicle)
     });
     let mut kept =
-        van.route.stops.iter().filter(|stop| schedule.route.stop_for(stop.order).is_some());
+        van.route.stops.iter().filter(|stop| schedule.route.stop_for(stop.order()).is_some());
     for (place, (stop, start)) in schedule.visits().enumerate() {
         entries.extend(breaks_before(vehicle, schedule, place));
-        let is_moved = van.route.stop_for(stop.order).is_some()
-            && kept.next().is_some_and(|was| was.order != stop.order);
+        let is_moved = van.route.stop_for(stop.order()).is_some()
+            && kept.next().is_some_and(|was| was.order() != stop.order());
         entries.push(Entry {
             vehicle,
             sequence: Some(place + 1),
             time: Some(start),
-            changes: changes_at(Some(stop.order))
+            changes: changes_at(Some(stop.order()))
                 .chain(is_moved.then_some("resequenced"))
                 .collect(),
-            ..Entry::of_order("stop", plan, stop.order, &stop.quantity)
+            ..Entry::of_order("stop", plan, stop.order(), &stop.quantity)
         });
     }
     entries.extend(breaks_before(vehicle, schedule, schedule.starts.len()));
@@ -105,10 +105,10 @@ fn add_route(entries: &mut Vec<Entry>, plan: &Plan, index: VehicleIndex, schedul
         ..Entry::new("end", Some(end), vehicle)
     }));
     let removed =
-        van.route.stops.iter().filter(|stop| schedule.route.stop_for(stop.order).is_none());
+        van.route.stops.iter().filter(|stop| schedule.route.stop_for(stop.order()).is_none());
     entries.extend(removed.map(|stop| Entry {
         vehicle,
-        ..Entry::of_order("removed", plan, stop.order, &stop.quantity)
+        ..Entry::of_order("removed", plan, stop.order(), &stop.quantity)
     }));
 }
 
@@ -119,7 +119,7 @@ fn breaks_before(
 ) -> impl Iterator<Item = Entry> {
     schedule.breaks.iter().filter(move |timed| timed.before_stop == place).map(move |timed| Entry {
         time: Some(timed.start),
-        note: format!("{}, {:.0} min", timed.id, (timed.end - timed.start) / 60.0),
+        note: format!("{}, {:.0} min", timed.id, (timed.end - timed.start).get() / 60.0),
         ..Entry::new("break", None, vehicle)
     })
 }
@@ -135,6 +135,6 @@ fn change_name(change: &RouteChange, stop: Option<OrderIndex>) -> Option<&'stati
 }
 
 /// To the second. None for an open end.
-fn moment(plan: &Plan, time: Seconds) -> Option<jiff::Timestamp> {
-    jiff::Timestamp::from_second((plan.start_time + time).round() as i64).ok()
+fn moment(plan: &Plan, time: Moment) -> Option<jiff::Timestamp> {
+    jiff::Timestamp::from_second(plan.unix_time(time).get().round() as i64).ok()
 }

@@ -1,7 +1,7 @@
 //! CSV for a spreadsheet: RFC 4180, with the byte-order mark by which Excel knows UTF-8.
 
 use super::{Entry, entries, moment};
-use crate::model::{Plan, Recovery, Seconds};
+use crate::model::{Moment, Plan, Recovery};
 
 const TITLES: [&str; 15] = [
     "van",
@@ -33,7 +33,7 @@ fn row(plan: &Plan, entry: &Entry) -> [String; TITLES.len()] {
     let (location, window) = (entry.location(plan), entry.window(plan));
     let position = location.and_then(|it| it.position);
     let number = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
-    let time = |seconds: Option<Seconds>| {
+    let time = |seconds: Option<Moment>| {
         let time = seconds.and_then(|seconds| moment(plan, seconds));
         time.map(|time| time.strftime("%F %T").to_string()).unwrap_or_default()
     };

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::times::Span;
-use super::{Fault, Moment, Options};
-use crate::model::{Effect, Shape};
+use super::{Fault, Options, UnixSecond};
+use crate::model::{Effect, Shape, UnixTime};
 use crate::wire::proto::{self, incident};
 use crate::wire::{read_incident, timestamp};
 
@@ -91,7 +91,7 @@ fn expand(
     let omission = if spans.is_empty() { Omission::Over } else { Omission::Later };
     spans.retain(|span| span.start.is_none_or(|start| start <= options.until));
     // Of those that begin together, the longest stays.
-    spans.sort_by_key(|span| (span.start, std::cmp::Reverse(span.end.unwrap_or(Moment::MAX))));
+    spans.sort_by_key(|span| (span.start, std::cmp::Reverse(span.end.unwrap_or(UnixSecond::MAX))));
     spans.dedup_by_key(|span| span.start);
     match spans.len() * places.len() {
         0 => return Ok(Err(omission)),
@@ -114,12 +114,12 @@ fn expand(
                 id: format!("{stem}{part}{}", span.suffix()),
                 place: Some(shape.into()),
                 effect: Some((*effect).into()),
-                start: span.start.map(|start| timestamp(start as f64)),
-                end: span.end.map(|end| timestamp(end as f64)),
+                start: span.start.map(|start| timestamp(UnixTime::new(start as f64))),
+                end: span.end.map(|end| timestamp(UnixTime::new(end as f64))),
                 description: description.clone(),
                 ..proto::Incident::default()
             };
-            let time = Some(timestamp(options.now as f64));
+            let time = Some(timestamp(UnixTime::new(options.now as f64)));
             read_incident(proto::Incident { time, ..incident.clone() })
                 .map_err(|refusal| refusal.message.replace('\n', ". "))?;
             incidents.push(incident);

@@ -7,7 +7,7 @@ use super::geometry::{self, Way};
 use super::json::{is_blank, number, optional, text, word};
 use super::times::{self, Span};
 use super::{Fault, Options, impact};
-use crate::model::Effect;
+use crate::model::{Effect, Seconds};
 use crate::wire::faults::Quoted;
 
 /// Finds a property under any of these names, in any case and with any punctuation.
@@ -112,7 +112,7 @@ fn effect(properties: &mut Properties, notes: &mut Notes) -> Result<Option<Effec
     Ok(match (closed, factor, delay, severity) {
         (Some(true), ..) => Some(Effect::Closed),
         (_, Some(factor), ..) | (_, _, None, Some(factor)) => impact::effect(factor),
-        (_, _, Some(delay), _) => (delay > 0.0).then_some(Effect::Delay(delay)),
+        (_, _, Some(delay), _) => (delay > 0.0).then_some(Effect::Delay(Seconds::new(delay))),
         (Some(false), ..) => None,
         _ => {
             notes.insert(format!("with no known effect, the speed factor is {}", impact::UNKNOWN));

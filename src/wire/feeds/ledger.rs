@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use prost::Message;
 use serde::{Deserialize, Serialize};
 
-use super::{Feed, Moment, fingerprint};
+use super::{Feed, UnixSecond, fingerprint};
 use crate::model::{Seconds, UnixTime};
 use crate::wire::{proto, timestamp};
 
 /// The step of a timestamp.
-const TICK: Seconds = 0.001;
+const TICK: Seconds = Seconds::new(0.001);
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Ledger {
@@ -19,7 +19,7 @@ pub struct Ledger {
     /// Of the latest messages.
     time: UnixTime,
     /// The publisher's date on the newest feed so far.
-    updated: Option<Moment>,
+    updated: Option<UnixSecond>,
     nameless: BTreeSet<u64>,
 }
 
@@ -30,7 +30,7 @@ struct Held {
     fingerprint: Option<u64>,
     sent: UnixTime,
     /// The latest that the service may have been told.
-    end: Option<Moment>,
+    end: Option<UnixSecond>,
     /// It went missing as a nameless entry came, so it may be that entry.
     is_in_doubt: bool,
 }
@@ -57,8 +57,9 @@ impl Ledger {
         // an event that comes back has to beat the message that cleared it.
         self.time = now.max(self.time + TICK);
         // A date in the future would make every later feed look old.
-        self.updated = self.updated.max(feed.updated.filter(|&updated| updated as f64 <= now));
-        self.held.retain(|_, held| held.end.is_none_or(|end| end as f64 > now));
+        self.updated =
+            self.updated.max(feed.updated.filter(|&updated| updated as f64 <= now.get()));
+        self.held.retain(|_, held| held.end.is_none_or(|end| end as f64 > now.get()));
         let mut news = self.changes(feed, refresh);
         let cleared = |id| proto::Incident { id, cleared: true, ..proto::Incident::default() };
         news.extend(self.departures(feed).into_iter().map(cleared));

@@ -31,7 +31,7 @@ const MAX_INCIDENTS: usize = 100_000;
 const MAX_POINTS: usize = 10_000_000;
 
 /// Whole seconds since 1970.
-pub type Moment = i64;
+pub type UnixSecond = i64;
 
 /// What is wrong, with the field, the value and the remedy.
 type Fault = String;
@@ -47,9 +47,9 @@ pub enum Format {
 pub struct Options {
     /// None: it is told from the content.
     pub format: Option<Format>,
-    pub now: Moment,
+    pub now: UnixSecond,
     /// What begins later than this is left for a later poll.
-    pub until: Moment,
+    pub until: UnixSecond,
     /// For local times of events that name no zone.
     pub zone: Option<TimeZone>,
     /// Of the circle round a point.
@@ -81,7 +81,7 @@ pub struct Feed {
     /// Entries that can be neither read nor named, by their fingerprints.
     pub nameless: BTreeMap<u64, Fault>,
     /// When its publisher made it.
-    pub updated: Option<Moment>,
+    pub updated: Option<UnixSecond>,
     /// The link to the next page, as it is written.
     pub next: Option<String>,
     /// Some of it is missing, though no link leads there.

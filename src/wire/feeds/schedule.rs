@@ -10,9 +10,9 @@ use serde_json::Value;
 use super::event::Notes;
 use super::json::{fault, list, number, optional, text};
 use super::times::{Edge, Span, no_zone, resolve};
-use super::{Fault, Moment, Options};
+use super::{Fault, Options, UnixSecond};
 
-const DAY: Moment = 86_400;
+const DAY: UnixSecond = 86_400;
 /// Several for each day of the week. Each is walked through day by day.
 const MAX_RULES: usize = 100;
 
@@ -75,7 +75,7 @@ fn recurring(
     }
     // Stands for all that lie beyond the horizon, so that the event is not said to be over.
     if rules.iter().any(|rule| rule.last > last) {
-        spans.push(Span { start: Some(Moment::MAX), end: None, is_one_of_many: true });
+        spans.push(Span { start: Some(UnixSecond::MAX), end: None, is_one_of_many: true });
     }
     Ok(spans)
 }

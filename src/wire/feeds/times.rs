@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 use serde_json::Value;
 
 use super::json::{fault, is_blank, number, optional, text};
-use super::{Fault, Moment, Options};
+use super::{Fault, Options, UnixSecond};
 use crate::wire::faults::{Excerpt, Quoted};
 
 /// As seconds this is the year 5138, and as milliseconds 1973.
@@ -17,8 +17,8 @@ const TIME_REMEDY: &str = "give a time like 2026-01-05T08:00:00-05:00";
 
 #[derive(Clone, Copy)]
 pub struct Span {
-    pub start: Option<Moment>,
-    pub end: Option<Moment>,
+    pub start: Option<UnixSecond>,
+    pub end: Option<UnixSecond>,
     /// It is one occurrence of a schedule that has others.
     pub is_one_of_many: bool,
 }
@@ -66,12 +66,14 @@ pub fn moment(
     (field, given): (&str, &Value),
     edge: Edge,
     zone: Option<&TimeZone>,
-) -> Result<Option<Moment>, Fault> {
+) -> Result<Option<UnixSecond>, Fault> {
     if is_blank(given) {
         return Ok(None);
     }
     if let Some(count @ LEAST_SECONDS..) = number(given) {
-        return Ok(Some(if count < LEAST_MILLISECONDS { count } else { count / 1e3 } as Moment));
+        return Ok(
+            Some(if count < LEAST_MILLISECONDS { count } else { count / 1e3 } as UnixSecond),
+        );
     }
     let written = text(given).unwrap_or_default();
     if let Ok(time) = written.parse::<Timestamp>() {
@@ -98,7 +100,7 @@ pub fn no_zone(field: &str, written: &str) -> Fault {
     )
 }
 
-pub fn resolve(local: DateTime, edge: Edge, zone: &TimeZone) -> Option<Moment> {
+pub fn resolve(local: DateTime, edge: Edge, zone: &TimeZone) -> Option<UnixSecond> {
     let times = zone.to_ambiguous_timestamp(local);
     let time = if edge == Edge::Start { times.compatible() } else { times.later() };
     time.ok().map(|time| time.as_second())

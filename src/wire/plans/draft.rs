@@ -10,7 +10,7 @@ use crate::wire::{duration, proto};
 /// A matrix grows by the square of a short list of points. This many make 36 MB.
 pub const MAX_MATRIX_SIDE: usize = 3_000;
 /// The shift of a vehicle in a format where no end means no limit.
-pub const ENDLESS: Seconds = 365.0 * 86_400.0;
+pub const ENDLESS: Seconds = Seconds::new(365.0 * 86_400.0);
 /// The product of a file that names none.
 pub const GOODS: &str = "goods";
 /// An order for nothing counts as done, so a mere call is an order for one unit of this.
@@ -26,7 +26,8 @@ pub fn route(orders: impl IntoIterator<Item = String>) -> Option<proto::Route> {
 }
 
 pub fn matrix(side: usize, seconds: impl Fn(usize, usize) -> Seconds) -> Option<proto::Network> {
-    let seconds = (0..side * side).map(|cell| seconds(cell / side, cell % side) as f32).collect();
+    let seconds =
+        (0..side * side).map(|cell| seconds(cell / side, cell % side).get() as f32).collect();
     let layers = vec![proto::Layer { seconds, profile: Vec::new() }];
     Some(proto::Network { layers, ..Default::default() })
 }
@@ -55,7 +56,7 @@ pub fn finish(mut plan: proto::Plan, settings: &PlanSettings, report: &mut Repor
     }
     plan.id = settings.id.clone().unwrap_or(plan.id);
     if settings.strict {
-        plan.policy.get_or_insert_default().max_lateness = Some(duration(0.0));
+        plan.policy.get_or_insert_default().max_lateness = Some(duration(Seconds::ZERO));
     }
     let demands = plan.orders.iter().map(|order| &order.demand);
     let loads = plan.vehicles.iter().map(|vehicle| &vehicle.load);

@@ -81,6 +81,6 @@ impl PlanSettings {
         let zone = self.zone(report);
         let midnight = zone.to_timestamp(self.day(&zone, report).at(0, 0, 0, 0));
         // A date at the very edge of the calendar then fails as the plan's start.
-        midnight.map_or(f64::MAX, |time| time.as_second() as f64)
+        midnight.map_or(UnixTime::new(f64::MAX), |time| UnixTime::new(time.as_second() as f64))
     }
 }

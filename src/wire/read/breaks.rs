@@ -2,7 +2,7 @@
 
 use super::limits;
 use super::timeline::{Timeline, shown};
-use crate::model::{Break, Window};
+use crate::model::{Break, Moment, Seconds, Window};
 use crate::wire::faults::{Faults, Field, Quoted};
 use crate::wire::proto;
 
@@ -23,7 +23,9 @@ pub fn read(
         }
         let window = window(faults, at.named("window"), given.window, timeline, breaks.last());
         let length = (faults.required(at.named("length"), given.length, "give one like \"1800s\""))
-            .map_or(0.0, |length| faults.duration(at.named("length"), length, limits::WAIT));
+            .map_or(Seconds::ZERO, |length| {
+                faults.duration(at.named("length"), length, limits::WAIT)
+            });
         breaks.extend(window.map(|window| Break { id: given.id.clone(), window, length }));
     }
     breaks
@@ -37,7 +39,8 @@ fn window(
     previous: Option<&Break>,
 ) -> Option<Window> {
     let given = faults.required(at, given, "say when the break may start")?;
-    let start = given.start.map_or(0.0, |start| timeline.near(faults, at.named("start"), start));
+    let start =
+        given.start.map_or(Moment::START, |start| timeline.near(faults, at.named("start"), start));
     faults.span(at, given.start, given.end);
     let latest = faults.required(at.named("end"), given.end, "give the break's latest start")?;
     let end = timeline.near(faults, at.named("end"), latest);

@@ -7,7 +7,7 @@ use prost_types::Timestamp;
 use super::limits::{self, HORIZON};
 use super::timeline::Timeline;
 use crate::fleet::{Delivered, Fix, Report, ReportKind};
-use crate::model::{LatLng, Refusal, UnixTime};
+use crate::model::{LatLng, Moment, Refusal, UnixTime};
 use crate::wire::faults::{Faults, Field};
 use crate::wire::proto;
 
@@ -43,7 +43,8 @@ pub fn read_report(given: proto::Report) -> Result<Report, Refusal> {
             let at = Field::top("delayed.until");
             let until = faults.required(at, delayed.until, "say when the vehicle can move again");
             ReportKind::Delayed {
-                until: until.map_or(0.0, |time| end(&mut faults, at, time, timeline)),
+                until: until
+                    .map_or(UnixTime::default(), |time| end(&mut faults, at, time, timeline)),
             }
         }
         Some(Kind::Breakdown(_)) => ReportKind::Breakdown,
@@ -89,5 +90,5 @@ fn delivered(faults: &mut Faults, given: proto::Delivered, timeline: Timeline) -
 
 /// The end of a wait. It is held to the horizon, so that every prediction stays finite.
 fn end(faults: &mut Faults, at: Field, time: Timestamp, timeline: Timeline) -> UnixTime {
-    timeline.origin() + timeline.end(faults, at, time).min(HORIZON)
+    timeline.origin() + (timeline.end(faults, at, time) - Moment::START).min(HORIZON)
 }

@@ -3,7 +3,7 @@
 use super::limits::{self, HORIZON};
 use super::timeline::Timeline;
 use crate::fleet::{Incident, Obstruction, Place};
-use crate::model::{Effect, Refusal, Shape};
+use crate::model::{Effect, Moment, Refusal, Shape};
 use crate::wire::faults::{Faults, Field};
 use crate::wire::proto::{self, incident};
 
@@ -26,12 +26,13 @@ fn obstruction(
     faults.span(Field::Root, given.start, given.end);
     // Roadworks may have begun years ago, and be meant to last for years.
     let mut moment = |name, time| {
-        timeline.origin() + timeline.any(faults, Field::top(name), time).clamp(-HORIZON, HORIZON)
+        let ahead = timeline.any(faults, Field::top(name), time) - Moment::START;
+        timeline.origin() + ahead.clamp(-HORIZON, HORIZON)
     };
     let end = given.end.map(|end| moment("end", end));
     // With no start, an end in the past says that it is over.
     let start = (given.start.map(|start| moment("start", start)))
-        .unwrap_or(timeline.origin().min(end.unwrap_or(f64::INFINITY)));
+        .unwrap_or(end.map_or(timeline.origin(), |end| timeline.origin().min(end)));
     Some(Obstruction { place: place?, effect: effect?, start, end, description: given.description })
 }
 

@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::model::Seconds;
+use crate::model::{Moment, Seconds};
 
 pub const ORDERS: usize = 50_000;
 pub const VEHICLES: usize = 2_000;
@@ -50,9 +50,12 @@ pub const UNITS: u64 = 2_000_000_000;
 pub const PRIOR_VISITS: u32 = 1_000;
 
 /// How far from a plan's start its times may lie. An end beyond that is as good as none.
-pub const HORIZON: Seconds = 366.0 * 86_400.0;
+pub const HORIZON: Seconds = Seconds::new(366.0 * 86_400.0);
+/// The horizon's two ends on a plan's clock.
+pub const FIRST_MOMENT: Moment = Moment::new(-HORIZON.get());
+pub const LAST_MOMENT: Moment = Moment::new(HORIZON.get());
 /// Of a service time, a break, or of an incident's delay.
-pub const WAIT: Seconds = 7.0 * 86_400.0;
+pub const WAIT: Seconds = Seconds::new(7.0 * 86_400.0);
 /// From 1970 up to 2200, in which an `f64` holds microseconds.
 pub const UNIX_SECONDS: RangeInclusive<i64> = 0..=7_258_118_399;
 

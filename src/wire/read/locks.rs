@@ -25,7 +25,7 @@ pub fn check_quantities(
         }
         for (stock, what, cure) in [
             (&mut on_board, "on board", "raise the load"),
-            (&mut owed[stop.order], "owed", "raise the demand"),
+            (&mut owed[stop.order()], "owed", "raise the demand"),
         ] {
             if let Some((product, _)) = stop.quantity.minus(stock).iter().next() {
                 let (wanted, left) = (stop.quantity.get(product), stock.get(product));
@@ -60,7 +60,7 @@ pub fn check_paths(
         from = to;
     };
     for (place, stop) in vehicle.locked().iter().enumerate() {
-        reach(stops.item(place), orders[stop.order].location, "unlock the stop");
+        reach(stops.item(place), orders[stop.order()].location, "unlock the stop");
     }
     if let Some(end) = vehicle.end {
         reach(at.named("endLocation"), end, "end the route elsewhere");

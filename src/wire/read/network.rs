@@ -7,7 +7,9 @@ use super::limits::{self, HORIZON};
 use super::timeline::{Timeline, shown};
 use super::values::figure;
 use super::weekly;
-use crate::model::{Estimate, Hindrance, Layer, Location, Network, PathId, Period, Slowdown};
+use crate::model::{
+    Estimate, Hindrance, Layer, Location, Moment, Network, PathId, Period, Slowdown,
+};
 use crate::wire::faults::{Faults, Field};
 use crate::wire::proto;
 
@@ -56,10 +58,12 @@ fn layer(
         faults.add(profile_at, format_args!("has {} entries", profile.len()), remedy);
     }
     // One fault for each matrix: a mistake in how it was made is in most of its cells.
-    if let Some(cell) = seconds.iter().position(|cell| !(f32::MIN..=HORIZON as f32).contains(cell))
+    if let Some(cell) =
+        seconds.iter().position(|cell| !(f32::MIN..=HORIZON.get() as f32).contains(cell))
     {
         let problem = format_args!("{} is not a travel time", figure(seconds[cell].into()));
-        let remedy = format_args!("give at most {HORIZON} seconds, or -1 where there is no path");
+        let remedy =
+            format_args!("give at most {} seconds, or -1 where there is no path", HORIZON.get());
         faults.add(seconds_at.item(cell), problem, remedy);
     }
     if let Some(cell) = profile.iter().position(|&index| index as usize >= profiles) {
@@ -172,10 +176,14 @@ fn slowdown(
         "give a share of the usual speed, or 0 for a closure",
     );
     let factor = faults.slowing(factor_at, factor.unwrap_or(1.0), *limits::SPEED_FACTOR.end());
-    let start = given.start.map_or(0.0, |start| timeline.any(faults, at.named("start"), start));
+    let start =
+        given.start.map_or(Moment::START, |start| timeline.any(faults, at.named("start"), start));
     faults.span(at, given.start, given.end);
     let end = faults.required(end_at, given.end, "say when it is expected to be over")?;
-    let (start, end) = (start.max(-HORIZON), timeline.any(faults, end_at, end).min(HORIZON));
+    let (start, end) = (
+        start.max(limits::FIRST_MOMENT),
+        timeline.any(faults, end_at, end).min(limits::LAST_MOMENT),
+    );
     (start < end).then(|| Slowdown::throughout(start, end, Hindrance::Factor(factor)))
 }
 

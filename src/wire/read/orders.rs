@@ -3,7 +3,7 @@
 use super::ids::Names;
 use super::limits;
 use super::timeline::{Timeline, shown};
-use crate::model::{Order, Policy, Quantity, Window};
+use crate::model::{Moment, Order, Policy, Quantity, Seconds, Window};
 use crate::wire::faults::{Faults, Field};
 use crate::wire::proto;
 
@@ -51,8 +51,9 @@ pub fn order(
         location: names.locations.find(faults, at.named("location"), &given.location).unwrap_or(0),
         demand: demand(faults, at.named("demand"), given, names),
         windows: windows(faults, at.named("windows"), &given.windows, timeline),
-        service_time: (given.service_time)
-            .map_or(0.0, |time| faults.duration(at.named("serviceTime"), time, limits::WAIT)),
+        service_time: (given.service_time).map_or(Seconds::ZERO, |time| {
+            faults.duration(at.named("serviceTime"), time, limits::WAIT)
+        }),
         importance: faults.number(
             at.named("importance"),
             given.importance.unwrap_or(1.0),
@@ -90,10 +91,11 @@ fn windows(
     let mut windows: Vec<Window> = Vec::with_capacity(given.len());
     for (index, window) in given.iter().enumerate() {
         let at = at.item(index);
-        let start =
-            window.start.map_or(0.0, |start| timeline.near(faults, at.named("start"), start));
+        let start = window
+            .start
+            .map_or(Moment::START, |start| timeline.near(faults, at.named("start"), start));
         let end =
-            window.end.map_or(f64::INFINITY, |end| timeline.end(faults, at.named("end"), end));
+            window.end.map_or(Moment::NEVER, |end| timeline.end(faults, at.named("end"), end));
         faults.span(at, window.start, window.end);
         // Windows may touch, as 9 to 10 and 10 to 11 do.
         if windows.last().is_some_and(|previous| start.min(end) < previous.end) {

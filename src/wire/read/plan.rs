@@ -37,7 +37,7 @@ pub fn read_plan(mut given: proto::Plan) -> Result<Plan, Refusal> {
     for (index, vehicle) in vehicles.iter().enumerate() {
         let Some(vehicle) = vehicle else { continue };
         locks::check_quantities(faults, index, vehicle, &mut owed, &products);
-        if is_network_sound && vehicle.locked().iter().all(|stop| is_placed(stop.order)) {
+        if is_network_sound && vehicle.locked().iter().all(|stop| is_placed(stop.order())) {
             locks::check_paths(faults, index, vehicle, &orders, &network);
         }
     }

@@ -5,13 +5,13 @@ use std::fmt::{self, Display};
 use prost_types::Timestamp;
 
 use super::limits::{HORIZON, UNIX_SECONDS};
-use crate::model::{Seconds, UnixTime};
+use crate::model::{Moment, UnixTime};
 use crate::wire::faults::{Faults, Field};
 use crate::wire::time::{TIMESTAMP_RANGE, unix_time};
 
 const NANOS: std::ops::Range<i32> = 0..1_000_000_000;
 
-/// Counts seconds from an origin.
+/// Turns timestamps into moments on a clock that starts at an origin.
 #[derive(Clone, Copy)]
 pub struct Timeline {
     /// None: it has a fault of its own, which other times should not repeat.
@@ -46,36 +46,37 @@ impl Timeline {
     }
 
     pub fn origin(self) -> UnixTime {
-        self.origin.map_or(0.0, unix_time)
+        self.origin.map_or(UnixTime::default(), unix_time)
     }
 
     /// A time that may lie at any distance from the origin.
-    pub fn any(self, faults: &mut Faults, at: Field, time: Timestamp) -> Seconds {
+    pub fn any(self, faults: &mut Faults, at: Field, time: Timestamp) -> Moment {
         if !NANOS.contains(&time.nanos) {
             let problem = format_args!("{} is not a time", shown(time));
             faults.add(at, problem, "give nanos from 0 to 999999999");
         }
         let origin = self.origin.unwrap_or_default();
         let nanos = f64::from(time.nanos) - f64::from(origin.nanos);
-        time.seconds.saturating_sub(origin.seconds) as f64 + nanos / 1e9
+        Moment::new(time.seconds.saturating_sub(origin.seconds) as f64 + nanos / 1e9)
     }
 
     /// A time that has to lie within the horizon.
-    pub fn near(self, faults: &mut Faults, at: Field, time: Timestamp) -> Seconds {
-        let seconds = self.any(faults, at, time);
-        if seconds.abs() > HORIZON {
+    pub fn near(self, faults: &mut Faults, at: Field, time: Timestamp) -> Moment {
+        let moment = self.any(faults, at, time);
+        if (moment - Moment::START).abs() > HORIZON {
             self.too_far(faults, at, time);
         }
-        seconds
+        moment
     }
 
     /// The end of something. Beyond the horizon it is infinite, as the year 9999 is meant to be.
-    pub fn end(self, faults: &mut Faults, at: Field, time: Timestamp) -> Seconds {
-        let seconds = self.any(faults, at, time);
-        if seconds < -HORIZON {
+    pub fn end(self, faults: &mut Faults, at: Field, time: Timestamp) -> Moment {
+        let moment = self.any(faults, at, time);
+        let ahead = moment - Moment::START;
+        if ahead < -HORIZON {
             self.too_far(faults, at, time);
         }
-        if seconds > HORIZON && self.origin.is_some() { f64::INFINITY } else { seconds }
+        if ahead > HORIZON && self.origin.is_some() { Moment::NEVER } else { moment }
     }
 
     fn too_far(self, faults: &mut Faults, at: Field, time: Timestamp) {

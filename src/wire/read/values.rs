@@ -85,18 +85,18 @@ impl Faults {
     pub fn duration(&mut self, at: Field, duration: Duration, longest: Seconds) -> Seconds {
         let seconds = time::seconds(duration);
         if duration.seconds < 0 || duration.nanos < 0 {
-            self.add(at, format_args!("{}s is negative", figure(seconds)), "give 0s or more");
+            self.add(at, format_args!("{}s is negative", figure(seconds.get())), "give 0s or more");
         } else if seconds > longest {
-            let remedy = format_args!("give at most {longest}s");
-            self.add(at, format_args!("{}s is too long", figure(seconds)), remedy);
+            let remedy = format_args!("give at most {}s", longest.get());
+            self.add(at, format_args!("{}s is too long", figure(seconds.get())), remedy);
         }
-        seconds.clamp(0.0, longest)
+        seconds.clamp(Seconds::ZERO, longest)
     }
 
     /// A limit of lateness. One that nobody could reach is no limit.
     pub fn tolerance(&mut self, at: Field, duration: Duration) -> Seconds {
-        let seconds = self.duration(at, duration, f64::INFINITY);
-        if seconds > limits::HORIZON { f64::INFINITY } else { seconds }
+        let seconds = self.duration(at, duration, Seconds::INFINITY);
+        if seconds > limits::HORIZON { Seconds::INFINITY } else { seconds }
     }
 
     pub fn position(&mut self, at: Field, position: proto::LatLng) -> Option<LatLng> {

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use super::breaks;
 use super::ids::Names;
-use super::limits::{self, HORIZON};
+use super::limits::{self, LAST_MOMENT};
 use super::timeline::Timeline;
-use crate::model::{Order, Route, Stop, Vehicle};
+use crate::model::{Moment, Order, Route, Stop, Vehicle};
 use crate::wire::faults::{Faults, Field, Quoted};
 use crate::wire::proto;
 
@@ -62,11 +62,12 @@ pub fn vehicle(
     let start = names.locations.find(faults, at.named("startLocation"), &given.start_location);
     let end = (Some(&given.end_location).filter(|id| !id.is_empty()))
         .and_then(|id| names.locations.find(faults, at.named("endLocation"), id));
-    let ready_time =
-        given.ready_time.map_or(0.0, |time| timeline.near(faults, at.named("readyTime"), time));
+    let ready_time = given
+        .ready_time
+        .map_or(Moment::START, |time| timeline.near(faults, at.named("readyTime"), time));
     // Finite, so that a vehicle with no way back is never in time.
     let latest_end = given.latest_end.map_or(ready_time + Vehicle::DEFAULT_SHIFT, |time| {
-        timeline.end(faults, at.named("latestEnd"), time).min(HORIZON)
+        timeline.end(faults, at.named("latestEnd"), time).min(LAST_MOMENT)
     });
     let route = (given.route.as_ref()).map_or_else(Route::default, |given| {
         route(faults, at.named("route"), given, names, orders)
@@ -83,7 +84,7 @@ pub fn vehicle(
         let time = timeline.any(faults, at, time);
         Some((names.products.find(faults, at, id)?, time))
     });
-    let use_by = use_by.filter(|&(_, time)| time <= HORIZON).collect();
+    let use_by = use_by.filter(|&(_, time)| time <= LAST_MOMENT).collect();
     Vehicle {
         id: given.id.clone(),
         driver: if given.driver.is_empty() { &given.id } else { &given.driver }.clone(),
@@ -125,7 +126,7 @@ fn route(
             faults.add(at.named("order"), problem, "merge the two stops");
         }
         let quantity = if stop.quantity.is_empty() { orders[order].demand.clone() } else { listed };
-        Some(Stop { order, quantity, path: stop.path as usize })
+        Some(Stop::delivery(order, quantity, stop.path as usize))
     };
     let stops: Vec<_> = given.stops.iter().enumerate().filter_map(read_one).collect();
     faults.units_within(

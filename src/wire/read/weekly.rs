@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use super::limits;
-use crate::model::{Period, UnixTime};
+use crate::model::{Moment, Period, UnixTime};
 use crate::wire::faults::{Faults, Field, Quoted};
 use crate::wire::proto;
 
@@ -100,11 +100,12 @@ fn time_of_day(faults: &mut Faults, at: Field, text: &str) -> Option<i64> {
 /// Walks through true time and reads the local clock at each step, so an hour that is skipped has
 /// no period, and one that is repeated has two.
 fn expand(spans: &[Span], zone: &TimeZone, origin: UnixTime) -> Vec<Period> {
-    let (mut now, horizon) = (origin as i64 - DAY, origin as i64 + limits::WEEKLY_DAYS * DAY);
+    let (mut now, horizon) =
+        (origin.get() as i64 - DAY, origin.get() as i64 + limits::WEEKLY_DAYS * DAY);
     let mut periods: Vec<Period> = Vec::new();
     let mut begin = |time: i64, factor| {
         if periods.last().map_or(1.0, |period| period.factor) != factor {
-            periods.push(Period { start: time as f64 - origin, factor });
+            periods.push(Period { start: Moment::new(time as f64 - origin.get()), factor });
         }
     };
     while let Some(moment) = Timestamp::from_second(now).ok().filter(|_| now < horizon) {

@@ -150,7 +150,7 @@ mod rfc3339 {
     use super::{UNIX_SECONDS, UnixTime};
 
     pub fn serialize<S: Serializer>(time: &UnixTime, serializer: S) -> Result<S::Ok, S::Error> {
-        let time = Timestamp::from_microsecond((time * 1e6).round() as i64);
+        let time = Timestamp::from_microsecond((time.get() * 1e6).round() as i64);
         serializer.collect_str(&format_args!("{:.6}", time.map_err(ser::Error::custom)?))
     }
 
@@ -158,7 +158,7 @@ mod rfc3339 {
         let text = String::deserialize(deserializer)?;
         match text.parse::<Timestamp>() {
             Ok(time) if UNIX_SECONDS.contains(&time.as_second()) => {
-                Ok(time.as_microsecond() as f64 / 1e6)
+                Ok(UnixTime::new(time.as_microsecond() as f64 / 1e6))
             }
             _ => Err(de::Error::custom(format_args!(
                 "time: {text:?} is no RFC 3339 time from 1970 to 2199 with an offset"

@@ -4,11 +4,15 @@ use serde_json::{Value, json};
 
 use super::{assert_one_fault, at, fix, incidents, message, reports, with};
 use crate::fleet::{Delivered, Fix, Incident, Place, Report, ReportKind};
-use crate::model::{Effect, LatLng, Refusal, Shape};
+use crate::model::{Effect, LatLng, Refusal, Seconds, Shape, UnixTime};
 use crate::wire::{read_fix, read_incident, read_report};
 
 /// 08:10 on the samples' day.
-const SENT: f64 = 1_767_600_600.0;
+const SENT: UnixTime = UnixTime::new(1_767_600_600.0);
+
+fn after(seconds: f64) -> UnixTime {
+    SENT + Seconds::new(seconds)
+}
 
 fn fix_with(path: &str, value: Value) -> Result<Fix, Refusal> {
     read_fix(message(&with(fix(), path, value))?)
@@ -49,14 +53,14 @@ fn an_incident_keeps_its_place_effect_and_times() {
     let [area, road, leg] = incidents()
         .map(|sample| read_incident(message(&sample).unwrap()).unwrap().obstruction.unwrap());
     let circle = Shape::Circle { center: LatLng::new(52.52, 13.4), radius_m: 300.0 };
-    assert_eq!((area.place, area.effect), (Place::Map(circle), Effect::Delay(600.0)));
+    assert_eq!((area.place, area.effect), (Place::Map(circle), Effect::Delay(Seconds::new(600.0))));
     assert_eq!((area.start, area.end), (SENT, None));
     assert!(matches!(road.place, Place::Map(Shape::Road { both_directions: true, .. })));
     assert_eq!(road.effect, Effect::SpeedFactor(0.25));
     assert_eq!(leg.place, Place::Leg { from: "inn".into(), to: "shop".into(), path: 1 });
     assert_eq!(
         (leg.effect, leg.start, leg.end),
-        (Effect::Closed, SENT + 1200.0, Some(SENT + 4800.0))
+        (Effect::Closed, after(1200.0), Some(after(4800.0)))
     );
 }
 
@@ -73,8 +77,8 @@ fn clearing_needs_only_an_id_and_a_time() {
 fn an_incident_may_be_over_already_or_last_for_ever() {
     let ending = |end| incident_with(0, "end", end).unwrap().obstruction.unwrap();
     let over = ending(json!(at("08:00")));
-    assert_eq!((over.start, over.end), (SENT - 600.0, Some(SENT - 600.0)));
-    assert_eq!(ending(json!("9999-12-31T23:59:59Z")).end, Some(SENT + 366.0 * 86_400.0));
+    assert_eq!((over.start, over.end), (after(-600.0), Some(after(-600.0))));
+    assert_eq!(ending(json!("9999-12-31T23:59:59Z")).end, Some(after(366.0 * 86_400.0)));
 }
 
 #[test]
@@ -100,10 +104,10 @@ fn a_report_keeps_its_zeros_and_the_revision_that_the_driver_saw() {
     let [delivered, delayed, broken] =
         reports().map(|sample| read_report(message(&sample).unwrap()).unwrap());
     let quantity = [("fish".to_owned(), 0), ("milk".to_owned(), 4)].into();
-    let expected = Delivered { order: "a".into(), quantity, retry_after: Some(SENT + 3000.0) };
+    let expected = Delivered { order: "a".into(), quantity, retry_after: Some(after(3000.0)) };
     assert_eq!(delivered.kind, ReportKind::Delivered(expected));
     assert_eq!((delivered.plan.as_deref(), delivered.revision), (Some("monday"), Some(3)));
-    assert_eq!(delayed.kind, ReportKind::Delayed { until: SENT + 1800.0 });
+    assert_eq!(delayed.kind, ReportKind::Delayed { until: after(1800.0) });
     assert_eq!((broken.kind, broken.plan, broken.revision), (ReportKind::Breakdown, None, None));
 }
 

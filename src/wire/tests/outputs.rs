@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{at, example_plan, full_plan, plan_from, with};
 use crate::fleet::{Alert, AlertKind, RouteUpdate, WindowRisk};
-use crate::model::{Recovery, RouteChange};
+use crate::model::{Moment, Recovery, RouteChange};
 use crate::wire::{Encoding, encode, write_alert, write_recovery, write_route_update};
 
 fn as_json(message: &impl prost::Name) -> Value {
@@ -15,11 +15,11 @@ fn as_json(message: &impl prost::Name) -> Value {
 fn a_route_update_has_all_that_an_app_shows() {
     let plan = plan_from(&example_plan()).unwrap();
     let mut schedule = Recovery::carrying_on(&plan).unwrap().schedules.remove(0);
-    schedule.starts[0] = 2400.0;
+    schedule.starts[0] = Moment::new(2400.0);
     let update = RouteUpdate {
         roads: Vec::new(),
         revision: 2,
-        time: 60.0,
+        time: Moment::new(60.0),
         driver: "kim".into(),
         vehicle: "stuck-van".into(),
         schedule: Some(schedule),
@@ -47,9 +47,14 @@ fn a_route_update_has_all_that_an_app_shows() {
 
 #[test]
 fn an_open_end_is_left_out_and_never_written_as_a_far_date() {
-    let risk =
-        WindowRisk { order: 1, vehicle: 0, window_end: f64::INFINITY, predicted_start: 600.0 };
-    let alert = Alert { time: 0.0, message: String::new(), kind: AlertKind::WindowSafe(risk) };
+    let risk = WindowRisk {
+        order: 1,
+        vehicle: 0,
+        window_end: Moment::NEVER,
+        predicted_start: Moment::new(600.0),
+    };
+    let alert =
+        Alert { time: Moment::START, message: String::new(), kind: AlertKind::WindowSafe(risk) };
     let sent = as_json(&write_alert(&plan_from(&full_plan()).unwrap(), &alert));
     assert_eq!(
         sent["windowSafe"],

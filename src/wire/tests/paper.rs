@@ -54,10 +54,12 @@ fn score(routes: Routes) -> Score {
         "orders": orders.collect::<Vec<_>>(), "vehicles": vehicles.collect::<Vec<_>>(),
     }))
     .unwrap();
-    let stop = |&(customer, units): &(u32, u32)| Stop {
-        order: customers.iter().position(|known| known.0 == customer).unwrap(),
-        quantity: Quantity::of(0, units),
-        path: 0,
+    let stop = |&(customer, units): &(u32, u32)| {
+        Stop::delivery(
+            customers.iter().position(|known| known.0 == customer).unwrap(),
+            Quantity::of(0, units),
+            0,
+        )
     };
     let routes =
         routes.map(|visits| Route { stops: visits.iter().map(stop).collect(), end_path: 0 });

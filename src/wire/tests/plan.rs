@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{assert_one_fault, at, example_plan, full_plan, plan_from, with};
-use crate::model::{Policy, Quantity, Recovery, Window};
+use crate::model::{Moment, Policy, Quantity, Recovery, Seconds, Window};
 use crate::wire::{proto, read_plan};
 
 #[track_caller]
@@ -18,18 +18,24 @@ fn what_is_left_out_gets_its_default() {
     let plan = plan_from(&with(example_plan(), "orders/2/windows", Value::Null)).unwrap();
     assert_eq!(plan.policy, Policy::default());
     let (order, vehicle) = (&plan.orders[1], &plan.vehicles[0]);
-    assert_eq!(order.windows, [Window { start: 0.0, end: 3.0 * 3600.0 }]);
-    assert_eq!((order.importance, order.max_lateness), (1.0, f64::INFINITY));
+    assert_eq!(order.windows, [Window { start: Moment::START, end: Moment::new(3.0 * 3600.0) }]);
+    assert_eq!((order.importance, order.max_lateness), (1.0, Seconds::INFINITY));
     assert_eq!(plan.orders[2].windows, [Window::ALWAYS]);
     assert_eq!((vehicle.driver.as_str(), vehicle.end), ("stuck-van", None));
-    assert_eq!((vehicle.ready_time, vehicle.latest_end), (4500.0, 4500.0 + 16.0 * 3600.0));
+    assert_eq!(
+        (vehicle.ready_time.get(), vehicle.latest_end.get()),
+        (4500.0, 4500.0 + 16.0 * 3600.0)
+    );
     assert_eq!([&vehicle.load, &vehicle.route.stops[0].quantity], [&Quantity::of(0, 10); 2]);
 }
 
 #[test]
 fn an_orders_own_limit_of_lateness_outranks_the_policy() {
     let plan = plan_from(&full_plan()).unwrap();
-    assert_eq!([plan.orders[0].max_lateness, plan.orders[1].max_lateness], [3600.0, 1800.0]);
+    assert_eq!(
+        [plan.orders[0].max_lateness, plan.orders[1].max_lateness],
+        [3600.0, 1800.0].map(Seconds::new)
+    );
 }
 
 #[test]

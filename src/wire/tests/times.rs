@@ -4,7 +4,7 @@ use prost_types::Timestamp;
 use serde_json::{Value, json};
 
 use super::{assert_one_fault, at, full_plan, message, plan_from, with};
-use crate::model::{Plan, Window};
+use crate::model::{Moment, Plan, Seconds, UnixTime, Window};
 use crate::solver::{Options, solve};
 use crate::wire::{duration, proto, read_plan, seconds, timestamp, unix_time, write_recovery};
 
@@ -68,7 +68,7 @@ fn a_drive_across_the_end_of_daylight_saving_is_on_time() {
     let windows = json!([{"end": "2026-10-25T02:20:00+01:00"}]);
     let plan = plan_from(&one_drive("2026-10-25T02:30:00+02:00", windows)).unwrap();
     assert_eq!(served(&plan), ("2026-10-25T01:15:00Z".to_owned(), 0.0));
-    assert_eq!(plan.orders[0].windows[0].end, 2700.0 + 300.0);
+    assert_eq!(plan.orders[0].windows[0].end, Moment::new(2700.0 + 300.0));
 }
 
 #[test]
@@ -111,8 +111,8 @@ fn times_have_to_come_in_order() {
 
 #[test]
 fn written_times_are_rounded_and_always_valid() {
-    assert_eq!(timestamp(1.9996).to_string(), "1970-01-01T00:00:02Z");
-    assert_eq!(unix_time(timestamp(-0.25)), -0.25);
-    assert_eq!(timestamp(f64::INFINITY).to_string(), "9999-12-31T23:59:59Z");
-    assert_eq!(seconds(duration(-1.5)), -1.5);
+    assert_eq!(timestamp(UnixTime::new(1.9996)).to_string(), "1970-01-01T00:00:02Z");
+    assert_eq!(unix_time(timestamp(UnixTime::new(-0.25))), UnixTime::new(-0.25));
+    assert_eq!(timestamp(UnixTime::new(f64::INFINITY)).to_string(), "9999-12-31T23:59:59Z");
+    assert_eq!(seconds(duration(Seconds::new(-1.5))), Seconds::new(-1.5));
 }

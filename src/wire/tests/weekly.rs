@@ -15,7 +15,12 @@ fn plan(leaves: &str, days: &[&str], [start, end]: [&str; 2]) -> Value {
 /// The first few changes of speed, in hours from the plan's start.
 fn changes(plan: &Value) -> Vec<f64> {
     let periods = plan_from(plan).unwrap().network.profiles.remove(0);
-    periods.iter().map(|period| period.start / 3600.0).filter(|&at| at >= 0.0).take(4).collect()
+    periods
+        .iter()
+        .map(|period| period.start.get() / 3600.0)
+        .filter(|&at| at >= 0.0)
+        .take(4)
+        .collect()
 }
 
 #[test]
@@ -39,7 +44,7 @@ fn a_period_runs_past_midnight_and_the_end_of_the_week_up_to_the_horizon() {
     let plan = plan("2026-01-05T00:00:00+01:00", &["SUNDAY"], ["22:00", "06:00"]);
     assert_eq!(changes(&plan), [6.0, 166.0, 174.0, 334.0]);
     let last = plan_from(&plan).unwrap().network.profiles[0].pop().unwrap();
-    assert_eq!((last.start, last.factor), (14.0 * 86_400.0, 1.0));
+    assert_eq!((last.start.get(), last.factor), (14.0 * 86_400.0, 1.0));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The JSON of the OwnTracks apps.
 
 use super::{Readings, degrees, is_usable_time, note_unusable, number, parse_object};
-use crate::model::Refusal;
+use crate::model::{Refusal, UnixTime};
 use crate::wire::faults::{Faults, Field};
 use crate::wire::proto;
 
@@ -33,11 +33,12 @@ pub fn read_owntracks(bytes: &[u8]) -> Result<Option<proto::Position>, Refusal> 
     faults.verdict("invalid_position", ())?;
 
     let mut faults = Faults::default();
-    let time = number(&message["tst"]).filter(is_usable_time).unwrap_or_else(|| {
-        let remedy = "give the fix's time in seconds since 1970";
-        note_unusable(&mut faults, Field::top("tst"), &message["tst"], remedy);
-        0.0
-    });
+    let time =
+        number(&message["tst"]).map(UnixTime::new).filter(is_usable_time).unwrap_or_else(|| {
+            let remedy = "give the fix's time in seconds since 1970";
+            note_unusable(&mut faults, Field::top("tst"), &message["tst"], remedy);
+            UnixTime::default()
+        });
     let position = proto::LatLng {
         latitude: degrees(&mut faults, Field::top("lat"), &message["lat"], 90.0),
         longitude: degrees(&mut faults, Field::top("lon"), &message["lon"], 180.0),
@@ -47,5 +48,8 @@ pub fn read_owntracks(bytes: &[u8]) -> Result<Option<proto::Position>, Refusal> 
         heading_deg: number(&message["cog"]),
         accuracy_m: number(&message["acc"]),
     };
-    faults.verdict("invalid_position", Some(readings.into_position(time, position)))
+    faults.verdict(
+        "invalid_position",
+        Some(readings.into_position(UnixTime::new(time.get()), position)),
+    )
 }

@@ -4,10 +4,10 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
 use super::{Forwarded, read_owntracks, read_traccar};
-use crate::model::Refusal;
+use crate::model::{Refusal, UnixTime};
 use crate::wire::{proto, read_fix};
 
-const EIGHT_O_CLOCK: f64 = 1_767_600_000.0;
+const EIGHT_O_CLOCK: UnixTime = UnixTime::new(1_767_600_000.0);
 
 fn traccar() -> Value {
     json!({

@@ -36,7 +36,7 @@ pub fn read_traccar(bytes: &[u8]) -> Result<Option<Forwarded>, Refusal> {
     let time = fix_time(&given["fixTime"]).filter(is_usable_time).unwrap_or_else(|| {
         let remedy = "give a time with its offset, like \"2026-01-05T08:00:00.000+00:00\"";
         note_unusable(&mut faults, at.named("fixTime"), &given["fixTime"], remedy);
-        0.0
+        UnixTime::default()
     });
     let position = proto::LatLng {
         latitude: degrees(&mut faults, at.named("latitude"), &given["latitude"], 90.0),
@@ -71,5 +71,5 @@ fn sender(faults: &mut Faults, device: &Value) -> String {
 
 fn fix_time(given: &Value) -> Option<UnixTime> {
     let time: jiff::Timestamp = given.as_str()?.trim().parse().ok()?;
-    Some(time.as_millisecond() as f64 / 1e3)
+    Some(UnixTime::new(time.as_millisecond() as f64 / 1e3))
 }

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use prost_types::{Duration, Timestamp};
 
 use crate::model::{
-    OrderIndex, Plan, Quantity, Reason, Reasons, Schedule, Seconds, TimedBreak, VehicleIndex,
+    Moment, OrderIndex, Plan, Quantity, Reason, Reasons, Schedule, Seconds, TimedBreak,
+    VehicleIndex,
 };
 use crate::wire::{duration, proto, timestamp};
 
 /// None for an open end.
-pub fn time(plan: &Plan, seconds: Seconds) -> Option<Timestamp> {
-    seconds.is_finite().then(|| timestamp(plan.start_time + seconds))
+pub fn time(plan: &Plan, moment: Moment) -> Option<Timestamp> {
+    moment.is_finite().then(|| timestamp(plan.unix_time(moment)))
 }
 
 /// None for one that rounds to nothing.
@@ -74,7 +75,7 @@ pub fn all_unserved(
 
 pub fn route(plan: &Plan, schedule: &Schedule) -> proto::Route {
     let stops = schedule.visits().map(|(stop, start)| proto::Stop {
-        order: plan.orders[stop.order].id.clone(),
+        order: plan.orders[stop.order()].id.clone(),
         quantity: quantity(plan, &stop.quantity),
         path: stop.path as u32,
         start_time: time(plan, start),

@@ -2,7 +2,7 @@
 
 use super::parts;
 use crate::fleet::RouteUpdate;
-use crate::model::{LocationIndex, Plan, Road, RouteChange, Schedule, Seconds, Stop, Window};
+use crate::model::{LocationIndex, Moment, Plan, Road, RouteChange, Schedule, Stop, Window};
 use crate::wire::duration;
 use crate::wire::proto::{self, route_change::Kind};
 
@@ -13,7 +13,7 @@ pub fn write_route_update(plan: &Plan, update: &RouteUpdate) -> proto::RouteUpda
     };
     let stops = (schedule.into_iter().flat_map(Schedule::visits).enumerate()).map(
         |(leg, (stop, start))| {
-            let detail = detail(plan, stop, Some(start), update.partial.contains(&stop.order));
+            let detail = detail(plan, stop, Some(start), update.partial.contains(&stop.order()));
             proto::StopDetail { polyline: polyline(leg), ..detail }
         },
     );
@@ -39,13 +39,8 @@ fn polyline(road: &Road) -> String {
 }
 
 /// With no `start`, nobody is to make the stop.
-pub fn detail(
-    plan: &Plan,
-    stop: &Stop,
-    start: Option<Seconds>,
-    partial: bool,
-) -> proto::StopDetail {
-    let order = &plan.orders[stop.order];
+pub fn detail(plan: &Plan, stop: &Stop, start: Option<Moment>, partial: bool) -> proto::StopDetail {
+    let order = &plan.orders[stop.order()];
     let windows =
         (order.windows.iter().filter(|&&window| window != Window::ALWAYS)).map(|window| {
             proto::Window {

@@ -7,7 +7,7 @@ use crate::wire::{proto, timestamp};
 
 pub fn write_view(plan: &Plan, view: &View) -> proto::FleetView {
     let unserved = view.status.unserved.iter().map(|(order, quantity)| {
-        let stop = Stop { order: *order, quantity: quantity.clone(), path: 0 };
+        let stop = Stop::delivery(*order, quantity.clone(), 0);
         route_update::detail(plan, &stop, None, false)
     });
     proto::FleetView {

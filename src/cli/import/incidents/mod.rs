@@ -18,7 +18,7 @@ use self::report::Report;
 use self::state::State;
 use crate::cli::broker::{self, Broker};
 use crate::cli::{Error, files, values};
-use crate::model::UnixTime;
+use crate::model::{Seconds, UnixTime};
 use crate::wire::feeds::{self, Feed, Format, Options};
 
 /// The service takes no time further ahead.
@@ -104,8 +104,8 @@ impl Args {
     fn options(&self, now: UnixTime) -> Options {
         Options {
             format: self.format,
-            now: now as i64,
-            until: now as i64 + self.horizon.as_secs() as i64,
+            now: now.get() as i64,
+            until: now.get() as i64 + self.horizon.as_secs() as i64,
             zone: self.time_zone.clone(),
             radius_m: self.radius.into(),
             id_prefix: self.source.as_ref().map(|name| format!("{name}:")).unwrap_or_default(),
@@ -163,17 +163,18 @@ impl<'a> Importer<'a> {
 
     async fn poll(&mut self, elapsed: Duration) -> Result<(), Error> {
         let unix = |time: Timestamp| time.as_millisecond() as f64 / 1e3;
-        let now = match self.args.now {
+        let now = UnixTime::new(match self.args.now {
             Some(start) => unix(start) + elapsed.as_secs_f64(),
             None => unix(Timestamp::now()),
-        };
+        });
         let (feed, failure) = self.read(&self.args.options(now)).await?;
         if self.state.ledger.has_seen_newer(&feed) {
             return Err(Error::failed(
                 "the feed is older than one read before, and is passed over",
             ));
         }
-        let news = self.state.ledger.news(&feed, now, self.args.refresh.as_secs_f64());
+        let news =
+            self.state.ledger.news(&feed, now, Seconds::new(self.args.refresh.as_secs_f64()));
         self.state.save()?;
         let sent = self.destination.send(&news, &mut self.state.ledger).await;
         self.state.save()?;

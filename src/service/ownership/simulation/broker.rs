@@ -7,6 +7,7 @@ use async_nats::HeaderMap;
 use bytes::Bytes;
 
 use crate::fleet::Receipt;
+use crate::model::UnixTime;
 use crate::service::bus::{MESSAGE_ID_HEADER, Stored, header};
 use crate::service::commit::{Append, FENCE_HEADER};
 use crate::service::ownership::LEASE_LIFETIME;
@@ -71,7 +72,7 @@ impl Broker {
         let is_known = |message: &&Message| !is_stale || message.time + STALENESS <= now;
         let Message { sequence, headers, body, .. } =
             self.stored.get(subject)?.iter().rfind(is_known)?.clone();
-        let receipt = Receipt::new(sequence, 0.0);
+        let receipt = Receipt::new(sequence, UnixTime::default());
         Some(Stored { subject: subject.into(), headers: Some(headers), body, receipt })
     }
 

@@ -11,6 +11,7 @@ use tokio::sync::watch;
 
 use super::link::Link;
 use crate::fleet::Receipt;
+use crate::model::UnixTime;
 use crate::service::Error;
 use crate::service::commit::{Journal, Log, OutboxMessage, Record};
 use crate::service::ownership::{Assignment, Membership, keep_lease};
@@ -80,7 +81,7 @@ impl Process {
         let mut state = record.map(|record| record.state).unwrap_or_default();
         self.owned.borrow_mut().insert(fleet);
         let record = |state: &FakeFleet, outbox| {
-            let input = Receipt::new(state.inputs.len() as u64, 0.0);
+            let input = Receipt::new(state.inputs.len() as u64, UnixTime::default());
             Record { revision: state.revision, input, state: state.clone(), outbox }
         };
         while !self.is_stopping.get() && assignment.is_kept(&mut journal).await? {

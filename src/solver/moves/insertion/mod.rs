@@ -6,7 +6,7 @@ use self::offers::spoils;
 use super::chain::Chain;
 use super::fit::Fit;
 use super::position::Seeker;
-use crate::model::{OrderIndex, Seconds, VehicleIndex};
+use crate::model::{OrderIndex, VehicleIndex};
 use crate::solver::dice::Dice;
 use crate::solver::state::Solution;
 use crate::solver::tally::Weights;
@@ -25,7 +25,7 @@ pub struct Offer {
     /// The vehicle brings all that is owed, although it has not the goods.
     borrows: bool,
     /// Goods with an earlier use-by time than this stay on board.
-    use_by: Option<Seconds>,
+    use_by: Option<f64>,
 }
 
 /// What an order is owed, and what further visits would cost it.

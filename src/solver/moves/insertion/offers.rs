@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Insertion, Offer, Request};
-use crate::model::{OrderIndex, ProductIndex, Seconds, VehicleIndex};
+use crate::model::{OrderIndex, ProductIndex, VehicleIndex};
 use crate::solver::dice::Dice;
 use crate::solver::moves::loan::Loan;
 use crate::solver::moves::position::Seeker;
@@ -43,7 +43,7 @@ impl Insertion {
     pub(super) fn offer(
         &mut self,
         solution: &mut Solution,
-        (vehicle, use_by): (VehicleIndex, Option<Seconds>),
+        (vehicle, use_by): (VehicleIndex, Option<f64>),
         request: &Request,
         seeker: &Seeker,
         dice: &mut Dice,
@@ -130,7 +130,7 @@ impl Insertion {
         solution: &Solution,
         vehicle: VehicleIndex,
         order: OrderIndex,
-        use_by: Option<Seconds>,
+        use_by: Option<f64>,
     ) -> (u64, Rate) {
         let job = &solution.problem.jobs[order];
         let (mut total, mut cost) = (0, 0.0);
@@ -152,9 +152,9 @@ fn use_by_times(
     problem: &Problem,
     vehicle: VehicleIndex,
     order: OrderIndex,
-) -> impl Iterator<Item = Seconds> {
+) -> impl Iterator<Item = f64> {
     let lines = &problem.lines[problem.jobs[order].lines.clone()];
-    lines.iter().map(move |line| problem.plan.vehicles[vehicle].keeps_until(line.product))
+    lines.iter().map(move |line| problem.plan.vehicles[vehicle].keeps_until(line.product).get())
 }
 
 /// Whether a vehicle's units of a product do not keep until this time.
@@ -163,7 +163,7 @@ pub fn spoils(
     problem: &Problem,
     vehicle: VehicleIndex,
     product: ProductIndex,
-    time: Option<Seconds>,
+    time: Option<f64>,
 ) -> bool {
-    time.is_some_and(|time| problem.plan.vehicles[vehicle].keeps_until(product) < time)
+    time.is_some_and(|time| problem.plan.vehicles[vehicle].keeps_until(product).get() < time)
 }

@@ -2,7 +2,7 @@
 
 mod thorough;
 
-use crate::model::{OrderIndex, Seconds, VehicleIndex};
+use crate::model::{OrderIndex, VehicleIndex};
 use crate::solver::dice::Dice;
 use crate::solver::job::Job;
 use crate::solver::problem::Problem;
@@ -26,7 +26,7 @@ pub struct Seeker<'a> {
 
 /// The leg that a new stop would break into.
 struct Gap<'a> {
-    departure: Seconds,
+    departure: f64,
     after: &'a Visit,
     goods: Rate,
     /// The price of the legs that would change.
@@ -39,8 +39,8 @@ struct Quote {
     /// With the least that the delay can come to. Where a limit is broken or a path is missing, it
     /// is infinite or not a number.
     least: f64,
-    start: Seconds,
-    delay: Seconds,
+    start: f64,
+    delay: f64,
 }
 
 impl Quote {
@@ -65,7 +65,7 @@ impl<'a> Seeker<'a> {
 
     /// The price of goods served at `start`, over that of serving them as early as may be.
     #[inline]
-    pub fn goods_price(&self, goods: Rate, start: Seconds) -> f64 {
+    pub fn goods_price(&self, goods: Rate, start: f64) -> f64 {
         let lateness = greater(start - self.job.terms.due, 0.0);
         self.weights.dissatisfaction * goods.dissatisfaction * lateness
             + self.weights.cost * goods.cost * (start - self.job.terms.opens)
@@ -78,10 +78,10 @@ impl<'a> Seeker<'a> {
         &self,
         solution: &mut Solution,
         vehicle: VehicleIndex,
-        (goods, use_by): (Rate, Option<Seconds>),
+        (goods, use_by): (Rate, Option<f64>),
         limit: f64,
         dice: &mut Dice,
-    ) -> Option<(usize, f64, Seconds)> {
+    ) -> Option<(usize, f64, f64)> {
         match use_by {
             Some(use_by) => {
                 self.cheapest_thoroughly(solution, vehicle, (goods, use_by), limit, dice)
@@ -99,7 +99,7 @@ impl<'a> Seeker<'a> {
         goods: Rate,
         mut limit: f64,
         dice: &mut Dice,
-    ) -> Option<(usize, f64, Seconds)> {
+    ) -> Option<(usize, f64, f64)> {
         let (tour, roads) = (&solution.tours[vehicle], &mut solution.roads);
         let (terms, here) = (&self.job.terms, self.job.location);
         let planned_next = self.job.planned_leg(vehicle).to;
@@ -150,13 +150,13 @@ impl<'a> Seeker<'a> {
     }
 
     #[inline]
-    fn start(&self, arrival: Seconds) -> Seconds {
+    fn start(&self, arrival: f64) -> f64 {
         service_start(self.problem, self.order as u32, &self.job.terms, arrival)
     }
 
     /// Free of branches, as whether a place fits is too hard for the processor to guess.
     #[inline(always)]
-    fn quote(&self, gap: &Gap, there: Seconds, onward: Seconds) -> Quote {
+    fn quote(&self, gap: &Gap, there: f64, onward: f64) -> Quote {
         let (after, start) = (gap.after, self.start(gap.departure + there));
         let arrival = start + self.job.terms.service + onward;
         let driving = there + onward - after.driving;

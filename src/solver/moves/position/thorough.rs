@@ -4,7 +4,7 @@
 //! the tour is driven on from the new stop until its last break is behind it.
 
 use super::{BLINK, Gap, Seeker};
-use crate::model::{Seconds, VehicleIndex};
+use crate::model::VehicleIndex;
 use crate::solver::dice::Dice;
 use crate::solver::state::{Solution, Tour, Visit};
 use crate::solver::tally::Rate;
@@ -16,10 +16,10 @@ impl Seeker<'_> {
         &self,
         solution: &mut Solution,
         vehicle: VehicleIndex,
-        (goods, use_by): (Rate, Seconds),
+        (goods, use_by): (Rate, f64),
         mut limit: f64,
         dice: &mut Dice,
-    ) -> Option<(usize, f64, Seconds)> {
+    ) -> Option<(usize, f64, f64)> {
         let (tour, roads) = (&solution.tours[vehicle], &mut solution.roads);
         let mut new = Visit::to(self.problem, vehicle, self.order, goods);
         new.terms.deadline = new.terms.deadline.min(use_by);

@@ -4,6 +4,7 @@
 
 use super::Sites;
 use super::sites::place_near;
+use crate::model::{Moment, Seconds};
 use crate::solver::dice::Dice;
 use crate::solver::paper::incumbent::{Change, Incumbent};
 use crate::solver::paper::pricing::Visit;
@@ -35,8 +36,9 @@ pub fn take_up(incumbent: &Incumbent, sites: &Sites, dice: &mut Dice) -> Option<
         same.quantity.add(&visit.quantity);
     } else {
         let window = incumbent.plan.orders[order].last_window();
-        let last_start = tour.starts.last().map_or(0.0, |start| start + 1.0);
-        let span = (window.end.min(2.0 * last_start) - window.start).max(0.0);
+        let last_start = tour.starts.last().map_or(0.0, |start| start.get() + 1.0);
+        let span =
+            (window.end.min(Moment::new(2.0 * last_start)) - window.start).max(Seconds::ZERO);
         visits.insert(place_near(tour, window.start + dice.unit() * span, dice), visit);
     }
     let first_visit = incumbent.visitors[order].is_empty().then_some((order, 1.0));

@@ -1,7 +1,7 @@
 //! Where moves are drawn. Blind draws would seldom touch a late route, and would mostly pair a
 //! morning's stop with an evening's.
 
-use crate::model::{OrderIndex, Seconds, VehicleIndex};
+use crate::model::{Moment, OrderIndex, VehicleIndex};
 use crate::solver::dice::Dice;
 use crate::solver::paper::incumbent::{Incumbent, Tour};
 
@@ -65,7 +65,7 @@ impl Sites {
 }
 
 /// The place just before or just after a moment, as a rule.
-pub fn place_near(tour: &Tour, moment: Seconds, dice: &mut Dice) -> usize {
+pub fn place_near(tour: &Tour, moment: Moment, dice: &mut Dice) -> usize {
     if dice.chance(BLIND) {
         return dice.below(tour.visits.len() + 1);
     }

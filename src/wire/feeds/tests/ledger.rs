@@ -1,13 +1,15 @@
 use super::*;
+use crate::model::{Seconds, UnixTime};
 
 fn closure(id: &str) -> Value {
     feature(id, json!({"closed": true}))
 }
 
 /// The ids that are sent, with a minus before those that are cleared.
-fn poll(ledger: &mut Ledger, minute: Moment, page: Value) -> Vec<String> {
+fn poll(ledger: &mut Ledger, minute: UnixSecond, page: Value) -> Vec<String> {
     let page = if page.is_array() { json!({"features": page}) } else { page };
-    let news = ledger.news(&read(&page), (NOW + 60 * minute) as f64, 3600.0);
+    let news =
+        ledger.news(&read(&page), UnixTime::new((NOW + 60 * minute) as f64), Seconds::new(3600.0));
     news.iter().for_each(|incident| ledger.confirm(incident));
     news.iter().map(|one| format!("{}{}", if one.cleared { "-" } else { "" }, one.id)).collect()
 }
@@ -49,8 +51,12 @@ fn an_entry_that_was_always_junk_does_not_stop_clearing() {
 #[test]
 fn what_may_have_been_sent_is_cleared_with_a_later_time_though_the_clock_went_back() {
     let mut ledger = Ledger::default();
-    let sent = ledger.news(&read(&closure("a")), NOW as f64, 3600.0);
-    let cleared = ledger.news(&read(&json!({"features": []})), NOW as f64 - 60.0, 3600.0);
+    let sent = ledger.news(&read(&closure("a")), UnixTime::new(NOW as f64), Seconds::new(3600.0));
+    let cleared = ledger.news(
+        &read(&json!({"features": []})),
+        UnixTime::new(NOW as f64 - 60.0),
+        Seconds::new(3600.0),
+    );
     let time = |news: &[proto::Incident]| crate::wire::unix_time(news[0].time.unwrap());
     assert!(cleared[0].cleared && time(&cleared) > time(&sent));
 }

@@ -7,10 +7,11 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
 use super::*;
+use crate::model::{Seconds, UnixTime};
 use crate::wire::{Encoding, encode, proto};
 
 /// Monday 5 January 2026, at 08:00 UTC.
-const NOW: Moment = 1_767_600_000;
+const NOW: UnixSecond = 1_767_600_000;
 
 fn options() -> Options {
     let until = NOW + 2 * 86_400;
@@ -112,7 +113,9 @@ fn a_mangled_feed_causes_no_panic_and_gives_only_valid_incidents() {
     for mut page in samples.iter().cycle().take(4000).cloned() {
         mutate(&mut page, odd.as_array().unwrap(), &mut dice);
         let Ok(feed) = read_page(page.to_string().as_bytes(), &options()) else { continue };
-        for incident in Ledger::default().news(&feed, NOW as f64, 3600.0) {
+        for incident in
+            Ledger::default().news(&feed, UnixTime::new(NOW as f64), Seconds::new(3600.0))
+        {
             crate::wire::read_incident(incident).unwrap();
             given += 1;
         }

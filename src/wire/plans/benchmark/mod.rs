@@ -8,6 +8,7 @@ mod vrplib;
 use super::draft::{self, ENDLESS, GOODS, Units};
 use super::report::Report;
 use super::{PlanSettings, Rounding, TimeUnit, text};
+use crate::model::Seconds;
 use crate::wire::faults::Quoted;
 use crate::wire::read::limits;
 use crate::wire::{duration, proto, timestamp};
@@ -129,7 +130,7 @@ impl Instance {
         };
         report.note("the coordinates are not places on a map, so the plan has only travel times");
         let midnight = settings.midnight(report);
-        let time = |units: f64| Some(timestamp(midnight + unit * units));
+        let time = |units: f64| Some(timestamp(midnight + Seconds::new(unit * units)));
         let goods = |units| Units::from([(GOODS.to_owned(), units)]);
         let place =
             |node: usize| if node == self.depot { "depot".to_owned() } else { format!("c{node}") };
@@ -141,11 +142,11 @@ impl Instance {
                 node.window
                     .map(|[start, end]| proto::Window { start: time(start), end: time(end) }),
             ),
-            service_time: Some(duration(unit * node.service)),
+            service_time: Some(duration(Seconds::new(unit * node.service))),
             indivisible: true,
             ..Default::default()
         };
-        let [opens, closes] = shift.unwrap_or([0.0, ENDLESS / unit]);
+        let [opens, closes] = shift.unwrap_or([0.0, ENDLESS.get() / unit]);
         let vehicle = |index: usize| proto::Vehicle {
             id: format!("v{}", index + 1),
             start_location: place(self.depot),
@@ -162,7 +163,9 @@ impl Instance {
             locations: (0..side)
                 .map(|node| proto::Location { id: place(node), ..Default::default() })
                 .collect(),
-            network: draft::matrix(side, |from, to| unit * self.distance(from, to, rounding)),
+            network: draft::matrix(side, |from, to| {
+                Seconds::new(unit * self.distance(from, to, rounding))
+            }),
             products: Vec::new(),
             orders: self
                 .nodes
@@ -173,7 +176,7 @@ impl Instance {
                 .collect(),
             vehicles: (0..fleet).map(vehicle).collect(),
             policy: Some(proto::Policy {
-                max_lateness: Some(duration(0.0)),
+                max_lateness: Some(duration(Seconds::ZERO)),
                 cost_per_hour: Some(0.0),
                 cost_per_driving_hour: Some(3600.0 / unit),
                 cost_per_change: Some(0.0),

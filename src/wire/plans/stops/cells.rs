@@ -65,13 +65,13 @@ pub fn minutes(cell: &str, mark: Option<DecimalMark>) -> Result<Seconds, Flaw> {
     match cell.matches(':').count() {
         0 => {
             let bare = ["minutes", "mins", "min"].iter().find_map(|unit| cell.strip_suffix(unit));
-            Ok(60.0 * number(bare.unwrap_or(&cell).trim(), mark)?)
+            Ok(Seconds::new(60.0 * number(bare.unwrap_or(&cell).trim(), mark)?))
         }
         1 => Err((
             "may be hours and minutes, or minutes and seconds",
             "give minutes alone, or h:mm:ss",
         )),
-        _ => time_of_day(&cell).map(f64::from).ok_or(NO_NUMBER),
+        _ => time_of_day(&cell).map(|seconds| Seconds::new(seconds.into())).ok_or(NO_NUMBER),
     }
 }
 
@@ -140,7 +140,7 @@ pub fn moment(
     zone: &TimeZone,
 ) -> Result<UnixTime, Flaw> {
     if let Ok(exact) = cell.parse::<Timestamp>() {
-        return Ok(exact.as_second() as f64);
+        return Ok(UnixTime::new(exact.as_second() as f64));
     }
     let (day, seconds) = match time_of_day(cell) {
         Some(seconds) => (day(), seconds),
@@ -157,5 +157,5 @@ pub fn moment(
         "is skipped or repeated when the clocks change",
         "give it in full, like 2026-10-25T02:30+02:00",
     );
-    exact.map(|time| time.as_second() as f64).map_err(|_| flaw)
+    exact.map(|time| UnixTime::new(time.as_second() as f64)).map_err(|_| flaw)
 }

@@ -58,8 +58,8 @@ fn start_time(
     report: &mut Report,
 ) -> Option<UnixTime> {
     let time = settings.start.as_deref()?;
-    let first = rows.iter().flat_map(|row| row.window).flatten().reduce(f64::min);
-    let first = first.and_then(|time| jiff::Timestamp::from_second(time as i64).ok());
+    let first = rows.iter().flat_map(|row| row.window).flatten().reduce(UnixTime::min);
+    let first = first.and_then(|time| jiff::Timestamp::from_second(time.get() as i64).ok());
     let known = settings.date.or(first.map(|time| zone.to_datetime(time).date()));
     let day = || known.unwrap_or_else(|| settings.day(zone, report));
     cells::moment(time, known, day, zone)

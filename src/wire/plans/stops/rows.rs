@@ -133,7 +133,7 @@ impl<'a> RowReader<'a> {
             window: self.window(zone),
             units: self.units(),
             service: (self.value(Column::ServiceMinutes, |cell| cells::minutes(cell, mark)))
-                .or_else(|| self.value(Column::ServiceSeconds, number)),
+                .or_else(|| self.value(Column::ServiceSeconds, number).map(Seconds::new)),
             importance: self.value(Column::Importance, number),
             position: LatLng::new(latitude?, longitude?),
         })

@@ -2,6 +2,7 @@
 
 use super::clock::Clock;
 use super::input::{Vehicle, note_rest};
+use crate::model::{Seconds, UnixTime};
 use crate::wire::plans::report::Report;
 use crate::wire::{duration, proto, timestamp};
 
@@ -11,7 +12,7 @@ pub fn read(
     clock: &Clock,
     report: &mut Report,
 ) -> Vec<proto::Break> {
-    let (mut breaks, mut next_closes) = (Vec::new(), f64::INFINITY);
+    let (mut breaks, mut next_closes) = (Vec::new(), UnixTime::new(f64::INFINITY));
     // From the last, since each has to be over before the window of the next one closes.
     for given in vehicle.breaks.iter().flatten().rev() {
         let place = format!("break {} of {owner}", given.id);
@@ -25,7 +26,7 @@ pub fn read(
         if windows.len() > 1 {
             report.note_at(&place, "of a break's time windows, only the last is kept");
         }
-        let length = f64::from(given.service.unwrap_or(0));
+        let length = Seconds::new(f64::from(given.service.unwrap_or(0)));
         let (opens, closes) =
             (clock.unix_time(start), clock.unix_time(end).min(next_closes - length));
         if closes < opens {

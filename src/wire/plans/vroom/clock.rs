@@ -3,7 +3,7 @@
 use prost_types::Timestamp;
 
 use super::input::Problem;
-use crate::model::UnixTime;
+use crate::model::{Seconds, UnixTime};
 use crate::wire::plans::PlanSettings;
 use crate::wire::plans::report::Report;
 use crate::wire::timestamp;
@@ -27,14 +27,15 @@ impl Clock {
                 if settings.date.is_some() {
                     report.note("--date is not used, as the file's times are absolute");
                 }
-                Self { origin: 0.0, earliest }
+                Self { origin: UnixTime::default(), earliest }
             }
             None => Self { origin: settings.midnight(report), earliest: 0.0 },
         }
     }
 
     pub fn unix_time(&self, time: f64) -> UnixTime {
-        self.origin + if time < ABSOLUTE.start { time.max(self.earliest) } else { time }
+        self.origin
+            + Seconds::new(if time < ABSOLUTE.start { time.max(self.earliest) } else { time })
     }
 
     pub fn at(&self, time: f64) -> Option<Timestamp> {

@@ -9,6 +9,7 @@ mod tours;
 use super::PlanSettings;
 use super::draft::{self, ENDLESS, GOODS, Units};
 use super::report::Report;
+use crate::model::Seconds;
 use crate::wire::read::limits;
 use crate::wire::{duration, proto, timestamp};
 use clock::Clock;
@@ -193,7 +194,9 @@ impl Reader<'_> {
             location: self.places.locations[location].id.clone(),
             demand: fits.map(|()| units(amounts)).unwrap_or_default(),
             windows: windows.into_iter().map(window).collect(),
-            service_time: Some(duration(f64::from(setup) + f64::from(job.service.unwrap_or(0)))),
+            service_time: Some(duration(Seconds::new(
+                f64::from(setup) + f64::from(job.service.unwrap_or(0)),
+            ))),
             importance: job.priority.filter(|&level| level > 0).map(|level| 1.0 + f64::from(level)),
             allowed_vehicles: self.allowed_vehicles(job).unwrap_or_default(),
             ..Default::default()

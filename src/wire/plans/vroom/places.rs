@@ -153,8 +153,9 @@ impl<'a> Places<'a> {
             let Pace { durations, speed_factor, .. } = self.paces[pace];
             let cell = || Some(durations?[from.index?][to.index?]);
             // VROOM keeps the inverse of the factor, in hundredths.
-            cell()
-                .map_or(-1.0, |seconds| f64::from(seconds) * (100.0 / speed_factor).round() / 100.0)
+            cell().map_or(Seconds::new(-1.0), |seconds| {
+                Seconds::new(f64::from(seconds) * (100.0 / speed_factor).round() / 100.0)
+            })
         })
     }
 
@@ -163,14 +164,15 @@ impl<'a> Places<'a> {
             let ends = self.spots[from].0.position().zip(self.spots[to].0.position());
             ends.map_or(0.0, |(from, to)| from.metres_to(to))
         };
-        let seconds: f64 = self.driven.iter().map(|&(_, _, seconds)| seconds).sum();
+        let seconds: f64 = self.driven.iter().map(|&(_, _, seconds)| seconds.get()).sum();
         let length: f64 = self.driven.iter().map(|&(from, to, _)| metres(from, to)).sum();
         let per_metre =
             if length >= 1.0 { seconds / length } else { Estimate::default().seconds_per_metre };
         let side = self.spots.len();
-        let mut network = draft::matrix(side, |from, to| (metres(from, to) * per_metre).round())?;
+        let mut network =
+            draft::matrix(side, |from, to| Seconds::new((metres(from, to) * per_metre).round()))?;
         for &(from, to, seconds) in &self.driven {
-            network.layers[0].seconds[from * side + to] = seconds as f32;
+            network.layers[0].seconds[from * side + to] = seconds.get() as f32;
         }
         Some(network)
     }

@@ -89,7 +89,7 @@ fn tour(vehicle: u64, steps: &[Step], free: &mut HashMap<u64, usize>, report: &m
                 continue;
             }
         }
-        tour.legs.push(step.duration.map(|total| (total - driven).max(0.0)));
+        tour.legs.push(step.duration.map(|total| (total - driven).max(0.0)).map(Seconds::new));
         driven = step.duration.unwrap_or(driven);
     }
     tour
