@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{
-    LocationIndex, Moment, OrderIndex, PathId, PathIndex, Plan, Quantity, Route, Shift, Stop,
+    Moment, OrderIndex, PathChoice, PathIndex, Plan, Quantity, Route, RouteTimer, Stop,
     VehicleIndex,
 };
 
@@ -20,14 +20,14 @@ pub fn carry_on(plan: &Plan) -> Vec<Route> {
     }
     let mut routes = Vec::with_capacity(plan.vehicles.len());
     for (index, vehicle) in plan.vehicles.iter().enumerate() {
-        let route = Drive::new(plan, index).keep_sequence(&owed);
+        let route = Baseline::new(plan, index).keep_sequence(&owed);
         deliver(&mut owed, route.stops.get(vehicle.locked_stops..).unwrap_or_default());
         routes.push(route);
     }
     routes
 }
 
-struct Drive<'a> {
+struct Baseline<'a> {
     plan: &'a Plan,
     vehicle: VehicleIndex,
     planned_paths: HashMap<(Option<OrderIndex>, Option<OrderIndex>), PathIndex>,
@@ -37,11 +37,10 @@ struct Drive<'a> {
 #[derive(Clone)]
 struct Departure<'a> {
     stop: Option<OrderIndex>,
-    location: LocationIndex,
-    shift: Shift<'a>,
+    timer: RouteTimer<'a>,
 }
 
-impl<'a> Drive<'a> {
+impl<'a> Baseline<'a> {
     fn new(plan: &'a Plan, vehicle: VehicleIndex) -> Self {
         let legs = plan.vehicles[vehicle].route.legs();
         Self {
@@ -53,14 +52,12 @@ impl<'a> Drive<'a> {
 
     fn keep_sequence(&self, owed: &[Quantity]) -> Route {
         let vehicle = &self.plan.vehicles[self.vehicle];
-        let shift = Shift::new(vehicle.ready_time, &vehicle.breaks);
-        let mut from = Departure { stop: None, location: vehicle.start, shift };
+        let mut from = Departure { stop: None, timer: RouteTimer::new(self.plan, vehicle) };
         let (mut stops, mut departures) = (Vec::new(), Vec::new());
         let mut on_board = vehicle.load.clone();
         for (place, planned) in vehicle.route.stops.iter().enumerate() {
             let order = &self.plan.orders[planned.order()];
-            let Some((start, path, shift)) = self.leg(&from, Some(planned.order()), order.location)
-            else {
+            let Some((start, path, timer)) = self.leg(&from, Some(planned)) else {
                 continue;
             };
             let mut quantity = planned.quantity.clone();
@@ -78,17 +75,17 @@ impl<'a> Drive<'a> {
                 }
             }
             on_board = on_board.minus(&quantity);
-            stops.push(Stop::delivery(planned.order(), quantity, path));
-            let next = Departure { stop: Some(planned.order()), location: order.location, shift };
+            stops.push(Stop { kind: planned.kind, quantity, path });
+            let next = Departure { stop: Some(planned.order()), timer };
             departures.push(std::mem::replace(&mut from, next));
         }
         loop {
             let (back, end_path) = match vehicle.end {
-                Some(end) => self
-                    .leg(&from, None, end)
-                    .map_or((Moment::NEVER, 0), |(back, path, _)| (back, path)),
+                Some(_) => {
+                    self.leg(&from, None).map_or((Moment::NEVER, 0), |(back, path, _)| (back, path))
+                }
                 None => (
-                    from.shift.now,
+                    from.timer.now(),
                     self.planned_paths.get(&(from.stop, None)).copied().unwrap_or(0),
                 ),
             };
@@ -101,22 +98,23 @@ impl<'a> Drive<'a> {
     }
 
     /// When service at `stop` can start, by the fastest path or the planned one if that is as
-    /// early; that path; and the shift once the service is over.
+    /// early; that path; and the timer once the service is over.
     fn leg(
         &self,
         from: &Departure<'a>,
-        stop: Option<OrderIndex>,
-        to: LocationIndex,
-    ) -> Option<(Moment, PathIndex, Shift<'a>)> {
-        let network = &self.plan.network;
+        stop: Option<&Stop>,
+    ) -> Option<(Moment, PathIndex, RouteTimer<'a>)> {
         let by = |path| {
-            let mut shift = from.shift.clone();
-            shift.drive(network, PathId { from: from.location, to, path })?;
-            let start = stop.map_or(shift.now, |order| shift.serve(&self.plan.orders[order]));
-            Some((start, path, shift))
+            let (mut timer, choice) = (from.timer.clone(), PathChoice::Given(path));
+            let start = match stop {
+                Some(stop) => timer.visit(stop.kind, choice),
+                None => timer.finish(choice),
+            };
+            Some((start.ok()?, path, timer))
         };
-        let fastest = by(network.fastest(from.location, to, from.shift.now)?.1)?;
-        let planned = self.planned_paths.get(&(from.stop, stop)).filter(|&&path| path != fastest.1);
+        let fastest = by(from.timer.fastest_path(stop.map(|stop| stop.kind))?)?;
+        let planned = self.planned_paths.get(&(from.stop, stop.map(Stop::order)));
+        let planned = planned.filter(|&&path| path != fastest.1);
         let planned = planned.and_then(|&path| by(path)).filter(|planned| planned.0 <= fastest.0);
         Some(planned.unwrap_or(fastest))
     }

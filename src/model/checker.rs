@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Plan, Quantity, Route, Schedule, Seconds, StopKind, VehicleIndex};
+use super::{Plan, Quantity, Route, Schedule, Seconds, VehicleIndex};
 
 /// Rounding that is allowed at a hard limit.
 const LIMIT_SLACK: Seconds = Seconds::new(0.005);
@@ -34,8 +34,7 @@ pub fn check(plan: &Plan, routes: Vec<Route>) -> Result<Vec<Schedule>, Vec<Viola
     for (index, route) in routes.into_iter().enumerate() {
         let broken =
             |problem| Violation::Vehicle { vehicle: plan.vehicles[index].id.clone(), problem };
-        let is_unknown = |StopKind::Delivery(order)| order >= plan.orders.len();
-        if route.stops.iter().map(|stop| stop.kind).any(is_unknown) {
+        if route.stops.iter().any(|stop| stop.order() >= plan.orders.len()) {
             violations.push(broken("visits an unknown order"));
             continue;
         }

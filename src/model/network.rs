@@ -1,7 +1,7 @@
 //! The multigraph: which paths exist, and how long they are.
 //!
-//! This file and `slowdown` only look data up. Turning it into times is done twice, in `travel` and
-//! in the solver, so that the checker does not inherit the search's mistakes.
+//! This file and `path_slowdowns` only look data up. Turning it into times is done twice, in
+//! `travel` and in the solver, so that the checker does not inherit the search's mistakes.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

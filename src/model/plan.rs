@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Break, LocationIndex, Moment, Network, OrderIndex, ProductIndex, Quantity, Route, Seconds,
-    Stop, UnixTime, VehicleIndex,
+    Break, LocationIndex, Moment, Network, OrderIndex, PathId, ProductIndex, Quantity, Route,
+    Seconds, Stop, UnixTime, VehicleIndex, Window,
 };
 
 /// A narrower window counts as this wide, so that lateness is never divided by zero.
@@ -51,6 +51,24 @@ impl Plan {
     /// The routes that the drivers have now.
     pub fn present_routes(&self) -> Vec<Route> {
         self.vehicles.iter().map(|vehicle| vehicle.route.clone()).collect()
+    }
+}
+
+impl Route {
+    /// The paths that it takes, when driven by this vehicle.
+    pub fn paths<'a>(
+        &'a self,
+        plan: &'a Plan,
+        vehicle: &'a Vehicle,
+    ) -> impl Iterator<Item = PathId> + 'a {
+        let place = |stop: Option<OrderIndex>| stop.map(|order| plan.orders[order].location);
+        self.legs().filter_map(move |(from, to, path)| {
+            Some(PathId {
+                from: place(from).unwrap_or(vehicle.start),
+                to: place(to).or(vehicle.end)?,
+                path,
+            })
+        })
     }
 }
 
@@ -108,17 +126,6 @@ impl Order {
         let window = self.last_window();
         (window.end - window.start).max(MIN_WINDOW_WIDTH)
     }
-}
-
-/// When service may start. Both ends are included.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Window {
-    pub start: Moment,
-    pub end: Moment,
-}
-
-impl Window {
-    pub const ALWAYS: Self = Self { start: Moment::START, end: Moment::NEVER };
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

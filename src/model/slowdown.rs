@@ -1,10 +1,6 @@
-//! What slows a path: the plan's own slowdowns, and the zones that it runs through.
+//! A spell of slower travel on a part of one path.
 
-use super::{Between, Moment, Network, PathId, Seconds, Zone};
-
-/// Driving a path takes time by the square of what slows it, so only the worst this many count.
-/// A plan may name 100, and a path through a city in a snowstorm meets a few dozen incidents.
-const MAX_SLOWDOWNS: usize = 256;
+use super::Moment;
 
 /// Holds from `start` up to `end`, on the part of a path from share `enters` up to share `leaves`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,73 +26,5 @@ impl Slowdown {
     /// One that holds on the whole of a path.
     pub fn throughout(start: Moment, end: Moment, hindrance: Hindrance) -> Self {
         Self { start, end, enters: 0.0, leaves: 1.0, hindrance }
-    }
-}
-
-impl Network {
-    /// Whether [`Self::slowdowns_on`] can find anything on any path.
-    pub fn has_slowdowns(&self) -> bool {
-        !(self.slowdowns.is_empty() && self.zones.is_empty())
-    }
-
-    /// Replaces the contents of `found` with all that slows a path of this length.
-    pub fn slowdowns_on(&self, id: PathId, seconds: Seconds, found: &mut Vec<Slowdown>) {
-        found.clear();
-        self.named_slowdowns(id, found);
-        self.zone_slowdowns(&self.zones, id, seconds, found);
-        if found.len() > MAX_SLOWDOWNS {
-            // By the time that each would add on its own, which for a closure has no end.
-            let loss = |slowdown: &Slowdown| match slowdown.hindrance {
-                Hindrance::Factor(0.0) => f64::INFINITY,
-                Hindrance::Factor(factor) => {
-                    (slowdown.leaves - slowdown.enters) * (1.0 / factor - 1.0)
-                }
-                Hindrance::Drag(drag) => (slowdown.leaves - slowdown.enters) * drag,
-            };
-            found.sort_by(|a, b| loss(b).total_cmp(&loss(a)));
-            found.truncate(MAX_SLOWDOWNS);
-        }
-    }
-
-    /// Whether any part of a path lies in one of these zones.
-    pub fn runs_through(&self, id: PathId, zones: &[Zone]) -> bool {
-        let mut found = Vec::new();
-        self.zone_slowdowns(zones, id, Seconds::new(1.0), &mut found);
-        !found.is_empty()
-    }
-
-    fn zone_slowdowns(
-        &self,
-        zones: &[Zone],
-        id: PathId,
-        seconds: Seconds,
-        found: &mut Vec<Slowdown>,
-    ) {
-        if zones.is_empty() {
-            return;
-        }
-        let (from, to) = (&self.locations[id.from], &self.locations[id.to]);
-        if let Some(road) = self.road(id) {
-            let (middle, reach_m) = road.surroundings();
-            for zone in zones.iter().filter(|zone| zone.is_within(reach_m, middle)) {
-                zone.slow(&road.line, seconds, found);
-            }
-        } else if let (Some(from), Some(to)) = (from.position, to.position) {
-            for zone in zones {
-                zone.slow(&[from, to], seconds, found);
-            }
-        }
-    }
-
-    /// A path from mid-leg shares the troubles of the paths that it is mixed from. Otherwise a
-    /// closed path would seem to reopen as soon as a vehicle has driven a few metres.
-    fn named_slowdowns(&self, id: PathId, found: &mut Vec<Slowdown>) {
-        found.extend(self.slowdowns.get(&id).into_iter().flatten());
-        if let Some(Between { leg, share }) = self.locations[id.from].between {
-            self.named_slowdowns(PathId { from: leg.from, ..id }, found);
-            if share > 0.5 && leg.to != id.to {
-                self.named_slowdowns(PathId { from: leg.to, ..id }, found);
-            }
-        }
     }
 }

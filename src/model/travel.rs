@@ -8,17 +8,7 @@ use super::{
 impl Network {
     /// When a vehicle that takes this path at `departure` reaches its end. None: no such path.
     pub fn arrival(&self, id: PathId, departure: Moment) -> Option<Moment> {
-        self.arrival_pausing(id, departure, &[])
-    }
-
-    /// The arrival of a vehicle that stands still during these breaks.
-    pub fn arrival_pausing(
-        &self,
-        id: PathId,
-        departure: Moment,
-        pauses: &[TimedBreak],
-    ) -> Option<Moment> {
-        self.arrival_amid(id, departure, |found| found.extend(pauses.iter().map(Slowdown::from)))
+        self.arrival_amid(id, departure, |_| ())
     }
 
     /// The arrival once `edit` has changed the list of all that slows the path.

@@ -2,10 +2,10 @@
 
 use std::sync::OnceLock;
 
-use super::job::Terms;
-use super::problem::Problem;
+use super::job::{Job, Terms};
 use super::strips::Strips;
-use crate::model::{OrderIndex, Plan};
+use super::travel::Reach;
+use crate::model::{LatLng, LocationIndex, OrderIndex, Plan};
 
 /// Enough to reach several routes of thirty stops.
 const LIST_LENGTH: usize = 80;
@@ -23,24 +23,31 @@ impl Neighbours {
         Self { lists: vec![OnceLock::new(); plan.orders.len()], strips: Strips::new(plan) }
     }
 
-    pub fn of(&self, problem: &Problem, order: OrderIndex) -> &[u32] {
+    /// `locate` gives a place's position and its travel times. It is called only to make a list.
+    pub fn of<'a>(
+        &self,
+        order: OrderIndex,
+        jobs: &[Job],
+        open_orders: &[OrderIndex],
+        locate: impl FnOnce(LocationIndex) -> (Option<LatLng>, Reach<'a>),
+    ) -> &[u32] {
         self.lists[order].get_or_init(|| {
-            let position = problem.plan.network.locations[problem.jobs[order].location].position;
+            let (position, reach) = locate(jobs[order].location);
             match self.strips.as_ref().zip(position) {
-                Some((strips, position)) => nearest(problem, order, strips.around(position)),
-                None => nearest(problem, order, problem.open_orders.iter().copied()),
+                Some((strips, position)) => nearest(jobs, order, reach, strips.around(position)),
+                None => nearest(jobs, order, reach, open_orders.iter().copied()),
             }
         })
     }
 }
 
 fn nearest(
-    problem: &Problem,
+    jobs: &[Job],
     order: OrderIndex,
+    reach: Reach,
     among: impl Iterator<Item = OrderIndex>,
 ) -> Box<[u32]> {
-    let job = &problem.jobs[order];
-    let reach = problem.bounds.around(problem, job.location);
+    let job = &jobs[order];
     let remoteness = |first: &Terms, drive: f64, second: &Terms| {
         let wait = second.opens - (first.due + first.service + drive);
         let lateness = first.opens + first.service + drive - second.due;
@@ -48,9 +55,9 @@ fn nearest(
     };
     // The bits of a float that is not negative sort as the float does.
     let mut ranked: Vec<u64> = among
-        .filter(|&other| other != order && problem.jobs[other].units > 0)
+        .filter(|&other| other != order && jobs[other].units > 0)
         .map(|index| {
-            let other = &problem.jobs[index];
+            let other = &jobs[index];
             let after = remoteness(&job.terms, reach.outward(other.location), &other.terms);
             let before = remoteness(&other.terms, reach.inward(other.location), &job.terms);
             u64::from((after.min(before) as f32).to_bits()) << 32 | index as u64

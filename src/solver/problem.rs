@@ -7,8 +7,10 @@ use std::ops::Range;
 use super::job::{Job, Line, LineIndex, PlannedLeg, TERMINUS};
 use super::neighbours::Neighbours;
 use super::tally::Rate;
-use super::travel::{Bounds, Paces};
-use crate::model::{OrderIndex, Plan, ProductIndex, Quantity, SECONDS_PER_HOUR, VehicleIndex};
+use super::travel::{Bounds, Paces, Reach};
+use crate::model::{
+    LocationIndex, OrderIndex, Plan, ProductIndex, Quantity, SECONDS_PER_HOUR, VehicleIndex,
+};
 
 pub struct Problem<'a> {
     pub plan: &'a Plan,
@@ -139,8 +141,21 @@ impl<'a> Problem<'a> {
             || (!job.locked_by.contains(&(vehicle as u32)) && self.plan.may_serve(vehicle, order))
     }
 
+    /// Whether a vehicle's units of a product do not keep until this time.
+    #[inline(always)]
+    pub fn spoils(&self, vehicle: VehicleIndex, product: ProductIndex, time: Option<f64>) -> bool {
+        time.is_some_and(|time| self.plan.vehicles[vehicle].keeps_until(product).get() < time)
+    }
+
     /// The open orders that are closest to this one in place and time, itself first.
     pub fn neighbours(&self, order: OrderIndex) -> &[u32] {
-        self.neighbours.of(self, order)
+        let locate =
+            |place: LocationIndex| (self.plan.network.locations[place].position, self.reach(place));
+        self.neighbours.of(order, &self.jobs, &self.open_orders, locate)
+    }
+
+    /// The least travel times between one place and every other.
+    pub fn reach(&self, place: LocationIndex) -> Reach<'_> {
+        self.bounds.around(&self.plan.network, &self.paces, place)
     }
 }

@@ -6,10 +6,10 @@
 
 use super::budget::{Budget, Turn};
 use super::dice::Dice;
+use super::options::{MAX_THREADS, Options};
 use super::problem::Problem;
 use super::search::Search;
 use super::tally::Tally;
-use super::{MAX_THREADS, Options};
 use crate::model::Route;
 
 /// With more searches than this, meetings would take a noticeable share of the time.

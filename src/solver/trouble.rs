@@ -59,7 +59,7 @@ pub fn around(orders: &[OrderIndex], problem: &Problem, dice: &mut Dice) -> Opti
 
 fn is_within_reach(solution: &Solution, order: OrderIndex) -> bool {
     let (problem, job) = (solution.problem, &solution.problem.jobs[order]);
-    let reach = problem.bounds.around(problem, job.location);
+    let reach = problem.reach(job.location);
     solution.tours.iter().enumerate().any(|(vehicle, tour)| {
         let from = &tour.visits[tour.first_free - 1];
         let carried =

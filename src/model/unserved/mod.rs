@@ -142,7 +142,7 @@ impl<'a> Inquiry<'a> {
                 let is_stale = start.is_some_and(|&start| start > vehicle.use_by_of(goods));
                 Reasons::default().and_if(is_stale, Reason::PastUseBy)
             }
-            None => Trial { plan, vehicle, schedule, order: &plan.orders[order], goods }
+            None => Trial { plan, vehicle, schedule, order, goods }
                 .obstacles(legs)
                 .and_if(!plan.may_serve(index, order), Reason::NotAllowed),
         }

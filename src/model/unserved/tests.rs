@@ -3,8 +3,8 @@ use std::collections::HashSet;
 use super::{Reason, Reasons, explain_unserved};
 use crate::model::sample::{order, plan, random_plan, vehicle};
 use crate::model::{
-    Hindrance, LatLng, Moment, Order, OrderIndex, PathId, Plan, Quantity, Recovery, Road, Route,
-    Seconds, Shift, Stop, Vehicle, VehicleIndex, check,
+    Hindrance, LatLng, Moment, Order, OrderIndex, PathChoice, PathId, Plan, Quantity, Recovery,
+    Road, Route, RouteTimer, Seconds, Stop, Vehicle, VehicleIndex, check,
 };
 
 fn reasons(plan: &Plan) -> Vec<Vec<Reason>> {
@@ -85,24 +85,18 @@ fn open_all_roads(plan: &mut Plan) {
     }
 }
 
-/// The stops by the paths that arrive first. None: there is no way.
+/// The stops by the paths that serve them first. None: there is no way.
 fn by_fastest_paths(plan: &Plan, van: &Vehicle, mut stops: Vec<Stop>) -> Option<Route> {
-    let (mut from, mut shift) = (van.start, Shift::new(van.ready_time, &van.breaks));
-    let mut go = |shift: &mut Shift, to| {
-        let from = std::mem::replace(&mut from, to);
-        let by = |path| {
-            let mut trial = shift.clone();
-            trial.drive(&plan.network, PathId { from, to, path }).map(|()| (trial.now, path))
-        };
-        let (_, path) =
-            (0..plan.network.path_count()).filter_map(by).min_by(|a, b| a.0.total_cmp(&b.0))?;
-        shift.drive(&plan.network, PathId { from, to, path }).map(|()| path)
+    let mut timer = RouteTimer::new(plan, van);
+    let earliest = |arrival: &dyn Fn(PathChoice) -> Result<Moment, PathId>| {
+        let by = |path| Some((arrival(PathChoice::Given(path)).ok()?, path));
+        Some((0..plan.network.path_count()).filter_map(by).min_by(|a, b| a.0.total_cmp(&b.0))?.1)
     };
     for stop in &mut stops {
-        stop.path = go(&mut shift, plan.orders[stop.order()].location)?;
-        shift.serve(&plan.orders[stop.order()]);
+        stop.path = earliest(&|choice| timer.clone().visit(stop.kind, choice))?;
+        timer.visit(stop.kind, PathChoice::Given(stop.path)).ok()?;
     }
-    Some(Route { stops, end_path: van.end.map_or(Some(0), |end| go(&mut shift, end))? })
+    Some(Route { stops, end_path: earliest(&|choice| timer.clone().finish(choice))? })
 }
 
 /// Whether the checker lets this vehicle bring these goods too, in any way that `reasons` allow.

@@ -2,29 +2,15 @@
 
 use super::{Reason, Reasons};
 use crate::model::{
-    Hindrance, LocationIndex, Moment, Order, PathId, Plan, Quantity, Schedule, Shift, Slowdown,
-    Stop, Vehicle,
+    OrderIndex, PathChoice, Plan, Quantity, RouteTimer, Schedule, Stop, StopKind, Vehicle,
 };
 
 pub struct Trial<'a> {
     pub plan: &'a Plan,
     pub vehicle: &'a Vehicle,
     pub schedule: &'a Schedule,
-    pub order: &'a Order,
+    pub order: OrderIndex,
     pub goods: &'a Quantity,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Roads {
-    AsTheyAre,
-    /// Nothing is closed, and a missing path takes no time.
-    Open,
-}
-
-#[derive(Clone)]
-struct Progress<'a> {
-    at: LocationIndex,
-    shift: Shift<'a>,
 }
 
 impl<'a> Trial<'a> {
@@ -37,101 +23,78 @@ impl<'a> Trial<'a> {
             return alone;
         }
         let mut best = alone.and(Reason::NoRoom.into());
-        let mut progress = self.after_locked_stops(Roads::AsTheyAre);
+        let mut timer = self.after_locked_stops(PathChoice::Earliest);
         for place in 0..=free.len() {
-            let Some(from) = progress.as_mut().filter(|_| *legs > 0) else { break };
-            let mut by = |roads| self.finish(from.clone(), &free[place..], roads, legs);
+            let Some(from) = timer.as_mut().filter(|_| *legs > 0) else { break };
+            let mut by = |paths| self.finish(from.clone(), &free[place..], paths, legs);
             // The way through the other stops may be the only one there is. Otherwise, a limit
             // that only they bring into play is a lack of room.
             let found = if alone.has(Reason::Unreachable) {
                 blaming_roads(by)
             } else {
-                by(Roads::AsTheyAre).filter(|&found| alone.covers(found))
+                by(PathChoice::Earliest).filter(|&found| alone.covers(found))
             };
             best = found.filter(|found| found.distance() < best.distance()).unwrap_or(best);
             if best.is_empty() {
                 break;
             }
-            let served = free.get(place).and_then(|stop| self.keep(from, stop, Roads::AsTheyAre));
-            progress = progress.filter(|_| served.is_some());
+            let served =
+                free.get(place).and_then(|stop| self.keep(from, stop, PathChoice::Earliest));
+            timer = timer.filter(|_| served.is_some());
         }
         best
     }
 
     /// With no other stops than the locked ones.
     fn alone(&self) -> Reasons {
-        let by = |roads| self.finish(self.after_locked_stops(roads)?, &[], roads, &mut 0);
+        let by = |paths| self.finish(self.after_locked_stops(paths)?, &[], paths, &mut 0);
         blaming_roads(by).unwrap_or(Reason::Unreachable.into())
     }
 
-    fn after_locked_stops(&self, roads: Roads) -> Option<Progress<'a>> {
-        let shift = Shift::new(self.vehicle.ready_time, &self.vehicle.breaks);
-        let mut progress = Progress { at: self.vehicle.start, shift };
+    fn after_locked_stops(&self, paths: PathChoice) -> Option<RouteTimer<'a>> {
+        let mut timer = RouteTimer::new(self.plan, self.vehicle);
         for stop in self.vehicle.locked() {
-            self.visit(&mut progress, &self.plan.orders[stop.order()], roads)?;
+            timer.visit(stop.kind, paths).ok()?;
         }
-        Some(progress)
+        Some(timer)
     }
 
     /// Serves the order and then the `rest`. None: a path is missing, or one of the rest is lost.
     fn finish(
         &self,
-        mut progress: Progress,
+        mut timer: RouteTimer,
         rest: &[Stop],
-        roads: Roads,
+        paths: PathChoice,
         legs: &mut usize,
     ) -> Option<Reasons> {
         *legs = legs.saturating_sub(3);
-        let start = self.visit(&mut progress, self.order, roads)?;
+        let start = timer.visit(StopKind::Delivery(self.order), paths).ok()?;
         for stop in rest {
             *legs = legs.saturating_sub(1);
-            self.keep(&mut progress, stop, roads)?;
+            self.keep(&mut timer, stop, paths)?;
         }
-        if let Some(end) = self.vehicle.end {
-            self.go(&mut progress, end, roads)?;
-        }
+        let end = timer.finish(paths).ok()?;
         let found = Reasons::default()
-            .and_if(start > self.order.deadline(), Reason::TooLate)
+            .and_if(start > self.plan.orders[self.order].deadline(), Reason::TooLate)
             .and_if(start > self.vehicle.use_by_of(self.goods), Reason::PastUseBy)
-            .and_if(progress.shift.now > self.vehicle.latest_end, Reason::ShiftEnd);
+            .and_if(end > self.vehicle.latest_end, Reason::ShiftEnd);
         Some(found)
     }
 
     /// None: the stop is no longer lawful.
-    fn keep(&self, progress: &mut Progress, stop: &Stop, roads: Roads) -> Option<()> {
+    fn keep(&self, timer: &mut RouteTimer, stop: &Stop, paths: PathChoice) -> Option<()> {
         let order = &self.plan.orders[stop.order()];
         let limit = order.deadline().min(self.vehicle.use_by_of(&stop.quantity));
-        (self.visit(progress, order, roads)? <= limit).then_some(())
-    }
-
-    fn visit(&self, progress: &mut Progress, order: &Order, roads: Roads) -> Option<Moment> {
-        self.go(progress, order.location, roads)?;
-        Some(progress.shift.serve(order))
-    }
-
-    fn go(&self, progress: &mut Progress, to: LocationIndex, roads: Roads) -> Option<()> {
-        let (network, from) = (&self.plan.network, std::mem::replace(&mut progress.at, to));
-        let driven = progress.shift.travel(|departure, pauses| {
-            let by = |path| {
-                network.arrival_amid(PathId { from, to, path }, departure, |slowdowns| {
-                    if roads == Roads::Open {
-                        slowdowns.retain(|slowdown| slowdown.hindrance != Hindrance::Factor(0.0));
-                    }
-                    slowdowns.extend(pauses.iter().map(Slowdown::from));
-                })
-            };
-            (0..network.path_count()).filter_map(by).reduce(Moment::min)
-        });
-        driven.or((roads == Roads::Open).then_some(()))
+        (timer.visit(stop.kind, paths).ok()? <= limit).then_some(())
     }
 }
 
 /// What a trial finds, with the roads named in place of the limits that are broken only by them.
-fn blaming_roads(mut trial: impl FnMut(Roads) -> Option<Reasons>) -> Option<Reasons> {
-    let found = trial(Roads::AsTheyAre);
+fn blaming_roads(mut trial: impl FnMut(PathChoice) -> Option<Reasons>) -> Option<Reasons> {
+    let found = trial(PathChoice::Earliest);
     if found.is_some_and(Reasons::is_empty) {
         return found;
     }
-    let Some(open) = trial(Roads::Open) else { return found };
+    let Some(open) = trial(PathChoice::EarliestIfOpen) else { return found };
     found.filter(|&found| open.covers(found)).or(Some(open.and(Reason::Unreachable.into())))
 }

@@ -34,7 +34,7 @@ impl Trial<'_> {
         for (time, incident) in traffic.feed() {
             host.send(time, Input::Incident(incident));
         }
-        timeline.setup(plan, traffic, &vans);
+        timeline.setup(plan, traffic, vans.iter().map(|van| van.phone.outage.clone()));
 
         let mut now = Moment::START;
         while now - Moment::START < LONGEST_DAY && !vans.iter().all(Van::is_done) {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Timeline;
-use super::method::search;
+use super::search::search;
 use super::settings::unix_time;
 use crate::fleet::{Fleet, Input, Output, Receipt, Revision, Search, Settings};
 use crate::model::{Moment, Plan, Seconds};

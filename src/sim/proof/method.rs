@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
+use super::search::search;
 use super::settings::SPARE_STOCK;
 use super::{Morning, Traffic};
-use crate::model::{Plan, Route, Seconds};
-use crate::solver;
+use crate::model::{Plan, Seconds};
 
 /// The ceiling's one search is as long as this many of the fleet's, about a day's worth.
 const CEILING_SEARCHES: u64 = 50;
@@ -27,13 +27,6 @@ pub enum Method {
 pub enum Stock {
     Exact,
     Spare,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Kind {
-    Disrupted,
-    Quiet,
 }
 
 impl Method {
@@ -87,11 +80,4 @@ fn foreseen(plan: &Plan, traffic: &Traffic) -> Plan {
         window.end = window.end - CEILING_MARGIN;
     }
     plan
-}
-
-/// A search whose answer does not depend on the machine's speed. None: the plan is not valid.
-pub(super) fn search(plan: &Plan, iterations: u64, seed: u64) -> Option<Vec<Route>> {
-    let iterations = Some(iterations);
-    let options = solver::Options { time_limit: None, iterations, seed, ..Default::default() };
-    Some(solver::solve(plan, &options).ok()?.recovery.routes())
 }

@@ -8,6 +8,7 @@ mod luck;
 mod method;
 mod morning;
 mod phone;
+mod search;
 mod settings;
 #[cfg(test)]
 mod tests;
@@ -18,7 +19,7 @@ mod van;
 
 pub use day::Trial;
 pub use figures::Figures;
-pub use method::{Kind, Method, Stock};
+pub use method::{Method, Stock};
 pub use morning::Morning;
 pub use timeline::Timeline;
-pub use traffic::Traffic;
+pub use traffic::{Kind, Traffic};

@@ -6,7 +6,7 @@ use std::f64::consts::{PI, TAU};
 use rand::RngExt;
 
 use super::luck::{self, Stream};
-use super::method::search;
+use super::search::search;
 use super::settings::*;
 use crate::model::{LatLng, LocalFrame, Period, Plan, Point, Quantity, Refusal, Route, Seconds};
 use crate::sim::Dice;

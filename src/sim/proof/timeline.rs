@@ -1,11 +1,11 @@
 //! One day in words: what the world did, what the fleet made of it, and what came of that.
 
 use std::fmt::{self, Write};
+use std::ops::Range;
 
 use super::Traffic;
 use super::settings::{MINUTE, START, unix_time};
 use super::trouble::{Extent, Notice};
-use super::van::Van;
 use crate::fleet::{Input, ReportKind, Revision};
 use crate::model::{Moment, Plan, Quantity, Stop, VehicleIndex};
 
@@ -30,8 +30,13 @@ impl Timeline {
         }
     }
 
-    /// All that is fixed before the day begins.
-    pub(super) fn setup(&mut self, plan: &Plan, traffic: &Traffic, vans: &[Van]) {
+    /// All that is fixed before the day begins. `outages` has an entry for each van.
+    pub(super) fn setup(
+        &mut self,
+        plan: &Plan,
+        traffic: &Traffic,
+        outages: impl Iterator<Item = Option<Range<Moment>>>,
+    ) {
         for trouble in &traffic.troubles {
             let (id, truth) = (&trouble.id, &trouble.truth);
             self.note(truth.start, "world", || {
@@ -46,8 +51,8 @@ impl Timeline {
             });
             self.note(truth.end, "world", || format!("{id} ends."));
         }
-        for (van, vehicle) in vans.iter().zip(&plan.vehicles) {
-            if let Some(outage) = &van.phone.outage {
+        for (outage, vehicle) in outages.zip(&plan.vehicles) {
+            if let Some(outage) = outage {
                 self.note(outage.start, "world", || {
                     format!("Van {} sends no fixes until {}.", vehicle.id, clock(outage.end))
                 });

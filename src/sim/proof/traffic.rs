@@ -1,12 +1,25 @@
 //! The truth of one day. It depends on the seed alone, never on what the vans are told.
 
+use rand::RngExt;
+use rand::seq::{IndexedRandom, SliceRandom};
+use serde::Serialize;
+
+use super::Morning;
 use super::luck::{self, Stream};
 use super::settings::*;
-use super::trouble::Trouble;
-use super::{Kind, Morning};
+use super::trouble::{Notice, Trouble, blockage, jam};
+use crate::fleet::{Incident, Obstruction, Place};
 use crate::model::{
-    Estimate, LatLng, Layer, LocalFrame, LocationIndex, Moment, Period, Plan, Point, Seconds,
+    Effect, Estimate, LatLng, Layer, LocalFrame, LocationIndex, Moment, PathChoice, Period, Plan,
+    Point, RouteTimer, Seconds, VehicleIndex,
 };
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    Disrupted,
+    Quiet,
+}
 
 pub struct Traffic {
     pub(super) frame: LocalFrame,
@@ -82,5 +95,60 @@ impl Traffic {
             order.service_time = seconds;
         }
         plan
+    }
+
+    fn disrupt(&mut self, morning: &Morning) {
+        let dice = &mut luck::dice(morning.seed, Stream::Trouble, 0);
+        let mut vans: Vec<VehicleIndex> = (0..morning.plan.vehicles.len()).collect();
+        let size = vans.len() as f64;
+        let count = |per_van: f64| (per_van * size).round().max(1.0) as usize;
+        for number in 1..=count(dice.random_range(JAMS_PER_VAN)) {
+            let center = self.sites[1..].choose(dice).copied().unwrap_or_default();
+            self.troubles.push(jam(format!("jam-{number}"), center, dice));
+        }
+        vans.shuffle(dice);
+        let jammed = self.reveal(&morning.plan);
+        for (&van, number) in vans.iter().take(count(BLOCKAGES_PER_VAN)).zip(1..) {
+            let about = luck::moment(dice, TROUBLE_STARTS);
+            if let Some((center, start)) = self.in_mid_leg(&jammed, van, about) {
+                self.troubles.push(blockage(format!("blockage-{number}"), center, start, dice));
+            }
+        }
+    }
+
+    /// Where and when a van that carries on is half way through a leg, as near to a time as may be.
+    fn in_mid_leg(&self, plan: &Plan, van: VehicleIndex, about: Moment) -> Option<(Point, Moment)> {
+        let (vehicle, network) = (&plan.vehicles[van], &plan.network);
+        let mut timer = RouteTimer::new(plan, vehicle);
+        let legs = vehicle.route.paths(plan, vehicle).zip(&vehicle.route.stops);
+        let middles = legs.map_while(|(leg, stop)| {
+            let departure = timer.now();
+            timer.visit(stop.kind, PathChoice::Given(stop.path)).ok()?;
+            let time =
+                Moment::new(departure.get().midpoint(network.arrival(leg, departure)?.get()));
+            let share = network.share_driven(leg, departure, time)?;
+            let [from, to] = [leg.from, leg.to].map(|end| network.locations[end].position);
+            Some((self.frame.point(from?.towards(to?, share)), time))
+        });
+        middles.min_by(|a, b| (a.1 - about).abs().total_cmp(&(b.1 - about).abs()))
+    }
+
+    /// All that the feed says, each with its time.
+    pub(super) fn feed(&self) -> Vec<(Moment, Incident)> {
+        let mut news = Vec::new();
+        for Trouble { id, notice, .. } in &self.troubles {
+            let &Notice::Feed { at, told, cleared } = notice else { continue };
+            let obstruction = Obstruction {
+                place: Place::Map(told.shape(self.frame)),
+                effect: Effect::SpeedFactor(told.speed_factor),
+                start: unix_time(told.start),
+                end: Some(unix_time(told.end)),
+                description: id.clone(),
+            };
+            for (time, obstruction) in [(at, Some(obstruction)), (cleared, None)] {
+                news.push((time, Incident { id: id.clone(), time: unix_time(time), obstruction }));
+            }
+        }
+        news
     }
 }

@@ -113,7 +113,7 @@ fn can_begin(solution: &Solution, own: &Stretch, other: &Stretch) -> bool {
     let from = &solution.tours[own.vehicle].visits[own.places.start - 1];
     let to = &solution.tours[other.vehicle].visits[other.places.start];
     other.places.is_empty() || {
-        let reach = solution.problem.bounds.around(solution.problem, to.location());
+        let reach = solution.problem.reach(to.location());
         from.departure() + reach.inward(from.location())
             <= to.terms.deadline.min(to.terms.due.max(to.start))
     }

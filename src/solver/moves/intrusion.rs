@@ -28,7 +28,7 @@ impl Intrusion {
     pub fn find(solution: &Solution, order: OrderIndex, dice: &mut Dice) -> Option<Self> {
         let (problem, ledger) = (solution.problem, &solution.ledger);
         let (near, job) = (problem.neighbours(order), &problem.jobs[order]);
-        let reach = problem.bounds.around(problem, job.location);
+        let reach = problem.reach(job.location);
         (0..HOSTS).find_map(|_| {
             let among = 1 + dice.below(near.len().min(HOST_NEIGHBOURS));
             let vehicle = if dice.chance(ANY_HOST) {
@@ -88,7 +88,7 @@ impl Intrusion {
     fn place(&self, solution: &Solution, dice: &mut Dice) -> usize {
         let (problem, tour) = (solution.problem, &solution.tours[self.vehicle]);
         let job = &problem.jobs[self.order];
-        let reach = problem.bounds.around(problem, job.location);
+        let reach = problem.reach(job.location);
         let mut best = (f64::INFINITY, tour.first_free);
         for (place, leg) in (tour.first_free..).zip(tour.visits[tour.first_free - 1..].windows(2)) {
             let start = job.terms.opens.max(leg[0].departure() + reach.inward(leg[0].location()));

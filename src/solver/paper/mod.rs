@@ -21,8 +21,8 @@ use self::incumbent::Incumbent;
 use self::walk::{Found, Walk};
 use super::budget::Budget;
 use super::dice::Dice;
+use super::options::{MAX_THREADS, Options};
 use super::travel::Paces;
-use super::{MAX_THREADS, Options};
 use crate::model::{Moment, Plan, Policy, Route, Seconds, carry_on};
 
 pub use annealing::Annealing;

@@ -37,7 +37,7 @@ fn travel_agrees_with_the_model_and_leaving_later_never_arrives_earlier() {
                     .fastest(from, to, Moment::new(departure))
                     .map_or(f64::INFINITY, |best| best.0.get());
                 let id = PathId { from, to, path: path as usize };
-                let least = problem.bounds.around(&problem, from).outward(to);
+                let least = problem.reach(from).outward(to);
                 assert!(close(arrival, truth), "seed {seed}, {id:?}: {arrival} for {truth}");
                 assert!(close(roads.by_path(id, departure), truth), "seed {seed}, {id:?}");
                 assert!(arrival + 1e-6 >= earlier, "seed {seed}, {id:?}");

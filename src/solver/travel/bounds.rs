@@ -4,7 +4,6 @@ use std::sync::OnceLock;
 
 use super::Paces;
 use crate::model::{LatLng, LocationIndex, Network, PathId};
-use crate::solver::problem::Problem;
 
 pub struct Bounds {
     source: Source,
@@ -44,9 +43,11 @@ impl Bounds {
         self.exact
     }
 
-    pub fn around(&self, problem: &Problem, place: LocationIndex) -> Reach<'_> {
+    pub fn around(&self, network: &Network, paces: &Paces, place: LocationIndex) -> Reach<'_> {
         match &self.source {
-            Source::Rows(rows) => Reach::Row(rows[place].get_or_init(|| row(problem, place))),
+            Source::Rows(rows) => {
+                Reach::Row(rows[place].get_or_init(|| row(network, paces, place)))
+            }
             Source::Globe(points) => Reach::Globe(points[place], points),
         }
     }
@@ -83,12 +84,11 @@ fn on_globe(position: Option<LatLng>, radius: f64) -> [f64; 3] {
     [out * ahead, out * east, up].map(|part| part * radius)
 }
 
-fn row(problem: &Problem, place: LocationIndex) -> Box<[[f32; 2]]> {
-    let network = &problem.plan.network;
+fn row(network: &Network, paces: &Paces, place: LocationIndex) -> Box<[[f32; 2]]> {
     let least = |from, to| {
         (0..network.path_count())
             .filter_map(|path| network.path(PathId { from, to, path }))
-            .map(|path| path.seconds.get() * problem.paces.quickest(path.profile))
+            .map(|path| path.seconds.get() * paces.quickest(path.profile))
             .fold(f64::INFINITY, f64::min) as f32
     };
     let places = 0..network.locations.len();

@@ -32,7 +32,7 @@ pub fn check(message: &[u8], of: &MessageType) -> Result<(), Refusal> {
     let mut census = Census::default();
     census.count(message, of)?;
     if census.cells > MAX_CELLS {
-        return Err(super::too_large(format_args!("more than {MAX_CELLS} matrix cells")));
+        return Err(too_large(format_args!("more than {MAX_CELLS} matrix cells")));
     }
     match HEAVY.iter().zip(census.heavy).find(|((_, limit), count)| count > limit) {
         Some(((list, limit), count)) => {
@@ -44,7 +44,7 @@ pub fn check(message: &[u8], of: &MessageType) -> Result<(), Refusal> {
 }
 
 pub fn too_many_parts() -> Refusal {
-    super::too_large(format_args!("more than {MAX_PARTS} parts"))
+    too_large(format_args!("more than {MAX_PARTS} parts"))
 }
 
 impl Census {
@@ -86,5 +86,12 @@ impl Census {
                 "a record is cut off or damaged; send a whole message as protobuf or JSON",
             )),
         }
+    }
+}
+
+pub fn too_large(size: std::fmt::Arguments) -> Refusal {
+    Refusal {
+        code: "too_large",
+        message: format!("the message has {size}; divide the work among several fleets"),
     }
 }

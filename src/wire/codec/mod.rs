@@ -73,7 +73,7 @@ pub fn decode<M: Message + Name + Default>(
 ) -> Result<(M, Encoding), Refusal> {
     if bytes.len() > MAX_MESSAGE_BYTES {
         let limit = MAX_MESSAGE_BYTES >> 20;
-        return Err(too_large(format_args!("more than {limit} MiB")));
+        return Err(census::too_large(format_args!("more than {limit} MiB")));
     }
     let encoding = encoding.unwrap_or_else(|| Encoding::sniff(bytes));
     let message = match encoding {
@@ -91,13 +91,6 @@ fn from_protobuf<M: Message + Name + Default>(bytes: &[u8]) -> Result<M, Refusal
         code: "malformed",
         message: format!("{error}; send a whole {} as protobuf or JSON", M::full_name()),
     })
-}
-
-fn too_large(size: std::fmt::Arguments) -> Refusal {
-    Refusal {
-        code: "too_large",
-        message: format!("the message has {size}; divide the work among several fleets"),
-    }
 }
 
 /// Equal messages give equal bytes. JSON comes on one line.

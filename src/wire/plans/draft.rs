@@ -65,3 +65,9 @@ pub fn finish(mut plan: proto::Plan, settings: &PlanSettings, report: &mut Repor
         ids.into_iter().map(|id| proto::Product { id: id.clone(), ..Default::default() }).collect();
     plan
 }
+
+/// A sum too large stays too large, and the plan's own limit refuses it.
+pub fn add_units(units: &mut Units, product: &str, count: u32) {
+    let sum = units.entry(product.to_owned()).or_default();
+    *sum = sum.saturating_add(count);
+}

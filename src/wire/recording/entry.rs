@@ -110,7 +110,7 @@ impl Entry {
     }
 
     pub fn to_line(&self) -> String {
-        super::line(self)
+        super::format::line(self)
     }
 }
 

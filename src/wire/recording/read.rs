@@ -4,7 +4,8 @@ use serde::Deserialize;
 use serde_json::Deserializer;
 use serde_json::value::RawValue;
 
-use super::{Entry, FORMAT, Header, MAX_BYTES, Recording, VERSION};
+use super::format::{FORMAT, Header, MAX_BYTES, VERSION};
+use super::{Entry, Recording};
 use crate::model::Refusal;
 use crate::wire::decode_text;
 use crate::wire::faults::json_cause;

@@ -2,7 +2,6 @@
 
 mod offers;
 
-use self::offers::spoils;
 use super::chain::Chain;
 use super::fit::Fit;
 use super::position::Seeker;
@@ -152,7 +151,7 @@ impl Insertion {
         let (problem, vehicle) = (solution.problem, offer.vehicle);
         for line in problem.jobs[order].lines.clone() {
             let (product, owed) = (problem.lines[line].product, solution.ledger.owed_of(line));
-            if spoils(problem, vehicle, product, offer.use_by) {
+            if problem.spoils(vehicle, product, offer.use_by) {
                 continue;
             }
             if offer.borrows {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Insertion, Offer, Request};
-use crate::model::{OrderIndex, ProductIndex, VehicleIndex};
+use crate::model::{OrderIndex, VehicleIndex};
 use crate::solver::dice::Dice;
 use crate::solver::moves::loan::Loan;
 use crate::solver::moves::position::Seeker;
@@ -136,7 +136,7 @@ impl Insertion {
         let (mut total, mut cost) = (0, 0.0);
         for index in job.lines.clone() {
             let (line, owed) = (&solution.problem.lines[index], solution.ledger.owed_of(index));
-            if spoils(solution.problem, vehicle, line.product, use_by) {
+            if solution.problem.spoils(vehicle, line.product, use_by) {
                 continue;
             }
             let units = self.chain.find(solution, vehicle, (order, line.product), owed);
@@ -155,15 +155,4 @@ fn use_by_times(
 ) -> impl Iterator<Item = f64> {
     let lines = &problem.lines[problem.jobs[order].lines.clone()];
     lines.iter().map(move |line| problem.plan.vehicles[vehicle].keeps_until(line.product).get())
-}
-
-/// Whether a vehicle's units of a product do not keep until this time.
-#[inline(always)]
-pub fn spoils(
-    problem: &Problem,
-    vehicle: VehicleIndex,
-    product: ProductIndex,
-    time: Option<f64>,
-) -> bool {
-    time.is_some_and(|time| problem.plan.vehicles[vehicle].keeps_until(product).get() < time)
 }

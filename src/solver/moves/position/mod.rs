@@ -56,7 +56,7 @@ impl<'a> Seeker<'a> {
             problem,
             order,
             job,
-            reach: problem.bounds.around(problem, job.location),
+            reach: problem.reach(job.location),
             weights,
             per_driving_second: weights.cost * problem.cost_per_driving_second,
             per_change: weights.cost * problem.plan.policy.cost_per_change + weights.changes,

@@ -1,42 +1,22 @@
 //! The research benchmarks, with their own rules: whole orders, hard windows, full vehicles, and
 //! a cost that is the distance driven.
 
+mod instance;
+mod rows;
 mod solomon;
 mod solution;
 mod vrplib;
 
+use self::instance::{Instance, Node};
 use super::draft::{self, ENDLESS, GOODS, Units};
 use super::report::Report;
-use super::{PlanSettings, Rounding, TimeUnit, text};
+use super::{PlanSettings, Rounding, TimeUnit};
 use crate::model::Seconds;
-use crate::wire::faults::Quoted;
 use crate::wire::read::limits;
 use crate::wire::{duration, proto, timestamp};
 
 /// Vehicles beyond those that the demand would fill, where a file gives no number.
 const SPARE_VEHICLES: usize = 2;
-
-/// In the file's own units.
-#[derive(Default)]
-struct Instance {
-    name: String,
-    vehicles: Option<u32>,
-    capacity: Option<u32>,
-    nodes: Vec<Node>,
-    depot: usize,
-    /// Row-major. None: distances are straight lines.
-    weights: Option<Vec<f32>>,
-    /// None: by the custom of its kind.
-    rounding: Option<Rounding>,
-}
-
-#[derive(Clone, Default)]
-struct Node {
-    point: [f64; 2],
-    demand: u32,
-    window: Option<[f64; 2]>,
-    service: f64,
-}
 
 pub fn read_solomon(
     problem: &str,
@@ -56,45 +36,7 @@ pub fn read_vrplib(
     vrplib::read(problem, report)?.plan(solution, settings, report)
 }
 
-/// A row of exactly `N` numbers.
-fn numbers<const N: usize>(line: usize, row: &str, report: &mut Report) -> Option<[f64; N]> {
-    let read: Option<Vec<_>> = row.split_whitespace().take(N + 1).map(text::number).collect();
-    let read = read.and_then(|values| values.try_into().ok());
-    if read.is_none() {
-        let problem = format_args!("{} is not a row of {N} numbers", Quoted(row));
-        report.fault(format_args!("line {line}"), problem, "correct it, with points for decimals");
-    }
-    read
-}
-
-fn count(line: usize, value: f64, report: &mut Report) -> u32 {
-    text::whole(value).unwrap_or_else(|| {
-        report.fault(
-            format_args!("line {line}"),
-            format_args!("{value} is not a count"),
-            "give a whole number, 0 or more",
-        );
-        0
-    })
-}
-
 impl Instance {
-    fn distance(&self, from: usize, to: usize, rounding: Rounding) -> f64 {
-        if let Some(weights) = &self.weights {
-            // Files often bar a node's way to itself with a huge number.
-            return if from == to { 0.0 } else { weights[from * self.nodes.len() + to].into() };
-        }
-        let ([x, y], [other_x, other_y]) = (self.nodes[from].point, self.nodes[to].point);
-        let exact = ((x - other_x).powi(2) + (y - other_y).powi(2)).sqrt();
-        match rounding {
-            Rounding::Exact => exact,
-            Rounding::DownToTenth => (exact * 10.0).floor() / 10.0,
-            Rounding::Nearest => exact.round(),
-            Rounding::Down => exact.floor(),
-            Rounding::Up => exact.ceil(),
-        }
-    }
-
     /// The number of vehicles, at least one for each route, and the capacity of each.
     fn fleet(&self, routes: usize, report: &mut Report) -> (usize, u32) {
         let demand: u64 = self.nodes.iter().map(|node| u64::from(node.demand)).sum();

@@ -1,6 +1,7 @@
 //! Solomon's format, which Gehring and Homberger's instances share.
 
-use super::{Instance, Node, count, numbers};
+use super::instance::{Instance, Node};
+use super::rows::{count, numbers};
 use crate::wire::faults::Quoted;
 use crate::wire::plans::draft::MAX_MATRIX_SIDE;
 use crate::wire::plans::report::Report;

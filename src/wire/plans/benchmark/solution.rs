@@ -1,6 +1,6 @@
 //! A `.sol` file: lines such as `Route #1: 5 3 7`, and `Cost 827.3`. Nodes count from 0.
 
-use super::Instance;
+use super::instance::Instance;
 use crate::wire::faults::Quoted;
 use crate::wire::plans::report::Report;
 use crate::wire::plans::{Rounding, text};

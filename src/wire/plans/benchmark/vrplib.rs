@@ -1,6 +1,7 @@
 //! VRPLIB, which is TSPLIB with demands: `KEY : value` lines, then sections of numbers.
 
-use super::{Instance, Node, count, numbers};
+use super::instance::{Instance, Node};
+use super::rows::{count, numbers};
 use crate::wire::faults::{Excerpt, Quoted};
 use crate::wire::plans::draft::MAX_MATRIX_SIDE;
 use crate::wire::plans::report::Report;

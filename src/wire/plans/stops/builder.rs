@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::add_units;
 use super::rows::Row;
 use crate::model::{LatLng, UnixTime};
 use crate::wire::faults::Quoted;
 use crate::wire::plans::PlanSettings;
 use crate::wire::plans::draft::Units;
+use crate::wire::plans::draft::add_units;
 use crate::wire::plans::report::Report;
 use crate::wire::{duration, proto, timestamp};
 

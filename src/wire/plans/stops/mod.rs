@@ -10,7 +10,6 @@ use std::collections::{BTreeMap, HashMap};
 use jiff::tz::TimeZone;
 
 use super::PlanSettings;
-use super::draft::Units;
 use super::report::Report;
 use crate::model::UnixTime;
 use crate::wire::faults::Quoted;
@@ -80,10 +79,4 @@ fn note_lookalikes<'a>(vans: impl Iterator<Item = &'a str>, report: &mut Report)
             ));
         }
     }
-}
-
-/// A sum too large stays too large, and the plan's own limit refuses it.
-fn add_units(units: &mut Units, product: &str, count: u32) {
-    let sum = units.entry(product.to_owned()).or_default();
-    *sum = sum.saturating_add(count);
 }

@@ -8,7 +8,7 @@ use super::header::{self, Column, Header};
 use crate::model::{LatLng, Seconds, UnixTime};
 use crate::wire::faults::{Excerpt, Quoted};
 use crate::wire::plans::PlanSettings;
-use crate::wire::plans::draft::{GOODS, Units};
+use crate::wire::plans::draft::{GOODS, Units, add_units};
 use crate::wire::plans::report::Report;
 use crate::wire::read::limits;
 
@@ -198,7 +198,7 @@ impl<'a> RowReader<'a> {
         let (mark, mut units) = (self.settings.decimal_mark, Units::new());
         for (id, place) in columns.chain(general) {
             if let Some(count @ 1..) = self.value_at(Some(place), |cell| cells::units(cell, mark)) {
-                super::add_units(&mut units, id, count);
+                add_units(&mut units, id, count);
             }
         }
         units

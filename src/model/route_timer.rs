@@ -1,0 +1,101 @@
+//! The one timing of a route outside the search.
+
+use super::shift::Shift;
+use super::{
+    Hindrance, LocationIndex, Moment, Order, PathId, PathIndex, Plan, Seconds, Slowdown, StopKind,
+    TimedBreak, Vehicle,
+};
+
+/// Walks a vehicle from its start, one stop at a time. A clone can try another way on from there.
+#[derive(Clone)]
+pub struct RouteTimer<'a> {
+    plan: &'a Plan,
+    end: Option<LocationIndex>,
+    at: LocationIndex,
+    shift: Shift<'a>,
+}
+
+/// Which of the parallel paths a leg takes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum PathChoice {
+    Given(PathIndex),
+    /// Whichever arrives first, with the breaks on the way.
+    Earliest,
+    /// The same, as if nothing were closed and a missing path took no time.
+    EarliestIfOpen,
+}
+
+impl<'a> RouteTimer<'a> {
+    pub fn new(plan: &'a Plan, vehicle: &'a Vehicle) -> Self {
+        let shift = Shift::new(vehicle.ready_time, &vehicle.breaks);
+        Self { plan, end: vehicle.end, at: vehicle.start, shift }
+    }
+
+    /// When the vehicle is free to go on.
+    pub fn now(&self) -> Moment {
+        self.shift.now
+    }
+
+    /// So far, without the breaks.
+    pub fn driving(&self) -> Seconds {
+        self.shift.driving
+    }
+
+    pub fn into_breaks(self) -> Vec<TimedBreak> {
+        self.shift.taken
+    }
+
+    /// Drives to a stop and serves it, and says when the service starts. The error is a path that
+    /// does not exist, and then nothing has changed.
+    pub fn visit(&mut self, stop: StopKind, choice: PathChoice) -> Result<Moment, PathId> {
+        let order = self.served_at(stop);
+        self.drive(order.location, choice)?;
+        Ok(self.shift.serve(order))
+    }
+
+    /// Drives to the vehicle's end location, if it has one, and says when the route ends.
+    pub fn finish(&mut self, choice: PathChoice) -> Result<Moment, PathId> {
+        if let Some(end) = self.end {
+            self.drive(end, choice)?;
+        }
+        Ok(self.now())
+    }
+
+    /// The path to a stop, or else to the end location, that is fastest if no break falls on it.
+    pub fn fastest_path(&self, stop: Option<StopKind>) -> Option<PathIndex> {
+        let to = stop.map(|stop| self.served_at(stop).location).or(self.end)?;
+        Some(self.plan.network.fastest(self.at, to, self.now())?.1)
+    }
+
+    /// What gives a stop its place, its windows and its service time.
+    fn served_at(&self, stop: StopKind) -> &'a Order {
+        match stop {
+            StopKind::Delivery(order) => &self.plan.orders[order],
+        }
+    }
+
+    fn drive(&mut self, to: LocationIndex, choice: PathChoice) -> Result<(), PathId> {
+        let (network, from) = (&self.plan.network, self.at);
+        let is_open = choice == PathChoice::EarliestIfOpen;
+        let paths = match choice {
+            PathChoice::Given(path) => path..=path,
+            PathChoice::Earliest | PathChoice::EarliestIfOpen => 0..=network.path_count() - 1,
+        };
+        let driven = self.shift.travel(|departure, pauses| {
+            let by = |path| {
+                network.arrival_amid(PathId { from, to, path }, departure, |slowdowns| {
+                    if is_open {
+                        slowdowns.retain(|slowdown| slowdown.hindrance != Hindrance::Factor(0.0));
+                    }
+                    slowdowns.extend(pauses.iter().map(Slowdown::from));
+                })
+            };
+            paths.clone().filter_map(by).reduce(Moment::min)
+        });
+        if driven.is_none() && !is_open {
+            return Err(PathId { from, to, path: *paths.start() });
+        }
+        self.at = to;
+        Ok(())
+    }
+}
