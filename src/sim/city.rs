@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
-use super::Dice;
+use super::Rng;
 use crate::model::{LatLng, LocalFrame, Moment, Point, Refusal, Seconds, UnixTime};
 use crate::solver;
 use crate::wire::{self, proto};
@@ -42,21 +42,21 @@ impl City {
 
     /// A plan in which every window is kept, as long as traffic is as usual.
     pub fn plan(&self) -> Result<proto::Plan, Refusal> {
-        let dice = &mut Dice::seed_from_u64(self.seed);
-        let plan = self.districts(dice);
-        self.sequenced(plan, dice)
+        let rng = &mut Rng::seed_from_u64(self.seed);
+        let plan = self.districts(rng);
+        self.sequenced(plan, rng)
     }
 
     /// Draws a place for each stop from these, district by district. The depot comes first.
     pub fn choose_sites(&self, places: &[LatLng]) -> Option<Vec<LatLng>> {
-        let (dice, frame) = (&mut Dice::seed_from_u64(self.seed), LocalFrame::around(self.depot));
+        let (rng, frame) = (&mut Rng::seed_from_u64(self.seed), LocalFrame::around(self.depot));
         let bearing = |place: LatLng| frame.point(place).east.atan2(frame.point(place).north);
         let mut places = places.to_vec();
         places.sort_by(|&a, &b| bearing(a).total_cmp(&bearing(b)));
         let size = Some(places.len() / self.vans).filter(|&size| size >= self.stops_per_van)?;
         let mut sites = vec![self.depot];
         for district in places.chunks(size).take(self.vans) {
-            sites.extend(district.sample(dice, self.stops_per_van));
+            sites.extend(district.sample(rng, self.stops_per_van));
         }
         Some(sites)
     }
@@ -64,18 +64,18 @@ impl City {
     /// As [`Self::plan`], at the sites of [`Self::choose_sites`], with windows that fit the
     /// row-major `seconds` between them. The plan itself has no layers.
     pub fn plan_at(&self, sites: &[LatLng], seconds: Vec<f32>) -> Result<proto::Plan, Refusal> {
-        let dice = &mut Dice::seed_from_u64(self.seed);
-        let mut plan = self.districts(dice);
+        let rng = &mut Rng::seed_from_u64(self.seed);
+        let mut plan = self.districts(rng);
         for (location, &site) in plan.locations.iter_mut().zip(sites) {
             location.position = Some(site.into());
         }
         let layers = vec![proto::Layer { seconds, ..Default::default() }];
         plan.network = Some(proto::Network { layers, ..Default::default() });
-        Ok(proto::Plan { network: None, ..self.sequenced(plan, dice)? })
+        Ok(proto::Plan { network: None, ..self.sequenced(plan, rng)? })
     }
 
     /// Puts each district's stops in sequence, and gives them windows to match.
-    fn sequenced(&self, mut plan: proto::Plan, dice: &mut Dice) -> Result<proto::Plan, Refusal> {
+    fn sequenced(&self, mut plan: proto::Plan, rng: &mut Rng) -> Result<proto::Plan, Refusal> {
         let iterations = Some(PLANNING_ITERATIONS * plan.orders.len() as u64);
         let options = solver::Options { time_limit: None, iterations, ..Default::default() };
         let districts = wire::read_plan(plan.clone())?;
@@ -85,7 +85,7 @@ impl City {
             let mut stops = Vec::new();
             for (stop, start) in schedule.visits() {
                 let order = &mut plan.orders[stop.order()];
-                order.windows = vec![self.window(start, dice)];
+                order.windows = vec![self.window(start, rng)];
                 (order.indivisible, order.allowed_vehicles) = (false, Vec::new());
                 stops.push(proto::Stop { order: order.id.clone(), ..Default::default() });
             }
@@ -96,7 +96,7 @@ impl City {
     }
 
     /// Orders that are tied to their district's van, and not yet in any sequence.
-    fn districts(&self, dice: &mut Dice) -> proto::Plan {
+    fn districts(&self, rng: &mut Rng) -> proto::Plan {
         let product = |(id, spoilage_cost_per_hour): (&str, f64)| proto::Product {
             id: id.into(),
             spoilage_cost_per_hour,
@@ -123,8 +123,8 @@ impl City {
             };
             for _ in 0..self.stops_per_van {
                 let id = format!("o{}", plan.orders.len() + 1);
-                plan.locations.push(self.address(&id, van, dice));
-                let demand = basket(dice);
+                plan.locations.push(self.address(&id, van, rng));
+                let demand = basket(rng);
                 for (product, units) in &demand {
                     *vehicle.load.entry(product.clone()).or_default() += units;
                 }
@@ -143,23 +143,23 @@ impl City {
         plan
     }
 
-    fn address(&self, id: &str, district: usize, dice: &mut Dice) -> proto::Location {
-        let bearing = TAU * (district as f64 + dice.random::<f64>()) / self.vans as f64;
-        let metres = self.radius_m * dice.random_range(0.04..1.0_f64).sqrt();
+    fn address(&self, id: &str, district: usize, rng: &mut Rng) -> proto::Location {
+        let bearing = TAU * (district as f64 + rng.random::<f64>()) / self.vans as f64;
+        let metres = self.radius_m * rng.random_range(0.04..1.0_f64).sqrt();
         let point = Point { east: metres * bearing.sin(), north: metres * bearing.cos() };
-        let street = STREETS.choose(dice).unwrap_or(&STREETS[0]);
+        let street = STREETS.choose(rng).unwrap_or(&STREETS[0]);
         proto::Location {
             id: id.to_owned(),
             position: Some(LocalFrame::around(self.depot).position(point).into()),
-            label: format!("{} {street} Street", dice.random_range(1..100)),
+            label: format!("{} {street} Street", rng.random_range(1..100)),
         }
     }
 
     /// One that holds the planned time, with at least a quarter of an hour to spare.
-    fn window(&self, planned: Moment, dice: &mut Dice) -> proto::Window {
+    fn window(&self, planned: Moment, rng: &mut Rng) -> proto::Window {
         let planned = planned - Moment::START;
-        let (start, end) = if dice.random_bool(SHARE_WITH_SLOT) {
-            let early = Seconds::new(dice.random_range(0.0..SLOT.get() - 1200.0));
+        let (start, end) = if rng.random_bool(SHARE_WITH_SLOT) {
+            let early = Seconds::new(rng.random_range(0.0..SLOT.get() - 1200.0));
             let start = (((planned - early) / SLOT_GRID).floor() * SLOT_GRID).max(Seconds::ZERO);
             (start, start + SLOT)
         } else {
@@ -171,8 +171,8 @@ impl City {
 }
 
 /// Everybody takes the staple, and some a little of the other.
-fn basket(dice: &mut Dice) -> BTreeMap<String, u32> {
-    let staple = (PRODUCTS[0].0.to_owned(), 2 * dice.random_range(1..=3));
-    let extra = dice.random_bool(0.3).then(|| (PRODUCTS[1].0.to_owned(), 2));
+fn basket(rng: &mut Rng) -> BTreeMap<String, u32> {
+    let staple = (PRODUCTS[0].0.to_owned(), 2 * rng.random_range(1..=3));
+    let extra = rng.random_bool(0.3).then(|| (PRODUCTS[1].0.to_owned(), 2));
     [staple].into_iter().chain(extra).collect()
 }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, VecDeque};
 use rand::RngExt;
 
 use super::way::{Paces, Way};
-use super::{Dice, Jam, position_of};
+use super::{Jam, Rng, position_of};
 use crate::model::{LatLng, LocalFrame, Point, Seconds, UnixTime};
 use crate::wire::proto::report::Kind;
 use crate::wire::{self, proto};
@@ -23,19 +23,19 @@ pub struct Driver {
     stops: VecDeque<proto::StopDetail>,
     /// To the next stop or the end. None: it has yet to be looked at.
     way: Option<Way>,
-    serving: Option<Visit>,
+    serving: Option<DriverVisit>,
     /// When each order was last served, since an update can cross a report on its way.
     served: HashMap<String, UnixTime>,
     reports: u32,
     /// The revision of the last route that the app has acknowledged.
     acknowledged: u64,
     briskness: f64,
-    dice: Dice,
+    rng: Rng,
 }
 
 /// A stop that is being made, or has been.
 #[derive(Clone, Debug)]
-pub struct Visit {
+pub struct DriverVisit {
     pub stop: proto::StopDetail,
     pub start: UnixTime,
     end: UnixTime,
@@ -43,7 +43,7 @@ pub struct Visit {
 }
 
 impl Driver {
-    pub fn new(id: String, position: LatLng, mut dice: Dice) -> Self {
+    pub fn new(id: String, position: LatLng, mut rng: Rng) -> Self {
         Self {
             id,
             position,
@@ -54,8 +54,8 @@ impl Driver {
             served: HashMap::new(),
             reports: 0,
             acknowledged: 0,
-            briskness: 1.0 + dice.random_range(-PERSONAL_SPREAD..PERSONAL_SPREAD),
-            dice,
+            briskness: 1.0 + rng.random_range(-PERSONAL_SPREAD..PERSONAL_SPREAD),
+            rng,
         }
     }
 
@@ -91,7 +91,7 @@ impl Driver {
         seconds: Seconds,
         jams: &[Jam],
         paces: &Paces,
-    ) -> Option<Visit> {
+    ) -> Option<DriverVisit> {
         if self.serving.is_some() {
             let visit = self.serving.take_if(|visit| visit.end <= now)?;
             self.served.insert(visit.stop.order.clone(), now);
@@ -111,12 +111,12 @@ impl Driver {
         let stop = self.stops.pop_front_if(|stop| is_open(stop, now))?;
         self.way = None;
         let end = now + stop.service_time.map_or(Seconds::ZERO, wire::seconds) / self.briskness;
-        self.serving = Some(Visit { stop, start: now, end, revision: self.route.revision });
+        self.serving = Some(DriverVisit { stop, start: now, end, revision: self.route.revision });
         None
     }
 
     pub fn fix(&mut self, now: UnixTime) -> proto::Position {
-        let [east, north] = [(); 2].map(|()| self.dice.random_range(-GPS_ERROR_M..GPS_ERROR_M));
+        let [east, north] = [(); 2].map(|()| self.rng.random_range(-GPS_ERROR_M..GPS_ERROR_M));
         let seen = LocalFrame::around(self.position).position(Point { east, north });
         proto::Position {
             time: Some(wire::timestamp(now)),
@@ -126,7 +126,7 @@ impl Driver {
         }
     }
 
-    pub fn report(&mut self, visit: &Visit, now: UnixTime) -> proto::Report {
+    pub fn report(&mut self, visit: &DriverVisit, now: UnixTime) -> proto::Report {
         let delivered = proto::Delivered { order: visit.stop.order.clone(), ..Default::default() };
         self.say(Kind::Delivered(delivered), visit.revision, now)
     }
@@ -150,7 +150,7 @@ impl Driver {
     }
 }
 
-impl Visit {
+impl DriverVisit {
     pub fn lateness(&self) -> Seconds {
         let closes = self.stop.windows.last().and_then(|window| window.end);
         closes.map_or(Seconds::ZERO, |closes| {

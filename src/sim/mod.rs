@@ -1,12 +1,12 @@
 //! A pretend city with traffic and drivers, all drawn from a seed.
 //!
 //! It speaks the messages of the bus, and its drivers know only what a `RouteUpdate` tells them.
-//! `proof` is a harsher world, which runs against a fleet directly.
+//! `closed_loop` is a harsher world, which runs against a fleet directly.
 
 mod city;
+pub mod closed_loop;
 mod driver;
 mod jam;
-pub mod proof;
 #[cfg(test)]
 mod tests;
 mod way;
@@ -21,7 +21,7 @@ use crate::model::LatLng;
 use crate::wire::proto;
 
 /// Its sequence is fixed by its specification, so a seed gives the same day in every version.
-type Dice = rand_xoshiro::Xoshiro256PlusPlus;
+type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 
 fn position_of(location: &proto::Location) -> Option<LatLng> {
     location.position.map(|position| LatLng::new(position.latitude, position.longitude))

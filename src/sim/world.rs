@@ -6,7 +6,7 @@ use rand::SeedableRng;
 
 use super::driver::Driver;
 use super::way::Paces;
-use super::{Dice, Jam, position_of};
+use super::{Jam, Rng, position_of};
 use crate::model::{LatLng, Seconds, UnixTime};
 use crate::wire::{self, proto};
 
@@ -54,16 +54,12 @@ impl Outcome {
 impl World {
     /// The vans stand at their starts until they are told a route.
     pub fn new(plan: &proto::Plan, seed: u64) -> Self {
-        let mut dice = Dice::seed_from_u64(seed);
+        let mut rng = Rng::seed_from_u64(seed);
         let drivers = plan.vehicles.iter().filter_map(|vehicle| {
             let start =
                 plan.locations.iter().find(|location| location.id == vehicle.start_location)?;
-            // Dice of its own for each driver, so that one's new route changes nobody else's luck.
-            Some(Driver::new(
-                vehicle.driver.clone(),
-                position_of(start)?,
-                Dice::from_rng(&mut dice),
-            ))
+            // A generator for each driver, so that one's new route changes nobody else's draws.
+            Some(Driver::new(vehicle.driver.clone(), position_of(start)?, Rng::from_rng(&mut rng)))
         });
         Self {
             start_time: plan.start_time.map_or(UnixTime::default(), wire::unix_time),

@@ -1,23 +1,23 @@
 //! The best solution that a search has seen, kept up to date by copying only the routes that differ.
 
 use super::index_set::IndexSet;
-use super::moves::{differing_groups, graft};
+use super::moves::{crossover, differing_groups};
+use super::score::SearchScore;
 use super::state::Solution;
-use super::tally::Tally;
 use crate::model::Route;
 
 pub struct Best {
     pub routes: Vec<Route>,
-    pub tally: Tally,
-    /// The vehicles whose tours may differ from `routes`.
+    pub score: SearchScore,
+    /// The vehicles whose routes may differ from `routes`.
     pub strayed: IndexSet,
 }
 
 impl Best {
     pub fn of(solution: &Solution) -> Self {
-        let fleet = solution.tours.len();
+        let fleet = solution.routes.len();
         let routes = (0..fleet).map(|vehicle| solution.route(vehicle)).collect();
-        Self { routes, tally: solution.tally(), strayed: IndexSet::new(fleet) }
+        Self { routes, score: solution.score(), strayed: IndexSet::new(fleet) }
     }
 
     /// Commits the solution's changes, and takes it as the best if it is.
@@ -26,25 +26,25 @@ impl Best {
             self.strayed.insert(vehicle);
         }
         solution.commit();
-        if solution.tally().beats(&self.tally) {
+        if solution.score().beats(&self.score) {
             self.adopt(solution);
         }
     }
 
     /// Takes a committed solution as the best, unless it is worse.
     pub fn adopt(&mut self, solution: &Solution) {
-        if !self.tally.beats(&solution.tally()) {
+        if !self.score.beats(&solution.score()) {
             for &vehicle in self.strayed.members() {
                 self.routes[vehicle] = solution.route(vehicle);
             }
             self.strayed.clear();
-            self.tally = solution.tally();
+            self.score = solution.score();
         }
     }
 
     /// Commits the solution's changes if they improve it, and else undoes them.
     pub fn commit_if_better(&mut self, solution: &mut Solution) {
-        if solution.difference().beats(&Tally::default()) {
+        if solution.difference().beats(&SearchScore::default()) {
             self.commit(solution)
         } else {
             solution.undo()
@@ -54,7 +54,7 @@ impl Best {
     /// Improves the solution by whatever is better in other routes.
     pub fn merge(&mut self, solution: &mut Solution, donor: &[Route]) {
         for group in differing_groups(solution, donor) {
-            graft(solution, donor, &group);
+            crossover(solution, donor, &group);
             self.commit_if_better(solution);
         }
     }

@@ -62,11 +62,11 @@ impl<'a> Budget<'a> {
     }
 }
 
-/// The budget is cut into laps, and each lap into a turn for each search on a thread.
+/// The budget is cut into epochs, and each epoch into a turn for each search on a thread.
 #[derive(Clone, Copy)]
 pub struct Turn {
-    pub lap: usize,
-    pub laps: usize,
+    pub epoch: usize,
+    pub epochs: usize,
     pub member: usize,
     pub members: usize,
 }
@@ -74,9 +74,9 @@ pub struct Turn {
 impl Turn {
     /// How far along a search is, given how far its thread is. None: its turn is over.
     pub fn progress(self, of_thread: f64) -> Option<f64> {
-        let turns_before = self.lap * self.members + self.member;
-        let of_turn = of_thread * (self.laps * self.members) as f64 - turns_before as f64;
-        let progress = (self.lap as f64 + of_turn.max(0.0)) / self.laps as f64;
+        let turns_before = self.epoch * self.members + self.member;
+        let of_turn = of_thread * (self.epochs * self.members) as f64 - turns_before as f64;
+        let progress = (self.epoch as f64 + of_turn.max(0.0)) / self.epochs as f64;
         (of_turn < 1.0 && progress < 1.0).then_some(progress)
     }
 }

@@ -4,10 +4,10 @@
 //! that the same figures serve plans of any scale. They come from runs with settings drawn at
 //! random; halving or doubling any one of them makes little difference.
 
-use super::dice::Dice;
+use super::rng::Rng;
 use super::round::Stage;
+use super::score::Weights;
 use super::state::Solution;
-use super::tally::Weights;
 
 /// What a split counts for, as a share of its price, when a stage about harm begins. The way from
 /// one good solution to another often leads through several splits.
@@ -17,15 +17,15 @@ const FULL_SPLITS_FROM: f64 = 0.7;
 /// How far later rounds may stray from the first: how much hotter, and with how cheap splits.
 const MAX_HEAT: f64 = 20.0;
 const MIN_SPLIT_SHARE: f64 = 0.03;
-/// What it first costs to borrow a typical order's goods, in splits, and the least in later rounds.
-const LOAN_SPLITS: f64 = 2.4;
-const MIN_LOAN_SPLITS: f64 = 0.5;
+/// What it first costs to lack a typical order's goods, in splits, and the least in later rounds.
+const OVERCOMMIT_SPLITS: f64 = 2.4;
+const MIN_OVERCOMMIT_SPLITS: f64 = 0.5;
 /// How many times dearer that is at the end of the stage.
-const LOAN_RISE: f64 = 3.0;
+const OVERCOMMIT_RISE: f64 = 3.0;
 /// What it costs while unserved orders are annealed, as a share of leaving that order unserved.
-const LOAN_SHARE: f64 = 0.2;
-/// The share of a stage after which loans are only repaid.
-const LEND_UNTIL: f64 = 0.85;
+const OVERCOMMIT_SHARE: f64 = 0.2;
+/// The share of a stage after which no vehicle is overcommitted further.
+const OVERCOMMIT_UNTIL: f64 = 0.85;
 
 /// The size of a typical move on each level of the score.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ pub struct Cooling {
     /// Grows with how much worse than a split a typical late stop is.
     severity: f64,
     /// In splits.
-    loan: f64,
+    overcommit: f64,
     first_split_share: f64,
     unit: f64,
     order: f64,
@@ -49,7 +49,7 @@ impl Cooling {
         let jobs = || problem.open_orders.iter().map(|&order| &problem.jobs[order]);
         let importance = typical(jobs().map(|job| job.importance));
         let split = importance * typical([policy.split_weight.max(0.1 * policy.lateness_weight)]);
-        let visits = || solution.tours.iter().flat_map(|tour| &tour.visits[1..]);
+        let visits = || solution.routes.iter().flat_map(|route| &route.visits[1..]);
         let late = visits().map(|visit| visit.rate.dissatisfaction * visit.lateness());
         let seconds = typical(visits().map(|visit| visit.driving));
         let spoilage = problem.lines.iter().map(|line| line.spoilage_rate * f64::from(line.units));
@@ -59,7 +59,7 @@ impl Cooling {
         let severity = (typical(late.chain([split])) / split).max(1.0).powf(0.4);
         Self {
             severity,
-            loan: LOAN_SPLITS,
+            overcommit: OVERCOMMIT_SPLITS,
             heat: severity,
             first_split_share: FIRST_SPLIT_SHARE,
             unit: importance,
@@ -70,10 +70,11 @@ impl Cooling {
     }
 
     /// For a further round or an episode, which has to get away from what the last one found.
-    pub fn vary(&mut self, dice: &mut Dice) {
-        self.loan = LOAN_SPLITS * (MIN_LOAN_SPLITS / LOAN_SPLITS).powf(dice.unit().sqrt());
-        self.heat = MAX_HEAT.powf(dice.unit());
-        self.first_split_share = MIN_SPLIT_SHARE.powf(dice.unit());
+    pub fn vary(&mut self, rng: &mut Rng) {
+        self.overcommit =
+            OVERCOMMIT_SPLITS * (MIN_OVERCOMMIT_SPLITS / OVERCOMMIT_SPLITS).powf(rng.unit().sqrt());
+        self.heat = MAX_HEAT.powf(rng.unit());
+        self.first_split_share = MIN_SPLIT_SHARE.powf(rng.unit());
     }
 
     /// At a share of the way through a stage.
@@ -92,13 +93,13 @@ impl Cooling {
             Stage::Cost => 1.0,
             _ => self.first_split_share.powf((1.0 - share / FULL_SPLITS_FROM).max(0.0)),
         };
-        let debt = match stage {
-            Stage::Unserved => LOAN_SHARE * self.order / unserved,
-            _ => self.loan * self.severity * LOAN_RISE.powf(share) / splits,
+        let overcommit_penalty = match stage {
+            Stage::Unserved => OVERCOMMIT_SHARE * self.order / unserved,
+            _ => self.overcommit * self.severity * OVERCOMMIT_RISE.powf(share) / splits,
         };
         Weights {
-            lends: stage != Stage::Cost && share < LEND_UNTIL,
-            debt,
+            may_overcommit: stage != Stage::Cost && share < OVERCOMMIT_UNTIL,
+            overcommit_penalty,
             unserved: 1.0 / unserved,
             dissatisfaction: 1.0 / (splits * self.split),
             splitting: split_share / (splits * self.split),

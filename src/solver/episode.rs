@@ -3,11 +3,11 @@
 //! Annealing a whole plan ends with a good rescue in some places and a poor one in others. An
 //! episode heats one place alone, and what it finds there is kept only if it is better.
 
-use super::dice::Dice;
 use super::index_set::IndexSet;
 use super::problem::Problem;
+use super::rng::Rng;
 use super::state::Solution;
-use super::trouble::Trouble;
+use super::targets::RuinTargets;
 use crate::model::OrderIndex;
 
 /// The mean number of iterations in an episode.
@@ -30,9 +30,9 @@ impl Episode {
         problem.open_orders.len() > REACH
     }
 
-    pub fn new(centre: OrderIndex, first_iteration: u64, dice: &mut Dice) -> Self {
-        let length = MEAN_LENGTH * (0.5 + dice.unit());
-        Self { centre, first_iteration, length, first_share: COOLEST_START * dice.unit() }
+    pub fn new(centre: OrderIndex, first_iteration: u64, rng: &mut Rng) -> Self {
+        let length = MEAN_LENGTH * (0.5 + rng.unit());
+        Self { centre, first_iteration, length, first_share: COOLEST_START * rng.unit() }
     }
 
     /// How far it has cooled. None: it is over.
@@ -41,17 +41,17 @@ impl Episode {
         (passed < 1.0).then_some(self.first_share + passed * (1.0 - self.first_share))
     }
 
-    pub fn seed(&self, problem: &Problem, dice: &mut Dice) -> Option<OrderIndex> {
+    pub fn seed(&self, problem: &Problem, rng: &mut Rng) -> Option<OrderIndex> {
         let near = problem.neighbours(self.centre);
-        dice.pick(&near[..near.len().min(REACH)]).map(|order| order as usize)
+        rng.pick(&near[..near.len().min(REACH)]).map(|order| order as usize)
     }
 
-    /// Keeps only the trouble at the centre, and on the vehicles that the episode has `changed`.
-    pub fn narrow(&self, trouble: &mut Trouble, solution: &Solution, changed: &IndexSet) {
+    /// Keeps only the targets at the centre, and on the vehicles that the episode has `changed`.
+    pub fn narrow(&self, targets: &mut RuinTargets, solution: &Solution, changed: &IndexSet) {
         let (ledger, near) = (&solution.ledger, solution.problem.neighbours(self.centre));
         let own = ledger.vehicles(self.centre);
-        trouble.unserved.retain(|&order| near.contains(&(order as u32)));
-        trouble.dissatisfied.retain(|&order| {
+        targets.unserved.retain(|&order| near.contains(&(order as u32)));
+        targets.dissatisfied.retain(|&order| {
             let mut vehicles = ledger.vehicles(order).iter();
             vehicles.any(|vehicle| own.contains(vehicle) || changed.contains(*vehicle as usize))
         });

@@ -3,8 +3,8 @@
 //! An iteration ruins a few routes and rebuilds them, splitting an order where no one vehicle has
 //! the goods for it (`moves`). Simulated annealing keeps or undoes the result, one level of the
 //! score after another (`round`, `cooling`). Several such searches run side by side and take over
-//! each other's better routes (`team`). A solution is lawful at every step but for goods on loan
-//! (`state`), and the best one has none, so there is always an answer.
+//! each other's better routes (`parallel`). A solution is lawful at every step, except that a
+//! vehicle may be overcommitted (`state`). The best one never is, so there is always an answer.
 //!
 //! The engine's inner loops count time in bare `f64` seconds on the plan's clock, since they mix
 //! it with prices at every step. The model's types are unwrapped where the plan is read: in
@@ -16,7 +16,7 @@ mod best;
 mod bit_set;
 mod budget;
 mod cooling;
-mod dice;
+mod early_stop;
 mod episode;
 mod index_set;
 mod job;
@@ -25,24 +25,24 @@ mod moves;
 mod neighbours;
 mod options;
 mod paper;
-mod patience;
+mod parallel;
 mod problem;
+mod rng;
 mod round;
+mod score;
 mod search;
+mod spatial_index;
 mod state;
-mod strips;
-mod tally;
-mod team;
+mod targets;
 #[cfg(test)]
 mod tests;
 mod travel;
-mod trouble;
 
 use std::time::Instant;
 
 use self::budget::Budget;
+use self::parallel::Found;
 use self::problem::Problem;
-use self::team::Found;
 use crate::model::{Plan, Recovery, Violation};
 
 pub use method::{Algorithm, Objective};
@@ -86,7 +86,7 @@ fn recover(plan: &Plan, options: &Options) -> Result<Outcome, Vec<Violation>> {
             if problem.open_orders.is_empty() && plan.network.path_count() == 1 {
                 return Ok(Outcome { recovery: baseline, iterations: 0 });
             }
-            let search = if options.stop_early { patience::search } else { team::search };
+            let search = if options.stop_early { early_stop::search } else { parallel::search };
             let Found { routes, iterations, .. } = search(&problem, start, options, &budget);
             (routes, iterations)
         }

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::job::{Job, Terms};
-use super::strips::Strips;
+use super::spatial_index::SpatialIndex;
 use super::travel::Reach;
 use crate::model::{LatLng, LocationIndex, OrderIndex, Plan};
 
@@ -15,12 +15,15 @@ const MISMATCH_SHARE: f64 = 0.2;
 /// A list is made when it is first asked for, so a short search of a large plan pays for few.
 pub struct Neighbours {
     lists: Vec<OnceLock<Box<[u32]>>>,
-    strips: Option<Strips>,
+    spatial_index: Option<SpatialIndex>,
 }
 
 impl Neighbours {
     pub fn new(plan: &Plan) -> Self {
-        Self { lists: vec![OnceLock::new(); plan.orders.len()], strips: Strips::new(plan) }
+        Self {
+            lists: vec![OnceLock::new(); plan.orders.len()],
+            spatial_index: SpatialIndex::new(plan),
+        }
     }
 
     /// `locate` gives a place's position and its travel times. It is called only to make a list.
@@ -33,8 +36,10 @@ impl Neighbours {
     ) -> &[u32] {
         self.lists[order].get_or_init(|| {
             let (position, reach) = locate(jobs[order].location);
-            match self.strips.as_ref().zip(position) {
-                Some((strips, position)) => nearest(jobs, order, reach, strips.around(position)),
+            match self.spatial_index.as_ref().zip(position) {
+                Some((spatial_index, position)) => {
+                    nearest(jobs, order, reach, spatial_index.around(position))
+                }
                 None => nearest(jobs, order, reach, open_orders.iter().copied()),
             }
         })

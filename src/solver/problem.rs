@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::job::{Job, Line, LineIndex, PlannedLeg, TERMINUS};
 use super::neighbours::Neighbours;
-use super::tally::Rate;
+use super::score::Rate;
 use super::travel::{Bounds, Paces, Reach};
 use crate::model::{
     LocationIndex, OrderIndex, Plan, ProductIndex, Quantity, SECONDS_PER_HOUR, VehicleIndex,

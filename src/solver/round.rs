@@ -1,6 +1,6 @@
 //! One pass of annealing through the levels of the score, from the first to the last.
 
-use super::trouble::Trouble;
+use super::targets::RuinTargets;
 
 /// The most that each stage may take of what is left of the round. Cost has all the rest.
 const UNSERVED_SHARE: f64 = 0.4;
@@ -50,10 +50,10 @@ impl Round {
     }
 
     /// Goes on to the next stage, and says so, if this one has had its time or has nothing to gain.
-    pub fn move_on(&mut self, share: f64, trouble: &Trouble) -> bool {
+    pub fn move_on(&mut self, share: f64, targets: &RuinTargets) -> bool {
         let (next, settled) = match self.stage {
-            Stage::Unserved => (Stage::Dissatisfaction, trouble.unserved.is_empty()),
-            Stage::Dissatisfaction => (Stage::Cost, trouble.dissatisfied.is_empty()),
+            Stage::Unserved => (Stage::Dissatisfaction, targets.unserved.is_empty()),
+            Stage::Dissatisfaction => (Stage::Cost, targets.dissatisfied.is_empty()),
             Stage::Cost => return false,
         };
         let over = settled || self.share_of_stage(share) >= 1.0;

@@ -3,14 +3,14 @@
 use super::best::Best;
 use super::budget::{Budget, Turn};
 use super::cooling::Cooling;
-use super::dice::Dice;
 use super::episode::Episode;
 use super::moves::{Rebuild, keep_planned_paths, ruin};
 use super::problem::Problem;
+use super::rng::Rng;
 use super::round::{Round, Stage};
+use super::score::{SearchScore, Weights, differ};
 use super::state::Solution;
-use super::tally::{Tally, Weights, differ};
-use super::trouble::{self, Trouble};
+use super::targets::{self, RuinTargets};
 use crate::model::{OrderIndex, Route};
 
 /// Iterations between looks at the whole solution, each of which takes time in step with its size.
@@ -23,8 +23,8 @@ const LOOK_BACK: f64 = 0.1;
 const EPISODES_FROM: f64 = 0.75;
 /// The chance that an episode has settings drawn at random.
 const VARY_EPISODE: f64 = 0.6;
-/// Loans and episodes pay only with this many iterations for each pair of orders. With fewer, plain
-/// gains are still to be had everywhere, and there is no time to repay a loan.
+/// Overcommitting and episodes pay only with this many iterations for each pair of orders. With
+/// fewer, plain gains are still to be had everywhere, and there is no time to mend a shortage.
 const THOROUGH_ITERATIONS: f64 = 0.25;
 
 pub struct Search<'a> {
@@ -32,12 +32,12 @@ pub struct Search<'a> {
     iterations: u64,
     solution: Solution<'a>,
     rebuild: Rebuild,
-    dice: Dice,
+    rng: Rng,
     cooling: Cooling,
     /// The cooling before any settings were drawn at random.
     usual: Cooling,
     weights: Weights,
-    trouble: Trouble,
+    targets: RuinTargets,
     round: Round,
     thorough: bool,
     episode: Option<Episode>,
@@ -45,7 +45,7 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// From lawful routes, completed as far as the budget allows.
-    pub fn new(problem: &'a Problem<'a>, routes: &[Route], dice: Dice, budget: &Budget) -> Self {
+    pub fn new(problem: &'a Problem<'a>, routes: &[Route], rng: Rng, budget: &Budget) -> Self {
         let solution = Solution::new(problem, routes);
         let cooling = Cooling::new(&solution);
         let mut search = Self {
@@ -53,11 +53,11 @@ impl<'a> Search<'a> {
             iterations: 0,
             rebuild: Rebuild::new(problem),
             solution,
-            dice,
+            rng,
             cooling,
             usual: cooling,
             weights: cooling.strict(),
-            trouble: Trouble::new(problem),
+            targets: RuinTargets::new(problem),
             round: Round::new(problem.open_orders.len(), 0, 0.0),
             episode: None,
             thorough: budget.expected_iterations()
@@ -71,10 +71,10 @@ impl<'a> Search<'a> {
     fn complete(&mut self, budget: &Budget) {
         let jobs = &self.solution.problem.jobs;
         let mut short = self.solution.ledger.short().to_vec();
-        self.dice.shuffle(&mut short);
+        self.rng.shuffle(&mut short);
         short.sort_by(|&a, &b| jobs[b].importance.total_cmp(&jobs[a].importance));
         for order in short.into_iter().take_while(|_| budget.progress(0).is_some()) {
-            self.rebuild.serve(&mut self.solution, order, &self.weights, &mut self.dice);
+            self.rebuild.serve(&mut self.solution, order, &self.weights, &mut self.rng);
             self.best.commit_if_better(&mut self.solution);
         }
         self.cooling = Cooling::new(&self.solution);
@@ -103,8 +103,8 @@ impl<'a> Search<'a> {
     pub fn finish(mut self, donors: &[Vec<Route>]) -> Best {
         self.best.restore(&mut self.solution);
         self.learn_from(donors);
-        for vehicle in 0..self.solution.tours.len() {
-            if self.solution.tours[vehicle].rerouted_legs > 0 {
+        for vehicle in 0..self.solution.routes.len() {
+            if self.solution.routes[vehicle].rerouted_legs > 0 {
                 self.solution.open(vehicle);
                 self.solution.settle(vehicle);
                 keep_planned_paths(&mut self.solution, vehicle, &self.cooling.strict());
@@ -120,15 +120,15 @@ impl<'a> Search<'a> {
             let orders = self.solution.problem.open_orders.len();
             self.round = Round::new(orders, self.iterations, progress);
             self.episode = None;
-            self.cooling.vary(&mut self.dice);
+            self.cooling.vary(&mut self.rng);
         }
         let share = self.round.share(self.iterations, progress);
         self.solution.ledger.review_prices(self.round.stage == Stage::Unserved);
         self.solution.recount();
-        self.trouble.survey(&self.solution);
-        while self.round.move_on(share, &self.trouble) {
+        self.targets.survey(&self.solution);
+        while self.round.move_on(share, &self.targets) {
             self.best.restore(&mut self.solution);
-            self.trouble.survey(&self.solution);
+            self.targets.survey(&self.solution);
             self.episode = None;
         }
         let mut share = self.round.share_of_stage(share);
@@ -142,7 +142,7 @@ impl<'a> Search<'a> {
             }
         }
         self.weights = self.cooling.weights(self.round.stage, share);
-        self.weights.lends &= self.thorough;
+        self.weights.may_overcommit &= self.thorough;
     }
 
     /// Begins a new episode if the last is over, and says how far it has cooled.
@@ -150,50 +150,50 @@ impl<'a> Search<'a> {
         if self.episode.as_ref().and_then(|episode| episode.share(self.iterations)).is_none() {
             self.best.restore(&mut self.solution);
             self.best.adopt(&self.solution);
-            self.trouble.survey(&self.solution);
+            self.targets.survey(&self.solution);
             self.episode = None;
-            let centre = self.dice.pick(&self.trouble.dissatisfied)?;
+            let centre = self.rng.pick(&self.targets.dissatisfied)?;
             self.cooling = self.usual;
-            if self.dice.chance(VARY_EPISODE) {
-                self.cooling.vary(&mut self.dice)
+            if self.rng.chance(VARY_EPISODE) {
+                self.cooling.vary(&mut self.rng)
             }
-            self.episode = Some(Episode::new(centre, self.iterations, &mut self.dice));
+            self.episode = Some(Episode::new(centre, self.iterations, &mut self.rng));
         }
         let episode = self.episode.as_ref()?;
-        episode.narrow(&mut self.trouble, &self.solution, &self.best.strayed);
+        episode.narrow(&mut self.targets, &self.solution, &self.best.strayed);
         episode.share(self.iterations)
     }
 
     /// The order to ruin around: mostly one that does the harm that this stage is about.
     fn seed(&mut self) -> Option<OrderIndex> {
-        let (problem, dice) = (self.solution.problem, &mut self.dice);
-        let troubled = match self.round.stage {
-            Stage::Unserved if dice.chance(FOCUS) => &self.trouble.unserved[..],
-            Stage::Dissatisfaction if dice.chance(LOOK_BACK) => &self.trouble.unserved[..],
-            Stage::Dissatisfaction if dice.chance(FOCUS) => &self.trouble.dissatisfied[..],
+        let (problem, rng) = (self.solution.problem, &mut self.rng);
+        let harmed = match self.round.stage {
+            Stage::Unserved if rng.chance(FOCUS) => &self.targets.unserved[..],
+            Stage::Dissatisfaction if rng.chance(LOOK_BACK) => &self.targets.unserved[..],
+            Stage::Dissatisfaction if rng.chance(FOCUS) => &self.targets.dissatisfied[..],
             _ => &[],
         };
-        trouble::around(troubled, problem, dice).or_else(|| match &self.episode {
-            Some(episode) => episode.seed(problem, dice),
-            None => dice.pick(&problem.open_orders),
+        targets::around(harmed, problem, rng).or_else(|| match &self.episode {
+            Some(episode) => episode.seed(problem, rng),
+            None => rng.pick(&problem.open_orders),
         })
     }
 
     fn iterate(&mut self) {
         let Some(seed) = self.seed() else { return };
-        let Self { solution, dice, weights, .. } = self;
-        let (before, best) = (solution.tally(), self.best.tally);
-        let allowance = -(1.0 - dice.unit()).ln();
-        let too_dear = |tally: Tally| weights.price(tally - before) > allowance;
-        let serves_more = |tally: Tally| {
-            tally.lacking == 0.0
-                && tally.unserved < best.unserved
-                && differ(tally.unserved, best.unserved)
+        let Self { solution, rng, weights, .. } = self;
+        let (before, best) = (solution.score(), self.best.score);
+        let allowance = -(1.0 - rng.unit()).ln();
+        let too_dear = |score: SearchScore| weights.price(score - before) > allowance;
+        let serves_more = |score: SearchScore| {
+            score.lacking == 0.0
+                && score.unserved < best.unserved
+                && differ(score.unserved, best.unserved)
         };
-        let hopeless = |tally| too_dear(tally) && !serves_more(tally);
+        let hopeless = |score| too_dear(score) && !serves_more(score);
 
-        ruin(solution, seed, self.round.stage, weights.lends, dice);
-        if !self.rebuild.run(solution, weights, dice, hopeless) {
+        ruin(solution, seed, self.round.stage, weights.may_overcommit, rng);
+        if !self.rebuild.run(solution, weights, rng, hopeless) {
             return solution.undo();
         }
         if solution.problem.plan.policy.cost_per_change > 0.0 {
@@ -201,7 +201,7 @@ impl<'a> Search<'a> {
                 keep_planned_paths(solution, solution.opened()[index], weights);
             }
         }
-        if !too_dear(solution.tally()) || solution.tally().beats(&best) {
+        if !too_dear(solution.score()) || solution.score().beats(&best) {
             self.best.commit(solution);
         } else {
             solution.undo();

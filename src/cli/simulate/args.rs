@@ -6,7 +6,7 @@ use clap::value_parser;
 
 use super::names::Named;
 use crate::cli::Error;
-use crate::sim::proof::{Kind, Method, Morning, Stock};
+use crate::sim::closed_loop::{Kind, Method, Morning, Stock};
 
 /// Run whole days in closed loop, and compare ways of recovering
 ///

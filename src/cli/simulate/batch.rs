@@ -8,7 +8,7 @@ use indicatif::ProgressBar;
 use super::args::{Args, Case};
 use crate::cli::{Error, progress};
 use crate::service::cores;
-use crate::sim::proof::{Figures, Timeline, Traffic, Trial};
+use crate::sim::closed_loop::{Figures, Timeline, Traffic, Trial};
 
 /// For each day in order, the figures of each case.
 pub fn run(args: &Args, cases: &[Case]) -> Result<Vec<Vec<Figures>>, Error> {

@@ -12,7 +12,7 @@ pub use self::args::Args;
 use self::names::Named;
 use self::summary::Summary;
 use super::{Error, files};
-use crate::sim::proof::{Kind, Method, Stock, Timeline, Traffic, Trial};
+use crate::sim::closed_loop::{Kind, Method, Stock, Timeline, Traffic, Trial};
 
 pub fn run(args: &Args) -> Result<(), Error> {
     if args.trace {

@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::sim::proof::{Kind, Method, Stock};
+use crate::sim::closed_loop::{Kind, Method, Stock};
 
 pub trait Named: Copy + PartialEq + Send + Sync + 'static {
     /// Each value, with its flag and its title.

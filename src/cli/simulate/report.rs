@@ -2,7 +2,7 @@
 
 use super::names::Named;
 use super::summary::{MEASURES, Row, Summary};
-use crate::sim::proof::{Kind, Method};
+use crate::sim::closed_loop::{Kind, Method};
 
 const LEAST_PERCENT_FEWER: f64 = 60.0;
 const MOST_QUIET_REVISIONS: f64 = 0.1;

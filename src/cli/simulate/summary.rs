@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::args::{Args, Case};
 use super::statistics::{Interval, percentile_95};
-use crate::sim::proof::{Figures, Method};
+use crate::sim::closed_loop::{Figures, Method};
 
 pub struct Measure {
     key: &'static str,

@@ -28,13 +28,13 @@ pub fn explain_unserved(
     if unserved.is_empty() {
         return Vec::new();
     }
-    let inquiry = Inquiry::new(plan, schedules);
+    let explainer = Explainer::new(plan, schedules);
     let legs = LEGS / unserved.len();
-    let found = unserved.iter().map(|(order, left)| inquiry.explain(*order, left, legs));
+    let found = unserved.iter().map(|(order, left)| explainer.explain(*order, left, legs));
     found.map(|reasons| reasons.and_if(reasons.is_empty(), Reason::NotPlanned)).collect()
 }
 
-struct Inquiry<'a> {
+struct Explainer<'a> {
     plan: &'a Plan,
     schedules: &'a [Schedule],
     /// For each vehicle, what is on board and meant for nobody.
@@ -45,7 +45,7 @@ struct Inquiry<'a> {
     visitors: Vec<Vec<(VehicleIndex, usize)>>,
 }
 
-impl<'a> Inquiry<'a> {
+impl<'a> Explainer<'a> {
     fn new(plan: &'a Plan, schedules: &'a [Schedule]) -> Self {
         let mut spare = Vec::new();
         let mut carriers = vec![Vec::new(); plan.products.len()];

@@ -6,8 +6,8 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use crate::model::{OrderIndex, VehicleIndex};
-use crate::solver::dice::Dice;
-use crate::solver::state::{Solution, Visit};
+use crate::solver::rng::Rng;
+use crate::solver::state::{Solution, TimedVisit};
 
 /// Pairs of neighbours to look at before giving up. Looking costs far less than a rebuild.
 const ATTEMPTS: usize = 12;
@@ -39,19 +39,18 @@ pub struct Exchange([Stretch; 2]);
 
 impl Exchange {
     /// One near the seed in which both vehicles could reach their new stretch about in time.
-    pub fn find(solution: &Solution, seed: OrderIndex, dice: &mut Dice) -> Option<Self> {
+    pub fn find(solution: &Solution, seed: OrderIndex, rng: &mut Rng) -> Option<Self> {
         let near = solution.problem.neighbours(seed);
-        let (vehicle, place) = stop_for(solution, seed, dice)?;
-        let extent = dice.pick(&EXTENTS)?;
+        let (vehicle, place) = stop_for(solution, seed, rng)?;
+        let extent = rng.pick(&EXTENTS)?;
         (0..ATTEMPTS).find_map(|_| {
-            let reach = 1 + dice.below(near.len().min(NEAR_ORDERS));
-            let (other, other_place) =
-                stop_for(solution, dice.pick(&near[..reach])? as usize, dice)?;
+            let reach = 1 + rng.below(near.len().min(NEAR_ORDERS));
+            let (other, other_place) = stop_for(solution, rng.pick(&near[..reach])? as usize, rng)?;
             let tail = |vehicle: VehicleIndex, first: usize| Stretch {
                 vehicle,
-                places: first..solution.tours[vehicle].free().end,
+                places: first..solution.routes[vehicle].free().end,
             };
-            let mut pair = match dice.below(5) {
+            let mut pair = match rng.below(5) {
                 0 | 1 => [tail(vehicle, place + 1), tail(other, other_place)],
                 2 | 3 => [tail(vehicle, place), tail(other, other_place + 1)],
                 _ => [tail(vehicle, place), tail(other, other_place)],
@@ -63,10 +62,10 @@ impl Exchange {
                 return None;
             }
             match extent {
-                Extent::EqualLoads => shorten_to_fit(solution, &mut pair, dice)?,
+                Extent::EqualLoads => shorten_to_fit(solution, &mut pair, rng)?,
                 Extent::FewStops => {
                     for Stretch { places, .. } in &mut pair {
-                        places.end = places.end.min(places.start + 1 + dice.below(3));
+                        places.end = places.end.min(places.start + 1 + rng.below(3));
                     }
                 }
                 Extent::Tails => {}
@@ -77,9 +76,9 @@ impl Exchange {
 
     /// A stop whose goods the other vehicle lacks and is not lent, or that it may not deliver,
     /// is displaced.
-    pub fn make(self, solution: &mut Solution, lends: bool) {
+    pub fn make(self, solution: &mut Solution, may_overcommit: bool) {
         let orders = self.0.clone().map(|Stretch { vehicle, places }| {
-            let visits = &solution.tours[vehicle].visits[places.clone()];
+            let visits = &solution.routes[vehicle].visits[places.clone()];
             let orders: SmallVec<[u32; 32]> = visits.iter().map(|visit| visit.order).collect();
             solution.open(vehicle);
             solution.remove(vehicle, places);
@@ -88,7 +87,7 @@ impl Exchange {
         for (stretch, orders) in self.0.iter().zip(orders.iter().rev()) {
             let mut place = stretch.places.start;
             for &order in orders {
-                if hand_over(solution, stretch.vehicle, order as usize, lends) {
+                if hand_over(solution, stretch.vehicle, order as usize, may_overcommit) {
                     solution.place(stretch.vehicle, place, order as usize);
                     place += 1;
                 }
@@ -101,17 +100,17 @@ impl Exchange {
 fn stop_for(
     solution: &Solution,
     order: OrderIndex,
-    dice: &mut Dice,
+    rng: &mut Rng,
 ) -> Option<(VehicleIndex, usize)> {
-    let vehicle = dice.pick(solution.ledger.vehicles(order))? as usize;
-    Some((vehicle, solution.tours[vehicle].place_of(order)?))
+    let vehicle = rng.pick(solution.ledger.vehicles(order))? as usize;
+    Some((vehicle, solution.routes[vehicle].place_of(order)?))
 }
 
 /// Whether the vehicle of `own` could be at the first stop of `other` on time, or no later
 /// than it is served now.
 fn can_begin(solution: &Solution, own: &Stretch, other: &Stretch) -> bool {
-    let from = &solution.tours[own.vehicle].visits[own.places.start - 1];
-    let to = &solution.tours[other.vehicle].visits[other.places.start];
+    let from = &solution.routes[own.vehicle].visits[own.places.start - 1];
+    let to = &solution.routes[other.vehicle].visits[other.places.start];
     other.places.is_empty() || {
         let reach = solution.problem.reach(to.location());
         from.departure() + reach.inward(from.location())
@@ -120,21 +119,22 @@ fn can_begin(solution: &Solution, own: &Stretch, other: &Stretch) -> bool {
 }
 
 /// Cuts two tails down to lengths at which each vehicle has the goods for the other's stops.
-fn shorten_to_fit(solution: &Solution, pair: &mut [Stretch; 2], dice: &mut Dice) -> Option<()> {
-    let units = |visit: &Visit| solution.problem.jobs[visit.order as usize].units;
+fn shorten_to_fit(solution: &Solution, pair: &mut [Stretch; 2], rng: &mut Rng) -> Option<()> {
+    let units = |visit: &TimedVisit| solution.problem.jobs[visit.order as usize].units;
     let spare = [0, 1].map(|side| solution.ledger.spare(pair[side].vehicle));
     let (mut lengths, mut loads, mut chosen, mut fits) = ([0; 2], [0; 2], None, 0);
     loop {
         let side = usize::from(loads[1] < loads[0]);
         let Stretch { vehicle, places } = &pair[side];
-        let Some(visit) = solution.tours[*vehicle].visits[places.clone()].get(lengths[side]) else {
+        let Some(visit) = solution.routes[*vehicle].visits[places.clone()].get(lengths[side])
+        else {
             break;
         };
         lengths[side] += 1;
         loads[side] += units(visit);
         if loads[1] <= loads[0] + spare[0] && loads[0] <= loads[1] + spare[1] {
             fits += 1;
-            chosen = if dice.below(fits) == 0 { Some(lengths) } else { chosen };
+            chosen = if rng.below(fits) == 0 { Some(lengths) } else { chosen };
         }
     }
     for (stretch, length) in pair.iter_mut().zip(chosen?) {
@@ -148,13 +148,14 @@ pub fn hand_over(
     solution: &mut Solution,
     vehicle: VehicleIndex,
     order: OrderIndex,
-    lends: bool,
+    may_overcommit: bool,
 ) -> bool {
     let (problem, ledger) = (solution.problem, &mut solution.ledger);
     let lines = problem.jobs[order].lines.clone();
     let in_stock = |line: usize| {
         ledger.spare_of(vehicle, problem.lines[line].product) >= ledger.owed_of(line)
-            || (lends && problem.stock_slot(vehicle, problem.lines[line].product).is_some())
+            || (may_overcommit
+                && problem.stock_slot(vehicle, problem.lines[line].product).is_some())
     };
     let able = ledger.owed(order) > 0
         && problem.allows(vehicle, order)

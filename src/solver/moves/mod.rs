@@ -1,12 +1,12 @@
 //! The changes that the search makes to a solution, one to a file.
 
 mod chain;
+mod crossover;
 mod exchange;
 mod fit;
-mod graft;
+mod forced_insertion;
 mod insertion;
-mod intrusion;
-mod loan;
+mod overcommit;
 mod paths;
 mod position;
 mod rebalance;
@@ -14,7 +14,7 @@ mod rebuild;
 mod ruin;
 mod strings;
 
-pub use graft::{differing_groups, graft};
+pub use crossover::{crossover, differing_groups};
 pub use paths::keep_planned_paths;
 pub use rebuild::Rebuild;
 pub use ruin::ruin;

@@ -4,10 +4,10 @@ use super::fit::Fit;
 use super::insertion::Insertion;
 use crate::model::{OrderIndex, VehicleIndex};
 use crate::solver::bit_set::BitSet;
-use crate::solver::dice::Dice;
 use crate::solver::problem::Problem;
+use crate::solver::rng::Rng;
+use crate::solver::score::{SearchScore, Weights};
 use crate::solver::state::Solution;
-use crate::solver::tally::{Tally, Weights};
 
 /// The most stops that one order gains at a time. Later iterations can add more.
 const MAX_PARTS: usize = 16;
@@ -60,25 +60,25 @@ impl Rebuild {
         &mut self,
         solution: &mut Solution,
         weights: &Weights,
-        dice: &mut Dice,
-        hopeless: impl Fn(Tally) -> bool,
+        rng: &mut Rng,
+        hopeless: impl Fn(SearchScore) -> bool,
     ) -> bool {
-        self.line_up(solution, dice);
-        let looks_ahead = dice.chance(LOOK_AHEAD);
-        let skip = if dice.chance(CARELESS) { CARELESS_SKIP } else { 0.0 };
+        self.line_up(solution, rng);
+        let looks_ahead = rng.chance(LOOK_AHEAD);
+        let skip = if rng.chance(CARELESS) { CARELESS_SKIP } else { 0.0 };
         let mut hope = (self.queue.iter())
-            .fold(Tally::default(), |sum, &order| sum + best_case(solution, order));
-        self.defers = dice.chance(DEFER);
+            .fold(SearchScore::default(), |sum, &order| sum + best_case(solution, order));
+        self.defers = rng.chance(DEFER);
         self.deferred.clear();
         while let Some(order) = self.next() {
             hope = hope - best_case(solution, order);
             self.insertion.fit = self.fits.pop().filter(|_| looks_ahead);
             self.insertion.skip = skip;
-            self.serve(solution, order, weights, dice);
+            self.serve(solution, order, weights, rng);
             if self.deferred.last() == Some(&order) {
                 hope += best_case(solution, order);
             }
-            if hopeless(solution.tally() + hope) {
+            if hopeless(solution.score() + hope) {
                 return false;
             }
         }
@@ -90,15 +90,15 @@ impl Rebuild {
         self.queue.pop().or_else(|| self.deferred.pop())
     }
 
-    fn line_up(&mut self, solution: &mut Solution, dice: &mut Dice) {
+    fn line_up(&mut self, solution: &mut Solution, rng: &mut Rng) {
         for _ in 0..solution.ledger.short().len().min(RETRIED) {
-            if let Some(order) = dice.pick(solution.ledger.short()) {
+            if let Some(order) = rng.pick(solution.ledger.short()) {
                 solution.displaced.insert(order);
             }
         }
         self.queue.clear();
         self.queue.extend(solution.displaced.members());
-        arrange(&mut self.queue, solution, dice);
+        arrange(&mut self.queue, solution, rng);
         let owed = self.queue.iter().map(|&order| solution.ledger.owed(order));
         let mut fit = Fit::new(solution.ledger.all_spare().saturating_sub(owed.clone().sum()));
         self.fits.clear();
@@ -114,14 +114,14 @@ impl Rebuild {
         solution: &mut Solution,
         order: OrderIndex,
         weights: &Weights,
-        dice: &mut Dice,
+        rng: &mut Rng,
     ) {
         for _ in 0..MAX_PARTS {
             let owed = solution.ledger.owed(order);
             if owed == 0 {
                 return;
             }
-            self.gather_offers(solution, order, weights, dice);
+            self.gather_offers(solution, order, weights, rng);
             let Some(offer) = self.insertion.choose(solution, order, weights) else {
                 // Carelessness may move an order, but not leave it unserved.
                 if std::mem::take(&mut self.insertion.skip) > 0.0 {
@@ -146,7 +146,7 @@ impl Rebuild {
         solution: &mut Solution,
         order: OrderIndex,
         weights: &Weights,
-        dice: &mut Dice,
+        rng: &mut Rng,
     ) {
         self.insertion.clear();
         self.near.clear();
@@ -162,8 +162,8 @@ impl Rebuild {
             if !near {
                 self.asked.retain(|&vehicle| solution.ledger.spare(vehicle) > 0);
             }
-            self.insertion.ask(solution, order, &self.asked, weights, dice);
-            if self.insertion.is_content(solution.ledger.owed(order)) && !dice.chance(ASK_ALL) {
+            self.insertion.ask(solution, order, &self.asked, weights, rng);
+            if self.insertion.is_content(solution.ledger.owed(order)) && !rng.chance(ASK_ALL) {
                 break;
             }
         }
@@ -171,28 +171,28 @@ impl Rebuild {
 }
 
 /// The change in the score if all that an order is owed came at its earliest, with no detour.
-fn best_case(solution: &Solution, order: OrderIndex) -> Tally {
+fn best_case(solution: &Solution, order: OrderIndex) -> SearchScore {
     let (problem, ledger) = (solution.problem, &solution.ledger);
     let job = &problem.jobs[order];
     let spoilage =
         |line: usize| problem.lines[line].spoilage_rate * f64::from(ledger.owed_of(line));
-    Tally {
+    SearchScore {
         unserved: -job.importance * ledger.owed(order) as f64,
         overdue: -ledger.urgency(order) * ledger.owed(order) as f64,
         // A stop that goes back where it was planned mends two legs.
         cost: job.lines.clone().map(spoilage).sum::<f64>() * job.terms.opens
             - problem.plan.policy.cost_per_change,
-        ..Tally::default()
+        ..SearchScore::default()
     }
 }
 
 /// Sorts by one of several rules, the first to be served last. Earliest first gains most often.
-fn arrange(queue: &mut [OrderIndex], solution: &Solution, dice: &mut Dice) {
-    dice.shuffle(queue);
+fn arrange(queue: &mut [OrderIndex], solution: &Solution, rng: &mut Rng) {
+    rng.shuffle(queue);
     let jobs = &solution.problem.jobs;
     let mut by =
         |key: &dyn Fn(OrderIndex) -> f64| queue.sort_by(|&a, &b| key(a).total_cmp(&key(b)));
-    match dice.below(14) {
+    match rng.below(14) {
         0 => by(&|order| solution.ledger.owed(order) as f64),
         1 | 2 => by(&|order| jobs[order].importance * solution.ledger.owed(order) as f64),
         3 => by(&|order| jobs[order].importance),
@@ -201,7 +201,7 @@ fn arrange(queue: &mut [OrderIndex], solution: &Solution, dice: &mut Dice) {
         8..=9 => by(&|order| -jobs[order].terms.opens),
         _ => {}
     }
-    if dice.chance(UNSERVED_FIRST) {
+    if rng.chance(UNSERVED_FIRST) {
         queue.sort_by_key(|&order| solution.ledger.was_short(order));
     }
 }

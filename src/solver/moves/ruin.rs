@@ -1,41 +1,47 @@
 //! Chooses the move that an iteration begins with. Whatever it displaces is then rebuilt.
 
 use super::exchange::Exchange;
-use super::intrusion::Intrusion;
+use super::forced_insertion::ForcedInsertion;
 use super::rebalance::Rebalance;
 use super::strings::{make_room, remove_strings};
 use crate::model::OrderIndex;
-use crate::solver::dice::Dice;
+use crate::solver::rng::Rng;
 use crate::solver::round::Stage;
 use crate::solver::state::Solution;
 
 /// The chances of looking for each move in turn, before falling back on removing strings.
 const REBALANCE: f64 = 0.1;
-const INTRUSION: f64 = 0.15;
+const FORCED_INSERTION: f64 = 0.15;
 const EXCHANGE: f64 = 0.45;
-/// The chance that room is made elsewhere for the stops that an intrusion throws out.
+/// The chance that room is made elsewhere for the stops that a forced insertion throws out.
 const ROOM: f64 = 0.5;
-/// The chance that an exchange borrows the goods that it lacks, where loans are to be had.
-const BORROW: f64 = 0.35;
+/// The chance that an exchange overcommits a vehicle that lacks goods, where that is allowed.
+const OVERCOMMIT: f64 = 0.35;
 
-pub fn ruin(solution: &mut Solution, seed: OrderIndex, stage: Stage, lends: bool, dice: &mut Dice) {
-    if dice.chance(REBALANCE)
-        && let Some(rebalance) = Rebalance::find(solution, seed, dice)
+pub fn ruin(
+    solution: &mut Solution,
+    seed: OrderIndex,
+    stage: Stage,
+    may_overcommit: bool,
+    rng: &mut Rng,
+) {
+    if rng.chance(REBALANCE)
+        && let Some(rebalance) = Rebalance::find(solution, seed, rng)
     {
         rebalance.make(solution);
     } else if stage != Stage::Cost
-        && dice.chance(INTRUSION)
-        && let Some(intrusion) = Intrusion::find(solution, seed, dice)
+        && rng.chance(FORCED_INSERTION)
+        && let Some(forced_insertion) = ForcedInsertion::find(solution, seed, rng)
     {
-        intrusion.make(solution, dice);
-        if dice.chance(ROOM) {
-            make_room(solution, dice);
+        forced_insertion.make(solution, rng);
+        if rng.chance(ROOM) {
+            make_room(solution, rng);
         }
-    } else if dice.chance(EXCHANGE)
-        && let Some(exchange) = Exchange::find(solution, seed, dice)
+    } else if rng.chance(EXCHANGE)
+        && let Some(exchange) = Exchange::find(solution, seed, rng)
     {
-        exchange.make(solution, lends && dice.chance(BORROW));
+        exchange.make(solution, may_overcommit && rng.chance(OVERCOMMIT));
     } else {
-        remove_strings(solution, seed, dice);
+        remove_strings(solution, seed, rng);
     }
 }

@@ -2,7 +2,7 @@
 //! and Vanden Berghe's "Slack Induction by String Removals" (2020).
 
 use crate::model::{OrderIndex, VehicleIndex};
-use crate::solver::dice::Dice;
+use crate::solver::rng::Rng;
 use crate::solver::state::Solution;
 
 /// How many routes to ruin, drawn from at random. Small ruins gain most for the time they take.
@@ -25,29 +25,29 @@ const WHOLE_ORDERS: f64 = 0.5;
 /// The chance that making room also takes a string out of each route that has changed.
 const ROOM_FURTHER: f64 = 0.3;
 
-pub fn remove_strings(solution: &mut Solution, seed: OrderIndex, dice: &mut Dice) {
-    let two_places = dice.chance(TWO_PLACES);
-    let longest = 1 + dice.below(if two_places { LONGEST_OF_TWO } else { LONGEST_STRING });
-    remove_around(solution, seed, ROUTES[dice.below(ROUTES.len())], longest, dice);
+pub fn remove_strings(solution: &mut Solution, seed: OrderIndex, rng: &mut Rng) {
+    let two_places = rng.chance(TWO_PLACES);
+    let longest = 1 + rng.below(if two_places { LONGEST_OF_TWO } else { LONGEST_STRING });
+    remove_around(solution, seed, ROUTES[rng.below(ROUTES.len())], longest, rng);
     if two_places {
         for index in 0..solution.opened().len() {
-            remove_further_on(solution, solution.opened()[index], longest, dice);
+            remove_further_on(solution, solution.opened()[index], longest, rng);
         }
     }
-    if dice.chance(WHOLE_ORDERS) {
+    if rng.chance(WHOLE_ORDERS) {
         remove_other_parts(solution);
     }
     solution.settle_all();
 }
 
 /// Makes room near one of the orders that another move has displaced.
-pub fn make_room(solution: &mut Solution, dice: &mut Dice) {
-    if let Some(order) = dice.pick(solution.displaced.members()) {
-        remove_around(solution, order, 1, LONGEST_OF_TWO, dice);
+pub fn make_room(solution: &mut Solution, rng: &mut Rng) {
+    if let Some(order) = rng.pick(solution.displaced.members()) {
+        remove_around(solution, order, 1, LONGEST_OF_TWO, rng);
     }
     for index in 0..solution.opened().len() {
-        if dice.chance(ROOM_FURTHER) {
-            remove_further_on(solution, solution.opened()[index], LONGEST_OF_TWO, dice);
+        if rng.chance(ROOM_FURTHER) {
+            remove_further_on(solution, solution.opened()[index], LONGEST_OF_TWO, rng);
         }
     }
     solution.settle_all();
@@ -59,7 +59,7 @@ fn remove_around(
     centre: OrderIndex,
     routes: usize,
     longest: usize,
-    dice: &mut Dice,
+    rng: &mut Rng,
 ) {
     let (problem, wanted) = (solution.problem, solution.opened().len() + routes);
     for order in problem.neighbours(centre).iter().map(|&order| order as usize) {
@@ -69,11 +69,11 @@ fn remove_around(
         if solution.ledger.owed(order) > 0 && solution.displaced.members().len() < MAX_WAITING {
             solution.displaced.insert(order);
         }
-        let vehicle = dice.pick(solution.ledger.vehicles(order)).map(|vehicle| vehicle as usize);
+        let vehicle = rng.pick(solution.ledger.vehicles(order)).map(|vehicle| vehicle as usize);
         if let Some(vehicle) = vehicle.filter(|vehicle| !solution.opened().contains(vehicle))
-            && !dice.chance(PASS_OVER)
+            && !rng.chance(PASS_OVER)
         {
-            remove_string(solution, vehicle, order, longest, dice);
+            remove_string(solution, vehicle, order, longest, rng);
         }
     }
 }
@@ -83,17 +83,17 @@ fn remove_further_on(
     solution: &mut Solution,
     vehicle: VehicleIndex,
     longest: usize,
-    dice: &mut Dice,
+    rng: &mut Rng,
 ) {
-    let tour = &solution.tours[vehicle];
-    let stops = &tour.visits[tour.free()];
-    let Some(stop) = stops.get(dice.below(stops.len()).max(dice.below(stops.len()))) else {
+    let route = &solution.routes[vehicle];
+    let stops = &route.visits[route.free()];
+    let Some(stop) = stops.get(rng.below(stops.len()).max(rng.below(stops.len()))) else {
         return;
     };
     let order = stop.order as usize;
-    remove_string(solution, vehicle, order, longest, dice);
-    if dice.chance(SPREAD) {
-        remove_around(solution, order, 1, longest, dice);
+    remove_string(solution, vehicle, order, longest, rng);
+    if rng.chance(SPREAD) {
+        remove_around(solution, order, 1, longest, rng);
     }
 }
 
@@ -103,18 +103,18 @@ fn remove_string(
     vehicle: VehicleIndex,
     order: OrderIndex,
     longest: usize,
-    dice: &mut Dice,
+    rng: &mut Rng,
 ) {
-    let tour = &solution.tours[vehicle];
-    let (Some(place), free) = (tour.place_of(order), tour.free()) else { return };
-    let length = 1 + dice.below(longest.min(free.len()));
-    let spares = length > 1 && length < free.len() && dice.chance(SPARE_MIDDLE);
-    let spared = if spares { 1 + dice.below(free.len() - length) } else { 0 };
+    let route = &solution.routes[vehicle];
+    let (Some(place), free) = (route.place_of(order), route.free()) else { return };
+    let length = 1 + rng.below(longest.min(free.len()));
+    let spares = length > 1 && length < free.len() && rng.chance(SPARE_MIDDLE);
+    let spared = if spares { 1 + rng.below(free.len() - length) } else { 0 };
     let span = length + spared;
     let (earliest, latest) =
         ((place + 1).saturating_sub(span).max(free.start), place.min(free.end - span));
-    let first = earliest + dice.below(latest - earliest + 1);
-    let head = if spares { 1 + dice.below(length - 1) } else { length };
+    let first = earliest + rng.below(latest - earliest + 1);
+    let head = if spares { 1 + rng.below(length - 1) } else { length };
     solution.open(vehicle);
     solution.remove(vehicle, first + head + spared..first + span);
     solution.remove(vehicle, first..first + head);

@@ -25,18 +25,18 @@ impl Strategy for Annealing {
             if !walk.has_time() {
                 return;
             }
-            let (incumbent, dice) = (&walk.incumbent, &mut walk.dice);
-            let change = match INTER_ROUTE.get(dice.below(INTER_ROUTE.len() + 1)) {
-                Some(operator) => operator(incumbent, sites, dice),
-                None => (sites.vehicle(dice))
-                    .and_then(|vehicle| intra_relocation::draw(incumbent, vehicle, dice)),
+            let (incumbent, rng) = (&walk.incumbent, &mut walk.rng);
+            let change = match INTER_ROUTE.get(rng.below(INTER_ROUTE.len() + 1)) {
+                Some(operator) => operator(incumbent, sites, rng),
+                None => (sites.vehicle(rng))
+                    .and_then(|vehicle| intra_relocation::draw(incumbent, vehicle, rng)),
             };
             let Some((change, delta)) = walk.priced(change) else { continue };
             let (rise, heat) = match walk.penalty.evaluate(&delta) {
                 rise if rise.abs() > ROUNDING => (rise, HEAT / orders),
                 _ => (delta.cost, COST_HEAT * cost_per_order),
             };
-            if rise <= 0.0 || walk.dice.chance((-rise / (heat * cooled)).exp()) {
+            if rise <= 0.0 || walk.rng.chance((-rise / (heat * cooled)).exp()) {
                 walk.make(change);
             }
         }

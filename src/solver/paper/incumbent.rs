@@ -2,15 +2,15 @@
 
 use smallvec::SmallVec;
 
-use super::pricing::{Pricer, Visit};
+use super::pricing::{Pricer, VisitNode};
 use super::value::Value;
 use crate::model::{Moment, OrderIndex, Plan, Quantity, Route, Seconds, VehicleIndex};
 use crate::solver::travel::Paces;
 
 /// The part of a vehicle's route that may change.
 #[derive(Clone, Default)]
-pub struct Tour {
-    pub visits: Vec<Visit>,
+pub struct UnlockedRoute {
+    pub visits: Vec<VisitNode>,
     /// When service starts at each visit.
     pub starts: Vec<Moment>,
     /// On board, and meant for nobody.
@@ -22,36 +22,36 @@ pub struct Tour {
 
 /// A move, as the new visits of the one or two vehicles that it touches.
 pub struct Change {
-    pub tours: SmallVec<[(VehicleIndex, Vec<Visit>); 2]>,
+    pub routes: SmallVec<[(VehicleIndex, Vec<VisitNode>); 2]>,
     /// The ends of the strings that change vehicles.
-    pub shifts: SmallVec<[Shift; 4]>,
+    pub reassignments: SmallVec<[Reassignment; 4]>,
     /// An order that gains its only visit (1) or loses it (-1).
     pub first_visit: Option<(OrderIndex, f64)>,
 }
 
 #[derive(Clone, Copy)]
-pub struct Shift {
+pub struct Reassignment {
     pub order: OrderIndex,
     pub from: VehicleIndex,
     pub to: VehicleIndex,
 }
 
 impl Change {
-    pub fn of_one(vehicle: VehicleIndex, visits: Vec<Visit>) -> Self {
-        let tours = SmallVec::from_iter([(vehicle, visits)]);
-        Self { tours, shifts: SmallVec::new(), first_visit: None }
+    pub fn of_one(vehicle: VehicleIndex, visits: Vec<VisitNode>) -> Self {
+        let routes = SmallVec::from_iter([(vehicle, visits)]);
+        Self { routes, reassignments: SmallVec::new(), first_visit: None }
     }
 }
 
 pub struct Incumbent<'a> {
     pub plan: &'a Plan,
-    pub tours: Vec<Tour>,
+    pub routes: Vec<UnlockedRoute>,
     /// For each order, what no route delivers.
     pub owed: Vec<Quantity>,
     /// For each order, the vehicles that visit it, locked stops included.
     pub visitors: Vec<SmallVec<[VehicleIndex; 2]>>,
     pub value: Value,
-    /// The part of `value` that belongs to no tour: all demand, less the orders' first visits.
+    /// The part of `value` that belongs to no route: all demand, less the orders' first visits.
     base: Value,
     pricer: Pricer<'a>,
 }
@@ -61,7 +61,7 @@ impl<'a> Incumbent<'a> {
     pub fn new(plan: &'a Plan, paces: &'a Paces, routes: &[Route]) -> Option<Self> {
         let mut incumbent = Self {
             plan,
-            tours: vec![Tour::default(); routes.len()],
+            routes: vec![UnlockedRoute::default(); routes.len()],
             owed: plan.demands(),
             visitors: vec![SmallVec::new(); plan.orders.len()],
             value: Value::default(),
@@ -69,13 +69,13 @@ impl<'a> Incumbent<'a> {
             pricer: Pricer::new(plan, paces),
         };
         for (vehicle, (van, route)) in plan.vehicles.iter().zip(routes).enumerate() {
-            incumbent.tours[vehicle].spare = van.load.clone();
+            incumbent.routes[vehicle].spare = van.load.clone();
             for stop in van.locked() {
                 incumbent.deliver(vehicle, stop.order(), &stop.quantity);
             }
             let free = route.stops.iter().skip(van.locked_stops);
             let visits =
-                free.map(|stop| Visit { order: stop.order(), quantity: stop.quantity.clone() });
+                free.map(|stop| VisitNode { order: stop.order(), quantity: stop.quantity.clone() });
             incumbent.fill(vehicle, visits.collect())?;
         }
         for (order, visitors) in plan.orders.iter().zip(&incumbent.visitors) {
@@ -97,7 +97,7 @@ impl<'a> Incumbent<'a> {
     }
 
     /// Whether the rules let a vehicle have an unlocked stop like this.
-    pub fn admits(&self, vehicle: VehicleIndex, visit: &Visit) -> bool {
+    pub fn admits(&self, vehicle: VehicleIndex, visit: &VisitNode) -> bool {
         let order = &self.plan.orders[visit.order];
         self.plan.may_serve(vehicle, visit.order)
             && (!order.indivisible || visit.quantity == order.demand)
@@ -107,9 +107,9 @@ impl<'a> Incumbent<'a> {
     /// What a change would add to the value. None: it needs a path that does not exist.
     pub fn price(&mut self, change: &Change) -> Option<Value> {
         let mut delta = self.waived_by(change);
-        for (vehicle, visits) in &change.tours {
+        for (vehicle, visits) in &change.routes {
             let value = self.pricer.price(*vehicle, visits, |_, _| ())?;
-            delta = delta + (value - self.tours[*vehicle].value);
+            delta = delta + (value - self.routes[*vehicle].value);
         }
         Some(delta)
     }
@@ -117,24 +117,24 @@ impl<'a> Incumbent<'a> {
     /// Makes a change that has a price.
     pub fn make(&mut self, change: Change) {
         self.base = self.base + self.waived_by(&change);
-        change.tours.iter().for_each(|(vehicle, _)| self.empty(*vehicle));
-        for (vehicle, visits) in change.tours {
+        change.routes.iter().for_each(|(vehicle, _)| self.empty(*vehicle));
+        for (vehicle, visits) in change.routes {
             let filled = self.fill(vehicle, visits);
             debug_assert!(filled.is_some(), "a change with a price has all its paths");
         }
         self.add_up();
     }
 
-    pub fn visits(&self) -> Vec<Vec<Visit>> {
-        self.tours.iter().map(|tour| tour.visits.clone()).collect()
+    pub fn visits(&self) -> Vec<Vec<VisitNode>> {
+        self.routes.iter().map(|route| route.visits.clone()).collect()
     }
 
     /// The routes for what [`Self::visits`] gave, then or earlier.
-    pub fn routes(&mut self, visits: &[Vec<Visit>]) -> Option<Vec<Route>> {
+    pub fn routes(&mut self, visits: &[Vec<VisitNode>]) -> Option<Vec<Route>> {
         visits.iter().enumerate().map(|(vehicle, each)| self.pricer.route(vehicle, each)).collect()
     }
 
-    /// Tours charge for every visit, but an order's first is not an extra one.
+    /// Routes charge for every visit, but an order's first is not an extra one.
     fn waived_by(&self, change: &Change) -> Value {
         let dissatisfaction = change.first_visit.map_or(0.0, |(order, gained)| {
             let order = &self.plan.orders[order];
@@ -145,35 +145,35 @@ impl<'a> Incumbent<'a> {
     }
 
     fn empty(&mut self, vehicle: VehicleIndex) {
-        let tour = &mut self.tours[vehicle];
-        for visit in tour.visits.drain(..) {
-            tour.spare.add(&visit.quantity);
+        let route = &mut self.routes[vehicle];
+        for visit in route.visits.drain(..) {
+            route.spare.add(&visit.quantity);
             self.owed[visit.order].add(&visit.quantity);
             self.visitors[visit.order].retain(|visitor| *visitor != vehicle);
         }
     }
 
-    fn fill(&mut self, vehicle: VehicleIndex, visits: Vec<Visit>) -> Option<()> {
+    fn fill(&mut self, vehicle: VehicleIndex, visits: Vec<VisitNode>) -> Option<()> {
         visits.iter().for_each(|visit| self.deliver(vehicle, visit.order, &visit.quantity));
-        let tour = &mut self.tours[vehicle];
-        tour.starts.clear();
-        tour.value = self.pricer.price(vehicle, &visits, |_, start| tour.starts.push(start))?;
-        tour.starts.pop();
-        tour.starts.drain(..tour.starts.len() - visits.len());
-        tour.is_late = (visits.iter().zip(&tour.starts))
+        let route = &mut self.routes[vehicle];
+        route.starts.clear();
+        route.value = self.pricer.price(vehicle, &visits, |_, start| route.starts.push(start))?;
+        route.starts.pop();
+        route.starts.drain(..route.starts.len() - visits.len());
+        route.is_late = (visits.iter().zip(&route.starts))
             .any(|(visit, &start)| self.plan.orders[visit.order].lateness(start) > Seconds::ZERO);
-        tour.visits = visits;
+        route.visits = visits;
         Some(())
     }
 
     fn deliver(&mut self, vehicle: VehicleIndex, order: OrderIndex, quantity: &Quantity) {
-        self.tours[vehicle].spare = self.tours[vehicle].spare.minus(quantity);
+        self.routes[vehicle].spare = self.routes[vehicle].spare.minus(quantity);
         self.owed[order] = self.owed[order].minus(quantity);
         self.visitors[order].push(vehicle);
     }
 
     /// Afresh each time, so that rounding cannot hide an excess or invent one.
     fn add_up(&mut self) {
-        self.value = self.tours.iter().fold(self.base, |sum, tour| sum + tour.value);
+        self.value = self.routes.iter().fold(self.base, |sum, route| sum + route.value);
     }
 }

@@ -20,8 +20,8 @@ use std::thread;
 use self::incumbent::Incumbent;
 use self::walk::{Found, Walk};
 use super::budget::Budget;
-use super::dice::Dice;
 use super::options::{MAX_THREADS, Options};
+use super::rng::Rng;
 use super::travel::Paces;
 use crate::model::{Moment, Plan, Policy, Route, Seconds, carry_on};
 
@@ -47,7 +47,7 @@ pub fn search<S: Strategy>(
     let run = |stream| {
         budget.progress(0)?;
         let incumbent = Incumbent::new(plan, &paces, &start)?;
-        let walk = Walk::new(incumbent, Dice::new(options.seed, stream), budget);
+        let walk = Walk::new(incumbent, Rng::new(options.seed, stream), budget);
         Some(walk.run(S::default(), options.no_improvement))
     };
     let finds: Vec<Found> = thread::scope(|scope| {

@@ -14,7 +14,7 @@ const MINUTE: Seconds = Seconds::new(60.0);
 
 /// A stop that is not locked: the paper's visit node.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Visit {
+pub struct VisitNode {
     pub order: OrderIndex,
     pub quantity: Quantity,
 }
@@ -65,7 +65,7 @@ impl<'a> Pricer<'a> {
     pub fn price(
         &mut self,
         vehicle: VehicleIndex,
-        visits: &[Visit],
+        visits: &[VisitNode],
         mut observe: impl FnMut(PathIndex, Moment),
     ) -> Option<Value> {
         let (plan, van) = (self.plan, &self.plan.vehicles[vehicle]);
@@ -102,7 +102,7 @@ impl<'a> Pricer<'a> {
     }
 
     /// The whole route, with the paths that [`Self::price`] takes.
-    pub fn route(&mut self, vehicle: VehicleIndex, visits: &[Visit]) -> Option<Route> {
+    pub fn route(&mut self, vehicle: VehicleIndex, visits: &[VisitNode]) -> Option<Route> {
         let mut paths = Vec::new();
         self.price(vehicle, visits, |path, _| paths.push(path))?;
         let locked = self.plan.vehicles[vehicle].locked().iter();

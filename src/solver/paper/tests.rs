@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::incumbent::{Change, Incumbent, Shift};
+use super::incumbent::{Change, Incumbent, Reassignment};
 use super::moves::{INTER_ROUTE, Sites, intra_relocation, shortfall};
 use super::penalty::Penalty;
 use super::value::Value;
@@ -13,7 +13,7 @@ use super::{Tabu, driven_regardless};
 use crate::model::sample::{order, plan, random_plan, vehicle};
 use crate::model::{Moment, Plan, Policy, Quantity, Recovery, Score, carry_on, check};
 use crate::solver::budget::Budget;
-use crate::solver::dice::Dice;
+use crate::solver::rng::Rng;
 use crate::solver::travel::Paces;
 use crate::solver::{Algorithm, Objective, Options, solve};
 
@@ -37,9 +37,9 @@ fn two_vans() -> Plan {
 }
 
 fn units(change: &Change) -> Vec<Vec<(usize, u64)>> {
-    let mut tours = change.tours.to_vec();
-    tours.sort_by_key(|(vehicle, _)| *vehicle);
-    (tours.iter())
+    let mut routes = change.routes.to_vec();
+    routes.sort_by_key(|(vehicle, _)| *vehicle);
+    (routes.iter())
         .map(|(_, visits)| {
             visits.iter().map(|visit| (visit.order, visit.quantity.total())).collect()
         })
@@ -51,16 +51,16 @@ fn every_move_adds_what_it_was_priced_at_and_the_model_agrees() {
     let mut made = [0; 6];
     for seed in 0..300 {
         let plan = random_plan(seed);
-        let (paces, mut dice) = (Paces::new(&plan.network), Dice::new(seed, 0));
+        let (paces, mut rng) = (Paces::new(&plan.network), Rng::new(seed, 0));
         let mut incumbent = Incumbent::new(&plan, &paces, &driven_regardless(&plan)).unwrap();
         for kind in (0..made.len()).cycle().take(120) {
             let sites = Sites::of(&incumbent);
             let change = match kind {
-                0..3 => INTER_ROUTE[kind](&incumbent, &sites, &mut dice),
-                3 => shortfall::give_up(&incumbent, &sites, &mut dice),
-                4 => shortfall::take_up(&incumbent, &sites, &mut dice),
-                _ => (sites.vehicle(&mut dice))
-                    .and_then(|vehicle| intra_relocation::draw(&incumbent, vehicle, &mut dice)),
+                0..3 => INTER_ROUTE[kind](&incumbent, &sites, &mut rng),
+                3 => shortfall::give_up(&incumbent, &sites, &mut rng),
+                4 => shortfall::take_up(&incumbent, &sites, &mut rng),
+                _ => (sites.vehicle(&mut rng))
+                    .and_then(|vehicle| intra_relocation::draw(&incumbent, vehicle, &mut rng)),
             };
             let Some(change) = change else { continue };
             let Some(delta) = incumbent.price(&change) else { continue };
@@ -90,11 +90,11 @@ fn with_no_spare_stock_the_papers_moves_keep_the_load_of_each_route() {
         let routes = carry_on(&plan);
         let loads: Vec<Quantity> = routes.iter().map(|route| route.quantity()).collect();
         plan.vehicles.iter_mut().zip(&loads).for_each(|(van, load)| van.load = load.clone());
-        let (paces, mut dice) = (Paces::new(&plan.network), Dice::new(seed, 0));
+        let (paces, mut rng) = (Paces::new(&plan.network), Rng::new(seed, 0));
         let mut incumbent = Incumbent::new(&plan, &paces, &routes).unwrap();
         let owed = incumbent.owed.clone();
         for operator in INTER_ROUTE.iter().cycle().take(60) {
-            let change = operator(&incumbent, &Sites::of(&incumbent), &mut dice);
+            let change = operator(&incumbent, &Sites::of(&incumbent), &mut rng);
             let Some(change) = change.filter(|it| incumbent.price(it).is_some()) else { continue };
             incumbent.make(change);
             made += 1;
@@ -109,11 +109,11 @@ fn with_no_spare_stock_the_papers_moves_keep_the_load_of_each_route() {
 #[test]
 fn exchanges_split_the_larger_side_and_relocation_joins_it_again() {
     let plan = two_vans();
-    let (paces, mut dice) = (Paces::new(&plan.network), Dice::new(0, 0));
+    let (paces, mut rng) = (Paces::new(&plan.network), Rng::new(0, 0));
     let mut incumbent = Incumbent::new(&plan, &paces, &plan.present_routes()).unwrap();
     let mut find = |incumbent: &Incumbent, kind: usize, wanted: [&[(usize, u64)]; 2]| {
         (0..20_000)
-            .filter_map(|_| INTER_ROUTE[kind](incumbent, &Sites::of(incumbent), &mut dice))
+            .filter_map(|_| INTER_ROUTE[kind](incumbent, &Sites::of(incumbent), &mut rng))
             .find(|change| units(change) == wanted)
             .unwrap_or_else(|| panic!("move {kind} never gives {wanted:?}"))
     };
@@ -131,18 +131,23 @@ fn a_return_is_tabu_for_up_to_root_n_iterations_unless_it_is_split_or_sets_a_rec
     let (paces, options) = (Paces::new(&plan.network), Options::default());
     let budget = Budget::new(&options, Duration::ZERO);
     let incumbent = Incumbent::new(&plan, &paces, &carry_on(&plan)).unwrap();
-    let walk = Walk::new(incumbent, Dice::new(0, 0), &budget);
-    let shift = |order, from| Shift { order, from, to: 1 - from };
+    let walk = Walk::new(incumbent, Rng::new(0, 0), &budget);
+    let reassignment = |order, from| Reassignment { order, from, to: 1 - from };
     let [worse, better] = [1.0, -1.0].map(|cost| Value { cost, ..Value::default() });
     let tenures = (0..20).map(|seed| {
         let mut tabu = Tabu::default();
-        tabu.ban_return(&walk.incumbent, &[shift(0, 1), shift(3, 1)], 0, &mut Dice::new(seed, 0));
-        assert!(tabu.allows(&walk, &[shift(3, 0)], worse));
-        assert!(tabu.allows(&walk, &[shift(0, 0)], better));
-        assert!(!tabu.allows(&walk, &[shift(0, 0)], Value { excess: 1.0, ..better }));
+        tabu.ban_return(
+            &walk.incumbent,
+            &[reassignment(0, 1), reassignment(3, 1)],
+            0,
+            &mut Rng::new(seed, 0),
+        );
+        assert!(tabu.allows(&walk, &[reassignment(3, 0)], worse));
+        assert!(tabu.allows(&walk, &[reassignment(0, 0)], better));
+        assert!(!tabu.allows(&walk, &[reassignment(0, 0)], Value { excess: 1.0, ..better }));
         let is_banned = |iteration: &u64| {
             tabu.expire(*iteration);
-            !tabu.allows(&walk, &[shift(0, 0)], worse)
+            !tabu.allows(&walk, &[reassignment(0, 0)], worse)
         };
         (1..10).take_while(is_banned).count()
     });

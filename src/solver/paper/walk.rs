@@ -3,11 +3,11 @@
 use super::incumbent::{Change, Incumbent};
 use super::moves::{Sites, shortfall};
 use super::penalty::Penalty;
-use super::pricing::Visit;
+use super::pricing::VisitNode;
 use super::value::Value;
 use crate::model::Route;
 use crate::solver::budget::Budget;
-use crate::solver::dice::Dice;
+use crate::solver::rng::Rng;
 
 /// The neighbours that an iteration draws for each order, and the most that it draws in all.
 const DRAWS_PER_ORDER: f64 = 8.0;
@@ -24,11 +24,11 @@ pub trait Strategy: Default {
 pub struct Walk<'a> {
     pub incumbent: Incumbent<'a>,
     pub penalty: Penalty,
-    pub dice: Dice,
+    pub rng: Rng,
     pub iteration: u64,
     /// How many neighbours an iteration draws.
     pub draws: usize,
-    best: Option<(Value, Vec<Vec<Visit>>)>,
+    best: Option<(Value, Vec<Vec<VisitNode>>)>,
     /// How many iterations had ended or begun when `best` was found.
     improved_in: u64,
     budget: &'a Budget<'a>,
@@ -41,13 +41,13 @@ pub struct Found {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(incumbent: Incumbent<'a>, dice: Dice, budget: &'a Budget<'a>) -> Self {
+    pub fn new(incumbent: Incumbent<'a>, rng: Rng, budget: &'a Budget<'a>) -> Self {
         let plan = incumbent.plan;
         Self {
             best: incumbent.is_lawful().then(|| (incumbent.value, incumbent.visits())),
             incumbent,
             penalty: Penalty::new(&plan.policy),
-            dice,
+            rng,
             iteration: 0,
             draws: ((DRAWS_PER_ORDER * plan.orders.len() as f64) as usize).min(MAX_DRAWS),
             improved_in: 0,
@@ -109,7 +109,7 @@ impl<'a> Walk<'a> {
     fn settle_shortfall(&mut self, sites: &Sites) {
         for _ in 0..(SHORTFALL_SHARE * self.draws as f64).ceil() as usize {
             for operator in [shortfall::give_up, shortfall::take_up] {
-                let change = operator(&self.incumbent, sites, &mut self.dice);
+                let change = operator(&self.incumbent, sites, &mut self.rng);
                 if change.is_some() && !self.has_time() {
                     return;
                 }

@@ -2,41 +2,41 @@
 
 use smallvec::SmallVec;
 
-/// What any loan counts for, in typical orders: even one unit takes a split to repay.
-const LOAN_FEE: f64 = 0.3;
+/// What lacking anything counts for, in typical orders: even one unit takes a split to mend.
+const BASE_PENALTY: f64 = 0.3;
 
 /// What one order gets.
 #[derive(Clone, Default)]
-pub struct Account {
+pub struct OrderAccount {
     pub parcels: SmallVec<[Parcel; 2]>,
     pub vehicles: SmallVec<[u32; 4]>,
     pub owed: u64,
     /// Whether it was owed something at the last commit.
     pub was_short: bool,
-    /// What each unit owed adds to the tally's `overdue`.
+    /// What each unit owed adds to the score's `overdue`.
     pub urgency: f64,
 }
 
 /// What one vehicle has left.
 #[derive(Clone, Default)]
-pub struct Hold {
+pub struct VehicleAccount {
     /// Units of all products that are promised to no one.
     pub spare: u64,
     /// Units of all products that are promised and not on board.
     pub lacking: u64,
     /// How many times dearer than at first it is for this vehicle to lack goods, less one.
-    pub interest: f64,
+    pub surcharge: f64,
     /// The orders that this vehicle serves together with another.
     pub shared: SmallVec<[u32; 4]>,
 }
 
-impl Hold {
+impl VehicleAccount {
     /// What it counts for to lack so many units, where a typical order has `typical` units.
-    pub fn debt(&self, lacking: u64, typical: f64) -> f64 {
+    pub fn overcommit_penalty(&self, lacking: u64, typical: f64) -> f64 {
         if lacking == 0 {
             0.0
         } else {
-            (1.0 + self.interest) * (LOAN_FEE + lacking as f64 / typical)
+            (1.0 + self.surcharge) * (BASE_PENALTY + lacking as f64 / typical)
         }
     }
 

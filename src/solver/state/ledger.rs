@@ -1,21 +1,21 @@
 //! Who delivers how much of what, apart from in which order. Every change can be undone.
 
-use super::account::{Account, Hold, Parcel};
+use super::account::{OrderAccount, Parcel, VehicleAccount};
 use crate::model::{OrderIndex, ProductIndex, Quantity, VehicleIndex};
 use crate::solver::bit_set::BitSet;
 use crate::solver::index_set::IndexSet;
 use crate::solver::job::LineIndex;
 use crate::solver::problem::Problem;
-use crate::solver::tally::{Rate, Tally};
+use crate::solver::score::{Rate, SearchScore};
 
 pub struct Ledger<'a> {
     pub(super) problem: &'a Problem<'a>,
-    pub(super) accounts: Vec<Account>,
+    pub(super) accounts: Vec<OrderAccount>,
     /// For each line.
     owed: Vec<u32>,
-    /// For each slot of the problem's stock. Below 0 while the vehicle has a loan.
+    /// For each slot of the problem's stock. Below 0 while the vehicle is overcommitted.
     spare: Vec<i64>,
-    pub(super) holds: Vec<Hold>,
+    pub(super) vehicle_accounts: Vec<VehicleAccount>,
     /// Of all vehicles and products.
     all_spare: u64,
     suppliers: BitSet,
@@ -23,8 +23,8 @@ pub struct Ledger<'a> {
     /// The orders that are still owed something.
     short: IndexSet,
     /// What is unserved, and the dissatisfaction of extra visits.
-    tally: Tally,
-    committed: Tally,
+    score: SearchScore,
+    committed: SearchScore,
     /// Each parcel as it was before each change since the last commit.
     journal: Vec<(OrderIndex, Parcel)>,
 }
@@ -33,14 +33,14 @@ impl<'a> Ledger<'a> {
     /// With nothing delivered but the locked stops.
     pub fn new(problem: &'a Problem<'a>) -> Self {
         let spare: Vec<i64> = problem.stock.iter().map(|entry| entry.1.into()).collect();
-        let holds = (problem.vans.iter())
+        let vehicle_accounts = (problem.vans.iter())
             .map(|van| spare[van.stock.clone()].iter().sum::<i64>() as u64)
-            .map(|spare| Hold { spare, ..Hold::default() })
+            .map(|spare| VehicleAccount { spare, ..VehicleAccount::default() })
             .collect();
-        let accounts = problem.jobs.iter().map(|job| Account {
+        let accounts = problem.jobs.iter().map(|job| OrderAccount {
             owed: job.units,
             was_short: true,
-            ..Account::default()
+            ..OrderAccount::default()
         });
         let mut ledger = Self {
             problem,
@@ -48,30 +48,30 @@ impl<'a> Ledger<'a> {
             owed: problem.lines.iter().map(|line| line.units).collect(),
             all_spare: spare.iter().sum::<i64>() as u64,
             spare,
-            holds,
+            vehicle_accounts,
             suppliers: BitSet::new(problem.vans.len()),
             carriers: vec![problem.vans.len() as u32; problem.jobs.len()],
             short: IndexSet::new(problem.jobs.len()),
-            tally: Tally::default(),
-            committed: Tally::default(),
+            score: SearchScore::default(),
+            committed: SearchScore::default(),
             journal: Vec::new(),
         };
         for &order in &problem.open_orders {
             ledger.short.insert(order);
         }
-        for (vehicle, hold) in ledger.holds.iter().enumerate() {
-            ledger.suppliers.set(vehicle, hold.supplies());
+        for (vehicle, stock) in ledger.vehicle_accounts.iter().enumerate() {
+            ledger.suppliers.set(vehicle, stock.supplies());
         }
         ledger.recount();
         ledger
     }
 
-    pub fn tally(&self) -> Tally {
-        Tally { dissatisfaction: self.tally.splitting, ..self.tally }
+    pub fn score(&self) -> SearchScore {
+        SearchScore { dissatisfaction: self.score.splitting, ..self.score }
     }
 
-    pub fn difference(&self) -> Tally {
-        self.tally() - Tally { dissatisfaction: self.committed.splitting, ..self.committed }
+    pub fn difference(&self) -> SearchScore {
+        self.score() - SearchScore { dissatisfaction: self.committed.splitting, ..self.committed }
     }
 
     /// The vehicles that have goods to spare, or may be able to free some.
@@ -105,7 +105,7 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn spare(&self, vehicle: VehicleIndex) -> u64 {
-        self.holds[vehicle].spare
+        self.vehicle_accounts[vehicle].spare
     }
 
     #[inline]
@@ -119,7 +119,7 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn shared(&self, vehicle: VehicleIndex) -> &[u32] {
-        &self.holds[vehicle].shared
+        &self.vehicle_accounts[vehicle].shared
     }
 
     pub fn units(&self, order: OrderIndex, line: LineIndex, vehicle: VehicleIndex) -> u32 {
@@ -146,7 +146,7 @@ impl<'a> Ledger<'a> {
         self.accounts[order].parcels.iter().filter(move |parcel| parcel.vehicle as usize == vehicle)
     }
 
-    /// Adds to what a vehicle brings. The units must be owed, and are a loan unless spare.
+    /// Adds to what a vehicle brings. The units must be owed, and overcommit it unless spare.
     pub fn give(&mut self, order: OrderIndex, line: LineIndex, vehicle: VehicleIndex, units: u32) {
         self.set(order, line, vehicle, self.units(order, line, vehicle) + units);
     }
@@ -183,34 +183,36 @@ impl<'a> Ledger<'a> {
         self.owed[line] = self.owed[line] + before - parcel.units;
         let (back, out) = (u64::from(before), u64::from(parcel.units));
         account.owed = account.owed + back - out;
-        let (hold, was) = (&mut self.holds[vehicle], self.spare[slot]);
+        let (stock, was) = (&mut self.vehicle_accounts[vehicle], self.spare[slot]);
         let now = was + i64::from(before) - i64::from(parcel.units);
         self.spare[slot] = now;
-        hold.spare = hold.spare.wrapping_add_signed(now.max(0) - was.max(0));
+        stock.spare = stock.spare.wrapping_add_signed(now.max(0) - was.max(0));
         self.all_spare = self.all_spare.wrapping_add_signed(now.max(0) - was.max(0));
         if was.min(now) < 0 {
             let more = was.min(0) - now.min(0);
-            self.tally.debt -= hold.debt(hold.lacking, self.problem.typical_units);
-            hold.lacking = hold.lacking.wrapping_add_signed(more);
-            self.tally.debt += hold.debt(hold.lacking, self.problem.typical_units);
-            self.tally.lacking += more as f64;
+            self.score.overcommit_penalty -=
+                stock.overcommit_penalty(stock.lacking, self.problem.typical_units);
+            stock.lacking = stock.lacking.wrapping_add_signed(more);
+            self.score.overcommit_penalty +=
+                stock.overcommit_penalty(stock.lacking, self.problem.typical_units);
+            self.score.lacking += more as f64;
         }
         let importance = self.problem.jobs[order].importance;
-        self.tally.unserved += importance * (f64::from(before) - f64::from(parcel.units));
-        self.tally.overdue += account.urgency * (f64::from(before) - f64::from(parcel.units));
+        self.score.unserved += importance * (f64::from(before) - f64::from(parcel.units));
+        self.score.overdue += account.urgency * (f64::from(before) - f64::from(parcel.units));
         if account.owed > 0 {
             self.short.insert(order);
         } else {
             self.short.remove(order);
         }
         self.note_visit(order, parcel.vehicle);
-        self.suppliers.set(vehicle, self.holds[vehicle].supplies());
+        self.suppliers.set(vehicle, self.vehicle_accounts[vehicle].supplies());
         before
     }
 
     /// Follows a vehicle's first parcel for an order, or the loss of its last.
     fn note_visit(&mut self, order: OrderIndex, vehicle: u32) {
-        let Account { parcels, vehicles, .. } = &mut self.accounts[order];
+        let OrderAccount { parcels, vehicles, .. } = &mut self.accounts[order];
         let visits_before = vehicles.len();
         let brings = parcels.iter().any(|parcel| parcel.vehicle == vehicle);
         let listed = vehicles.iter().position(|&other| other == vehicle);
@@ -219,9 +221,9 @@ impl<'a> Ledger<'a> {
         }
         if vehicles.len() > 1 {
             for &sharer in vehicles.iter() {
-                let hold = &mut self.holds[sharer as usize];
-                hold.shared.retain(|shared| *shared as usize != order);
-                self.suppliers.set(sharer as usize, hold.supplies());
+                let stock = &mut self.vehicle_accounts[sharer as usize];
+                stock.shared.retain(|shared| *shared as usize != order);
+                self.suppliers.set(sharer as usize, stock.supplies());
             }
         }
         match listed {
@@ -230,40 +232,45 @@ impl<'a> Ledger<'a> {
         }
         if vehicles.len() > 1 {
             for &sharer in vehicles.iter() {
-                self.holds[sharer as usize].shared.push(order as u32);
+                self.vehicle_accounts[sharer as usize].shared.push(order as u32);
                 self.suppliers.set(sharer as usize, true);
             }
         }
-        self.carriers[order] = vehicles.last().copied().unwrap_or(self.holds.len() as u32);
+        self.carriers[order] =
+            vehicles.last().copied().unwrap_or(self.vehicle_accounts.len() as u32);
         let job = &self.problem.jobs[order];
-        self.tally.splitting += job.splitting(vehicles.len()) - job.splitting(visits_before);
+        self.score.splitting += job.splitting(vehicles.len()) - job.splitting(visits_before);
     }
 
     pub fn commit(&mut self) {
         for (order, _) in self.journal.drain(..) {
             self.accounts[order].was_short = self.accounts[order].owed > 0;
         }
-        self.committed = self.tally;
+        self.committed = self.score;
     }
 
     pub fn undo(&mut self) {
         while let Some((order, parcel)) = self.journal.pop() {
             self.write(order, parcel);
         }
-        self.tally = self.committed;
+        self.score = self.committed;
     }
 
     /// Commits, and sheds the rounding that running sums gather.
     pub fn recount(&mut self) {
-        let debt =
-            self.holds.iter().map(|hold| hold.debt(hold.lacking, self.problem.typical_units)).sum();
-        let lacking = self.tally.lacking;
+        let overcommit_penalty = self
+            .vehicle_accounts
+            .iter()
+            .map(|stock| stock.overcommit_penalty(stock.lacking, self.problem.typical_units))
+            .sum();
+        let lacking = self.score.lacking;
         let unserved = self.problem.forfeited;
-        self.tally = Tally { unserved, debt, lacking, ..Tally::default() };
+        self.score =
+            SearchScore { unserved, overcommit_penalty, lacking, ..SearchScore::default() };
         for (job, account) in self.problem.jobs.iter().zip(&self.accounts) {
-            self.tally.unserved += job.importance * account.owed as f64;
-            self.tally.overdue += account.urgency * account.owed as f64;
-            self.tally.splitting += job.splitting(account.vehicles.len());
+            self.score.unserved += job.importance * account.owed as f64;
+            self.score.overdue += account.urgency * account.owed as f64;
+            self.score.splitting += job.splitting(account.vehicles.len());
         }
         self.commit();
     }

@@ -2,12 +2,12 @@
 
 mod account;
 mod ledger;
-mod pressure;
+mod penalties;
+mod route;
 mod solution;
 mod timing;
-mod tour;
 
 pub use ledger::Ledger;
+pub use route::{TimedRoute, TimedVisit};
 pub use solution::Solution;
 pub use timing::service_start;
-pub use tour::{Tour, Visit};

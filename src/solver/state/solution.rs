@@ -1,13 +1,13 @@
-//! Tours and ledger together: lawful after every step but for loans, and able to go back to the
-//! last commit.
+//! Routes and ledger together: lawful after every step but for overcommitted vehicles, and able to
+//! go back to the last commit.
 
 use std::ops::Range;
 
-use super::{Ledger, Tour, Visit};
+use super::{Ledger, TimedRoute, TimedVisit};
 use crate::model::{OrderIndex, Route, Stop, VehicleIndex};
 use crate::solver::index_set::IndexSet;
 use crate::solver::problem::Problem;
-use crate::solver::tally::Tally;
+use crate::solver::score::SearchScore;
 use crate::solver::travel::Roads;
 
 pub struct Solution<'a> {
@@ -15,15 +15,15 @@ pub struct Solution<'a> {
     pub roads: Roads<'a>,
     pub ledger: Ledger<'a>,
     /// Read them freely; change one only after [`Self::open`], and then [`Self::settle`] it.
-    pub tours: Vec<Tour>,
+    pub routes: Vec<TimedRoute>,
     /// The orders that have lost a stop since the last commit.
     pub displaced: IndexSet,
-    /// The vehicles whose tours have been opened since the last commit.
+    /// The vehicles whose routes have been opened since the last commit.
     opened: IndexSet,
-    /// Those tours as they were, in the same order. Further ones are only kept for their memory.
-    originals: Vec<Tour>,
-    /// Of all tours, at the last commit.
-    committed: Tally,
+    /// Those routes as they were, in the same order. Further ones are only kept for their memory.
+    originals: Vec<TimedRoute>,
+    /// Of all routes, at the last commit.
+    committed: SearchScore,
 }
 
 impl<'a> Solution<'a> {
@@ -33,11 +33,11 @@ impl<'a> Solution<'a> {
             problem,
             roads: Roads::new(&problem.plan.network, &problem.paces),
             ledger: Ledger::new(problem),
-            tours: (0..routes.len()).map(|vehicle| Tour::new(problem, vehicle)).collect(),
+            routes: (0..routes.len()).map(|vehicle| TimedRoute::new(problem, vehicle)).collect(),
             displaced: IndexSet::new(problem.jobs.len()),
             opened: IndexSet::new(problem.vans.len()),
             originals: Vec::new(),
-            committed: Tally::default(),
+            committed: SearchScore::default(),
         };
         routes.iter().enumerate().for_each(|(vehicle, route)| solution.follow(vehicle, route));
         solution.recount();
@@ -46,16 +46,16 @@ impl<'a> Solution<'a> {
 
     /// Gives a vehicle that has only its locked stops the rest of a lawful route.
     pub fn follow(&mut self, vehicle: VehicleIndex, route: &Route) {
-        for stop in &route.stops[self.tours[vehicle].first_free - 1..] {
+        for stop in &route.stops[self.routes[vehicle].first_free - 1..] {
             for (product, units) in stop.quantity.iter() {
                 if let Some(line) = self.problem.line_of(stop.order(), product) {
                     self.ledger.give(stop.order(), line, vehicle, units);
                 }
             }
-            self.place(vehicle, self.tours[vehicle].free().end, stop.order());
+            self.place(vehicle, self.routes[vehicle].free().end, stop.order());
         }
         let paths = route.stops.iter().map(|stop| stop.path).chain([route.end_path]);
-        let visits = &mut self.tours[vehicle].visits;
+        let visits = &mut self.routes[vehicle].visits;
         for (place, path) in paths.enumerate().take(visits.len() - 1) {
             visits[place + 1].keeps_path = visits[place].planned.path as usize == path;
             visits[place + 1].stale = true;
@@ -64,10 +64,10 @@ impl<'a> Solution<'a> {
     }
 
     pub fn route(&self, vehicle: VehicleIndex) -> Route {
-        let tour = &self.tours[vehicle];
+        let route = &self.routes[vehicle];
         let locked = self.problem.plan.vehicles[vehicle].locked();
-        let end = tour.visits.len() - 1;
-        let stops = tour.visits[1..end].iter().enumerate().map(|(place, visit)| {
+        let end = route.visits.len() - 1;
+        let stops = route.visits[1..end].iter().enumerate().map(|(place, visit)| {
             let order = visit.order as usize;
             let quantity = match locked.get(place) {
                 Some(stop) => stop.quantity.clone(),
@@ -75,22 +75,22 @@ impl<'a> Solution<'a> {
             };
             Stop::delivery(order, quantity, visit.path as usize)
         });
-        Route { stops: stops.collect(), end_path: tour.visits[end].path as usize }
+        Route { stops: stops.collect(), end_path: route.visits[end].path as usize }
     }
 
-    pub fn tally(&self) -> Tally {
-        self.tours_tally() + self.ledger.tally()
+    pub fn score(&self) -> SearchScore {
+        self.routes_score() + self.ledger.score()
     }
 
     /// The change in the score since the last commit.
-    pub fn difference(&self) -> Tally {
-        (self.tours_tally() - self.committed) + self.ledger.difference()
+    pub fn difference(&self) -> SearchScore {
+        (self.routes_score() - self.committed) + self.ledger.difference()
     }
 
-    fn tours_tally(&self) -> Tally {
+    fn routes_score(&self) -> SearchScore {
         let opened = self.opened().iter().zip(&self.originals);
         opened.fold(self.committed, |sum, (&vehicle, original)| {
-            sum + (self.tours[vehicle].tally - original.tally)
+            sum + (self.routes[vehicle].score - original.score)
         })
     }
 
@@ -98,18 +98,18 @@ impl<'a> Solution<'a> {
         self.opened.members()
     }
 
-    /// Keeps a tour for undoing, and frees its paths: whether a slower one is worth it is a
-    /// question for the finished tour.
+    /// Keeps a route for undoing, and frees its paths: whether a slower one is worth it is a
+    /// question for the finished route.
     pub fn open(&mut self, vehicle: VehicleIndex) {
         if !self.opened.insert(vehicle) {
             return;
         }
         let count = self.opened().len();
         if self.originals.len() < count {
-            self.originals.push(Tour::default());
+            self.originals.push(TimedRoute::default());
         }
-        self.originals[count - 1].copy_from(&self.tours[vehicle]);
-        for visit in &mut self.tours[vehicle].visits {
+        self.originals[count - 1].copy_from(&self.routes[vehicle]);
+        for visit in &mut self.routes[vehicle].visits {
             visit.stale |= std::mem::take(&mut visit.keeps_path);
         }
     }
@@ -117,7 +117,7 @@ impl<'a> Solution<'a> {
     /// Puts in a stop for what the ledger says that the vehicle brings to an order.
     pub fn place(&mut self, vehicle: VehicleIndex, place: usize, order: OrderIndex) {
         if let Some(rate) = self.ledger.rate(order, vehicle) {
-            self.tours[vehicle].insert(place, Visit::to(self.problem, vehicle, order, rate));
+            self.routes[vehicle].insert(place, TimedVisit::to(self.problem, vehicle, order, rate));
             self.mind_use_by(vehicle, place);
         }
     }
@@ -125,8 +125,8 @@ impl<'a> Solution<'a> {
     /// Brings a stop's deadline in line with the goods that it now delivers.
     #[inline]
     fn mind_use_by(&mut self, vehicle: VehicleIndex, place: usize) {
-        if self.tours[vehicle].has_own_limits {
-            let visit = &mut self.tours[vehicle].visits[place];
+        if self.routes[vehicle].has_own_limits {
+            let visit = &mut self.routes[vehicle].visits[place];
             let order = visit.order as usize;
             let goods = self.ledger.quantity(order, vehicle);
             let use_by = self.problem.plan.vehicles[vehicle].use_by_of(&goods);
@@ -137,11 +137,11 @@ impl<'a> Solution<'a> {
 
     /// Takes stops out, and their goods back on board.
     pub fn remove(&mut self, vehicle: VehicleIndex, places: Range<usize>) {
-        for visit in &self.tours[vehicle].visits[places.clone()] {
+        for visit in &self.routes[vehicle].visits[places.clone()] {
             self.ledger.take_all(visit.order as usize, vehicle);
             self.displaced.insert(visit.order as usize);
         }
-        self.tours[vehicle].remove(places);
+        self.routes[vehicle].remove(places);
     }
 
     /// Takes out every unlocked stop for an order.
@@ -156,21 +156,21 @@ impl<'a> Solution<'a> {
 
     /// Makes a stop follow a change in the ledger, which may have left it nothing to deliver.
     pub fn restock(&mut self, vehicle: VehicleIndex, order: OrderIndex) {
-        let tour = &mut self.tours[vehicle];
-        match (tour.place_of(order), self.ledger.rate(order, vehicle)) {
+        let route = &mut self.routes[vehicle];
+        match (route.place_of(order), self.ledger.rate(order, vehicle)) {
             (Some(place), Some(rate)) => {
-                tour.visits[place].rate = rate;
+                route.visits[place].rate = rate;
                 self.mind_use_by(vehicle, place);
             }
-            (Some(place), None) => tour.remove(place..place + 1),
+            (Some(place), None) => route.remove(place..place + 1),
             (None, _) => {}
         }
     }
 
-    /// Times a changed tour, and takes out the stops that can no longer be kept. Even taking a
+    /// Times a changed route, and takes out the stops that can no longer be kept. Even taking a
     /// stop out can cause that, since a detour may be quicker than the direct path.
     pub fn settle(&mut self, vehicle: VehicleIndex) {
-        while let Err(place) = self.tours[vehicle].retime(self.problem, &mut self.roads) {
+        while let Err(place) = self.routes[vehicle].retime(self.problem, &mut self.roads) {
             self.remove(vehicle, place..place + 1);
         }
     }
@@ -182,7 +182,7 @@ impl<'a> Solution<'a> {
     }
 
     pub fn commit(&mut self) {
-        self.committed = self.tours_tally();
+        self.committed = self.routes_score();
         self.ledger.commit();
         self.opened.clear();
         self.displaced.clear();
@@ -190,7 +190,7 @@ impl<'a> Solution<'a> {
 
     pub fn undo(&mut self) {
         for (&vehicle, original) in self.opened.members().iter().zip(&mut self.originals) {
-            std::mem::swap(&mut self.tours[vehicle], original);
+            std::mem::swap(&mut self.routes[vehicle], original);
         }
         self.ledger.undo();
         self.opened.clear();
@@ -201,6 +201,7 @@ impl<'a> Solution<'a> {
     pub fn recount(&mut self) {
         self.commit();
         self.ledger.recount();
-        self.committed = self.tours.iter().fold(Tally::default(), |sum, tour| sum + tour.tally);
+        self.committed =
+            self.routes.iter().fold(SearchScore::default(), |sum, route| sum + route.score);
     }
 }

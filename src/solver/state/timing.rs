@@ -1,11 +1,11 @@
 //! The one place where the search times a route: forwards for when things happen, and backwards
 //! for what a delay would do.
 
-use super::{Tour, Visit};
+use super::{TimedRoute, TimedVisit};
 use crate::model::{Moment, PathId, VehicleIndex, Window};
 use crate::solver::job::Terms;
 use crate::solver::problem::Problem;
-use crate::solver::tally::{Rate, Tally, Weights};
+use crate::solver::score::{Rate, SearchScore, Weights};
 use crate::solver::travel::Roads;
 
 /// Rounding that is allowed at a hard limit, far inside what the checker allows.
@@ -25,9 +25,9 @@ fn window(problem: &Problem, order: u32, moment: f64) -> Window {
     windows[windows.partition_point(|window| window.end.get() < moment).min(windows.len() - 1)]
 }
 
-impl Tour {
+impl TimedRoute {
     /// Brings all times and sums up to date. The error is the place of a stop that has to go
-    /// because it, or the vehicle's return, breaks a limit; the tour is then only partly timed.
+    /// because it, or the vehicle's return, breaks a limit; the route is then only partly timed.
     pub fn retime(&mut self, problem: &Problem, roads: &mut Roads) -> Result<(), usize> {
         if self.has_own_limits {
             self.retime_with::<true>(problem, roads)
@@ -64,7 +64,7 @@ impl Tour {
     }
 
     fn sum_up(&mut self, problem: &Problem) {
-        let mut tally = Tally::default();
+        let mut score = SearchScore::default();
         let (mut driving, mut new_legs, mut rerouted_legs) = (0.0, 0_u32, 0_u32);
         let mut ahead =
             Ahead { latest: f64::INFINITY, rate: Rate::default(), linear_for: f64::INFINITY };
@@ -72,16 +72,16 @@ impl Tour {
             let (before, rest) = self.visits.split_at_mut(place);
             let (previous, visit) = (&before[place - 1], &mut rest[0]);
             ahead = ahead.pass(problem, visit);
-            tally.dissatisfaction += visit.rate.dissatisfaction * visit.lateness();
-            tally.cost += visit.rate.cost * visit.start;
+            score.dissatisfaction += visit.rate.dissatisfaction * visit.lateness();
+            score.cost += visit.rate.cost * visit.start;
             driving += visit.driving;
             new_legs += u32::from(previous.planned.to != visit.order);
             rerouted_legs += u32::from(previous.is_rerouted_to(visit));
         }
-        tally.changes = f64::from(new_legs + rerouted_legs);
-        tally.cost += problem.cost_per_driving_second * driving
-            + problem.plan.policy.cost_per_change * tally.changes;
-        (self.tally, self.rerouted_legs) = (tally, rerouted_legs);
+        score.changes = f64::from(new_legs + rerouted_legs);
+        score.cost += problem.cost_per_driving_second * driving
+            + problem.plan.policy.cost_per_change * score.changes;
+        (self.score, self.rerouted_legs) = (score, rerouted_legs);
     }
 
     /// The price of starting `delay` later at a place, if later legs take as long as they do now.
@@ -116,7 +116,7 @@ impl Tour {
     }
 }
 
-impl Visit {
+impl TimedVisit {
     #[inline]
     pub fn is_in_time(&self) -> bool {
         self.start <= self.terms.deadline + ROUNDING && self.start.is_finite()
@@ -143,7 +143,7 @@ impl Visit {
 
 /// Times one leg and the start of service at its end, with no breaks.
 #[inline(always)]
-fn drive(problem: &Problem, roads: &mut Roads, from: &Visit, to: &mut Visit) {
+fn drive(problem: &Problem, roads: &mut Roads, from: &TimedVisit, to: &mut TimedVisit) {
     let departure = from.departure();
     (to.arrival, to.path) = roads.fastest(from.location(), to.location(), departure);
     if to.keeps_path && from.is_rerouted_to(to) {
@@ -158,7 +158,7 @@ fn drive(problem: &Problem, roads: &mut Roads, from: &Visit, to: &mut Visit) {
     to.start = service_start(problem, to.order, &to.terms, to.arrival);
 }
 
-/// What the rest of a tour makes of a later departure from the stop before it.
+/// What the rest of a route makes of a later departure from the stop before it.
 #[derive(Clone, Copy)]
 struct Ahead {
     latest: f64,
@@ -169,7 +169,7 @@ struct Ahead {
 impl Ahead {
     /// Notes it down at a visit, and gives the same for the stop before that.
     #[inline]
-    fn pass(self, problem: &Problem, visit: &mut Visit) -> Self {
+    fn pass(self, problem: &Problem, visit: &mut TimedVisit) -> Self {
         let terms = visit.terms;
         let late = visit.start >= terms.due;
         let lateness_rate = if late { visit.rate.dissatisfaction } else { 0.0 };
@@ -196,7 +196,7 @@ impl Ahead {
 
 /// A vehicle that misses one window waits for the next.
 #[cold]
-fn mind_gaps(problem: &Problem, visit: &mut Visit) {
+fn mind_gaps(problem: &Problem, visit: &mut TimedVisit) {
     let windows = &problem.plan.orders[visit.order as usize].windows;
     let opened = windows.partition_point(|window| window.start.get() <= visit.latest);
     if (1..windows.len()).contains(&opened) {

@@ -9,12 +9,12 @@ use crate::model::sample::random_plan;
 use crate::model::{Moment, PathId, Recovery, Score, carry_on, check};
 use crate::solver::best::Best;
 use crate::solver::cooling::Cooling;
-use crate::solver::dice::Dice;
 use crate::solver::moves::{Rebuild, keep_planned_paths, ruin};
 use crate::solver::problem::Problem;
+use crate::solver::rng::Rng;
 use crate::solver::round::Stage;
+use crate::solver::score::Weights;
 use crate::solver::state::Solution;
-use crate::solver::tally::Weights;
 use crate::solver::travel::Roads;
 use crate::solver::{Options, solve};
 
@@ -52,12 +52,12 @@ fn assert_agrees_with_the_model(solution: &Solution) {
     let plan = solution.problem.plan;
     let routes = (0..plan.vehicles.len()).map(|vehicle| solution.route(vehicle)).collect();
     let schedules = check(plan, routes).unwrap_or_else(|why| panic!("{}: {why:?}", plan.id));
-    let (score, tally) = (Score::of(plan, &schedules), solution.tally());
-    let agrees = close(score.unserved, tally.unserved)
-        && close(score.dissatisfaction, tally.dissatisfaction)
-        && close(score.cost, tally.cost)
-        && f64::from(score.changes) == tally.changes;
-    assert!(agrees, "{}: {score:?} against {tally:?}", plan.id);
+    let (score, own) = (Score::of(plan, &schedules), solution.score());
+    let agrees = close(score.unserved, own.unserved)
+        && close(score.dissatisfaction, own.dissatisfaction)
+        && close(score.cost, own.cost)
+        && f64::from(score.changes) == own.changes;
+    assert!(agrees, "{}: {score:?} against {own:?}", plan.id);
 }
 
 #[test]
@@ -66,24 +66,24 @@ fn incremental_and_full_evaluation_agree_after_every_step() {
         let plan = random_plan(seed);
         let problem = Problem::new(&plan);
         let mut solution = Solution::new(&problem, &carry_on(&plan));
-        let (mut rebuild, mut dice) = (Rebuild::new(&problem), Dice::new(seed, 0));
+        let (mut rebuild, mut rng) = (Rebuild::new(&problem), Rng::new(seed, 0));
         let cooling = Cooling::new(&solution);
         for _ in 0..20 {
             assert_agrees_with_the_model(&solution);
-            let Some(order) = dice.pick(&problem.open_orders) else { break };
+            let Some(order) = rng.pick(&problem.open_orders) else { break };
             let (before, weights) =
-                (solution.tours.clone(), cooling.weights(Stage::Dissatisfaction, dice.unit()));
-            let weights = Weights { lends: false, ..weights };
-            ruin(&mut solution, order, Stage::Dissatisfaction, false, &mut dice);
+                (solution.routes.clone(), cooling.weights(Stage::Dissatisfaction, rng.unit()));
+            let weights = Weights { may_overcommit: false, ..weights };
+            ruin(&mut solution, order, Stage::Dissatisfaction, false, &mut rng);
             assert_agrees_with_the_model(&solution);
-            rebuild.run(&mut solution, &weights, &mut dice, |_| false);
+            rebuild.run(&mut solution, &weights, &mut rng, |_| false);
             for vehicle in solution.opened().to_vec() {
                 keep_planned_paths(&mut solution, vehicle, &weights);
             }
             assert_agrees_with_the_model(&solution);
-            if dice.chance(0.5) {
+            if rng.chance(0.5) {
                 solution.undo();
-                assert_eq!(solution.tours, before, "seed {seed}");
+                assert_eq!(solution.routes, before, "seed {seed}");
             }
             solution.recount();
         }
@@ -92,25 +92,25 @@ fn incremental_and_full_evaluation_agree_after_every_step() {
 
 #[test]
 fn a_solution_is_lawful_exactly_when_it_lacks_no_goods() {
-    let mut loans = 0;
+    let mut overcommits = 0;
     for seed in 0..100 {
         let plan = random_plan(seed);
         let problem = Problem::new(&plan);
         let mut solution = Solution::new(&problem, &carry_on(&plan));
-        let (mut rebuild, mut dice) = (Rebuild::new(&problem), Dice::new(seed, 0));
+        let (mut rebuild, mut rng) = (Rebuild::new(&problem), Rng::new(seed, 0));
         let weights = Cooling::new(&solution).weights(Stage::Unserved, 0.0);
         for _ in 0..20 {
-            let Some(order) = dice.pick(&problem.open_orders) else { break };
-            ruin(&mut solution, order, Stage::Unserved, true, &mut dice);
-            rebuild.run(&mut solution, &weights, &mut dice, |_| false);
+            let Some(order) = rng.pick(&problem.open_orders) else { break };
+            ruin(&mut solution, order, Stage::Unserved, true, &mut rng);
+            rebuild.run(&mut solution, &weights, &mut rng, |_| false);
             solution.commit();
             let routes = (0..plan.vehicles.len()).map(|vehicle| solution.route(vehicle)).collect();
-            let lacks = solution.tally().lacking > 0.0;
+            let lacks = solution.score().lacking > 0.0;
             assert_eq!(check(&plan, routes).is_err(), lacks, "seed {seed}");
-            loans += usize::from(lacks);
+            overcommits += usize::from(lacks);
         }
     }
-    assert!(loans > 50, "{loans}");
+    assert!(overcommits > 50, "{overcommits}");
 }
 
 #[test]
@@ -119,10 +119,10 @@ fn merging_two_solutions_gives_one_as_good_as_both() {
         let [one, other] = [1, 2].map(|seed| solved_with(&plan, &Options { seed, ..counted(5) }));
         let problem = Problem::new(&plan);
         let mut solution = Solution::new(&problem, &one.routes());
-        let parents = [solution.tally(), Solution::new(&problem, &other.routes()).tally()];
+        let parents = [solution.score(), Solution::new(&problem, &other.routes()).score()];
         Best::of(&solution).merge(&mut solution, &other.routes());
         assert_agrees_with_the_model(&solution);
-        assert!(!parents.iter().any(|parent| parent.beats(&solution.tally())), "{}", plan.id);
+        assert!(!parents.iter().any(|parent| parent.beats(&solution.score())), "{}", plan.id);
     }
 }
 

@@ -6,10 +6,10 @@ use std::fmt;
 
 use prost::encoding::{WireType, encode_key, encode_varint};
 
-use super::census::{MAX_PARTS, too_many_parts};
 use super::cursor::{Cursor, NotJson};
 use super::scalar::{Misfit, unquoted, write_delimited};
 use super::schema::{FieldType, Kind, MessageType, Scalar, Shape};
+use super::size_check::{MAX_PARTS, too_many_parts};
 use super::text;
 use crate::model::Refusal;
 use crate::wire::faults::{Excerpt, Faults, Field, suggestion};

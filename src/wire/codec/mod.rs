@@ -3,12 +3,12 @@
 //! JSON is transcoded to and from protobuf bytes by the schema, with no tree in between: a matrix
 //! cell then costs 4 bytes, where a reflective message would hold 56.
 
-mod census;
 mod cursor;
 mod from_json;
 mod records;
 mod scalar;
 mod schema;
+mod size_check;
 mod text;
 mod to_json;
 mod tree;
@@ -73,7 +73,7 @@ pub fn decode<M: Message + Name + Default>(
 ) -> Result<(M, Encoding), Refusal> {
     if bytes.len() > MAX_MESSAGE_BYTES {
         let limit = MAX_MESSAGE_BYTES >> 20;
-        return Err(census::too_large(format_args!("more than {limit} MiB")));
+        return Err(size_check::too_large(format_args!("more than {limit} MiB")));
     }
     let encoding = encoding.unwrap_or_else(|| Encoding::sniff(bytes));
     let message = match encoding {
@@ -86,7 +86,7 @@ pub fn decode<M: Message + Name + Default>(
 }
 
 fn from_protobuf<M: Message + Name + Default>(bytes: &[u8]) -> Result<M, Refusal> {
-    census::check(bytes, schema::of::<M>())?;
+    size_check::check(bytes, schema::of::<M>())?;
     M::decode(bytes).map_err(|error| Refusal {
         code: "malformed",
         message: format!("{error}; send a whole {} as protobuf or JSON", M::full_name()),

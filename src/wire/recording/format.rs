@@ -19,7 +19,7 @@ pub(super) struct Header {
     pub(super) version: u64,
     pub(super) fleet: String,
     /// The release that wrote it.
-    freshroute: String,
+    pub(super) freshroute: String,
 }
 
 pub fn header_line(fleet: &str) -> String {

@@ -4,11 +4,11 @@ mod offers;
 
 use super::chain::Chain;
 use super::fit::Fit;
-use super::position::Seeker;
+use super::position::PositionPricer;
 use crate::model::{OrderIndex, VehicleIndex};
-use crate::solver::dice::Dice;
+use crate::solver::rng::Rng;
+use crate::solver::score::Weights;
 use crate::solver::state::Solution;
-use crate::solver::tally::Weights;
 
 /// What one vehicle can do for an order.
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ pub struct Offer {
     for_goods: f64,
     late: bool,
     /// The vehicle brings all that is owed, although it has not the goods.
-    borrows: bool,
+    overcommits: bool,
     /// Goods with an earlier use-by time than this stay on board.
     use_by: Option<f64>,
 }
@@ -84,26 +84,26 @@ impl Insertion {
         order: OrderIndex,
         vehicles: &[VehicleIndex],
         weights: &Weights,
-        dice: &mut Dice,
+        rng: &mut Rng,
     ) {
         if vehicles.is_empty() {
             return;
         }
         let request = Request::new(solution, order, weights);
-        let seeker = Seeker::new(solution.problem, order, weights);
+        let pricer = PositionPricer::new(solution.problem, order, weights);
         for &vehicle in vehicles {
-            let offer = if solution.tours[vehicle].has_own_limits {
-                self.fresh_offer(solution, vehicle, &request, &seeker, dice)
+            let offer = if solution.routes[vehicle].has_own_limits {
+                self.fresh_offer(solution, vehicle, &request, &pricer, rng)
             } else {
-                self.offer(solution, (vehicle, None), &request, &seeker, dice)
+                self.offer(solution, (vehicle, None), &request, &pricer, rng)
             };
             match offer {
                 Some(offer) if offer.units == request.owed => self.whole = Some(offer),
                 Some(offer) => self.parts.push(offer),
                 None => {}
             }
-            if weights.lends
-                && let Some(offer) = self.loan(solution, vehicle, &request, &seeker, dice)
+            if weights.may_overcommit
+                && let Some(offer) = self.overcommit(solution, vehicle, &request, &pricer, rng)
             {
                 self.whole = Some(offer);
             }
@@ -154,7 +154,7 @@ impl Insertion {
             if problem.spoils(vehicle, product, offer.use_by) {
                 continue;
             }
-            if offer.borrows {
+            if offer.overcommits {
                 solution.ledger.give(order, line, vehicle, owed);
                 continue;
             }

@@ -4,12 +4,12 @@ use smallvec::SmallVec;
 
 use super::{Insertion, Offer, Request};
 use crate::model::{OrderIndex, VehicleIndex};
-use crate::solver::dice::Dice;
-use crate::solver::moves::loan::Loan;
-use crate::solver::moves::position::Seeker;
+use crate::solver::moves::overcommit::Overcommit;
+use crate::solver::moves::position::PositionPricer;
 use crate::solver::problem::Problem;
+use crate::solver::rng::Rng;
+use crate::solver::score::Rate;
 use crate::solver::state::Solution;
-use crate::solver::tally::Rate;
 
 /// The splits that a vehicle is expected to cause if it is left with goods that do not fit.
 const MISFIT_SPLITS: f64 = 1.3;
@@ -23,8 +23,8 @@ impl Insertion {
         solution: &mut Solution,
         vehicle: VehicleIndex,
         request: &Request,
-        seeker: &Seeker,
-        dice: &mut Dice,
+        pricer: &PositionPricer,
+        rng: &mut Rng,
     ) -> Option<Offer> {
         let mut times: SmallVec<[_; 4]> =
             use_by_times(solution.problem, vehicle, request.order).collect();
@@ -32,7 +32,7 @@ impl Insertion {
         times.dedup();
         times
             .into_iter()
-            .find_map(|time| self.offer(solution, (vehicle, Some(time)), request, seeker, dice))
+            .find_map(|time| self.offer(solution, (vehicle, Some(time)), request, pricer, rng))
     }
 
     /// None: the vehicle cannot serve the order, or not for less than the best offer for all of it.
@@ -45,8 +45,8 @@ impl Insertion {
         solution: &mut Solution,
         (vehicle, use_by): (VehicleIndex, Option<f64>),
         request: &Request,
-        seeker: &Seeker,
-        dice: &mut Dice,
+        pricer: &PositionPricer,
+        rng: &mut Rng,
     ) -> Option<Offer> {
         let (problem, ledger, order) = (solution.problem, &solution.ledger, request.order);
         let (job, on_its_own) = (&problem.jobs[order], ledger.shared(vehicle).is_empty());
@@ -55,7 +55,7 @@ impl Insertion {
             return None;
         }
         let (units, goods) = self.goods(solution, vehicle, order, use_by);
-        if units < least || (self.skip > 0.0 && dice.chance(self.skip)) {
+        if units < least || (self.skip > 0.0 && rng.chance(self.skip)) {
             return None;
         }
         // Serving an order of no importance gains nothing, so it has to pay for itself.
@@ -66,19 +66,19 @@ impl Insertion {
         let misfits = on_its_own && self.fit.is_some_and(|fit| !fit.uses_up(left));
         let misfit = if misfits { MISFIT_SPLITS * request.split } else { 0.0 };
         let (place, price, start) = if ledger.vehicles(order).contains(&(vehicle as u32)) {
-            let tour = &solution.tours[vehicle];
-            let start = tour.visits[tour.place_of(order)?].start;
+            let route = &solution.routes[vehicle];
+            let start = route.visits[route.place_of(order)?].start;
             if use_by.is_some_and(|use_by| start > use_by) {
                 return None;
             }
-            (None, misfit + seeker.goods_price(goods, start), start)
+            (None, misfit + pricer.goods_price(goods, start), start)
         } else {
             let fixed = misfit + request.split - request.second_visit;
             let (place, price, start) =
-                seeker.place(solution, vehicle, (goods, use_by), limit - fixed, dice)?;
+                pricer.place(solution, vehicle, (goods, use_by), limit - fixed, rng)?;
             (Some(place), price + fixed, start)
         };
-        let (for_goods, late) = (seeker.goods_price(goods, start), start > job.terms.due);
+        let (for_goods, late) = (pricer.goods_price(goods, start), start > job.terms.due);
         (price < limit).then_some(Offer {
             vehicle,
             place,
@@ -86,39 +86,40 @@ impl Insertion {
             price,
             for_goods,
             late,
-            borrows: false,
+            overcommits: false,
             use_by,
         })
     }
 
-    /// An offer for all that is owed by way of a [`Loan`], if that is the cheapest so far.
-    pub(super) fn loan(
+    /// An offer for all that is owed by way of a [`Overcommit`], if that is the cheapest so far.
+    pub(super) fn overcommit(
         &self,
         solution: &mut Solution,
         vehicle: VehicleIndex,
         request: &Request,
-        seeker: &Seeker,
-        dice: &mut Dice,
+        pricer: &PositionPricer,
+        rng: &mut Rng,
     ) -> Option<Offer> {
-        let Loan { debt, goods } = Loan::find(solution, vehicle, request.order)?;
-        let fixed = seeker.weights.debt * debt + request.split - request.second_visit;
+        let Overcommit { overcommit_penalty, goods } =
+            Overcommit::find(solution, vehicle, request.order)?;
+        let fixed = pricer.weights.overcommit_penalty * overcommit_penalty + request.split
+            - request.second_visit;
         let limit = self.whole.map_or(f64::INFINITY, |offer| offer.price) - fixed;
         if limit <= 0.0 {
             return None;
         }
-        let use_by = (solution.tours[vehicle].has_own_limits).then(|| {
+        let use_by = (solution.routes[vehicle].has_own_limits).then(|| {
             use_by_times(solution.problem, vehicle, request.order).fold(f64::INFINITY, f64::min)
         });
-        let (place, price, start) =
-            seeker.place(solution, vehicle, (goods, use_by), limit, dice)?;
+        let (place, price, start) = pricer.place(solution, vehicle, (goods, use_by), limit, rng)?;
         Some(Offer {
             vehicle,
             place: Some(place),
             units: request.owed,
             price: price + fixed,
-            for_goods: seeker.goods_price(goods, start),
+            for_goods: pricer.goods_price(goods, start),
             late: start > solution.problem.jobs[request.order].terms.due,
-            borrows: true,
+            overcommits: true,
             use_by,
         })
     }

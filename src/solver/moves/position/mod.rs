@@ -1,20 +1,20 @@
-//! Prices the places in one tour at which an order could be served.
+//! Prices the places in one route at which an order could be served.
 
 mod thorough;
 
 use crate::model::{OrderIndex, VehicleIndex};
-use crate::solver::dice::Dice;
 use crate::solver::job::Job;
 use crate::solver::problem::Problem;
-use crate::solver::state::{Solution, Visit, service_start};
-use crate::solver::tally::{Rate, Weights};
+use crate::solver::rng::Rng;
+use crate::solver::score::{Rate, Weights};
+use crate::solver::state::{Solution, TimedVisit, service_start};
 use crate::solver::travel::Reach;
 
 /// The chance of overlooking a place. More measured worse where windows are tight.
 const BLINK: f64 = 0.005;
 
-/// An order in search of a place, with all that is the same for every tour.
-pub struct Seeker<'a> {
+/// An order in search of a place, with all that is the same for every route.
+pub struct PositionPricer<'a> {
     problem: &'a Problem<'a>,
     order: OrderIndex,
     job: &'a Job,
@@ -27,7 +27,7 @@ pub struct Seeker<'a> {
 /// The leg that a new stop would break into.
 struct Gap<'a> {
     departure: f64,
-    after: &'a Visit,
+    after: &'a TimedVisit,
     goods: Rate,
     /// The price of the legs that would change.
     fixed: f64,
@@ -49,7 +49,7 @@ impl Quote {
     }
 }
 
-impl<'a> Seeker<'a> {
+impl<'a> PositionPricer<'a> {
     pub fn new(problem: &'a Problem<'a>, order: OrderIndex, weights: &'a Weights) -> Self {
         let job = &problem.jobs[order];
         Self {
@@ -80,13 +80,13 @@ impl<'a> Seeker<'a> {
         vehicle: VehicleIndex,
         (goods, use_by): (Rate, Option<f64>),
         limit: f64,
-        dice: &mut Dice,
+        rng: &mut Rng,
     ) -> Option<(usize, f64, f64)> {
         match use_by {
             Some(use_by) => {
-                self.cheapest_thoroughly(solution, vehicle, (goods, use_by), limit, dice)
+                self.cheapest_thoroughly(solution, vehicle, (goods, use_by), limit, rng)
             }
-            None => self.cheapest(solution, vehicle, goods, limit, dice),
+            None => self.cheapest(solution, vehicle, goods, limit, rng),
         }
     }
 
@@ -98,17 +98,17 @@ impl<'a> Seeker<'a> {
         vehicle: VehicleIndex,
         goods: Rate,
         mut limit: f64,
-        dice: &mut Dice,
+        rng: &mut Rng,
     ) -> Option<(usize, f64, f64)> {
-        let (tour, roads) = (&solution.tours[vehicle], &mut solution.roads);
+        let (route, roads) = (&solution.routes[vehicle], &mut solution.roads);
         let (terms, here) = (&self.job.terms, self.job.location);
         let planned_next = self.job.planned_leg(vehicle).to;
         let mut best = None;
         let ready = terms.opens + terms.service;
         let too_early =
-            tour.visits[tour.first_free..].partition_point(|visit| visit.latest < ready);
-        let first = tour.first_free + too_early;
-        for (place, leg) in (first..).zip(tour.visits[first - 1..].windows(2)) {
+            route.visits[route.first_free..].partition_point(|visit| visit.latest < ready);
+        let first = route.first_free + too_early;
+        for (place, leg) in (first..).zip(route.visits[first - 1..].windows(2)) {
             let (before, after) = (&leg[0], &leg[1]);
             let departure = before.departure();
             if departure > terms.deadline {
@@ -132,8 +132,8 @@ impl<'a> Seeker<'a> {
             }
             let room = limit - quote.price;
             let price = quote.price
-                + tour.delay_price(self.problem, self.weights, place, quote.delay, room);
-            if price < limit && !dice.chance(BLINK) {
+                + route.delay_price(self.problem, self.weights, place, quote.delay, room);
+            if price < limit && !rng.chance(BLINK) {
                 (best, limit) = (Some((place, price, quote.start)), price);
             }
         }
@@ -142,7 +142,7 @@ impl<'a> Seeker<'a> {
 
     /// The price of the legs that a new stop between two visits would change.
     #[inline(always)]
-    fn changes_price(&self, before: &Visit, planned_next: u32, after: &Visit) -> f64 {
+    fn changes_price(&self, before: &TimedVisit, planned_next: u32, after: &TimedVisit) -> f64 {
         let changes = i32::from(before.planned.to != self.order as u32)
             + i32::from(planned_next != after.order)
             - i32::from(before.planned.to != after.order);

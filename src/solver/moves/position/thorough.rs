@@ -1,16 +1,16 @@
 //! Prices places on a vehicle that has breaks or use-by times.
 //!
 //! A delay can move a break to another leg, which the sums kept at each stop cannot foresee. So
-//! the tour is driven on from the new stop until its last break is behind it.
+//! the route is driven on from the new stop until its last break is behind it.
 
-use super::{BLINK, Gap, Seeker};
+use super::{BLINK, Gap, PositionPricer};
 use crate::model::VehicleIndex;
-use crate::solver::dice::Dice;
-use crate::solver::state::{Solution, Tour, Visit};
-use crate::solver::tally::Rate;
+use crate::solver::rng::Rng;
+use crate::solver::score::Rate;
+use crate::solver::state::{Solution, TimedRoute, TimedVisit};
 use crate::solver::travel::Roads;
 
-impl Seeker<'_> {
+impl PositionPricer<'_> {
     /// Like [`Self::cheapest`], for goods that have to be delivered by `use_by`.
     pub(super) fn cheapest_thoroughly(
         &self,
@@ -18,13 +18,15 @@ impl Seeker<'_> {
         vehicle: VehicleIndex,
         (goods, use_by): (Rate, f64),
         mut limit: f64,
-        dice: &mut Dice,
+        rng: &mut Rng,
     ) -> Option<(usize, f64, f64)> {
-        let (tour, roads) = (&solution.tours[vehicle], &mut solution.roads);
-        let mut new = Visit::to(self.problem, vehicle, self.order, goods);
+        let (route, roads) = (&solution.routes[vehicle], &mut solution.roads);
+        let mut new = TimedVisit::to(self.problem, vehicle, self.order, goods);
         new.terms.deadline = new.terms.deadline.min(use_by);
         let mut best = None;
-        for (place, leg) in (tour.first_free..).zip(tour.visits[tour.first_free - 1..].windows(2)) {
+        for (place, leg) in
+            (route.first_free..).zip(route.visits[route.first_free - 1..].windows(2))
+        {
             let (before, after) = (&leg[0], &leg[1]);
             let departure = before.departure();
             if departure > new.terms.deadline {
@@ -37,12 +39,12 @@ impl Seeker<'_> {
             if !(bound.least.is_finite() && bound.price < limit) {
                 continue;
             }
-            let Some(served) = self.reached(roads, tour, before, &new) else { continue };
+            let Some(served) = self.reached(roads, route, before, &new) else { continue };
             let own = fixed
                 + self.per_driving_second * served.driving
                 + self.goods_price(goods, served.start);
-            let price = self.price_ahead(roads, tour, place, served).map(|ahead| own + ahead);
-            if let Some(price) = price.filter(|&price| price < limit && !dice.chance(BLINK)) {
+            let price = self.price_ahead(roads, route, place, served).map(|ahead| own + ahead);
+            if let Some(price) = price.filter(|&price| price < limit && !rng.chance(BLINK)) {
                 (best, limit) = (Some((place, price, served.start)), price);
             }
         }
@@ -53,20 +55,20 @@ impl Seeker<'_> {
     fn price_ahead(
         &self,
         roads: &mut Roads,
-        tour: &Tour,
+        route: &TimedRoute,
         place: usize,
-        mut from: Visit,
+        mut from: TimedVisit,
     ) -> Option<f64> {
-        let all_breaks = self.problem.plan.vehicles[tour.vehicle].breaks.len();
+        let all_breaks = self.problem.plan.vehicles[route.vehicle].breaks.len();
         let mut price = 0.0;
-        for (place, old) in (place..).zip(&tour.visits[place..]) {
-            from = self.reached(roads, tour, &from, old)?;
+        for (place, old) in (place..).zip(&route.visits[place..]) {
+            from = self.reached(roads, route, &from, old)?;
             price += self.per_driving_second * (from.driving - old.driving);
             let delay = from.start - old.start;
             if from.breaks == old.breaks && (delay == 0.0 || usize::from(old.breaks) == all_breaks)
             {
                 let ahead =
-                    tour.delay_price(self.problem, self.weights, place, delay, f64::INFINITY);
+                    route.delay_price(self.problem, self.weights, place, delay, f64::INFINITY);
                 return (from.start <= old.latest).then_some(price + ahead);
             }
             let later = from.lateness() - old.lateness();
@@ -77,10 +79,16 @@ impl Seeker<'_> {
     }
 
     /// A visit as it would be timed after another. None: that is too late, or there is no path.
-    fn reached(&self, roads: &mut Roads, tour: &Tour, from: &Visit, to: &Visit) -> Option<Visit> {
+    fn reached(
+        &self,
+        roads: &mut Roads,
+        route: &TimedRoute,
+        from: &TimedVisit,
+        to: &TimedVisit,
+    ) -> Option<TimedVisit> {
         let (arrival, path) = roads.fastest(from.location(), to.location(), from.departure());
-        let mut to = Visit { arrival, path, ..*to };
-        to.take_breaks(self.problem, roads, tour.vehicle, from);
+        let mut to = TimedVisit { arrival, path, ..*to };
+        to.take_breaks(self.problem, roads, route.vehicle, from);
         to.is_in_time().then_some(to)
     }
 }

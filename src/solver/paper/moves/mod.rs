@@ -12,11 +12,11 @@ mod sites;
 mod trade;
 
 use super::incumbent::{Change, Incumbent};
-use crate::solver::dice::Dice;
+use crate::solver::rng::Rng;
 
 pub use sites::Sites;
 
-pub type Operator = fn(&Incumbent, &Sites, &mut Dice) -> Option<Change>;
+pub type Operator = fn(&Incumbent, &Sites, &mut Rng) -> Option<Change>;
 
 pub const INTER_ROUTE: [Operator; 3] =
     [cross_exchange::draw, node_exchange::draw, inter_relocation::draw];

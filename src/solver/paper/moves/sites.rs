@@ -2,8 +2,8 @@
 //! morning's stop with an evening's.
 
 use crate::model::{Moment, OrderIndex, VehicleIndex};
-use crate::solver::dice::Dice;
-use crate::solver::paper::incumbent::{Incumbent, Tour};
+use crate::solver::paper::incumbent::{Incumbent, UnlockedRoute};
+use crate::solver::rng::Rng;
 
 /// The share of draws that begin on a late route, while there is one.
 const FOCUS: f64 = 0.5;
@@ -31,44 +31,44 @@ pub struct Site {
 
 impl Sites {
     pub fn of(incumbent: &Incumbent) -> Self {
-        let vehicles = |wanted: fn(&Tour) -> bool| {
-            (0..incumbent.tours.len()).filter(|&index| wanted(&incumbent.tours[index])).collect()
+        let vehicles = |wanted: fn(&UnlockedRoute) -> bool| {
+            (0..incumbent.routes.len()).filter(|&index| wanted(&incumbent.routes[index])).collect()
         };
         let orders = 0..incumbent.owed.len();
         Self {
-            busy: vehicles(|tour| !tour.visits.is_empty()),
-            late: vehicles(|tour| tour.is_late || tour.value.excess > 0.0),
-            unlawful: vehicles(|tour| tour.value.excess > 0.0),
-            stocked: vehicles(|tour| !tour.spare.is_empty()),
+            busy: vehicles(|route| !route.visits.is_empty()),
+            late: vehicles(|route| route.is_late || route.value.excess > 0.0),
+            unlawful: vehicles(|route| route.value.excess > 0.0),
+            stocked: vehicles(|route| !route.spare.is_empty()),
             split: orders.clone().filter(|&order| incumbent.is_split(order)).collect(),
             unserved: orders.filter(|&order| !incumbent.owed[order].is_empty()).collect(),
         }
     }
 
-    pub fn vehicle(&self, dice: &mut Dice) -> Option<VehicleIndex> {
-        let focused = !self.late.is_empty() && dice.chance(FOCUS);
-        dice.pick(if focused { &self.late } else { &self.busy })
+    pub fn vehicle(&self, rng: &mut Rng) -> Option<VehicleIndex> {
+        let focused = !self.late.is_empty() && rng.chance(FOCUS);
+        rng.pick(if focused { &self.late } else { &self.busy })
     }
 
     /// A visit, and a place at about the same time on another route.
-    pub fn pair(&self, incumbent: &Incumbent, dice: &mut Dice) -> Option<[Site; 2]> {
-        let (vehicle, fleet) = (self.vehicle(dice)?, incumbent.tours.len());
-        let tour = &incumbent.tours[vehicle];
-        let place = dice.below(tour.visits.len());
-        let order = &incumbent.plan.orders[tour.visits.get(place)?.order];
-        let other = (vehicle + 1 + dice.below(fleet - 1)) % fleet;
-        let due = tour.starts[place].min(order.last_window().end);
-        let near = place_near(&incumbent.tours[other], due, dice);
+    pub fn pair(&self, incumbent: &Incumbent, rng: &mut Rng) -> Option<[Site; 2]> {
+        let (vehicle, fleet) = (self.vehicle(rng)?, incumbent.routes.len());
+        let route = &incumbent.routes[vehicle];
+        let place = rng.below(route.visits.len());
+        let order = &incumbent.plan.orders[route.visits.get(place)?.order];
+        let other = (vehicle + 1 + rng.below(fleet - 1)) % fleet;
+        let due = route.starts[place].min(order.last_window().end);
+        let near = place_near(&incumbent.routes[other], due, rng);
         (other != vehicle)
             .then_some([Site { vehicle, place }, Site { vehicle: other, place: near }])
     }
 }
 
 /// The place just before or just after a moment, as a rule.
-pub fn place_near(tour: &Tour, moment: Moment, dice: &mut Dice) -> usize {
-    if dice.chance(BLIND) {
-        return dice.below(tour.visits.len() + 1);
+pub fn place_near(route: &UnlockedRoute, moment: Moment, rng: &mut Rng) -> usize {
+    if rng.chance(BLIND) {
+        return rng.below(route.visits.len() + 1);
     }
-    let next = tour.starts.iter().take_while(|&&start| start < moment).count();
-    next.saturating_sub(dice.below(2))
+    let next = route.starts.iter().take_while(|&&start| start < moment).count();
+    next.saturating_sub(rng.below(2))
 }

@@ -10,10 +10,10 @@ use smallvec::SmallVec;
 
 use super::sites::Site;
 use crate::model::{Quantity, VehicleIndex};
-use crate::solver::paper::incumbent::{Change, Incumbent, Shift};
-use crate::solver::paper::pricing::Visit;
+use crate::solver::paper::incumbent::{Change, Incumbent, Reassignment};
+use crate::solver::paper::pricing::VisitNode;
 
-type Visits = SmallVec<[Visit; 8]>;
+type Visits = SmallVec<[VisitNode; 8]>;
 
 /// A string of consecutive visits that a route puts up for trade.
 pub struct Offer {
@@ -28,12 +28,12 @@ pub struct Offer {
 impl Offer {
     /// Up to `length` visits from a site on.
     pub fn at(incumbent: &Incumbent, Site { vehicle, place }: Site, length: usize) -> Self {
-        let end = place.saturating_add(length).min(incumbent.tours[vehicle].visits.len());
+        let end = place.saturating_add(length).min(incumbent.routes[vehicle].visits.len());
         Self { vehicle, places: place..end, reversed: false, keeps_head: false }
     }
 
-    fn visits<'a>(&self, incumbent: &'a Incumbent) -> &'a [Visit] {
-        &incumbent.tours[self.vehicle].visits[self.places.clone()]
+    fn visits<'a>(&self, incumbent: &'a Incumbent) -> &'a [VisitNode] {
+        &incumbent.routes[self.vehicle].visits[self.places.clone()]
     }
 
     /// The visits that leave, with up to `room` between them, and those that stay.
@@ -47,7 +47,7 @@ impl Offer {
             room = room.minus(&gone);
             for (part, quantity) in [(&mut leaving, gone), (&mut staying, left)] {
                 if !quantity.is_empty() {
-                    part.push(Visit { order: visit.order, quantity });
+                    part.push(VisitNode { order: visit.order, quantity });
                 }
             }
         }
@@ -62,8 +62,13 @@ impl Offer {
 
     /// The route with `arriving` in the place of what left. A visit to an order that the route
     /// still has is combined with that one.
-    fn refill(&self, incumbent: &Incumbent, staying: &[Visit], arriving: &[Visit]) -> Vec<Visit> {
-        let old = &incumbent.tours[self.vehicle].visits;
+    fn refill(
+        &self,
+        incumbent: &Incumbent,
+        staying: &[VisitNode],
+        arriving: &[VisitNode],
+    ) -> Vec<VisitNode> {
+        let old = &incumbent.routes[self.vehicle].visits;
         let mut visits = Vec::with_capacity(old.len() + arriving.len());
         for part in [&old[..self.places.start], staying, &old[self.places.end..]] {
             visits.extend_from_slice(part);
@@ -85,11 +90,12 @@ impl Offer {
 pub fn trade(incumbent: &Incumbent, offers: [Offer; 2]) -> Option<Change> {
     let cuts = [0, 1].map(|side| {
         let other = &offers[1 - side];
-        let mut room = incumbent.tours[other.vehicle].spare.clone();
+        let mut room = incumbent.routes[other.vehicle].spare.clone();
         other.visits(incumbent).iter().for_each(|visit| room.add(&visit.quantity));
         offers[side].cut(incumbent, room)
     });
-    let mut change = Change { tours: SmallVec::new(), shifts: SmallVec::new(), first_visit: None };
+    let mut change =
+        Change { routes: SmallVec::new(), reassignments: SmallVec::new(), first_visit: None };
     for (side, offer) in offers.iter().enumerate() {
         let (staying, arriving) = (&cuts[side].1, &cuts[1 - side].0);
         let (from, to) = (offers[1 - side].vehicle, offer.vehicle);
@@ -97,8 +103,12 @@ pub fn trade(incumbent: &Incumbent, offers: [Offer; 2]) -> Option<Change> {
             return None;
         }
         let ends = arriving.first().into_iter().chain(arriving.iter().skip(1).next_back());
-        change.shifts.extend(ends.map(|visit| Shift { order: visit.order, from, to }));
-        change.tours.push((to, offer.refill(incumbent, staying, arriving)));
+        change.reassignments.extend(ends.map(|visit| Reassignment {
+            order: visit.order,
+            from,
+            to,
+        }));
+        change.routes.push((to, offer.refill(incumbent, staying, arriving)));
     }
     // Two parts of one order may trade places and leave all as it was.
     let moves = cuts[0].0 != cuts[1].0;

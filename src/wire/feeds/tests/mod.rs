@@ -60,11 +60,11 @@ fn open511(changes: Value) -> Value {
     json!({"events": [merged(usual, changes)]})
 }
 
-fn mutate(value: &mut Value, odd: &[Value], dice: &mut Xoshiro256PlusPlus) {
+fn mutate(value: &mut Value, odd: &[Value], rng: &mut Xoshiro256PlusPlus) {
     match value {
-        _ if dice.random_range(0..25) == 0 => *value = odd[dice.random_range(0..odd.len())].clone(),
-        Value::Array(items) => items.iter_mut().for_each(|item| mutate(item, odd, dice)),
-        Value::Object(fields) => fields.values_mut().for_each(|field| mutate(field, odd, dice)),
+        _ if rng.random_range(0..25) == 0 => *value = odd[rng.random_range(0..odd.len())].clone(),
+        Value::Array(items) => items.iter_mut().for_each(|item| mutate(item, odd, rng)),
+        Value::Object(fields) => fields.values_mut().for_each(|field| mutate(field, odd, rng)),
         _ => {}
     }
 }
@@ -109,9 +109,9 @@ fn a_mangled_feed_causes_no_panic_and_gives_only_valid_incidents() {
             "timezone": "UTC", "name": "n"}),
         ),
     ];
-    let (mut dice, mut given) = (Xoshiro256PlusPlus::seed_from_u64(4), 0);
+    let (mut rng, mut given) = (Xoshiro256PlusPlus::seed_from_u64(4), 0);
     for mut page in samples.iter().cycle().take(4000).cloned() {
-        mutate(&mut page, odd.as_array().unwrap(), &mut dice);
+        mutate(&mut page, odd.as_array().unwrap(), &mut rng);
         let Ok(feed) = read_page(page.to_string().as_bytes(), &options()) else { continue };
         for incident in
             Ledger::default().news(&feed, UnixTime::new(NOW as f64), Seconds::new(3600.0))

@@ -6,8 +6,7 @@ use super::rows::Row;
 use crate::model::{LatLng, UnixTime};
 use crate::wire::faults::Quoted;
 use crate::wire::plans::PlanSettings;
-use crate::wire::plans::draft::Units;
-use crate::wire::plans::draft::add_units;
+use crate::wire::plans::draft::{Units, add_units};
 use crate::wire::plans::report::Report;
 use crate::wire::{duration, proto, timestamp};
 

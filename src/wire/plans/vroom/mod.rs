@@ -4,7 +4,7 @@ mod breaks;
 mod clock;
 mod input;
 mod places;
-mod tours;
+mod sequences;
 
 use super::PlanSettings;
 use super::draft::{self, ENDLESS, GOODS, Units};
@@ -15,7 +15,7 @@ use crate::wire::{duration, proto, timestamp};
 use clock::Clock;
 use input::{Job, Problem, Solution, note_rest};
 use places::{Places, Spot};
-use tours::Tour;
+use sequences::Sequence;
 
 /// Skills become a list of vehicles on each order, which a short file could make vast.
 const MAX_ALLOWED_PAIRS: usize = 1_000_000;
@@ -57,11 +57,11 @@ pub fn read(
     if !settings.strict {
         report.note("unlike in VROOM, an order may be late or shared between vehicles; --strict forbids both");
     }
-    let tours = tours::read(problem, solution.as_ref(), report);
-    let has_routes = tours.iter().any(|tour| !tour.jobs.is_empty());
+    let sequences = sequences::read(problem, solution.as_ref(), report);
+    let has_routes = sequences.iter().any(|sequence| !sequence.jobs.is_empty());
     let (clock, places) = (Clock::new(problem, settings, report), Places::new(problem, report));
     let orders = vec![None; problem.jobs.len()];
-    Reader { problem, settings, report, clock, places, orders, has_routes }.plan(&tours)
+    Reader { problem, settings, report, clock, places, orders, has_routes }.plan(&sequences)
 }
 
 /// One product for each dimension of an amount.
@@ -77,9 +77,9 @@ fn spot_of(job: &Job) -> Spot {
 }
 
 impl Reader<'_> {
-    fn plan(mut self, tours: &[Tour]) -> Option<proto::Plan> {
-        let vehicles: Vec<_> = (tours.iter().enumerate())
-            .filter_map(|(index, tour)| self.vehicle(index, tour))
+    fn plan(mut self, sequences: &[Sequence]) -> Option<proto::Plan> {
+        let vehicles: Vec<_> = (sequences.iter().enumerate())
+            .filter_map(|(index, sequence)| self.vehicle(index, sequence))
             .collect();
         for (index, job) in self.problem.jobs.iter().enumerate() {
             if self.orders[index].is_some() {
@@ -106,13 +106,14 @@ impl Reader<'_> {
         })
     }
 
-    fn vehicle(&mut self, index: usize, tour: &Tour) -> Option<proto::Vehicle> {
+    fn vehicle(&mut self, index: usize, sequence: &Sequence) -> Option<proto::Vehicle> {
         let (given, jobs) = (&self.problem.vehicles[index], &self.problem.jobs);
         let owner = format!("vehicle {}", given.id);
         note_rest(&owner, &given.rest, self.report);
         let (own_start, end) =
             (Spot::new(given.start_index, given.start), Spot::new(given.end_index, given.end));
-        let Some(start) = own_start.or(tour.jobs.first().map(|&job| spot_of(&jobs[job]))).or(end)
+        let Some(start) =
+            own_start.or(sequence.jobs.first().map(|&job| spot_of(&jobs[job]))).or(end)
         else {
             self.report.fault(owner, "has neither start nor end", "give at least one");
             return None;
@@ -123,13 +124,13 @@ impl Reader<'_> {
         }
         let mut way = vec![self.places.locate(&owner, start, index, "", self.report)];
         let mut previous = own_start;
-        for &job in &tour.jobs {
+        for &job in &sequence.jobs {
             way.push(self.order(job, index, previous));
             previous = Some(spot_of(&jobs[job]));
         }
         let end = end.map(|end| self.places.locate(&owner, end, index, "", self.report));
         way.extend(end);
-        let legs = way.windows(2).zip(&tour.legs);
+        let legs = way.windows(2).zip(&sequence.legs);
         self.places
             .driven
             .extend(legs.filter_map(|(ends, &seconds)| Some((ends[0], ends[1], seconds?))));
@@ -144,7 +145,7 @@ impl Reader<'_> {
         if !is_full && !capacity.is_empty() {
             self.report.note("capacity is left out, and a vehicle carries just what its route delivers; --full-loads fills it");
         }
-        let ready = tour.departure.or(given.time_window.map(|[start, _]| start)).unwrap_or(0.0);
+        let ready = sequence.departure.or(given.time_window.map(|[start, _]| start)).unwrap_or(0.0);
         let latest = given
             .time_window
             .map_or(self.clock.unix_time(ready) + ENDLESS, |[_, end]| self.clock.unix_time(end));
@@ -156,7 +157,7 @@ impl Reader<'_> {
             end_location: end.map(id_of).unwrap_or_default(),
             latest_end: Some(timestamp(latest)),
             load: units(if is_full { capacity } else { &[] }),
-            route: draft::route(tour.jobs.iter().map(|&job| jobs[job].id.to_string())),
+            route: draft::route(sequence.jobs.iter().map(|&job| jobs[job].id.to_string())),
             breaks: breaks::read(&owner, given, &self.clock, self.report),
             ..Default::default()
         })

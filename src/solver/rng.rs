@@ -1,11 +1,11 @@
 //! Seeded randomness whose stream stays the same from one release to the next.
 
-use rand::{Rng, SeedableRng};
+use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-pub struct Dice(Xoshiro256PlusPlus);
+pub struct Rng(Xoshiro256PlusPlus);
 
-impl Dice {
+impl Rng {
     /// Each `stream` of a seed gives other numbers.
     pub fn new(seed: u64, stream: usize) -> Self {
         let mut source = Xoshiro256PlusPlus::seed_from_u64(seed);

@@ -6,9 +6,9 @@
 
 use super::Options;
 use super::budget::Budget;
+use super::parallel::{self, Found};
 use super::problem::Problem;
-use super::tally::{Tally, differ};
-use super::team::{self, Found};
+use super::score::{SearchScore, differ};
 use crate::model::Route;
 
 /// The first search has this many iterations, and one more for each pair of orders.
@@ -20,15 +20,15 @@ const SMALL_SAVING: f64 = 0.002;
 
 pub fn search(problem: &Problem, start: Vec<Route>, options: &Options, budget: &Budget) -> Found {
     let mut length = FIRST_ITERATIONS + (problem.open_orders.len() as u64).pow(2);
-    let (mut found, mut spent) = (Found { routes: start, tally: None, iterations: 0 }, 0);
+    let (mut found, mut spent) = (Found { routes: start, score: None, iterations: 0 }, 0);
     loop {
         // A search that would leave too little for the next one takes all that is left.
         let rest = budget.rest(spent);
         let is_last = rest.expected_iterations() < ((1 + GROWTH) * length) as f64;
         let part = if is_last { rest } else { rest.first(length) };
         let options = Options { seed: options.seed.wrapping_add(spent), ..options.clone() };
-        let next = team::search(problem, found.routes, &options, &part);
-        let settled = found.tally.zip(next.tally).is_some_and(|(old, new)| !gains(old, new));
+        let next = parallel::search(problem, found.routes, &options, &part);
+        let settled = found.score.zip(next.score).is_some_and(|(old, new)| !gains(old, new));
         found = Found { iterations: found.iterations + next.iterations, ..next };
         (spent, length) = (spent + length, GROWTH * length);
         if is_last || settled || budget.progress(spent).is_none() {
@@ -37,7 +37,7 @@ pub fn search(problem: &Problem, start: Vec<Route>, options: &Options, budget: &
     }
 }
 
-fn gains(old: Tally, new: Tally) -> bool {
+fn gains(old: SearchScore, new: SearchScore) -> bool {
     differ(old.unserved, new.unserved)
         || differ(old.dissatisfaction, new.dissatisfaction)
         || old.cost - new.cost > SMALL_SAVING * old.cost.abs()

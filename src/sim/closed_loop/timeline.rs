@@ -4,8 +4,8 @@ use std::fmt::{self, Write};
 use std::ops::Range;
 
 use super::Traffic;
+use super::disruption::{Extent, Notice};
 use super::settings::{MINUTE, START, unix_time};
-use super::trouble::{Extent, Notice};
 use crate::fleet::{Input, ReportKind, Revision};
 use crate::model::{Moment, Plan, Quantity, Stop, VehicleIndex};
 
@@ -37,10 +37,10 @@ impl Timeline {
         traffic: &Traffic,
         outages: impl Iterator<Item = Option<Range<Moment>>>,
     ) {
-        for trouble in &traffic.troubles {
-            let (id, truth) = (&trouble.id, &trouble.truth);
+        for disruption in &traffic.disruptions {
+            let (id, truth) = (&disruption.id, &disruption.truth);
             self.note(truth.start, "world", || {
-                let notice = match &trouble.notice {
+                let notice = match &disruption.notice {
                     Notice::Never => "Nobody will tell of it.".to_owned(),
                     Notice::Driver { .. } => "Drivers will report it.".to_owned(),
                     Notice::Feed { at, told, .. } => {

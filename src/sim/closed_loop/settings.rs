@@ -116,8 +116,8 @@ pub const REACTION: Range<Seconds> = seconds(30.0)..seconds(180.0);
 
 /// Three to six jams for twenty vans: a bad morning, not a disaster.
 pub const JAMS_PER_VAN: Range<f64> = 0.15..0.3;
-/// Trouble starts while there is still work to be hit.
-pub const TROUBLE_STARTS: Range<Moment> = hour(0.25)..hour(3.0);
+/// A disruption starts while there is still work to be hit.
+pub const DISRUPTION_STARTS: Range<Moment> = hour(0.25)..hour(3.0);
 /// Queues spill over a junction's neighbourhood, or a district.
 pub const JAM_RADIUS_M: Range<f64> = 600.0..1800.0;
 /// From walking pace to stop-and-go, as a share of the usual speed.
@@ -143,4 +143,4 @@ pub const BLOCKAGE_LENGTH: Range<Seconds> = minutes(20.0)..minutes(60.0);
 /// The share of blockages that a driver reports, guessing the end as roughly as a feed does,
 pub const REPORTED_BLOCKAGES: f64 = 0.5;
 /// after waiting this long.
-pub const PATIENCE: Range<Seconds> = minutes(3.0)..minutes(10.0);
+pub const BLOCKAGE_REPORT_DELAY: Range<Seconds> = minutes(3.0)..minutes(10.0);

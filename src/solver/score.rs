@@ -4,7 +4,7 @@ use std::ops::{Add, AddAssign, Sub};
 
 /// A score, a part of one, or the difference between two.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Tally {
+pub struct SearchScore {
     pub unserved: f64,
     pub dissatisfaction: f64,
     pub cost: f64,
@@ -14,12 +14,12 @@ pub struct Tally {
     /// What is unserved, counted again by how long it has been so. It is no part of the score.
     pub overdue: f64,
     /// What is lacking, counted by how long it has been so. It is no part of the score either.
-    pub debt: f64,
+    pub overcommit_penalty: f64,
     /// Units that vehicles have promised and do not carry. A lawful solution has none.
     pub lacking: f64,
 }
 
-impl Tally {
+impl SearchScore {
     /// Whether it is lower on the first level where the two differ by more than rounding.
     pub fn beats(&self, other: &Self) -> bool {
         let mut levels = self.levels().into_iter().zip(other.levels());
@@ -36,7 +36,7 @@ pub fn differ(one: f64, other: f64) -> bool {
     (one - other).abs() > 1e-9 + 1e-12 * one.abs().max(other.abs())
 }
 
-impl Add for Tally {
+impl Add for SearchScore {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -47,19 +47,19 @@ impl Add for Tally {
             changes: self.changes + other.changes,
             splitting: self.splitting + other.splitting,
             overdue: self.overdue + other.overdue,
-            debt: self.debt + other.debt,
+            overcommit_penalty: self.overcommit_penalty + other.overcommit_penalty,
             lacking: self.lacking + other.lacking,
         }
     }
 }
 
-impl AddAssign for Tally {
+impl AddAssign for SearchScore {
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
 }
 
-impl Sub for Tally {
+impl Sub for SearchScore {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -70,7 +70,7 @@ impl Sub for Tally {
             changes: self.changes - other.changes,
             splitting: self.splitting - other.splitting,
             overdue: self.overdue - other.overdue,
-            debt: self.debt - other.debt,
+            overcommit_penalty: self.overcommit_penalty - other.overcommit_penalty,
             lacking: self.lacking - other.lacking,
         }
     }
@@ -85,19 +85,19 @@ pub struct Weights {
     pub changes: f64,
     /// For the dissatisfaction of extra visits, in place of `dissatisfaction`.
     pub splitting: f64,
-    pub debt: f64,
+    pub overcommit_penalty: f64,
     /// Whether a move may have a vehicle deliver more than it carries.
-    pub lends: bool,
+    pub may_overcommit: bool,
 }
 
 impl Weights {
-    pub fn price(&self, tally: Tally) -> f64 {
-        self.unserved * (tally.unserved + tally.overdue)
-            + self.dissatisfaction * tally.dissatisfaction
-            + (self.splitting - self.dissatisfaction) * tally.splitting
-            + self.debt * tally.debt
-            + self.cost * tally.cost
-            + self.changes * tally.changes
+    pub fn price(&self, score: SearchScore) -> f64 {
+        self.unserved * (score.unserved + score.overdue)
+            + self.dissatisfaction * score.dissatisfaction
+            + (self.splitting - self.dissatisfaction) * score.splitting
+            + self.overcommit_penalty * score.overcommit_penalty
+            + self.cost * score.cost
+            + self.changes * score.changes
     }
 
     pub fn per_second(&self, rate: Rate) -> f64 {

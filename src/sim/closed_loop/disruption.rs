@@ -2,12 +2,12 @@
 
 use rand::RngExt;
 
-use super::luck;
+use super::random;
 use super::settings::*;
 use crate::model::{Effect, LocalFrame, Moment, Point, Seconds, Shape, Zone};
-use crate::sim::Dice;
+use crate::sim::Rng;
 
-pub struct Trouble {
+pub struct Disruption {
     pub id: String,
     pub truth: Extent,
     pub notice: Notice,
@@ -31,10 +31,10 @@ pub enum Notice {
         told: Extent,
         cleared: Moment,
     },
-    /// From a driver who has stood in it for `patience`, and takes what is left of it to be
+    /// From a driver who has stood in it for `reports_after`, and takes what is left of it to be
     /// `misjudgement` times as long as it is.
     Driver {
-        patience: Seconds,
+        reports_after: Seconds,
         misjudgement: f64,
     },
 }
@@ -53,31 +53,31 @@ impl Extent {
     }
 }
 
-pub fn jam(id: String, center: Point, dice: &mut Dice) -> Trouble {
-    let (start, length) = (luck::moment(dice, TROUBLE_STARTS), luck::length(dice, JAM_LENGTH));
-    let (radius_m, speed_factor) = (dice.random_range(JAM_RADIUS_M), dice.random_range(JAM_SPEED));
+pub fn jam(id: String, center: Point, rng: &mut Rng) -> Disruption {
+    let (start, length) = (random::moment(rng, DISRUPTION_STARTS), random::length(rng, JAM_LENGTH));
+    let (radius_m, speed_factor) = (rng.random_range(JAM_RADIUS_M), rng.random_range(JAM_SPEED));
     let truth = Extent { center, radius_m, speed_factor, start, end: start + length };
-    let notice = luck::pick(dice, &ANNOUNCEMENTS).map_or(Notice::Never, |delay| {
-        let at = start + luck::length(dice, delay.clone());
+    let notice = random::pick(rng, &ANNOUNCEMENTS).map_or(Notice::Never, |delay| {
+        let at = start + random::length(rng, delay.clone());
         let told = Extent {
-            radius_m: radius_m * luck::factor(dice, FEED_SIZE_SPREAD),
-            speed_factor: (speed_factor * luck::factor(dice, FEED_SIZE_SPREAD)).min(1.0),
-            end: at + (truth.end - at) * luck::factor(dice, FEED_LENGTH_SPREAD),
+            radius_m: radius_m * random::factor(rng, FEED_SIZE_SPREAD),
+            speed_factor: (speed_factor * random::factor(rng, FEED_SIZE_SPREAD)).min(1.0),
+            end: at + (truth.end - at) * random::factor(rng, FEED_LENGTH_SPREAD),
             ..truth
         };
-        Notice::Feed { at, told, cleared: truth.end + luck::length(dice, CLEARING_DELAY) }
+        Notice::Feed { at, told, cleared: truth.end + random::length(rng, CLEARING_DELAY) }
     });
-    Trouble { id, truth, notice }
+    Disruption { id, truth, notice }
 }
 
-pub fn blockage(id: String, center: Point, start: Moment, dice: &mut Dice) -> Trouble {
-    let end = start + luck::length(dice, BLOCKAGE_LENGTH);
+pub fn blockage(id: String, center: Point, start: Moment, rng: &mut Rng) -> Disruption {
+    let end = start + random::length(rng, BLOCKAGE_LENGTH);
     let truth = Extent { center, radius_m: BLOCKAGE_RADIUS_M, speed_factor: 0.0, start, end };
-    let notice = if dice.random_bool(REPORTED_BLOCKAGES) {
-        let misjudgement = luck::factor(dice, FEED_LENGTH_SPREAD);
-        Notice::Driver { patience: luck::length(dice, PATIENCE), misjudgement }
+    let notice = if rng.random_bool(REPORTED_BLOCKAGES) {
+        let misjudgement = random::factor(rng, FEED_LENGTH_SPREAD);
+        Notice::Driver { reports_after: random::length(rng, BLOCKAGE_REPORT_DELAY), misjudgement }
     } else {
         Notice::Never
     };
-    Trouble { id, truth, notice }
+    Disruption { id, truth, notice }
 }

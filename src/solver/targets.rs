@@ -1,15 +1,15 @@
 //! Where a solution does harm, which is where a search has most to gain.
 
-use super::dice::Dice;
 use super::problem::Problem;
+use super::rng::Rng;
 use super::state::Solution;
 use crate::model::OrderIndex;
 
-/// How many of a troubled order's neighbours may stand in for it as the centre of a ruin.
+/// How many of a target's neighbours may stand in for it as the centre of a ruin.
 const SURROUNDINGS: usize = 10;
 
-/// A vehicle with a loan has stops on both lists.
-pub struct Trouble {
+/// An overcommitted vehicle has stops on both lists.
+pub struct RuinTargets {
     /// Orders that are owed something and do not look hopeless.
     pub unserved: Vec<OrderIndex>,
     /// Orders that are late or split, at a price.
@@ -18,27 +18,27 @@ pub struct Trouble {
     within_reach: Vec<Option<bool>>,
 }
 
-impl Trouble {
+impl RuinTargets {
     pub fn new(problem: &Problem) -> Self {
         let within_reach = vec![None; problem.jobs.len()];
         Self { unserved: Vec::new(), dissatisfied: Vec::new(), within_reach }
     }
 
     pub fn survey(&mut self, solution: &Solution) {
-        let Solution { problem, ledger, tours, .. } = solution;
+        let Solution { problem, ledger, routes, .. } = solution;
         self.unserved.clear();
         self.unserved.extend(ledger.short().iter().filter(|&&order| {
             problem.jobs[order].importance > 0.0
                 && *self.within_reach[order].get_or_insert_with(|| is_within_reach(solution, order))
         }));
         self.dissatisfied.clear();
-        for (vehicle, tour) in tours.iter().enumerate() {
-            if tour.tally.dissatisfaction > 0.0 {
-                let late = tour.visits[tour.free()].iter().filter(|visit| visit.lateness() > 0.0);
+        for (vehicle, route) in routes.iter().enumerate() {
+            if route.score.dissatisfaction > 0.0 {
+                let late = route.visits[route.free()].iter().filter(|visit| visit.lateness() > 0.0);
                 self.dissatisfied.extend(late.map(|visit| visit.order as usize));
             }
             if ledger.lacking(vehicle) > 0 {
-                let stops = tour.visits[tour.free()].iter().rev().step_by(2);
+                let stops = route.visits[route.free()].iter().rev().step_by(2);
                 let orders = stops.map(|visit| visit.order as usize);
                 self.unserved.extend(orders.clone().take(2));
                 self.dissatisfied.extend(orders);
@@ -51,17 +51,17 @@ impl Trouble {
 }
 
 /// One of these orders, or one near it.
-pub fn around(orders: &[OrderIndex], problem: &Problem, dice: &mut Dice) -> Option<OrderIndex> {
-    let near = problem.neighbours(dice.pick(orders)?);
-    let reach = if dice.chance(0.5) { 1 } else { near.len().min(SURROUNDINGS) };
-    dice.pick(&near[..reach]).map(|order| order as usize)
+pub fn around(orders: &[OrderIndex], problem: &Problem, rng: &mut Rng) -> Option<OrderIndex> {
+    let near = problem.neighbours(rng.pick(orders)?);
+    let reach = if rng.chance(0.5) { 1 } else { near.len().min(SURROUNDINGS) };
+    rng.pick(&near[..reach]).map(|order| order as usize)
 }
 
 fn is_within_reach(solution: &Solution, order: OrderIndex) -> bool {
     let (problem, job) = (solution.problem, &solution.problem.jobs[order]);
     let reach = problem.reach(job.location);
-    solution.tours.iter().enumerate().any(|(vehicle, tour)| {
-        let from = &tour.visits[tour.first_free - 1];
+    solution.routes.iter().enumerate().any(|(vehicle, route)| {
+        let from = &route.visits[route.first_free - 1];
         let carried =
             |line: usize| problem.stock_slot(vehicle, problem.lines[line].product).is_some();
         from.departure() + reach.inward(from.location()) <= job.terms.deadline

@@ -5,9 +5,9 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use serde::Serialize;
 
 use super::Morning;
-use super::luck::{self, Stream};
+use super::disruption::{Disruption, Notice, blockage, jam};
+use super::random::{self, Stream};
 use super::settings::*;
-use super::trouble::{Notice, Trouble, blockage, jam};
 use crate::fleet::{Incident, Obstruction, Place};
 use crate::model::{
     Effect, Estimate, LatLng, Layer, LocalFrame, LocationIndex, Moment, PathChoice, Period, Plan,
@@ -27,7 +27,7 @@ pub struct Traffic {
     pub(super) sites: Vec<Point>,
     /// One for each order.
     pub(super) service_times: Vec<Seconds>,
-    pub(super) troubles: Vec<Trouble>,
+    pub(super) disruptions: Vec<Disruption>,
     /// Row-major: seconds for a metre of each leg, at speed factor 1.
     paces: Vec<f64>,
     /// The town's speed factor in each wave. The last never ends.
@@ -37,24 +37,26 @@ pub struct Traffic {
 impl Traffic {
     /// A seed's quiet day and its disrupted day have the same ordinary noise.
     pub fn new(morning: &Morning, kind: Kind) -> Self {
-        let (plan, dice) = (&morning.plan, &mut luck::dice(morning.seed, Stream::Noise, 0));
+        let (plan, rng) = (&morning.plan, &mut random::rng(morning.seed, Stream::Noise, 0));
         let frame = LocalFrame::around(LatLng::new(DEPOT.0, DEPOT.1));
         let positions = plan.network.locations.iter().map(|location| location.position);
         let sites: Vec<Point> =
             positions.map(|at| at.map(|at| frame.point(at)).unwrap_or_default()).collect();
-        let (day, pace) = (luck::factor(dice, DAY_SPREAD), Estimate::default().seconds_per_metre);
+        let (day, pace) = (random::factor(rng, DAY_SPREAD), Estimate::default().seconds_per_metre);
         let waves = (0..(SHIFT / WAVE_LENGTH) as u32).map(|wave| {
             let start = Moment::START + f64::from(wave) * WAVE_LENGTH;
             let usual = USUAL_SPEEDS.iter().rfind(|(from, _)| *from <= start);
-            usual.map_or(1.0, |(_, factor)| *factor) * day * luck::factor(dice, WAVE_SPREAD)
+            usual.map_or(1.0, |(_, factor)| *factor) * day * random::factor(rng, WAVE_SPREAD)
         });
         let mut traffic = Self {
             waves: waves.collect(),
-            paces: (0..sites.len().pow(2)).map(|_| pace * luck::factor(dice, LEG_SPREAD)).collect(),
-            service_times: (plan.orders.iter())
-                .map(|order| order.service_time * luck::factor(dice, SERVICE_SPREAD))
+            paces: (0..sites.len().pow(2))
+                .map(|_| pace * random::factor(rng, LEG_SPREAD))
                 .collect(),
-            troubles: Vec::new(),
+            service_times: (plan.orders.iter())
+                .map(|order| order.service_time * random::factor(rng, SERVICE_SPREAD))
+                .collect(),
+            disruptions: Vec::new(),
             frame,
             sites,
         };
@@ -64,15 +66,16 @@ impl Traffic {
         traffic
     }
 
-    /// Metres a second on a leg, outside any trouble.
+    /// Metres a second on a leg, outside any disruption.
     pub(super) fn free_speed(&self, from: LocationIndex, to: LocationIndex, now: Moment) -> f64 {
         let wave = (((now - Moment::START) / WAVE_LENGTH) as usize).min(self.waves.len() - 1);
         self.waves[wave] / self.paces[from * self.sites.len() + to]
     }
 
-    /// The worst trouble at a place and time.
-    pub(super) fn trouble_at(&self, place: Point, now: Moment) -> Option<&Trouble> {
-        let present = self.troubles.iter().filter(|trouble| trouble.truth.covers(place, now));
+    /// The worst disruption at a place and time.
+    pub(super) fn disruption_at(&self, place: Point, now: Moment) -> Option<&Disruption> {
+        let present =
+            self.disruptions.iter().filter(|disruption| disruption.truth.covers(place, now));
         present.min_by(|a, b| a.truth.speed_factor.total_cmp(&b.truth.speed_factor))
     }
 
@@ -90,7 +93,7 @@ impl Traffic {
         network.layers = [Layer { seconds: seconds.collect(), profile: vec![0] }].into();
         network.layer_size = self.sites.len();
         network.profiles = vec![periods.collect()];
-        network.zones = self.troubles.iter().map(|each| each.truth.zone(self.frame)).collect();
+        network.zones = self.disruptions.iter().map(|each| each.truth.zone(self.frame)).collect();
         for (order, &seconds) in plan.orders.iter_mut().zip(&self.service_times) {
             order.service_time = seconds;
         }
@@ -98,20 +101,20 @@ impl Traffic {
     }
 
     fn disrupt(&mut self, morning: &Morning) {
-        let dice = &mut luck::dice(morning.seed, Stream::Trouble, 0);
+        let rng = &mut random::rng(morning.seed, Stream::Disruption, 0);
         let mut vans: Vec<VehicleIndex> = (0..morning.plan.vehicles.len()).collect();
         let size = vans.len() as f64;
         let count = |per_van: f64| (per_van * size).round().max(1.0) as usize;
-        for number in 1..=count(dice.random_range(JAMS_PER_VAN)) {
-            let center = self.sites[1..].choose(dice).copied().unwrap_or_default();
-            self.troubles.push(jam(format!("jam-{number}"), center, dice));
+        for number in 1..=count(rng.random_range(JAMS_PER_VAN)) {
+            let center = self.sites[1..].choose(rng).copied().unwrap_or_default();
+            self.disruptions.push(jam(format!("jam-{number}"), center, rng));
         }
-        vans.shuffle(dice);
+        vans.shuffle(rng);
         let jammed = self.reveal(&morning.plan);
         for (&van, number) in vans.iter().take(count(BLOCKAGES_PER_VAN)).zip(1..) {
-            let about = luck::moment(dice, TROUBLE_STARTS);
+            let about = random::moment(rng, DISRUPTION_STARTS);
             if let Some((center, start)) = self.in_mid_leg(&jammed, van, about) {
-                self.troubles.push(blockage(format!("blockage-{number}"), center, start, dice));
+                self.disruptions.push(blockage(format!("blockage-{number}"), center, start, rng));
             }
         }
     }
@@ -136,7 +139,7 @@ impl Traffic {
     /// All that the feed says, each with its time.
     pub(super) fn feed(&self) -> Vec<(Moment, Incident)> {
         let mut news = Vec::new();
-        for Trouble { id, notice, .. } in &self.troubles {
+        for Disruption { id, notice, .. } in &self.disruptions {
             let &Notice::Feed { at, told, cleared } = notice else { continue };
             let obstruction = Obstruction {
                 place: Place::Map(told.shape(self.frame)),

@@ -11,8 +11,8 @@ pub fn differing_groups(solution: &Solution, donor: &[Route]) -> Vec<Vec<Vehicle
     let mut leaders: Vec<VehicleIndex> = (0..donor.len()).collect();
     let mut first_vehicle = vec![None; solution.problem.jobs.len()];
     for (vehicle, route) in donor.iter().enumerate() {
-        let tour = &solution.tours[vehicle];
-        let own = tour.visits[tour.free()].iter().map(|visit| visit.order as usize);
+        let timed = &solution.routes[vehicle];
+        let own = timed.visits[timed.free()].iter().map(|visit| visit.order as usize);
         for order in own.chain(route.stops.iter().map(|stop| stop.order())) {
             let other = leader(&mut leaders, *first_vehicle[order].get_or_insert(vehicle));
             let own = leader(&mut leaders, vehicle);
@@ -35,10 +35,10 @@ fn leader(leaders: &mut [VehicleIndex], mut vehicle: VehicleIndex) -> VehicleInd
     vehicle
 }
 
-pub fn graft(solution: &mut Solution, donor: &[Route], group: &[VehicleIndex]) {
+pub fn crossover(solution: &mut Solution, donor: &[Route], group: &[VehicleIndex]) {
     for &vehicle in group {
         solution.open(vehicle);
-        solution.remove(vehicle, solution.tours[vehicle].free());
+        solution.remove(vehicle, solution.routes[vehicle].free());
     }
     for &vehicle in group {
         solution.follow(vehicle, &donor[vehicle]);

@@ -2,19 +2,19 @@
 
 mod churn;
 mod day;
+mod disruption;
 mod figures;
-mod host;
-mod luck;
 mod method;
 mod morning;
 mod phone;
+mod random;
+mod runner;
 mod search;
 mod settings;
 #[cfg(test)]
 mod tests;
 mod timeline;
 mod traffic;
-mod trouble;
 mod van;
 
 pub use day::Trial;

@@ -5,11 +5,11 @@
 //! short ones that pass on their best routes do better in the same time.
 
 use super::budget::{Budget, Turn};
-use super::dice::Dice;
 use super::options::{MAX_THREADS, Options};
 use super::problem::Problem;
+use super::rng::Rng;
+use super::score::SearchScore;
 use super::search::Search;
-use super::tally::Tally;
 use crate::model::Route;
 
 /// With more searches than this, meetings would take a noticeable share of the time.
@@ -17,11 +17,11 @@ const MAX_SEARCHES: usize = 8;
 /// A thread runs a further search only if each can have this many iterations for each order.
 const ITERATIONS_PER_ORDER: f64 = 250.0;
 /// The searches meet after each. Meeting more than twice as often measured no better.
-const LAPS: usize = 5;
+const EPOCHS: usize = 5;
 
 /// The searches of one thread, which take turns.
 #[derive(Default)]
-struct Crew<'a> {
+struct Worker<'a> {
     searches: Vec<Search<'a>>,
     iterations: u64,
 }
@@ -29,7 +29,7 @@ struct Crew<'a> {
 pub struct Found {
     pub routes: Vec<Route>,
     /// None: there was no time to look at the routes.
-    pub tally: Option<Tally>,
+    pub score: Option<SearchScore>,
     /// Of all threads together.
     pub iterations: u64,
 }
@@ -40,56 +40,60 @@ pub fn search(problem: &Problem, start: Vec<Route>, options: &Options, budget: &
     let affordable =
         budget.expected_iterations() / (ITERATIONS_PER_ORDER * problem.open_orders.len() as f64);
     let size = (affordable as usize).min(MAX_SEARCHES.div_ceil(threads)).max(1);
-    let laps = if threads * size > 1 { LAPS } else { 1 };
-    let mut crews: Vec<Crew> = (0..threads).map(|_| Crew::default()).collect();
+    let epochs = if threads * size > 1 { EPOCHS } else { 1 };
+    let mut workers: Vec<Worker> = (0..threads).map(|_| Worker::default()).collect();
     let mut bests = Vec::new();
-    for lap in 0..laps {
-        in_parallel(&mut crews, |thread, crew| {
+    for epoch in 0..epochs {
+        in_parallel(&mut workers, |thread, worker| {
             for member in (0..size).take_while(|_| budget.progress(0).is_some()) {
-                if member == crew.searches.len() {
-                    let dice = Dice::new(options.seed, thread * size + member);
-                    crew.searches.push(Search::new(problem, &start, dice, budget));
+                if member == worker.searches.len() {
+                    let rng = Rng::new(options.seed, thread * size + member);
+                    worker.searches.push(Search::new(problem, &start, rng, budget));
                 }
-                let search = &mut crew.searches[member];
+                let search = &mut worker.searches[member];
                 search.learn_from(&bests);
-                search.run(budget, Turn { lap, laps, member, members: size }, &mut crew.iterations);
+                search.run(
+                    budget,
+                    Turn { epoch, epochs, member, members: size },
+                    &mut worker.iterations,
+                );
             }
         });
-        bests = best_routes(&crews);
+        bests = best_routes(&workers);
         if budget.progress(0).is_none() {
             break;
         }
     }
-    let iterations = crews.iter().map(|crew| crew.iterations).sum();
-    let first = crews.into_iter().flat_map(|crew| crew.searches).next();
+    let iterations = workers.iter().map(|worker| worker.iterations).sum();
+    let first = workers.into_iter().flat_map(|worker| worker.searches).next();
     match first.map(|search| search.finish(&bests)) {
-        Some(best) => Found { routes: best.routes, tally: Some(best.tally), iterations },
-        None => Found { routes: start, tally: None, iterations },
+        Some(best) => Found { routes: best.routes, score: Some(best.score), iterations },
+        None => Found { routes: start, score: None, iterations },
     }
 }
 
 /// Of the searches that are ahead, the best first. A search on its own has none to learn from.
-fn best_routes(crews: &[Crew]) -> Vec<Vec<Route>> {
+fn best_routes(workers: &[Worker]) -> Vec<Vec<Route>> {
     let mut bests: Vec<_> =
-        crews.iter().flat_map(|crew| &crew.searches).map(|search| &search.best).collect();
+        workers.iter().flat_map(|worker| &worker.searches).map(|search| &search.best).collect();
     let mut routes = Vec::new();
     let wanted = if bests.len() > 1 { bests.len().min(MAX_SEARCHES) } else { 0 };
     while routes.len() < wanted {
         let ahead = |lead: usize, other: usize| {
-            if bests[other].tally.beats(&bests[lead].tally) { other } else { lead }
+            if bests[other].score.beats(&bests[lead].score) { other } else { lead }
         };
         routes.push(bests.remove((1..bests.len()).fold(0, ahead)).routes.clone());
     }
     routes
 }
 
-/// The first crew works on the caller's thread. One that the system has no thread for sits out.
-fn in_parallel<T: Send>(crews: &mut [T], work: impl Fn(usize, &mut T) + Sync) {
-    let Some((first, others)) = crews.split_first_mut() else { return };
+/// The first worker works on the caller's thread. One that the system has no thread for sits out.
+fn in_parallel<T: Send>(workers: &mut [T], work: impl Fn(usize, &mut T) + Sync) {
+    let Some((first, others)) = workers.split_first_mut() else { return };
     std::thread::scope(|scope| {
-        for (index, crew) in others.iter_mut().enumerate() {
+        for (index, worker) in others.iter_mut().enumerate() {
             let (thread, work) = (std::thread::Builder::new().name("search".into()), &work);
-            if thread.spawn_scoped(scope, move || work(index + 1, crew)).is_err() {
+            if thread.spawn_scoped(scope, move || work(index + 1, worker)).is_err() {
                 break;
             }
         }

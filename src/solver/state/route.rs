@@ -5,25 +5,25 @@ use std::ops::Range;
 use crate::model::{LocationIndex, Moment, OrderIndex, VehicleIndex};
 use crate::solver::job::{PlannedLeg, TERMINUS, Terms};
 use crate::solver::problem::Problem;
-use crate::solver::tally::{Rate, Tally};
+use crate::solver::score::{Rate, SearchScore};
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Tour {
+pub struct TimedRoute {
     pub vehicle: VehicleIndex,
-    /// Whether the vehicle has breaks or use-by times. Other tours never look for either.
+    /// Whether the vehicle has breaks or use-by times. Other routes never look for either.
     pub has_own_limits: bool,
     /// The vehicle's start, its locked stops, its other stops and its end.
-    pub visits: Vec<Visit>,
+    pub visits: Vec<TimedVisit>,
     /// The place of the first visit that is neither the start nor locked.
     pub first_free: usize,
     /// Its lateness, cost and changes.
-    pub tally: Tally,
+    pub score: SearchScore,
     /// Legs that count as changes only because they take another path than was planned.
     pub rerouted_legs: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Visit {
+pub struct TimedVisit {
     /// [`TERMINUS`] at the start and the end.
     pub order: u32,
     pub location: u32,
@@ -36,7 +36,7 @@ pub struct Visit {
     /// The leg to here has changed since it was last timed.
     pub stale: bool,
 
-    // Found by timing the tour forwards.
+    // Found by timing the route forwards.
     pub path: u32,
     /// How many breaks the driver has taken when service starts.
     pub breaks: u8,
@@ -53,19 +53,20 @@ pub struct Visit {
     pub linear_for: f64,
 }
 
-impl Tour {
+impl TimedRoute {
     /// With only its locked stops, and not yet timed.
     pub fn new(problem: &Problem, index: VehicleIndex) -> Self {
         let vehicle = &problem.plan.vehicles[index];
-        let mut start = Visit::terminus(vehicle.start, f64::INFINITY);
+        let mut start = TimedVisit::terminus(vehicle.start, f64::INFINITY);
         start.planned = problem.vans[index].first_leg;
         start.start = vehicle.ready_time.get();
         let nowhere = problem.plan.network.locations.len();
-        let mut end = Visit::terminus(vehicle.end.unwrap_or(nowhere), vehicle.latest_end.get());
+        let mut end =
+            TimedVisit::terminus(vehicle.end.unwrap_or(nowhere), vehicle.latest_end.get());
         end.rate.cost = problem.cost_per_second;
         let locked = vehicle.locked().iter().map(|stop| {
             let rate = problem.rate_of(stop.order(), &stop.quantity);
-            let mut visit = Visit::to(problem, index, stop.order(), rate);
+            let mut visit = TimedVisit::to(problem, index, stop.order(), rate);
             visit.terms.deadline = f64::INFINITY;
             visit
         });
@@ -90,7 +91,7 @@ impl Tour {
         found.map(|offset| self.first_free + offset)
     }
 
-    pub fn insert(&mut self, place: usize, visit: Visit) {
+    pub fn insert(&mut self, place: usize, visit: TimedVisit) {
         self.visits[place].stale = true;
         self.visits.insert(place, visit);
     }
@@ -108,7 +109,7 @@ impl Tour {
     }
 }
 
-impl Visit {
+impl TimedVisit {
     pub fn to(problem: &Problem, vehicle: VehicleIndex, order: OrderIndex, rate: Rate) -> Self {
         let job = &problem.jobs[order];
         Self {

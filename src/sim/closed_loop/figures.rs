@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::churn::Churn;
-use super::host::Host;
+use super::runner::Runner;
 use super::settings::{HOUR, MINUTE};
 use super::van::Van;
 use crate::model::{Moment, Plan, Quantity, Schedule, Score, Seconds};
@@ -40,7 +40,7 @@ impl Figures {
         vans: &[Van],
         owed: &[Quantity],
         churn: &Churn,
-        host: &Host,
+        runner: &Runner,
     ) -> Self {
         let schedules: Vec<Schedule> = vans.iter().map(as_driven).collect();
         let (mut lateness, mut spoilage) = (vec![Seconds::ZERO; plan.orders.len()], 0.0);
@@ -67,8 +67,8 @@ impl Figures {
             delivered_units: schedules.iter().map(|it| it.route.quantity().total()).sum(),
             undelivered_units: owed.iter().map(Quantity::total).sum(),
             returned_units: vans.iter().map(|van| van.on_board.total()).sum(),
-            searches: host.searches,
-            refused_inputs: host.refusals,
+            searches: runner.searches,
+            refused_inputs: runner.refusals,
             revisions: churn.revisions,
             route_changes: churn.changes.iter().map(|changes| changes.len() as u32).sum(),
             moved_back: churn.moved_back,

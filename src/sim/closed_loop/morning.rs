@@ -5,11 +5,11 @@ use std::f64::consts::{PI, TAU};
 
 use rand::RngExt;
 
-use super::luck::{self, Stream};
+use super::random::{self, Stream};
 use super::search::search;
 use super::settings::*;
 use crate::model::{LatLng, LocalFrame, Period, Plan, Point, Quantity, Refusal, Route, Seconds};
-use crate::sim::Dice;
+use crate::sim::Rng;
 use crate::wire::{self, proto};
 
 /// For each order. It keeps planning to a fraction of a second for twenty vans.
@@ -59,7 +59,7 @@ fn as_planned(plan: &Plan) -> Plan {
 }
 
 fn order_book(seed: u64, vans: usize) -> proto::Plan {
-    let dice = &mut luck::dice(seed, Stream::Orders, 0);
+    let rng = &mut random::rng(seed, Stream::Orders, 0);
     let frame = LocalFrame::around(LatLng::new(DEPOT.0, DEPOT.1));
     let location = |id: &str, point| proto::Location {
         id: id.to_owned(),
@@ -70,17 +70,16 @@ fn order_book(seed: u64, vans: usize) -> proto::Plan {
     let (mut locations, mut orders) = (vec![location("depot", Point::default())], Vec::new());
     for number in 1..=(MEAN_STOPS * vans as f64) as usize {
         let id = format!("o{number}");
-        let (bearing, metres) =
-            (TAU * dice.random::<f64>(), radius_m * dice.random::<f64>().sqrt());
+        let (bearing, metres) = (TAU * rng.random::<f64>(), radius_m * rng.random::<f64>().sqrt());
         let point = Point { east: metres * bearing.sin(), north: metres * bearing.cos() };
         locations.push(location(&id, point));
         orders.push(proto::Order {
             location: id.clone(),
             id,
-            demand: basket(dice),
-            windows: vec![window(dice)],
+            demand: basket(rng),
+            windows: vec![window(rng)],
             service_time: Some(wire::duration(Seconds::new(
-                luck::length(dice, SERVICE_TIME).get().round(),
+                random::length(rng, SERVICE_TIME).get().round(),
             ))),
             ..Default::default()
         });
@@ -107,23 +106,23 @@ fn order_book(seed: u64, vans: usize) -> proto::Plan {
     }
 }
 
-fn basket(dice: &mut Dice) -> BTreeMap<String, u32> {
+fn basket(rng: &mut Rng) -> BTreeMap<String, u32> {
     let mut basket = BTreeMap::new();
     for (id, _, share) in PRODUCTS {
-        if dice.random_bool(share) {
-            basket.insert(id.to_owned(), dice.random_range(UNITS));
+        if rng.random_bool(share) {
+            basket.insert(id.to_owned(), rng.random_range(UNITS));
         }
     }
     if basket.is_empty() {
-        basket.insert(PRODUCTS[0].0.to_owned(), dice.random_range(UNITS));
+        basket.insert(PRODUCTS[0].0.to_owned(), rng.random_range(UNITS));
     }
     basket
 }
 
-fn window(dice: &mut Dice) -> proto::Window {
-    let width = *luck::pick(dice, &WINDOWS).unwrap_or(&WINDOWS[0].0);
+fn window(rng: &mut Rng) -> proto::Window {
+    let width = *random::pick(rng, &WINDOWS).unwrap_or(&WINDOWS[0].0);
     let slots = ((DELIVERY_HOURS.end - DELIVERY_HOURS.start - width) / HALF_HOUR) as u32;
     let opens =
-        unix_time(DELIVERY_HOURS.start) + HALF_HOUR * f64::from(dice.random_range(0..=slots));
+        unix_time(DELIVERY_HOURS.start) + HALF_HOUR * f64::from(rng.random_range(0..=slots));
     proto::Window { start: Some(wire::timestamp(opens)), end: Some(wire::timestamp(opens + width)) }
 }

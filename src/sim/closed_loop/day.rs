@@ -1,7 +1,7 @@
 //! Runs one day.
 
 use super::churn::Churn;
-use super::host::Host;
+use super::runner::Runner;
 use super::van::{STEP, Van};
 use super::{Figures, Method, Morning, Stock, Timeline, Traffic};
 use crate::fleet::Input;
@@ -30,9 +30,9 @@ impl Trial<'_> {
             .map(|van| Van::new(morning.seed, van, plan, traffic))
             .collect();
         let mut owed: Vec<Quantity> = plan.orders.iter().map(|it| it.demand.clone()).collect();
-        let (mut host, mut churn) = (Host::new(plan, iterations), Churn::new(plan));
+        let (mut runner, mut churn) = (Runner::new(plan, iterations), Churn::new(plan));
         for (time, incident) in traffic.feed() {
-            host.send(time, Input::Incident(incident));
+            runner.send(time, Input::Incident(incident));
         }
         timeline.setup(plan, traffic, vans.iter().map(|van| van.phone.outage.clone()));
 
@@ -41,10 +41,10 @@ impl Trial<'_> {
             for van in &mut vans {
                 van.step(now, &mut owed, timeline);
                 for (arrival, input) in van.phone.sent.drain(..).filter(|_| method.is_live()) {
-                    host.send(arrival, input);
+                    runner.send(arrival, input);
                 }
             }
-            let revisions = if method.is_live() { host.step(now, timeline) } else { Vec::new() };
+            let revisions = if method.is_live() { runner.step(now, timeline) } else { Vec::new() };
             for revision in revisions {
                 timeline.revision(plan, &revision);
                 churn.note(&revision, plan, &vans, timeline);
@@ -61,6 +61,6 @@ impl Trial<'_> {
             timeline
                 .note(now, "undelivered", || format!("{} units of {}.", left.total(), order.id));
         }
-        Figures::of(plan, &vans, &owed, &churn, &host)
+        Figures::of(plan, &vans, &owed, &churn, &runner)
     }
 }

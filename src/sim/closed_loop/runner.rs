@@ -14,7 +14,7 @@ const REVIEW_INTERVAL: Seconds = Seconds::new(30.0);
 /// The service's limit of a second, with room for a busy machine and the way to the phone.
 const SEARCH_TIME: Seconds = Seconds::new(5.0);
 
-pub struct Host {
+pub struct Runner {
     fleet: Fleet,
     iterations: u64,
     /// Each with its arrival, soonest first.
@@ -27,7 +27,7 @@ pub struct Host {
     pub refusals: u32,
 }
 
-impl Host {
+impl Runner {
     pub fn new(plan: &Plan, iterations: u64) -> Self {
         // The world has no customers' apps, and its drivers acknowledge nothing.
         let (acknowledge_within, min_eta_change) = (None, None);

@@ -8,7 +8,7 @@ use crate::wire::faults::Quoted;
 use crate::wire::plans::report::Report;
 
 #[derive(Clone, Default)]
-pub struct Tour {
+pub struct Sequence {
     pub departure: Option<f64>,
     /// Places in the list of jobs.
     pub jobs: Vec<usize>,
@@ -18,7 +18,7 @@ pub struct Tour {
 
 const MISMATCH: &str = "give the solution of this very problem";
 
-pub fn read(problem: &Problem, solution: Option<&Solution>, report: &mut Report) -> Vec<Tour> {
+pub fn read(problem: &Problem, solution: Option<&Solution>, report: &mut Report) -> Vec<Sequence> {
     let mut steps: Vec<&[Step]> = vec![&[]; problem.vehicles.len()];
     match solution {
         None => {
@@ -49,11 +49,16 @@ pub fn read(problem: &Problem, solution: Option<&Solution>, report: &mut Report)
     }
     let mut free = problem.jobs.iter().map(|job| job.id).zip(0..).collect();
     let pairs = problem.vehicles.iter().zip(steps);
-    pairs.map(|(vehicle, steps)| tour(vehicle.id, steps, &mut free, report)).collect()
+    pairs.map(|(vehicle, steps)| sequence(vehicle.id, steps, &mut free, report)).collect()
 }
 
-fn tour(vehicle: u64, steps: &[Step], free: &mut HashMap<u64, usize>, report: &mut Report) -> Tour {
-    let (place, mut tour) = (format!("the route of vehicle {vehicle}"), Tour::default());
+fn sequence(
+    vehicle: u64,
+    steps: &[Step],
+    free: &mut HashMap<u64, usize>,
+    report: &mut Report,
+) -> Sequence {
+    let (place, mut sequence) = (format!("the route of vehicle {vehicle}"), Sequence::default());
     let mut driven = 0.0;
     for step in steps {
         if step.service_at.or(step.service_after).or(step.service_before).is_some() {
@@ -61,13 +66,13 @@ fn tour(vehicle: u64, steps: &[Step], free: &mut HashMap<u64, usize>, report: &m
         }
         match step.kind.as_str() {
             "start" => {
-                tour.departure = step.arrival;
+                sequence.departure = step.arrival;
                 continue;
             }
             "break" => continue,
             "end" => {}
             "job" => match step.id.or(step.job).and_then(|id| free.remove(&id)) {
-                Some(job) => tour.jobs.push(job),
+                Some(job) => sequence.jobs.push(job),
                 None => {
                     let id =
                         step.id.or(step.job).map_or("with no id".to_owned(), |id| id.to_string());
@@ -89,8 +94,8 @@ fn tour(vehicle: u64, steps: &[Step], free: &mut HashMap<u64, usize>, report: &m
                 continue;
             }
         }
-        tour.legs.push(step.duration.map(|total| (total - driven).max(0.0)).map(Seconds::new));
+        sequence.legs.push(step.duration.map(|total| (total - driven).max(0.0)).map(Seconds::new));
         driven = step.duration.unwrap_or(driven);
     }
-    tour
+    sequence
 }

@@ -4,11 +4,11 @@
 use super::Ledger;
 use crate::model::{OrderIndex, VehicleIndex};
 
-/// What each review does to the price of a vehicle's debt: while it has one, and once it has none.
-const INTEREST_RISE: f64 = 1.6;
-const INTEREST_FALL: f64 = 0.95;
-/// By then any lawful way out is cheaper than the debt.
-const MAX_INTEREST: f64 = 1e4;
+/// What each review does to a vehicle's penalty: while it is overcommitted, and once it is not.
+const SURCHARGE_RISE: f64 = 1.6;
+const SURCHARGE_FALL: f64 = 0.95;
+/// By then any lawful way out is cheaper than the penalty.
+const MAX_SURCHARGE: f64 = 1e4;
 /// The share of its importance that an order gains if it stays unserved.
 const MAX_URGENCY: f64 = 0.5;
 /// The share of the way there, or back to none, that each review goes.
@@ -20,22 +20,23 @@ impl Ledger<'_> {
     }
 
     pub fn lacking(&self, vehicle: VehicleIndex) -> u64 {
-        self.holds[vehicle].lacking
+        self.vehicle_accounts[vehicle].lacking
     }
 
-    /// What it would add to the tally's `debt` if a vehicle lacked so many more units.
-    pub fn further_debt(&self, vehicle: VehicleIndex, units: u64) -> f64 {
-        let (hold, typical) = (&self.holds[vehicle], self.problem.typical_units);
-        hold.debt(hold.lacking + units, typical) - hold.debt(hold.lacking, typical)
+    /// What it would add to the score's `overcommit_penalty` if a vehicle lacked so many more units.
+    pub fn extra_penalty(&self, vehicle: VehicleIndex, units: u64) -> f64 {
+        let (stock, typical) = (&self.vehicle_accounts[vehicle], self.problem.typical_units);
+        stock.overcommit_penalty(stock.lacking + units, typical)
+            - stock.overcommit_penalty(stock.lacking, typical)
     }
 
-    /// Moves the prices on by one review. The tally is out of date until it is recounted.
+    /// Moves the prices on by one review. The score is out of date until it is recounted.
     ///
     /// Orders have an urgency only while the search `minds_unserved`.
     pub fn review_prices(&mut self, minds_unserved: bool) {
-        for hold in &mut self.holds {
-            let factor = if hold.lacking > 0 { INTEREST_RISE } else { INTEREST_FALL };
-            hold.interest = ((1.0 + hold.interest) * factor - 1.0).clamp(0.0, MAX_INTEREST);
+        for stock in &mut self.vehicle_accounts {
+            let factor = if stock.lacking > 0 { SURCHARGE_RISE } else { SURCHARGE_FALL };
+            stock.surcharge = ((1.0 + stock.surcharge) * factor - 1.0).clamp(0.0, MAX_SURCHARGE);
         }
         for (account, job) in self.accounts.iter_mut().zip(&self.problem.jobs) {
             let goal = if account.owed > 0 { MAX_URGENCY * job.importance } else { 0.0 };

@@ -1,21 +1,21 @@
 //! Lets a vehicle bring all that an order is owed although it has not the goods.
 //!
 //! Where loads equal demand, nearly every better set of routes needs several splits before it is
-//! lawful. A loan lets the search find the routes first and the splits afterwards.
+//! lawful. Overcommitting lets the search find the routes first and the splits afterwards.
 
 use crate::model::{OrderIndex, VehicleIndex};
+use crate::solver::score::Rate;
 use crate::solver::state::Solution;
-use crate::solver::tally::Rate;
 
-pub struct Loan {
-    /// What it adds to the tally's `debt`.
-    pub debt: f64,
+pub struct Overcommit {
+    /// What it adds to the score's `overcommit_penalty`.
+    pub overcommit_penalty: f64,
     /// Of all that the vehicle would bring.
     pub goods: Rate,
 }
 
-impl Loan {
-    /// None: the vehicle needs no loan, or may not have a new stop for the order.
+impl Overcommit {
+    /// None: the vehicle has the goods, or may not have a new stop for the order.
     #[inline]
     pub fn find(solution: &Solution, vehicle: VehicleIndex, order: OrderIndex) -> Option<Self> {
         let (problem, ledger) = (solution.problem, &solution.ledger);
@@ -32,7 +32,7 @@ impl Loan {
             && problem.allows(vehicle, order)
             && !ledger.vehicles(order).contains(&(vehicle as u32));
         wanted.then(|| Self {
-            debt: ledger.further_debt(vehicle, lacking),
+            overcommit_penalty: ledger.extra_penalty(vehicle, lacking),
             goods: Rate { dissatisfaction: job.lateness_rate * ledger.owed(order) as f64, cost },
         })
     }

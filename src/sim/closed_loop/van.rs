@@ -2,14 +2,14 @@
 
 use std::collections::VecDeque;
 
-use super::luck::{self, Stream};
+use super::disruption::{Disruption, Notice};
 use super::phone::Phone;
+use super::random::{self, Stream};
 use super::settings::{REACTION, unix_time};
-use super::trouble::{Notice, Trouble};
 use super::{Timeline, Traffic};
 use crate::fleet::{Delivered, ReportKind, RouteUpdate};
 use crate::model::{LocationIndex, Moment, Plan, Point, Quantity, Seconds, Stop, VehicleIndex};
-use crate::sim::Dice;
+use crate::sim::Rng;
 
 /// Short enough that a van overshoots the edge of a jam by only a few metres.
 pub const STEP: Seconds = Seconds::new(1.0);
@@ -20,7 +20,7 @@ pub struct Van<'a> {
     traffic: &'a Traffic,
     pub phone: Phone,
     pub on_board: Quantity,
-    pub visits: Vec<Visit>,
+    pub visits: Vec<ActualVisit>,
     pub driving: Seconds,
     /// When it last entered or left a jam or a blockage.
     pub disturbed_at: Option<Moment>,
@@ -32,13 +32,13 @@ pub struct Van<'a> {
     /// Each with the time at which the driver reads it.
     unread: VecDeque<(Moment, RouteUpdate)>,
     /// What holds it up, and since when.
-    held: Option<(&'a Trouble, Moment)>,
+    held: Option<(&'a Disruption, Moment)>,
     has_reported_hold: bool,
-    reactions: Dice,
+    reactions: Rng,
 }
 
 /// A stop that was made, with what was really handed over.
-pub struct Visit {
+pub struct ActualVisit {
     pub stop: Stop,
     pub start: Moment,
     pub end: Moment,
@@ -67,12 +67,12 @@ impl<'a> Van<'a> {
             unread: VecDeque::new(),
             held: None,
             has_reported_hold: false,
-            reactions: luck::dice(seed, Stream::Reactions, index),
+            reactions: random::rng(seed, Stream::Reactions, index),
         }
     }
 
     pub fn tell(&mut self, update: RouteUpdate, now: Moment) {
-        self.unread.push_back((now + luck::length(&mut self.reactions, REACTION), update));
+        self.unread.push_back((now + random::length(&mut self.reactions, REACTION), update));
     }
 
     pub fn is_done(&self) -> bool {
@@ -122,8 +122,8 @@ impl<'a> Van<'a> {
 
     fn drive(&mut self, now: Moment, timeline: &mut Timeline) {
         let (traffic, goal) = (self.traffic, self.goal());
-        let mut trouble = traffic.trouble_at(self.place, now);
-        let factor = trouble.map_or(1.0, |trouble| trouble.truth.speed_factor);
+        let mut disruption = traffic.disruption_at(self.place, now);
+        let factor = disruption.map_or(1.0, |disruption| disruption.truth.speed_factor);
         let ahead = traffic.sites[goal].minus(self.place);
         let share =
             STEP.get() * factor * traffic.free_speed(self.origin, goal, now) / ahead.length();
@@ -134,19 +134,21 @@ impl<'a> Van<'a> {
             traffic.sites[goal]
         };
         // It waits at the edge of a blocked street, and so can still turn away.
-        match traffic.trouble_at(next, now).filter(|next| next.truth.speed_factor == 0.0) {
-            Some(blockage) => trouble = Some(blockage),
+        match traffic.disruption_at(next, now).filter(|next| next.truth.speed_factor == 0.0) {
+            Some(blockage) => disruption = Some(blockage),
             None => self.place = next,
         }
         self.driving += STEP;
-        self.meet(trouble, now, timeline);
+        self.meet(disruption, now, timeline);
     }
 
-    fn meet(&mut self, trouble: Option<&'a Trouble>, now: Moment, timeline: &mut Timeline) {
-        if trouble.map(|trouble| &trouble.id) != self.held.map(|(trouble, _)| &trouble.id) {
+    fn meet(&mut self, disruption: Option<&'a Disruption>, now: Moment, timeline: &mut Timeline) {
+        if disruption.map(|disruption| &disruption.id)
+            != self.held.map(|(disruption, _)| &disruption.id)
+        {
             let van = &self.plan.vehicles[self.index].id;
-            timeline.note(now, "world", || match trouble {
-                Some(trouble) => format!("Van {van} is in {}.", trouble.id),
+            timeline.note(now, "world", || match disruption {
+                Some(disruption) => format!("Van {van} is in {}.", disruption.id),
                 None => format!("Van {van} drives freely again."),
             });
             if std::mem::take(&mut self.has_reported_hold) {
@@ -156,13 +158,14 @@ impl<'a> Van<'a> {
                     ReportKind::Delayed { until: unix_time(now) },
                 );
             }
-            (self.held, self.disturbed_at) = (trouble.map(|trouble| (trouble, now)), Some(now));
+            (self.held, self.disturbed_at) =
+                (disruption.map(|disruption| (disruption, now)), Some(now));
         }
-        if let Some((trouble, since)) = self.held.filter(|_| !self.has_reported_hold)
-            && let Notice::Driver { patience, misjudgement } = trouble.notice
-            && now >= since + patience
+        if let Some((disruption, since)) = self.held.filter(|_| !self.has_reported_hold)
+            && let Notice::Driver { reports_after, misjudgement } = disruption.notice
+            && now >= since + reports_after
         {
-            let until = unix_time(now) + misjudgement * (trouble.truth.end - now);
+            let until = unix_time(now) + misjudgement * (disruption.truth.end - now);
             self.phone.report(now, self.revision, ReportKind::Delayed { until });
             self.has_reported_hold = true;
         }
@@ -182,7 +185,13 @@ impl<'a> Van<'a> {
             self.traffic.service_times[planned.order()]
         };
         let (stop, revision) = (Stop { quantity, ..planned }, self.revision);
-        self.visits.push(Visit { stop, start: now, end: now + service, revision, heard: None });
+        self.visits.push(ActualVisit {
+            stop,
+            start: now,
+            end: now + service,
+            revision,
+            heard: None,
+        });
     }
 
     fn report_delivery(&mut self, now: Moment) {

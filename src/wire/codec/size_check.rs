@@ -19,7 +19,7 @@ const HEAVY: [(&str, usize); 3] =
     [("vehicles", limits::VEHICLES), ("orders", limits::ORDERS), ("locations", limits::LOCATIONS)];
 
 #[derive(Default)]
-struct Census {
+struct Counts {
     parts: usize,
     cells: usize,
     heavy: [usize; HEAVY.len()],
@@ -29,12 +29,12 @@ pub fn check(message: &[u8], of: &MessageType) -> Result<(), Refusal> {
     if message.len() <= SMALL_BYTES {
         return Ok(());
     }
-    let mut census = Census::default();
-    census.count(message, of)?;
-    if census.cells > MAX_CELLS {
+    let mut counts = Counts::default();
+    counts.count(message, of)?;
+    if counts.cells > MAX_CELLS {
         return Err(too_large(format_args!("more than {MAX_CELLS} matrix cells")));
     }
-    match HEAVY.iter().zip(census.heavy).find(|((_, limit), count)| count > limit) {
+    match HEAVY.iter().zip(counts.heavy).find(|((_, limit), count)| count > limit) {
         Some(((list, limit), count)) => {
             let message = format!("{list}: has {count} entries; give at most {limit}");
             Err(Refusal::new("too_large", message))
@@ -47,7 +47,7 @@ pub fn too_many_parts() -> Refusal {
     too_large(format_args!("more than {MAX_PARTS} parts"))
 }
 
-impl Census {
+impl Counts {
     fn count(&mut self, message: &[u8], of: &MessageType) -> Result<(), Refusal> {
         let mut records = Records::of(message);
         for record in records.by_ref() {

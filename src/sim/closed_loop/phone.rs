@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use rand::RngExt;
 
-use super::luck::{self, Stream};
+use super::random::{self, Stream};
 use super::settings::*;
 use crate::fleet::{Fix, Input, Report, ReportKind};
 use crate::model::{LocalFrame, Moment, Point, Seconds, VehicleIndex};
-use crate::sim::Dice;
+use crate::sim::Rng;
 
 pub struct Phone {
     sender: String,
@@ -17,25 +17,25 @@ pub struct Phone {
     pub sent: Vec<(Moment, Input)>,
     next_fix: Moment,
     reports: u32,
-    fix_dice: Dice,
-    report_dice: Dice,
+    fix_rng: Rng,
+    report_rng: Rng,
 }
 
 impl Phone {
     pub fn new(seed: u64, van: VehicleIndex, sender: String) -> Self {
-        let mut dice = luck::dice(seed, Stream::Fixes, van);
-        let outage = dice.random_bool(OUTAGES).then(|| {
-            let start = luck::moment(&mut dice, DELIVERY_HOURS);
-            start..start + luck::length(&mut dice, OUTAGE)
+        let mut rng = random::rng(seed, Stream::Fixes, van);
+        let outage = rng.random_bool(OUTAGES).then(|| {
+            let start = random::moment(&mut rng, DELIVERY_HOURS);
+            start..start + random::length(&mut rng, OUTAGE)
         });
         Self {
             sender,
             outage,
             sent: Vec::new(),
-            next_fix: Moment::START + luck::length(&mut dice, Seconds::ZERO..FIX_INTERVAL),
+            next_fix: Moment::START + random::length(&mut rng, Seconds::ZERO..FIX_INTERVAL),
             reports: 0,
-            fix_dice: dice,
-            report_dice: luck::dice(seed, Stream::Reports, van),
+            fix_rng: rng,
+            report_rng: random::rng(seed, Stream::Reports, van),
         }
     }
 
@@ -45,18 +45,17 @@ impl Phone {
             return;
         }
         self.next_fix += FIX_INTERVAL;
-        let dice = &mut self.fix_dice;
-        if dice.random_bool(LOST_FIXES) || self.outage.as_ref().is_some_and(|it| it.contains(&now))
-        {
+        let rng = &mut self.fix_rng;
+        if rng.random_bool(LOST_FIXES) || self.outage.as_ref().is_some_and(|it| it.contains(&now)) {
             return;
         }
-        let error_m = if dice.random_bool(WILD_FIXES) { WILD_ERROR_M } else { GPS_ERROR_M };
-        let [east, north] = [place.east, place.north].map(|at| at + error_m * luck::normal(dice));
-        let latency = if dice.random_bool(LATE_FIXES) { LATE_LATENCY } else { LATENCY };
+        let error_m = if rng.random_bool(WILD_FIXES) { WILD_ERROR_M } else { GPS_ERROR_M };
+        let [east, north] = [place.east, place.north].map(|at| at + error_m * random::normal(rng));
+        let latency = if rng.random_bool(LATE_FIXES) { LATE_LATENCY } else { LATENCY };
         let position = frame.position(Point { east, north });
         let fix = Fix { time: unix_time(now), position, speed_mps: None, accuracy_m: None };
         let input = Input::Fix { sender: self.sender.clone(), fix };
-        self.sent.push((now + luck::length(dice, latency), input));
+        self.sent.push((now + random::length(rng, latency), input));
     }
 
     /// Gives the time at which the fleet hears it.
@@ -64,7 +63,7 @@ impl Phone {
         self.reports += 1;
         let (id, revision) = (self.reports.to_string(), Some(revision));
         let report = Report { id, time: unix_time(now), plan: None, revision, kind };
-        let heard = now + luck::length(&mut self.report_dice, REPORT_DELAY);
+        let heard = now + random::length(&mut self.report_rng, REPORT_DELAY);
         self.sent.push((heard, Input::Report { sender: self.sender.clone(), report }));
         heard
     }
