@@ -2,7 +2,7 @@
 
 use jiff::tz::TimeZone;
 
-use crate::model::LatLng;
+use crate::model::{LatLng, Seconds, UnixTime};
 use crate::query::{Alternatives, Query, at};
 use crate::reply::Reply;
 use crate::subjects::{self, InputKind, Prefix};
@@ -40,7 +40,8 @@ pub fn feed(bytes: &[u8]) {
         id_prefix: "feed:".to_owned(),
     };
     let Ok(feed) = feeds::read_page(bytes, &options) else { return };
-    for incident in feeds::Ledger::default().news(&feed, NOW as f64, 3600.0) {
+    let (now, refresh) = (UnixTime::new(NOW as f64), Seconds::new(3600.0));
+    for incident in feeds::Ledger::default().news(&feed, now, refresh) {
         wire::read_incident(incident).expect("a feed's incident is valid");
     }
 }

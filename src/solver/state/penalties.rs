@@ -23,7 +23,7 @@ impl Ledger<'_> {
         self.vehicle_accounts[vehicle].lacking
     }
 
-    /// What it would add to the score's `overcommit_penalty` if a vehicle lacked so many more units.
+    /// What it would add to `overcommit_penalty` if a vehicle lacked so many more units.
     pub fn extra_penalty(&self, vehicle: VehicleIndex, units: u64) -> f64 {
         let (stock, typical) = (&self.vehicle_accounts[vehicle], self.problem.typical_units);
         stock.overcommit_penalty(stock.lacking + units, typical)
