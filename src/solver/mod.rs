@@ -8,7 +8,8 @@
 //!
 //! The engine's inner loops count time in bare `f64` seconds on the plan's clock, since they mix
 //! it with prices at every step. The model's types are unwrapped where the plan is read: in
-//! `job`, at a new route's two ends, and in `travel`.
+//! `job`, at a new route's two ends, in `travel`, and where a use-by time or a later window is
+//! looked up.
 //!
 //! The algorithms of Wu and Ma's paper stand beside this engine, in `paper`.
 
