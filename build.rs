@@ -20,5 +20,14 @@ fn main() -> Result<(), Box<dyn Error>> {
         .btree_map(["."])
         .enable_type_names()
         .compile_fds(compiler.file_descriptor_set())?;
+    generate_stored()
+}
+
+/// The stored formats are no part of the contract, and so stay out of its descriptors.
+fn generate_stored() -> Result<(), Box<dyn Error>> {
+    let entries = fs::read_dir("proto/freshroute/stored/v2")?;
+    let mut files = entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
+    files.sort();
+    prost_build::Config::new().btree_map(["."]).compile_fds(protox::compile(files, ["proto"])?)?;
     Ok(())
 }

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use crate::model::{Effect, LatLng, PathIndex, Plan, Shape, UnixTime};
+use super::command::Command;
+use crate::model::{Effect, LatLng, PathIndex, Plan, Seconds, Shape, UnixTime};
 
 #[derive(Clone, Debug)]
 pub enum Input {
@@ -19,7 +18,7 @@ pub enum Input {
         sender: String,
         report: Report,
     },
-    Command(Box<super::Command>),
+    Command(Box<Command>),
     Incident(Incident),
     /// One that was sent to every fleet, and so may name locations that this one does not have.
     SharedIncident(Incident),
@@ -39,12 +38,12 @@ impl Input {
 }
 
 /// Where an input stands in the log.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Receipt {
     pub sequence: u64,
     /// When the broker stored it.
     pub time: UnixTime,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default)]
     pub trace: Option<Trace>,
 }
 
@@ -55,7 +54,7 @@ impl Receipt {
 }
 
 /// An input's place in a distributed trace. A fleet only keeps it with the causes that it leads to.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Trace {
     pub id: [u8; 16],
     pub span: [u8; 8],
@@ -70,7 +69,7 @@ pub struct Fix {
     pub accuracy_m: Option<f64>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Incident {
     pub id: String,
     pub time: UnixTime,
@@ -78,7 +77,23 @@ pub struct Incident {
     pub obstruction: Option<Obstruction>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+impl Incident {
+    pub(super) fn points(&self) -> usize {
+        match self.obstruction.as_ref().map(|obstruction| &obstruction.place) {
+            Some(Place::Map(Shape::Road { points, .. })) => points.len(),
+            _ => 0,
+        }
+    }
+
+    /// When it stops counting, unless there is more news of it.
+    pub(super) fn expiry(&self, lifetime: Seconds) -> UnixTime {
+        self.obstruction.as_ref().map_or(self.time, |obstruction| {
+            obstruction.end.unwrap_or(self.time.max(obstruction.start) + lifetime)
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub struct Obstruction {
     pub place: Place,
     pub effect: Effect,
@@ -88,7 +103,7 @@ pub struct Obstruction {
     pub description: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Place {
     Map(Shape),
     Leg { from: String, to: String, path: PathIndex },

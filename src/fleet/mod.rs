@@ -3,100 +3,53 @@
 //! The caller hands over inputs with [`Fleet::apply`], asks for a [`Fleet::review`] once it has
 //! caught up, runs the search that this may ask for, and publishes [`Fleet::take_outputs`].
 //!
-//! A running plan is a `Day` (`day`), and most files add the methods for one of its steps:
-//!
-//! 1. Inputs change the facts: `tracking`, `reports`, `dispatch`, `obstacles`.
-//! 2. `forecast` derives the live plan and its times from them, and `repair` keeps that plan valid.
-//! 3. `detection` raises alerts, `agenda` decides when to search, and `brief` on what.
-//! 4. `adoption` takes the parts of an answer that are `worth` it, subject to `approval`.
-//! 5. `revision` tells the drivers, and `etas` the customers.
-//!
-//! With a road engine, `road_needs` says which roads these steps wait for, and `chart` asks for them.
+//! Data flows one way through six parts: `ledger`, `tracking`, `travel`, `forecast`, `replan` and
+//! `notify`. `day` passes each part's results on to the next.
 
-mod account;
-mod acknowledgements;
-mod adoption;
-mod agenda;
-mod amendments;
-mod approval;
-mod brief;
-mod chart;
-mod closing;
 mod command;
 mod day;
-mod delivery;
-mod detection;
-mod dispatch;
-mod dwell;
-mod etas;
-mod fix_filter;
 mod forecast;
-mod freshness;
-mod incidents;
 mod input;
-mod leg_times;
-mod motion;
-mod names;
-mod obstacles;
-mod opening;
+mod ledger;
+mod notify;
 mod output;
-mod repair;
-mod reports;
-mod rests;
-mod revision;
-mod road_needs;
-mod road_request;
+mod replan;
 mod settings;
-mod shortages;
-mod status;
-mod territory;
+pub mod state;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod tracking;
-mod trouble;
-mod under_way;
-mod van;
-mod view;
-mod whereabouts;
+mod travel;
 mod wording;
-mod worth;
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-pub use agenda::Search;
 pub use command::{Action, Command, CommandResult};
 pub use input::{
-    Applied, Delivered, DropReason, Fix, Incident, Input, Obstruction, Place, Receipt, Report,
-    ReportKind, Trace,
+    Applied, Delivered, Fix, Incident, Input, Obstruction, Place, Receipt, Report, ReportKind,
+    Trace,
 };
+pub use notify::View;
 pub use output::{
     Activity, Alert, AlertKind, Cause, CauseKind, Eta, EtaPart, EtaState, Output, Proposal,
     ProposalState, Revision, RouteNotice, RouteUpdate, Status, VehicleStatus, WindowRisk,
 };
-pub use road_request::{LegRequest, RoadAnswer, RoadRequest, RoadStart};
+pub use replan::Search;
 pub use settings::{Clock, Settings};
-pub use view::View;
+pub use state::State;
+pub use travel::{LegRequest, RoadAnswer, RoadRequest, RoadStart};
 
 use crate::model::{Plan, Refusal, Route, UnixTime};
-use day::{Day, DayState};
-use incidents::Incidents;
+use day::Day;
+use ledger::Ledger;
+use travel::Incidents;
 
 pub struct Fleet {
     settings: Settings,
     /// None until the first plan, or under the wall clock the first input.
-    now: Option<f64>,
+    now: Option<UnixTime>,
     incidents: Incidents,
     day: Option<Day>,
-}
-
-/// All that a fleet has to remember, but for its plan.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct State {
-    now: Option<f64>,
-    incidents: Incidents,
-    day: Option<DayState>,
 }
 
 impl Fleet {
@@ -105,8 +58,8 @@ impl Fleet {
     }
 
     pub fn state(&self) -> State {
-        let day = self.day.as_ref().map(Day::stored_state);
-        State { now: self.now, incidents: self.incidents.clone(), day }
+        let day = self.day.as_ref().map(Day::state);
+        State { now: self.now, incidents: self.incidents.state().clone(), day }
     }
 
     /// `plan` is the last one that was accepted before `state` was taken.
@@ -115,20 +68,16 @@ impl Fleet {
         state: State,
         plan: Option<Arc<Plan>>,
     ) -> Result<Self, Refusal> {
-        let closed = state.day.as_ref().and_then(|day| day.closed.as_ref());
-        let plan = closed.map(closing::Closed::empty_plan).or(plan);
-        let day = match (state.day, plan) {
-            (None, _) => None,
-            (Some(day), Some(plan)) if day.fits(&plan) => {
-                Some(Day::resume(settings, plan, day, &state.incidents))
-            }
-            (Some(_), _) => {
+        let incidents = Incidents::restore(state.incidents);
+        let restore = |day| {
+            Day::restore(settings, plan, day, &incidents).ok_or_else(|| {
                 let message =
                     "the stored state does not belong to the stored plan; send the plan again";
-                return Err(Refusal::new("state_mismatch", message));
-            }
+                Refusal::new("state_mismatch", message)
+            })
         };
-        Ok(Self { settings, now: state.now, incidents: state.incidents, day })
+        let day = state.day.map(restore).transpose()?;
+        Ok(Self { settings, now: state.now, incidents, day })
     }
 
     /// A refused input changes nothing.
@@ -137,7 +86,7 @@ impl Fleet {
             if let Input::Command(command) = &input { Some(command.id.clone()) } else { None };
         let outcome = self.try_apply(input, receipt);
         if let (Some(command), Err(refusal), Some(day)) = (command, &outcome, &mut self.day) {
-            day.outputs.push(Output::Result(CommandResult::refused(command, refusal.clone())));
+            day.refuse(command, refusal.clone());
         }
         outcome
     }
@@ -146,7 +95,7 @@ impl Fleet {
         self.tick(receipt.time);
         let time = input.time();
         if let Some(time) = time {
-            self.settings.clock.admit(time, self.now.map(UnixTime::new), receipt)?;
+            self.settings.clock.admit(time, self.now, receipt)?;
         }
         let applied = match input {
             Input::Plan(plan) => self.replace_plan(plan, receipt),
@@ -166,14 +115,13 @@ impl Fleet {
         if let (Clock::Event, Applied::Accepted, Some(time), Some(_)) =
             (self.settings.clock, applied, time, &self.day)
         {
-            self.advance(time.get());
+            self.advance(time);
         }
         Ok(applied)
     }
 
     /// Moves the wall clock on. Under the event clock it does nothing.
     pub fn tick(&mut self, now: UnixTime) {
-        let now = now.get();
         if self.settings.clock == Clock::Wall {
             self.advance(now);
         }
@@ -208,45 +156,51 @@ impl Fleet {
     }
 
     pub fn search_in_flight(&self) -> Option<u64> {
-        self.day.as_ref()?.search.as_ref().map(|search| search.id)
+        self.day.as_ref()?.search_in_flight()
     }
 
     /// Take them after every call, since the next input may replace the plan that they refer to.
     pub fn take_outputs(&mut self) -> Vec<Output> {
-        self.day.as_mut().map(|day| std::mem::take(&mut day.outputs)).unwrap_or_default()
+        self.day.as_mut().map(Day::take_outputs).unwrap_or_default()
     }
 
-    /// The plan as it stands now, which outputs and the status refer to.
+    /// The orders as they are owed now, and the vehicles and locations that outputs refer to.
     pub fn plan(&self) -> Option<&Plan> {
-        self.day.as_ref().map(|day| &day.live)
+        self.day.as_ref().map(|day| day.ledger().plan())
+    }
+
+    /// The work that is left, from where the vans are, as a search would be given it.
+    #[cfg(test)]
+    fn remaining_work(&self) -> Plan {
+        self.day.as_ref().expect("a plan").remaining_work()
     }
 
     /// Whether its plan was closed, and so need not be kept.
     pub fn is_closed(&self) -> bool {
-        self.day.as_ref().is_some_and(|day| day.state.closed.is_some())
+        self.day.as_ref().is_some_and(|day| day.ledger().is_closed())
     }
 
     pub fn revision(&self) -> u64 {
-        self.day.as_ref().map_or(0, |day| day.state.revision)
+        self.day.as_ref().map_or(0, |day| day.ledger().revision())
     }
 
-    pub fn status(&mut self) -> Option<Status> {
-        self.day.as_mut().map(Day::status)
+    pub fn status(&self) -> Option<Status> {
+        self.day.as_ref().map(Day::status)
     }
 
-    pub fn view(&mut self) -> Option<View> {
-        self.day.as_mut().map(|day| day.view(&self.incidents))
+    pub fn view(&self) -> Option<View> {
+        self.day.as_ref().map(|day| day.view(&self.incidents))
     }
 
     pub fn orders_at_risk(&self) -> usize {
-        self.day.as_ref().map_or(0, |day| day.state.watch.order_count())
+        self.day.as_ref().map_or(0, Day::orders_at_risk)
     }
 
     /// Whether an incident for all fleets is worth applying to this one, with its present plan.
     pub fn may_concern(&self, incident: &Incident) -> bool {
         self.incidents.knows(&incident.id)
             || match (&self.day, &incident.obstruction) {
-                (Some(day), Some(obstruction)) => day.is_concerned_by(obstruction),
+                (Some(day), Some(_)) => day.is_concerned_by(incident),
                 _ => true,
             }
     }
@@ -261,18 +215,22 @@ impl Fleet {
     }
 
     fn replace_plan(&mut self, plan: Arc<Plan>, receipt: Receipt) -> Applied {
-        if self.day.as_ref().is_some_and(|day| day.sent == plan && day.state.closed.is_none()) {
+        if self
+            .day
+            .as_ref()
+            .is_some_and(|day| *day.ledger().sent() == plan && !day.ledger().is_closed())
+        {
             return Applied::Repeated;
         }
         let now = match self.settings.clock {
-            Clock::Wall => self.now.unwrap_or(receipt.time.get()),
-            Clock::Event => plan.start_time.get(),
+            Clock::Wall => self.now.unwrap_or(receipt.time),
+            Clock::Event => plan.start_time,
         };
         self.now = Some(now);
-        let state = DayState::new(&plan, now - plan.start_time.get(), self.revision());
-        let mut day = Day::resume(self.settings, plan, state, &self.incidents);
-        day.begin(self.day.take(), receipt);
-        self.day = Some(day);
+        let start = plan.moment(now);
+        let begun = (Ledger::new(plan, self.revision()), start);
+        self.day =
+            Some(Day::begin(self.settings, begun, &self.incidents, self.day.as_mut(), receipt));
         Applied::Accepted
     }
 
@@ -283,22 +241,22 @@ impl Fleet {
         }
         if self.settings.clock == Clock::Event && self.day.is_some() {
             // What lies ahead of a vehicle is judged at the incident's own time.
-            self.advance(time.get());
+            self.advance(time);
         }
         if let Some(day) = &mut self.day {
-            day.weigh_incident(&self.incidents, &id, Some(receipt));
+            day.take_incident(&id, self.incidents.get(&id), receipt);
         }
         Ok(Applied::Accepted)
     }
 
-    fn advance(&mut self, to: f64) {
+    fn advance(&mut self, to: UnixTime) {
         if self.now.is_some_and(|now| now >= to) {
             return;
         }
         self.now = Some(to);
-        let lapsed = self.incidents.expire(to, self.settings.incident_lifetime.get());
+        let lapsed = self.incidents.expire(to, self.settings.incident_lifetime);
         if let Some(day) = &mut self.day {
-            day.state.now = to - day.given.start_time.get();
+            day.set_time(to);
             for incident in lapsed {
                 day.lapse(&incident);
             }

@@ -1,7 +1,5 @@
 //! What a fleet has to say. Indices and times refer to [`super::Fleet::plan`].
 
-use serde::{Deserialize, Serialize};
-
 use super::{CommandResult, Receipt};
 use crate::model::{
     LatLng, LocationIndex, Moment, OrderIndex, Quantity, Reasons, Recovery, Road, RouteChange,
@@ -58,7 +56,7 @@ pub struct Eta {
     pub unserved: Quantity,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EtaState {
     Expected,
     Delivered,
@@ -151,7 +149,7 @@ pub struct Revision {
     pub proposal: Option<u64>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Cause {
     pub kind: CauseKind,
     pub message: String,
@@ -168,7 +166,7 @@ impl Cause {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CauseKind {
     Plan,
     Incident,
@@ -213,12 +211,6 @@ pub struct RouteUpdate {
     /// Each with its plain words.
     pub changes: Vec<(RouteChange, String)>,
     pub reason: String,
-}
-
-impl RouteUpdate {
-    pub(super) fn numbered(self, revision: u64) -> Self {
-        Self { revision, ..self }
-    }
 }
 
 /// The fleet as it stands.

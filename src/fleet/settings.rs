@@ -37,9 +37,9 @@ impl Clock {
                 "future_time",
                 format!(
                     "time: {} is more than {} after the fleet's time, {}; correct the sender's clock",
-                    wording::moment(time.get()),
-                    wording::span(self.horizon().get()),
-                    wording::moment(now.get()),
+                    wording::moment(time),
+                    wording::span(self.horizon()),
+                    wording::moment(now),
                 ),
             )),
             _ => Ok(()),

@@ -3,7 +3,8 @@
 
 use super::{Cause, Obstruction, Revision, RouteNotice, WindowRisk};
 use crate::model::{
-    Effect, OrderIndex, Plan, Quantity, Reasons, RouteChange, Transfer, VehicleIndex,
+    Effect, OrderIndex, Plan, Quantity, Reasons, RouteChange, Seconds, Transfer, UnixTime,
+    VehicleIndex,
 };
 
 /// Of a user's text within a sentence: enough for an address.
@@ -22,12 +23,14 @@ pub fn quoted(text: &str) -> String {
     format!("\"{}\"", name(text))
 }
 
-pub fn moment(time: f64) -> String {
+pub fn moment(time: UnixTime) -> String {
+    let time = time.get();
     jiff::Timestamp::from_second(time as i64)
         .map_or_else(|_| format!("{time} s after 1970"), |it| it.to_string())
 }
 
-pub fn span(seconds: f64) -> String {
+pub fn span(length: Seconds) -> String {
+    let seconds = length.get();
     let minutes = (seconds / 60.0).round() as u64;
     match (minutes / 60, minutes % 60) {
         (0, 0) => format!("{seconds:.0} s"),
@@ -57,7 +60,7 @@ pub fn at_risk(plan: &Plan, risk: &WindowRisk) -> String {
     let (order, van) = (stop(plan, risk.order), name(&plan.vehicles[risk.vehicle].id));
     format!(
         "Order {order} is at risk: van {van} will be {} late.",
-        span((risk.predicted_start - risk.window_end).get())
+        span(risk.predicted_start - risk.window_end)
     )
 }
 
@@ -71,7 +74,7 @@ pub fn unserved(plan: &Plan, order: OrderIndex, quantity: &Quantity, reasons: Re
     format!("Order {order} lacks {goods}, which no van is to deliver: {reasons}.")
 }
 
-pub fn unacknowledged(plan: &Plan, notice: &RouteNotice, waited: f64) -> String {
+pub fn unacknowledged(plan: &Plan, notice: &RouteNotice, waited: Seconds) -> String {
     let van = name(&plan.vehicles[notice.vehicle].id);
     let stakes = match notice.orders.as_slice() {
         [] => String::new(),
@@ -92,8 +95,8 @@ pub fn gain(draft: &Revision) -> String {
     let (found, lost) = (units(|it| it.from.is_none()), units(|it| it.to.is_none()));
     let mut words = format!(
         "It takes lateness from {} to {}, and changes {} of the routes.",
-        span(draft.lateness_before.get()),
-        span(draft.lateness_after.get()),
+        span(draft.lateness_before),
+        span(draft.lateness_after),
         draft.updates.len()
     );
     if found > 0 {
@@ -126,13 +129,13 @@ pub fn incident(
     plan: &Plan,
     id: &str,
     obstruction: Option<&Obstruction>,
-    worst: Option<(VehicleIndex, f64)>,
+    worst: Option<(VehicleIndex, Seconds)>,
 ) -> String {
     let Some(obstruction) = obstruction else { return format!("Incident {} is over.", name(id)) };
     let kind = if obstruction.effect == Effect::Closed { "A closure" } else { "A jam" };
     let what = name(if obstruction.description.is_empty() { id } else { &obstruction.description });
     match worst {
-        Some((vehicle, loss)) if loss > 0.0 => {
+        Some((vehicle, loss)) if loss > Seconds::ZERO => {
             format!(
                 "{kind} ({what}) holds up van {} by {}.",
                 name(&plan.vehicles[vehicle].id),

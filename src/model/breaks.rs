@@ -1,7 +1,5 @@
 //! Drivers' breaks, as they are due and as they are taken.
 
-use serde::{Deserialize, Serialize};
-
 use super::{Moment, Seconds, Window};
 
 /// Keeps the edges of the rule for breaks off the whole seconds at which plans put them, so that
@@ -9,7 +7,7 @@ use super::{Moment, Seconds, Window};
 pub const BREAK_SLACK: Seconds = Seconds::new(1e-4);
 
 /// A break that is still to be taken.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Break {
     pub id: String,
     /// When it may start.
@@ -18,7 +16,7 @@ pub struct Break {
 }
 
 /// A break with its place on a route. It repeats the id, and so outlives the vehicle's list.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct TimedBreak {
     pub id: String,
     /// The place of the next stop to be served, or the count of stops on the way to the end.

@@ -2,12 +2,10 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use serde::{Deserialize, Serialize};
-
 use super::{OrderIndex, PathIndex, Quantity, Route, VehicleIndex};
 
 /// A part of an order that another vehicle now delivers. None on either side: nobody.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Transfer {
     pub order: OrderIndex,
     pub from: Option<VehicleIndex>,

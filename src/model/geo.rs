@@ -1,12 +1,10 @@
 //! Positions on the globe, and a flat frame for geometry within one city.
 
-use serde::{Deserialize, Serialize};
-
 const EARTH_RADIUS_M: f64 = 6_371_008.8;
 const METRES_PER_DEGREE: f64 = EARTH_RADIUS_M * std::f64::consts::PI / 180.0;
 
 /// WGS 84 degrees.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LatLng {
     pub latitude: f64,
     pub longitude: f64,

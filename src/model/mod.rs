@@ -48,6 +48,7 @@ pub use schedule::Schedule;
 pub use score::Score;
 pub use slowdown::{Hindrance, Slowdown};
 pub use time::{Moment, SECONDS_PER_HOUR, Seconds, UnixTime};
+pub use travel::Course;
 pub use unserved::{Reason, Reasons, explain_unserved};
 pub use window::Window;
 pub use zone::{Effect, Shape, Zone};

@@ -6,8 +6,6 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::{LatLng, LocationIndex, Moment, PathIndex, Road, Seconds, Slowdown, Zone};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -33,7 +31,7 @@ pub struct Network {
     pub rows: BTreeMap<LocationIndex, Arc<[f32]>>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Location {
     pub id: String,
     pub label: String,
@@ -43,7 +41,7 @@ pub struct Location {
 }
 
 /// The paper's virtual node: `share` of the way along a path.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Between {
     /// It may begin in mid-leg itself, where the vehicle was sent another way, but only one deep.
     pub leg: PathId,
@@ -64,7 +62,7 @@ pub struct Period {
     pub factor: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PathId {
     pub from: LocationIndex,
     pub to: LocationIndex,
@@ -116,6 +114,11 @@ impl Network {
 
     /// None: there is no such path.
     pub fn path(&self, id: PathId) -> Option<Path> {
+        self.path_from(&self.locations[id.from], id)
+    }
+
+    /// As if the path began at `from`, which may be a place in mid-leg that is not entered here.
+    pub fn path_from(&self, from: &Location, id: PathId) -> Option<Path> {
         let by_road = |seconds| Path { seconds, profile: self.estimate.profile };
         if let Some(road) = self.roads.get(&id) {
             return Some(by_road(road.seconds));
@@ -123,7 +126,7 @@ impl Network {
         if id.from < self.layer_size && id.to < self.layer_size {
             return self.cell(id);
         }
-        let (from, to) = (&self.locations[id.from], &self.locations[id.to]);
+        let to = &self.locations[id.to];
         if id.path >= self.path_count() || to.between.is_some() {
             return None;
         }
@@ -131,7 +134,7 @@ impl Network {
             return (id.path == 0 && seconds >= 0.0)
                 .then(|| by_road(Seconds::new(f64::from(seconds))));
         }
-        if let Some((road, share)) = self.road_under_way(id) {
+        if let Some((road, share)) = self.road_under_way(from, id) {
             return Some(by_road((1.0 - share) * road.seconds));
         }
         match from.between {
@@ -174,18 +177,22 @@ impl Network {
     /// A path's line, where it is known. From mid-leg it is the rest of the road under way, or
     /// else the road from the leg's beginning.
     pub fn road(&self, id: PathId) -> Option<Road> {
+        self.road_from(&self.locations[id.from], id)
+    }
+
+    pub(super) fn road_from(&self, from: &Location, id: PathId) -> Option<Road> {
         if let Some(road) = self.roads.get(&id) {
             return Some(road.clone());
         }
-        if let Some((road, share)) = self.road_under_way(id) {
+        if let Some((road, share)) = self.road_under_way(from, id) {
             return Some(road.rest(share));
         }
-        let Between { leg, .. } = self.locations[id.from].between?;
+        let Between { leg, .. } = from.between?;
         self.roads.get(&PathId { from: leg.from, ..id }).cloned()
     }
 
-    fn road_under_way(&self, id: PathId) -> Option<(&Road, f64)> {
-        let Between { leg, share } = self.locations[id.from].between?;
+    fn road_under_way(&self, from: &Location, id: PathId) -> Option<(&Road, f64)> {
+        let Between { leg, share } = from.between?;
         self.roads
             .get(&leg)
             .filter(|_| (leg.to, leg.path) == (id.to, id.path))

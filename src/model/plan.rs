@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
 use super::{
     Break, LocationIndex, Moment, Network, OrderIndex, PathId, ProductIndex, Quantity, Route,
     Seconds, Stop, UnixTime, VehicleIndex, Window,
@@ -38,8 +36,8 @@ impl Plan {
 
     /// Whether this vehicle may be given an unlocked stop for this order.
     pub fn may_serve(&self, vehicle: VehicleIndex, order: OrderIndex) -> bool {
-        let (van, allowed) = (&self.vehicles[vehicle], &self.orders[order].allowed_vehicles);
-        (allowed.is_empty() || allowed.contains(&vehicle))
+        let van = &self.vehicles[vehicle];
+        self.orders[order].allows(vehicle)
             && (van.takes_new_orders || van.route.stop_for(order).is_some())
     }
 
@@ -78,7 +76,7 @@ pub struct Product {
     pub spoilage_cost_per_hour: f64,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Order {
     pub id: String,
     pub location: LocationIndex,
@@ -97,6 +95,10 @@ pub struct Order {
 }
 
 impl Order {
+    pub fn allows(&self, vehicle: VehicleIndex) -> bool {
+        self.allowed_vehicles.is_empty() || self.allowed_vehicles.contains(&vehicle)
+    }
+
     /// The window that lateness is measured against.
     pub fn last_window(&self) -> Window {
         self.windows.last().copied().unwrap_or(Window::ALWAYS)
@@ -128,7 +130,7 @@ impl Order {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Vehicle {
     pub id: String,
     pub driver: String,
@@ -144,10 +146,8 @@ pub struct Vehicle {
     /// False while its driver is out of reach: it may then serve only orders on its route.
     pub takes_new_orders: bool,
     /// Those still to be taken, in order.
-    #[serde(default)]
     pub breaks: Vec<Break>,
     /// By product, the latest start of a service that delivers this vehicle's units of it.
-    #[serde(default)]
     pub use_by: BTreeMap<ProductIndex, Moment>,
 }
 

@@ -1,13 +1,11 @@
 //! Whole units of several products.
 
-use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::ProductIndex;
 
 /// Units by product. Kept sorted and free of zeros, so that equal amounts compare equal.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(transparent)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Quantity(SmallVec<[(u32, u32); 2]>);
 
 impl Quantity {

@@ -1,10 +1,8 @@
 //! A checked answer, with all that is said about it.
 
-use serde::{Deserialize, Serialize};
-
 use super::{OrderIndex, Plan, Quantity, Route, Schedule, Score, Violation, carry_on, check};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Recovery {
     /// One for each vehicle.
     pub schedules: Vec<Schedule>,

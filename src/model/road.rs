@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::{LatLng, LocalFrame, Point, Seconds};
 
 /// Where a road passes a place twice, a later pass has to be this much nearer to be preferred.
@@ -11,7 +9,7 @@ const SAME_PLACE_M: f64 = 15.0;
 /// Two lines are one road if their lengths, and their middles, are closer than this.
 const SAME_ROAD_M: f64 = 10.0;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Road {
     /// Its length, at speed factor 1.
     pub seconds: Seconds,

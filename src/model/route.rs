@@ -1,19 +1,16 @@
 //! One vehicle's stops, in order.
 
-use serde::{Deserialize, Serialize};
-
 use super::{OrderIndex, PathIndex, Quantity};
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Route {
     pub stops: Vec<Stop>,
     /// The path from the last stop to the end location.
     pub end_path: PathIndex,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Stop {
-    #[serde(rename = "order")]
     pub kind: StopKind,
     pub quantity: Quantity,
     /// The path that leads here.
@@ -21,8 +18,7 @@ pub struct Stop {
 }
 
 /// What a vehicle does at a stop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(untagged)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StopKind {
     Delivery(OrderIndex),
 }

@@ -2,18 +2,24 @@
 
 use super::shift::Shift;
 use super::{
-    Hindrance, LocationIndex, Moment, Order, PathId, PathIndex, Plan, Seconds, Slowdown, StopKind,
-    TimedBreak, Vehicle,
+    Course, LocationIndex, Moment, Network, Order, PathId, PathIndex, Plan, Seconds, Slowdown,
+    StopKind, TimedBreak, Vehicle,
 };
 
 /// Walks a vehicle from its start, one stop at a time. A clone can try another way on from there.
 #[derive(Clone)]
 pub struct RouteTimer<'a> {
-    plan: &'a Plan,
+    orders: &'a [Order],
+    network: &'a Network,
+    /// Set where the vehicle finds paths otherwise than the network has them.
+    courses: Option<Courses<'a>>,
     end: Option<LocationIndex>,
     at: LocationIndex,
     shift: Shift<'a>,
 }
+
+/// None: there is no such path.
+pub type Courses<'a> = &'a dyn Fn(PathId) -> Option<Course<'a>>;
 
 /// Which of the parallel paths a leg takes.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,7 +34,13 @@ pub enum PathChoice {
 impl<'a> RouteTimer<'a> {
     pub fn new(plan: &'a Plan, vehicle: &'a Vehicle) -> Self {
         let shift = Shift::new(vehicle.ready_time, &vehicle.breaks);
-        Self { plan, end: vehicle.end, at: vehicle.start, shift }
+        let (orders, network) = (&plan.orders[..], &plan.network);
+        Self { orders, network, courses: None, end: vehicle.end, at: vehicle.start, shift }
+    }
+
+    /// Takes its paths from `courses`, and not from the plan's network.
+    pub fn over(self, courses: Courses<'a>) -> Self {
+        Self { courses: Some(courses), ..self }
     }
 
     /// When the vehicle is free to go on.
@@ -64,18 +76,18 @@ impl<'a> RouteTimer<'a> {
     /// The path to a stop, or else to the end location, that is fastest if no break falls on it.
     pub fn fastest_path(&self, stop: Option<StopKind>) -> Option<PathIndex> {
         let to = stop.map(|stop| self.served_at(stop).location).or(self.end)?;
-        Some(self.plan.network.fastest(self.at, to, self.now())?.1)
+        Some(self.network.fastest(self.at, to, self.now())?.1)
     }
 
     /// What gives a stop its place, its windows and its service time.
     fn served_at(&self, stop: StopKind) -> &'a Order {
         match stop {
-            StopKind::Delivery(order) => &self.plan.orders[order],
+            StopKind::Delivery(order) => &self.orders[order],
         }
     }
 
     fn drive(&mut self, to: LocationIndex, choice: PathChoice) -> Result<(), PathId> {
-        let (network, from) = (&self.plan.network, self.at);
+        let (network, from) = (self.network, self.at);
         let is_open = choice == PathChoice::EarliestIfOpen;
         let paths = match choice {
             PathChoice::Given(path) => path..=path,
@@ -83,12 +95,11 @@ impl<'a> RouteTimer<'a> {
         };
         let driven = self.shift.travel(|departure, pauses| {
             let by = |path| {
-                network.arrival_amid(PathId { from, to, path }, departure, |slowdowns| {
-                    if is_open {
-                        slowdowns.retain(|slowdown| slowdown.hindrance != Hindrance::Factor(0.0));
-                    }
-                    slowdowns.extend(pauses.iter().map(Slowdown::from));
-                })
+                let id = PathId { from, to, path };
+                let course =
+                    self.courses.map_or_else(|| network.course(id), |courses| courses(id))?;
+                let course = if is_open { course.opened() } else { course };
+                Some(course.with(pauses.iter().map(Slowdown::from)).arrival(departure))
             };
             paths.clone().filter_map(by).reduce(Moment::min)
         });

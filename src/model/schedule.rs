@@ -1,13 +1,11 @@
 //! The times at which a vehicle makes its stops.
 
-use serde::{Deserialize, Serialize};
-
 use super::{
     Moment, PathChoice, PathId, Plan, Route, RouteTimer, Seconds, Stop, TimedBreak, VehicleIndex,
 };
 
 /// A route with its times.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Schedule {
     pub route: Route,
     /// When service starts at each stop.
@@ -17,20 +15,28 @@ pub struct Schedule {
     /// Without the breaks.
     pub driving: Seconds,
     /// Those that fall due before the route ends, in order.
-    #[serde(default)]
     pub breaks: Vec<TimedBreak>,
 }
 
 impl Schedule {
     /// Drives a route by the paths that it names. The error is the first one that does not exist.
     pub fn drive(plan: &Plan, vehicle: VehicleIndex, route: Route) -> Result<Self, PathId> {
-        let mut timer = RouteTimer::new(plan, &plan.vehicles[vehicle]);
+        Self::timed(RouteTimer::new(plan, &plan.vehicles[vehicle]), route)
+    }
+
+    /// The same, from where a timer stands.
+    pub fn timed(mut timer: RouteTimer, route: Route) -> Result<Self, PathId> {
         let mut starts = Vec::with_capacity(route.stops.len());
         for stop in &route.stops {
             starts.push(timer.visit(stop.kind, PathChoice::Given(stop.path))?);
         }
         let end = timer.finish(PathChoice::Given(route.end_path))?;
         Ok(Self { route, starts, end, driving: timer.driving(), breaks: timer.into_breaks() })
+    }
+
+    /// Of all its stops together.
+    pub fn lateness(&self, plan: &Plan) -> Seconds {
+        self.visits().map(|(stop, start)| plan.orders[stop.order()].lateness(start)).sum()
     }
 
     /// Each stop with the start of its service.

@@ -3,12 +3,10 @@
 use std::cmp::Ordering;
 use std::collections::HashSet;
 
-use serde::{Deserialize, Serialize};
-
 use super::{Plan, SECONDS_PER_HOUR, Schedule};
 
 /// Compared field by field, in this order. Lower is better.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Score {
     pub unserved: f64,
     pub dissatisfaction: f64,

@@ -1,29 +1,35 @@
 //! Time-dependent travel: equation 1 of the paper, with slowdowns on parts of a path.
 
 use super::{
-    Hindrance, LocationIndex, Moment, Network, PathId, PathIndex, Period, Seconds, Slowdown,
-    TimedBreak,
+    Hindrance, Location, LocationIndex, Moment, Network, PathId, PathIndex, Period, Seconds,
+    Slowdown, TimedBreak,
 };
 
+/// One path, with all that decides how long it takes.
+pub struct Course<'a> {
+    seconds: Seconds,
+    periods: &'a [Period],
+    slowdowns: Vec<Slowdown>,
+}
+
 impl Network {
+    /// None: there is no such path.
+    pub fn course(&self, id: PathId) -> Option<Course<'_>> {
+        self.course_from(&self.locations[id.from], id)
+    }
+
+    /// As if the path began at `from`, which may be a place in mid-leg that is not entered here.
+    pub fn course_from(&self, from: &Location, id: PathId) -> Option<Course<'_>> {
+        let path = self.path_from(from, id)?;
+        let periods = path.profile.map_or(&[][..], |index| &self.profiles[index]);
+        let mut slowdowns = Vec::new();
+        self.slowdowns_from(from, id, path.seconds, &mut slowdowns);
+        Some(Course { seconds: path.seconds, periods, slowdowns })
+    }
+
     /// When a vehicle that takes this path at `departure` reaches its end. None: no such path.
     pub fn arrival(&self, id: PathId, departure: Moment) -> Option<Moment> {
-        self.arrival_amid(id, departure, |_| ())
-    }
-
-    /// The arrival once `edit` has changed the list of all that slows the path.
-    pub(super) fn arrival_amid(
-        &self,
-        id: PathId,
-        departure: Moment,
-        edit: impl FnOnce(&mut Vec<Slowdown>),
-    ) -> Option<Moment> {
-        Some(self.journey(id, departure, Moment::NEVER, edit)?.0)
-    }
-
-    /// The share of a path that is behind a vehicle at `moment`. None: no such path.
-    pub fn share_driven(&self, id: PathId, departure: Moment, moment: Moment) -> Option<f64> {
-        Some(self.journey(id, departure, moment, |_| ())?.1)
+        Some(self.course(id)?.arrival(departure))
     }
 
     /// The earliest arrival and the lowest-numbered path that gives it. None: no path at all.
@@ -37,28 +43,40 @@ impl Network {
             .filter_map(|path| Some((self.arrival(PathId { from, to, path }, departure)?, path)))
             .min_by(|a, b| a.0.total_cmp(&b.0))
     }
+}
+
+impl Course<'_> {
+    /// With more that slows it.
+    pub fn with(mut self, slowdowns: impl IntoIterator<Item = Slowdown>) -> Self {
+        self.slowdowns.extend(slowdowns);
+        self
+    }
+
+    /// As if nothing were closed.
+    pub(super) fn opened(mut self) -> Self {
+        self.slowdowns.retain(|slowdown| slowdown.hindrance != Hindrance::Factor(0.0));
+        self
+    }
+
+    pub fn arrival(&self, departure: Moment) -> Moment {
+        self.journey(departure, Moment::NEVER).0
+    }
+
+    /// The share that is behind a vehicle at `moment`.
+    pub fn share_driven(&self, departure: Moment, moment: Moment) -> f64 {
+        self.journey(departure, moment).1
+    }
 
     /// Drives until the path ends or `until` comes, and gives the time and the share driven.
-    fn journey(
-        &self,
-        id: PathId,
-        departure: Moment,
-        until: Moment,
-        edit: impl FnOnce(&mut Vec<Slowdown>),
-    ) -> Option<(Moment, f64)> {
-        let path = self.path(id)?;
-        let periods = path.profile.map_or(&[][..], |index| &self.profiles[index]);
-        let mut slowdowns = Vec::new();
-        self.slowdowns_on(id, path.seconds, &mut slowdowns);
-        edit(&mut slowdowns);
-
+    fn journey(&self, departure: Moment, until: Moment) -> (Moment, f64) {
+        let Self { seconds, periods, slowdowns } = self;
+        let seconds = *seconds;
         let (mut now, mut driven) = (departure, Seconds::ZERO);
         // Speed is steady up to the next edge in time or in place, and each turn passes one.
-        while driven < path.seconds && now < until {
+        while driven < seconds && now < until {
             let here = |slowdown: &&Slowdown| {
                 (slowdown.start..slowdown.end).contains(&now)
-                    && (slowdown.enters * path.seconds..slowdown.leaves * path.seconds)
-                        .contains(&driven)
+                    && (slowdown.enters * seconds..slowdown.leaves * seconds).contains(&driven)
             };
             let begun = periods.partition_point(|period| period.start <= now);
             let speed = speed(periods[..begun].last(), slowdowns.iter().filter(here));
@@ -69,19 +87,16 @@ impl Network {
                     .fold(until, Moment::min);
             let next_place =
                 (slowdowns.iter().flat_map(|slowdown| [slowdown.enters, slowdown.leaves]))
-                    .map(|share| share * path.seconds)
+                    .map(|share| share * seconds)
                     .filter(|&edge| edge > driven)
-                    .fold(path.seconds, Seconds::min);
+                    .fold(seconds, Seconds::min);
             if speed > 0.0 && speed * (next_moment - now) >= next_place - driven {
                 (now, driven) = (now + (next_place - driven) / speed, next_place);
             } else {
                 (now, driven) = (next_moment, driven + speed * (next_moment - now));
             }
         }
-        Some((
-            now,
-            if path.seconds > Seconds::ZERO { (driven / path.seconds).min(1.0) } else { 1.0 },
-        ))
+        (now, if seconds > Seconds::ZERO { (driven / seconds).min(1.0) } else { 1.0 })
     }
 }
 

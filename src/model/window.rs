@@ -1,11 +1,9 @@
 //! A span of time in which something may start.
 
-use serde::{Deserialize, Serialize};
-
 use super::Moment;
 
 /// When a service or a break may start. Both ends are included.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Window {
     pub start: Moment,
     pub end: Moment,

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::{Hindrance, LatLng, LocalFrame, Moment, Point, Seconds, Slowdown};
 
 /// How far a path may lie from a road's line and still be on it: half a wide street, plus the
@@ -12,7 +10,7 @@ const ROAD_HALF_WIDTH_M: f64 = 25.0;
 /// A path within 30° of a road runs along it; at a wider angle it only crosses.
 const MIN_ALIGNMENT: f64 = 0.866;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
     Circle {
         center: LatLng,
@@ -25,7 +23,7 @@ pub enum Shape {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Effect {
     /// Speed as a share of the usual.
     SpeedFactor(f64),

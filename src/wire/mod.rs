@@ -11,6 +11,7 @@ pub mod feeds;
 mod plans;
 mod read;
 pub mod recording;
+pub mod stored;
 #[cfg(test)]
 mod tests;
 mod time;

@@ -32,7 +32,6 @@ fn shortest_circle<'a>(imports: &'a Imports, start: &'a str) -> Option<Vec<&'a s
 }
 
 #[test]
-#[ignore = "some modules still have circles"]
 fn no_files_import_each_other_in_a_circle() {
     assert_no_faults(&circles(&Crate::freshroute().imports()));
 }

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use crate::assert_no_faults;
 use crate::resolve::{Crate, Imports};
 
-/// The folders of `src/fleet`. Each may use only those before it.
-const PARTS: [&str; 6] = ["ledger", "tracking", "travel", "forecast", "replan", "notify"];
+/// The folders of `src/fleet`. Each may use only those before it. `day` joins the six parts.
+const PARTS: [&str; 7] = ["ledger", "tracking", "travel", "forecast", "replan", "notify", "day"];
 
 fn folder(file: &str) -> Option<&str> {
     Some(file.strip_prefix("fleet/")?.split_once('/')?.0)
@@ -39,7 +39,6 @@ fn faults(imports: &Imports) -> Vec<String> {
 }
 
 #[test]
-#[ignore = "fleet is not in parts yet"]
 fn no_part_of_fleet_uses_a_later_one() {
     let imports = Crate::freshroute().imports();
     let mut faults = faults(&imports);

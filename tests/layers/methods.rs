@@ -11,7 +11,6 @@ fn scattered(source: &Crate) -> Vec<String> {
 }
 
 #[test]
-#[ignore = "some types are still scattered"]
 fn no_type_has_methods_in_more_than_four_files() {
     assert_no_faults(&scattered(&Crate::freshroute()));
 }

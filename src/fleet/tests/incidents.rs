@@ -80,7 +80,7 @@ fn a_closure_with_no_end_expires_unless_it_is_refreshed() {
         }
         stage.fix("a", 241.0, (0.9, 0.0));
         assert_eq!(stage.said().contains(&"incident_expired"), expires);
-        assert_eq!(stage.fleet.plan().unwrap().network.zones.is_empty(), expires);
+        assert_eq!(stage.fleet.remaining_work().network.zones.is_empty(), expires);
     }
 }
 
@@ -93,13 +93,13 @@ fn older_news_does_not_close_a_direction_that_has_reopened() {
         .unwrap();
     assert_eq!(stage.send(Input::Incident(both.clone())), Ok(Applied::Repeated));
     stage.assert_eta("a", 10.0, 0.1);
-    assert_eq!(stage.fleet.plan().unwrap().network.zones.len(), 1);
+    assert_eq!(stage.fleet.remaining_work().network.zones.len(), 1);
 
     stage
         .send(Input::Incident(Incident { id: "x".into(), time: at(2.0), obstruction: None }))
         .unwrap();
     assert_eq!(stage.send(Input::Incident(both)), Ok(Applied::Repeated));
-    assert!(stage.fleet.plan().unwrap().network.zones.is_empty());
+    assert!(stage.fleet.remaining_work().network.zones.is_empty());
 }
 
 #[test]

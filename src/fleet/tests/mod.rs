@@ -13,5 +13,6 @@ mod random_days;
 mod recovery;
 mod rests;
 mod roads;
+pub mod sketch;
 mod stage;
 mod tracking;

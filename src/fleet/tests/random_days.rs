@@ -7,50 +7,49 @@ use super::stage::*;
 use crate::fleet::*;
 use crate::model::*;
 
-type Dice = Xoshiro256PlusPlus;
+type Generator = Xoshiro256PlusPlus;
 
-fn somewhere(dice: &mut Dice) -> Km {
-    (dice.random_range(-3.0..3.0), dice.random_range(-3.0..3.0))
+fn somewhere(rng: &mut Generator) -> Km {
+    (rng.random_range(-3.0..3.0), rng.random_range(-3.0..3.0))
 }
 
-fn random_plan(dice: &mut Dice) -> Plan {
+fn random_plan(rng: &mut Generator) -> Plan {
     let mut stops = || -> Vec<(Km, u32, f64)> {
-        let count = dice.random_range(0..4);
+        let count = rng.random_range(0..4);
         (0..count)
-            .map(|_| (somewhere(dice), dice.random_range(1..9), dice.random_range(10.0..120.0)))
+            .map(|_| (somewhere(rng), rng.random_range(1..9), rng.random_range(10.0..120.0)))
             .collect()
     };
     let (a, b, c) = (stops(), stops(), [((1.0, 1.0), 5, 40.0)]);
     let mut plan = plan(&[("a", (0.0, 0.0), &a), ("b", (1.0, 0.0), &b), ("c", (0.0, 2.0), &c)]);
     for order in &mut plan.orders {
-        order.indivisible = dice.random_bool(0.2);
-        order.service_time =
-            if dice.random_bool(0.3) { Seconds::ZERO } else { Seconds::new(180.0) };
+        order.indivisible = rng.random_bool(0.2);
+        order.service_time = if rng.random_bool(0.3) { Seconds::ZERO } else { Seconds::new(180.0) };
         order.max_lateness =
-            if dice.random_bool(0.3) { Seconds::new(600.0) } else { Seconds::INFINITY };
+            if rng.random_bool(0.3) { Seconds::new(600.0) } else { Seconds::INFINITY };
     }
     for vehicle in &mut plan.vehicles {
-        vehicle.end = dice.random_bool(0.5).then_some(vehicle.start);
-        if dice.random_bool(0.4) {
-            let start = dice.random_range(0.0..3000.0);
+        vehicle.end = rng.random_bool(0.5).then_some(vehicle.start);
+        if rng.random_bool(0.4) {
+            let start = rng.random_range(0.0..3000.0);
             let window = Window {
                 start: Moment::new(start),
-                end: Moment::new(start + dice.random_range(0.0..900.0)),
+                end: Moment::new(start + rng.random_range(0.0..900.0)),
             };
             vehicle.breaks.push(Break { id: "lunch".into(), window, length: Seconds::new(900.0) });
         }
-        vehicle.use_by.extend(
-            dice.random_bool(0.2).then(|| (0, Moment::new(dice.random_range(0.0..6000.0)))),
-        );
-        vehicle.load.add(&Quantity::of(0, dice.random_range(0..3)));
+        vehicle
+            .use_by
+            .extend(rng.random_bool(0.2).then(|| (0, Moment::new(rng.random_range(0.0..6000.0)))));
+        vehicle.load.add(&Quantity::of(0, rng.random_range(0..3)));
     }
-    if dice.random_bool(0.5) {
+    if rng.random_bool(0.5) {
         let size = plan.network.locations.len();
         let mut layer = |missing| {
             let mut length = |cell: usize| match cell % (size + 1) {
                 0 => 0.0,
-                _ if dice.random_bool(missing) => -1.0,
-                _ => dice.random_range(60.0..900.0),
+                _ if rng.random_bool(missing) => -1.0,
+                _ => rng.random_range(60.0..900.0),
             };
             Layer { seconds: (0..size * size).map(&mut length).collect(), profile: Vec::new() }
         };
@@ -59,45 +58,45 @@ fn random_plan(dice: &mut Dice) -> Plan {
     plan
 }
 
-fn random_input(stage: &mut Stage, dice: &mut Dice, minute: f64) -> Input {
-    let van = ["a", "b", "c"][dice.random_range(0..3)];
-    let minute = minute - if dice.random_bool(0.1) { 8.0 } else { 0.0 };
+fn random_input(stage: &mut Stage, rng: &mut Generator, minute: f64) -> Input {
+    let van = ["a", "b", "c"][rng.random_range(0..3)];
+    let minute = minute - if rng.random_bool(0.1) { 8.0 } else { 0.0 };
     let next = stage.van(van).schedule.route.stops.first().map(|stop| stop.order());
-    let any = dice.random_range(0..stage.plan.orders.len());
-    let order = &stage.plan.orders[next.filter(|_| dice.random_bool(0.8)).unwrap_or(any)];
-    match dice.random_range(0..20) {
+    let any = rng.random_range(0..stage.plan.orders.len());
+    let order = &stage.plan.orders[next.filter(|_| rng.random_bool(0.8)).unwrap_or(any)];
+    match rng.random_range(0..20) {
         0 => stage.report(
             van,
             minute,
-            ReportKind::Delayed { until: at(minute + dice.random_range(-5.0..60.0)) },
+            ReportKind::Delayed { until: at(minute + rng.random_range(-5.0..60.0)) },
         ),
-        1 if dice.random_bool(0.3) => stage.report(van, minute, ReportKind::Breakdown),
+        1 if rng.random_bool(0.3) => stage.report(van, minute, ReportKind::Breakdown),
         2 | 3 => {
-            let units = dice.random_bool(0.5).then(|| dice.random_range(0..6));
+            let units = rng.random_bool(0.5).then(|| rng.random_range(0..6));
             stage.delivery(
                 van,
                 minute,
                 &order.id,
                 units,
-                dice.random_bool(0.5).then_some(minute + 10.0),
+                rng.random_bool(0.5).then_some(minute + 10.0),
             )
         }
         4 => {
             let effect =
                 [Effect::Closed, Effect::Delay(Seconds::new(900.0)), Effect::SpeedFactor(0.2)]
-                    [dice.random_range(0..3)];
+                    [rng.random_range(0..3)];
             let mut incident =
-                jam(["x", "y"][dice.random_range(0..2)], minute, circle(somewhere(dice)), effect);
-            incident.obstruction.take_if(|_| dice.random_bool(0.3));
+                jam(["x", "y"][rng.random_range(0..2)], minute, circle(somewhere(rng)), effect);
+            incident.obstruction.take_if(|_| rng.random_bool(0.3));
             Input::Incident(incident)
         }
-        9 if dice.random_bool(0.3) => stage.report(van, minute, ReportKind::BreakBegun(None)),
+        9 if rng.random_bool(0.3) => stage.report(van, minute, ReportKind::BreakBegun(None)),
         7 => stage.report(van, minute, ReportKind::Acknowledged),
         5 | 6 | 8 => {
-            let vehicle = dice.random_range(0..stage.fleet.plan().unwrap().vehicles.len());
+            let vehicle = rng.random_range(0..stage.fleet.plan().unwrap().vehicles.len());
             let open = stage.fleet.status().unwrap().proposal.map(|proposal| proposal.number);
-            let action = match dice.random_range(0..6) {
-                _ if open.is_some() && dice.random_bool(0.2) => {
+            let action = match rng.random_range(0..6) {
+                _ if open.is_some() && rng.random_bool(0.2) => {
                     Action::RefuseProposal(open.unwrap())
                 }
                 _ if open.is_some() => Action::ApproveProposal(open.unwrap()),
@@ -108,19 +107,19 @@ fn random_input(stage: &mut Stage, dice: &mut Dice, minute: f64) -> Input {
                         stage.fleet.status().unwrap().vehicles[vehicle].on_board.get(0) / 2,
                     )],
                 },
-                1 if dice.random_bool(0.3) => Action::WithdrawVehicle(vehicle),
-                2 => Action::FreezeRoute { vehicle, frozen: dice.random_bool(0.5) },
-                3 => stage.standby(&format!("standby-{}", dice.random::<u64>()), 6),
+                1 if rng.random_bool(0.3) => Action::WithdrawVehicle(vehicle),
+                2 => Action::FreezeRoute { vehicle, frozen: rng.random_bool(0.5) },
+                3 => stage.standby(&format!("standby-{}", rng.random::<u64>()), 6),
                 _ => Action::PinOrder {
                     order: any,
-                    vehicle: dice.random_bool(0.7).then_some(vehicle),
+                    vehicle: rng.random_bool(0.7).then_some(vehicle),
                 },
             };
             stage.command(minute, action)
         }
         _ => {
             let door = stage.plan.network.locations[order.location].position.unwrap();
-            let position = if dice.random_bool(0.7) { door } else { place(somewhere(dice)) };
+            let position = if rng.random_bool(0.7) { door } else { place(somewhere(rng)) };
             Input::Fix {
                 sender: van.into(),
                 fix: Fix { time: at(minute), position, speed_mps: None, accuracy_m: None },
@@ -150,7 +149,7 @@ fn assert_stock_adds_up(stage: &mut Stage, seed: u64) {
         "seed {seed}: delivered, planned and unserved are not what was ordered"
     );
     assert!(
-        Recovery::carrying_on(stage.fleet.plan().unwrap()).is_ok(),
+        Recovery::carrying_on(&stage.fleet.remaining_work()).is_ok(),
         "seed {seed}: the live plan is invalid"
     );
 }
@@ -159,7 +158,7 @@ fn assert_stock_adds_up(stage: &mut Stage, seed: u64) {
 /// Gives their number.
 fn checked(stage: &mut Stage, seed: u64, step: impl FnOnce(&mut Stage)) -> usize {
     let serving = stage.fleet.status().unwrap().vehicles;
-    let (mut plan, said) = (stage.fleet.plan().unwrap().clone(), stage.outputs.len());
+    let (mut plan, said) = (stage.fleet.remaining_work(), stage.outputs.len());
     step(stage);
     let is_news = |output: &&Output| matches!(output, Output::Revision(it) if it.number > 1);
     let Some(Output::Revision(revision)) = stage.outputs[said..].iter().find(is_news) else {
@@ -181,9 +180,9 @@ fn checked(stage: &mut Stage, seed: u64, step: impl FnOnce(&mut Stage)) -> usize
 fn stock_is_conserved_and_every_revision_is_lawful_whatever_comes() {
     let (mut revisions, mut approvals) = (0, 0);
     for seed in 0..60 {
-        let dice = &mut Dice::seed_from_u64(seed);
+        let rng = &mut Generator::seed_from_u64(seed);
         let mut stage = Stage::with(
-            random_plan(dice),
+            random_plan(rng),
             Settings {
                 clock: Clock::Event,
                 roads: seed % 2 == 0,
@@ -194,19 +193,19 @@ fn stock_is_conserved_and_every_revision_is_lawful_whatever_comes() {
         let mut request: Option<RoadRequest> = None;
         let mut search: Option<Search> = None;
         for step in 0..80 {
-            let input = random_input(&mut stage, dice, f64::from(step));
+            let input = random_input(&mut stage, rng, f64::from(step));
             let _refused_or_not = stage.apply(input);
             // Searches end some inputs later, as they do in the service.
-            if let Some(search) = search.take_if(|_| dice.random_bool(0.5)) {
+            if let Some(search) = search.take_if(|_| rng.random_bool(0.5)) {
                 revisions += checked(&mut stage, seed, |stage| stage.finish(&search));
             }
-            if dice.random_bool(0.05) {
+            if rng.random_bool(0.05) {
                 stage.restart();
                 (search, request) = (None, None);
             }
-            if let Some(request) = request.take_if(|_| dice.random_bool(0.8)) {
+            if let Some(request) = request.take_if(|_| rng.random_bool(0.8)) {
                 let engine =
-                    if dice.random_bool(0.9) { super::roads::grid } else { super::roads::down };
+                    if rng.random_bool(0.9) { super::roads::grid } else { super::roads::down };
                 stage.fleet.roads_found(request.id, engine(&request));
             }
             approvals += checked(&mut stage, seed, |stage| {

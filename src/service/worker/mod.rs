@@ -152,7 +152,10 @@ impl<'a> Worker<'a> {
 
     async fn commit(&mut self) -> Result<(), Error> {
         let copied = self.incident_copier.copied(&self.instance.shared_incidents.borrow());
-        let state = Snapshot { fleet: self.fleet.state(), copied };
+        let state = Snapshot {
+            fleet: ciborium::Value::Bytes(crate::wire::stored::encode_fleet(&self.fleet.state())),
+            copied,
+        };
         let (revision, input) = (self.fleet.revision(), self.position.last());
         let record = |outbox| Record { revision, input, state, outbox };
         std::mem::take(&mut self.pending).commit(&mut self.journal, record).await

@@ -6,7 +6,7 @@ use prost::Message;
 use serde::{Deserialize, Serialize};
 
 use super::incident_copies::Copied;
-use crate::fleet::{Fleet, Receipt, State};
+use crate::fleet::{Fleet, Receipt};
 use crate::model::Plan;
 use crate::service::Error;
 use crate::service::bus::START;
@@ -44,11 +44,16 @@ pub async fn claim<'a>(
         let (fleet, copied) = (Fleet::new(settings), Copied::default());
         return Ok((journal, Restored { fleet, copied, committed: START, resume_after: START }));
     };
-    let Snapshot::<State, Copied> { fleet: state, mut copied } = record.state;
+    let Snapshot::<ciborium::Value, Copied> { fleet: state, mut copied } = record.state;
     let _turn = instance.large_decodes.acquire().await;
     let plan = journal.plan().await?;
     let fleet = off_async_threads(|| {
         let plan = plan.as_deref().map(restore_plan).transpose()?;
+        let state = match state.as_bytes() {
+            Some(bytes) => wire::stored::decode_fleet(bytes),
+            None => wire::stored::migrate_fleet(&state),
+        };
+        let state = state.map_err(|damage| Error::UnusableRecord(damage.to_string()))?;
         Fleet::restore(settings, state, plan.map(Arc::new))
             .map_err(|refusal| Error::UnusableRecord(refusal.message))
     })?;

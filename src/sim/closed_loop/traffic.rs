@@ -129,7 +129,7 @@ impl Traffic {
             timer.visit(stop.kind, PathChoice::Given(stop.path)).ok()?;
             let time =
                 Moment::new(departure.get().midpoint(network.arrival(leg, departure)?.get()));
-            let share = network.share_driven(leg, departure, time)?;
+            let share = network.course(leg)?.share_driven(departure, time);
             let [from, to] = [leg.from, leg.to].map(|end| network.locations[end].position);
             Some((self.frame.point(from?.towards(to?, share)), time))
         });

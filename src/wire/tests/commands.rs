@@ -13,7 +13,9 @@ use crate::wire::{self, proto};
 fn a_damaged_command_is_refused_or_leaves_a_fleet_that_can_be_reviewed() {
     let plan = Arc::new(wire::read_plan(message(&example_plan()).unwrap()).unwrap());
     let (order, van, product) = (&plan.orders[0].id, &plan.vehicles[0].id, &plan.products[0].id);
-    let place = json!({"id": "new", "position": plan.network.locations[0].position});
+    let at = plan.network.locations[0].position.unwrap();
+    let position = json!({"latitude": at.latitude, "longitude": at.longitude});
+    let place = json!({"id": "new", "position": position});
     let window = json!({"start": "2026-01-05T08:00:00Z", "end": "2026-01-05T09:00:00Z"});
     let new_order =
         json!({"id": "n", "location": "new", "demand": {product: 2}, "windows": [window]});

@@ -1,0 +1,230 @@
+//! Takes each kind of input, and tells re-planning and the dispatcher what it means.
+
+use super::Day;
+use crate::fleet::command::{Action, Command};
+use crate::fleet::input::{Applied, Fix, Incident, Receipt, Report, ReportKind};
+use crate::fleet::output::{AlertKind, Cause, CauseKind, ProposalState};
+use crate::fleet::replan::Approval;
+use crate::fleet::travel::Incidents;
+use crate::fleet::wording;
+use crate::model::{Moment, Refusal, Seconds, VehicleIndex};
+
+impl Day {
+    pub fn take_fix(
+        &mut self,
+        sender: &str,
+        fix: Fix,
+        receipt: Receipt,
+    ) -> Result<Applied, Refusal> {
+        self.ledger().require_open()?;
+        let vehicle = self.ledger().vehicle_named(sender)?;
+        match self.situation.take_fix(vehicle, fix, receipt)? {
+            Ok(true) => self.replanner.note_setback(vehicle, self.ledger().revision()),
+            Ok(false) => {}
+            Err(reason) => return Ok(Applied::DroppedFix(reason)),
+        }
+        Ok(Applied::Accepted)
+    }
+
+    /// What drivers say outranks what GPS suggests.
+    pub fn take_report(
+        &mut self,
+        sender: &str,
+        report: Report,
+        receipt: Receipt,
+    ) -> Result<Applied, Refusal> {
+        let ledger = self.situation.ledger();
+        // A released driver's van may be in this plan, with another driver.
+        let has_left = self.notifier.has_released(sender) && ledger.vehicle_named(sender).is_err();
+        if report.kind == ReportKind::Acknowledged && has_left {
+            // An app acknowledges an empty route like any other.
+            return Ok(Applied::Repeated);
+        }
+        let Some(vehicle) = ledger.admit_report(sender, &report)? else {
+            return Ok(Applied::Repeated);
+        };
+        let (time, mut seen) = (ledger.plan().moment(report.time), report.revision);
+        let news = match report.kind {
+            ReportKind::Acknowledged => {
+                self.notifier.note_that_apps_acknowledge();
+                seen = seen.or(Some(ledger.revision()));
+                None
+            }
+            ReportKind::BreakBegun(id) => {
+                self.situation.begin_break(vehicle, id.as_deref(), time)?;
+                None
+            }
+            ReportKind::Delivered(delivered) => {
+                self.situation.deliver(vehicle, &delivered, report.revision, time)?
+            }
+            ReportKind::Delayed { until } => {
+                self.hold(vehicle, time, Some(ledger.plan().moment(until)))
+            }
+            ReportKind::Breakdown => self.hold(vehicle, time, None),
+        };
+        // Any report that names a revision shows that the driver has it.
+        if let Some(revision) = seen {
+            self.notifier.acknowledge(&self.situation.outlook(), vehicle, revision);
+        }
+        self.situation.note_report(vehicle, report.id, time, receipt);
+        if let Some(message) = news {
+            self.situation.trim_routes();
+            self.add_news(CauseKind::Report, message, Some(vehicle), Some(receipt));
+        }
+        Ok(Applied::Accepted)
+    }
+
+    /// Holds a vehicle until a time, or with None takes it out. Gives the news, if it is any.
+    fn hold(
+        &mut self,
+        vehicle: VehicleIndex,
+        time: Moment,
+        until: Option<Moment>,
+    ) -> Option<String> {
+        let (name, was_broken_down) =
+            (self.ledger().name_of(vehicle), self.ledger().van(vehicle).broken_down);
+        if !self.situation.hold(vehicle, time, until) {
+            return None;
+        }
+        let message = match until {
+            Some(until) if until > time => {
+                format!("Van {name} is held up for {}.", wording::span(until - time))
+            }
+            Some(_) => format!("Van {name} can move again."),
+            None => format!("Van {name} has broken down."),
+        };
+        if until.is_none() && !was_broken_down {
+            self.alert(AlertKind::VehicleBrokenDown(vehicle), message.clone());
+        }
+        Some(message)
+    }
+
+    /// A command that changes the work is answered once a search has taken it into account.
+    pub fn take_command(&mut self, command: Command, receipt: Receipt) -> Result<Applied, Refusal> {
+        let Command { id, time, plan, action } = command;
+        self.ledger().require_plan(plan.as_deref())?;
+        if self.ledger().has_taken_command(&id) {
+            return Ok(Applied::Repeated);
+        }
+        self.ledger().require_open()?;
+        match action? {
+            Action::ClosePlan { force } => {
+                self.close(force, receipt)?;
+                self.answer([id.clone()]);
+            }
+            Action::RefuseProposal(number) => {
+                self.replanner.refuse(number)?;
+                self.end_proposal(number, ProposalState::Refused, "The dispatcher has refused it.");
+                self.answer([id.clone()]);
+            }
+            Action::ApproveProposal(number) => {
+                let message = format!("The dispatcher has approved proposal {number}.");
+                let cause =
+                    Cause { input: Some(receipt), ..Cause::new(CauseKind::Command, message, None) };
+                self.replanner.approve(number, Approval { command: id.clone(), cause })?;
+            }
+            action => {
+                let (vans, time) = (self.ledger().vehicles(), self.ledger().plan().moment(time));
+                if let Some(change) = self.situation.carry_out(action, time)? {
+                    if self.ledger().vehicles() != vans {
+                        // The search that is out has no route for the new van.
+                        self.replanner.abandon_search();
+                    }
+                    self.add_news(
+                        CauseKind::Command,
+                        change.message,
+                        change.vehicle,
+                        Some(receipt),
+                    );
+                }
+                let overdue = self.replanner.await_search(id.clone());
+                self.answer(overdue);
+            }
+        }
+        self.situation.remember_command(id);
+        Ok(Applied::Accepted)
+    }
+
+    /// What takes the plan's place is one with nothing in it, which keeps only the counters.
+    fn close(&mut self, force: bool, receipt: Receipt) -> Result<(), Refusal> {
+        if !force {
+            self.ledger().require_finished()?;
+        }
+        let unanswered = self.replanner.take_unanswered();
+        self.answer(unanswered);
+        let (settings, empty) =
+            (self.situation.settings(), (self.ledger().closed(), self.situation.now()));
+        *self = Self::begin(settings, empty, &Incidents::default(), Some(self), receipt);
+        Ok(())
+    }
+
+    pub fn require_known_place(&self, incident: &Incident) -> Result<(), Refusal> {
+        self.situation.require_known_place(incident)
+    }
+
+    /// Takes in news of one incident, or with None that it is over.
+    pub fn take_incident(&mut self, id: &str, news: Option<&Incident>, receipt: Receipt) {
+        let Some(losses) = self.situation.take_incident(id, news) else { return };
+        let mut worst: Option<(VehicleIndex, Seconds)> = None;
+        for (vehicle, loss) in losses {
+            if self.replanner.note_loss(vehicle, loss, self.ledger().revision()) {
+                worst = worst.filter(|(_, most)| *most >= loss).or(Some((vehicle, loss)));
+            }
+        }
+        let obstruction = news.and_then(|incident| incident.obstruction.as_ref());
+        // An incident that is over may have been all that kept an order from being served.
+        if worst.is_some() || (obstruction.is_none() && self.orders_at_risk() > 0) {
+            self.replanner.add_cause(Cause {
+                kind: CauseKind::Incident,
+                message: wording::incident(self.ledger().plan(), id, obstruction, worst),
+                vehicle: worst.map(|(vehicle, _)| vehicle),
+                incident: Some(id.to_owned()),
+                input: Some(receipt),
+            });
+        }
+    }
+
+    /// An incident's time is up.
+    pub fn lapse(&mut self, incident: &Incident) {
+        let had_no_end = incident.obstruction.as_ref().is_some_and(|it| it.end.is_none());
+        if self.situation.remove_incident(&incident.id) && had_no_end {
+            let lifetime = wording::span(self.situation.settings().incident_lifetime);
+            let id = wording::name(&incident.id);
+            let message = format!(
+                "Incident {id} has not been refreshed for {lifetime}, and no longer counts."
+            );
+            self.alert(AlertKind::IncidentExpired(incident.id.clone()), message);
+        }
+    }
+
+    /// Takes goods out of play once their use-by time has passed.
+    pub(super) fn expire_goods(&mut self) {
+        for vehicle in self.ledger().vehicles() {
+            let quantity = self.situation.expire_goods(vehicle);
+            if quantity.is_empty() {
+                continue;
+            }
+            let (van, goods) =
+                (self.ledger().name_of(vehicle), wording::goods(self.ledger().plan(), &quantity));
+            let message = format!("On van {van}, {goods} passed the use-by time.");
+            self.alert(AlertKind::GoodsExpired { vehicle, quantity }, message.clone());
+            self.situation.trim_routes();
+            self.add_news(CauseKind::UseBy, message, Some(vehicle), None);
+        }
+    }
+
+    fn add_news(
+        &mut self,
+        kind: CauseKind,
+        message: String,
+        vehicle: Option<VehicleIndex>,
+        input: Option<Receipt>,
+    ) {
+        let cause = Cause { input, ..Cause::new(kind, message, vehicle) };
+        self.replanner.add_news(cause, self.ledger().revision());
+    }
+
+    fn alert(&mut self, kind: AlertKind, message: String) {
+        self.notifier.alert(self.situation.now(), kind, message);
+    }
+}

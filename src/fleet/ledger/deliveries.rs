@@ -1,0 +1,221 @@
+//! Books deliveries: those that drivers report, and those that GPS suggests.
+
+use super::Ledger;
+use super::account::Served;
+use crate::fleet::input::Delivered;
+use crate::fleet::wording::{self, quoted};
+use crate::model::{Moment, OrderIndex, Quantity, Refusal, VehicleIndex};
+
+/// A delivery that only GPS speaks for: whose it is, and for which order.
+type Inference = (VehicleIndex, OrderIndex);
+
+/// A driver's report that the books can take.
+#[derive(Clone, Debug)]
+pub struct Delivery {
+    pub vehicle: VehicleIndex,
+    pub order: OrderIndex,
+    /// Of the service, and of the report.
+    pub start: Moment,
+    pub time: Moment,
+    /// Whether GPS had shown this stop already.
+    pub was_inferred: bool,
+    /// The inferred deliveries that it replaces or proves wrong.
+    pub undone: Vec<Inference>,
+    quantity: Quantity,
+    expected: Quantity,
+    retry_after: Option<Moment>,
+}
+
+impl Ledger {
+    /// Books the stop for an order as made, until a report says otherwise.
+    pub fn infer_delivery(&mut self, vehicle: VehicleIndex, order: OrderIndex, start: Moment) {
+        let Some(stop) = self.strike(vehicle, order) else { return };
+        self.book(vehicle, order, &stop.quantity, start);
+        let van = &mut self.state.vans[vehicle];
+        van.held_until = van.held_until.min(start);
+        van.inferred.push(stop);
+    }
+
+    /// Works out what a report means, or why it cannot be true. It changes nothing.
+    pub fn check_delivery(
+        &self,
+        vehicle: VehicleIndex,
+        report: &Delivered,
+        revision: Option<u64>,
+        time: Moment,
+    ) -> Result<Delivery, Refusal> {
+        let order = self.order_named(&report.order).ok_or_else(|| {
+            let (order, plan) = (quoted(&report.order), quoted(&self.plan.id));
+            let message = format!(
+                "delivered.order: {order} is not in plan {plan}; give the order of one of its stops"
+            );
+            Refusal::new("unknown_order", message)
+        })?;
+        let expected = self.expected_quantity(vehicle, order, revision);
+        let quantity = self.reported_quantity(report, expected.as_ref())?;
+        let undone = self.inferences_to_undo(vehicle, order, &quantity)?;
+        let was_inferred = undone.contains(&(vehicle, order));
+        let seen = self.account(order).last_served.filter(|_| was_inferred);
+        Ok(Delivery {
+            vehicle,
+            order,
+            start: seen.map_or(time - self.plan.orders[order].service_time, |seen| seen.start),
+            time,
+            was_inferred,
+            undone,
+            quantity,
+            expected: expected.unwrap_or_default(),
+            retry_after: report.retry_after.map(|time| self.plan.moment(time)),
+        })
+    }
+
+    /// Applies a driver's word. Gives the news, if it differs from what was planned.
+    pub fn deliver(&mut self, delivery: &Delivery) -> Option<String> {
+        let &Delivery { vehicle, order, start, time, ref quantity, .. } = delivery;
+        let mut standing = self.strike(vehicle, order).map(|stop| stop.quantity);
+        for &inference in &delivery.undone {
+            let undone = self.undo(inference);
+            standing = if inference == (vehicle, order) { undone } else { standing };
+        }
+        self.book(vehicle, order, quantity, start);
+        let shortfall = delivery.expected.minus(quantity).capped_by(&self.account(order).owed);
+        self.settle_shortfall(order, &shortfall, delivery.retry_after);
+        let van = &mut self.state.vans[vehicle];
+        van.former_stops.retain(|former| former.stop.order() != order);
+        if time >= van.state_reported_at {
+            van.held_until = van.held_until.min(time);
+        }
+        let as_planned = standing.as_ref() == Some(quantity)
+            && delivery.undone.len() == usize::from(delivery.was_inferred);
+        (!as_planned).then(|| wording::delivery(&self.plan, vehicle, order, quantity, &shortfall))
+    }
+
+    /// Moves goods from a van to an order. The caller has made sure that both have room.
+    fn book(&mut self, vehicle: VehicleIndex, order: OrderIndex, units: &Quantity, start: Moment) {
+        let (van, account) = (&mut self.state.vans[vehicle], &mut self.state.accounts[order]);
+        van.on_board = van.on_board.minus(units);
+        account.owed = account.owed.minus(units);
+        account.withheld = account.withheld.capped_by(&account.owed);
+        account.visits = account.visits.saturating_add(1);
+        account.last_served = Some(Served { vehicle, start });
+        self.restate(order);
+    }
+
+    /// What the stop was to deliver, on the route that the driver saw.
+    fn expected_quantity(
+        &self,
+        vehicle: VehicleIndex,
+        order: OrderIndex,
+        revision: Option<u64>,
+    ) -> Option<Quantity> {
+        let van = self.van(vehicle);
+        let mut former = van.former_stops.iter().filter(|former| former.stop.order() == order);
+        let seen = revision.and_then(|seen| former.clone().find(|former| seen < former.revision));
+        let stop = (seen.map(|former| &former.stop))
+            .or_else(|| van.told_route().stop_for(order))
+            .or_else(|| van.inferred.iter().rfind(|stop| stop.order() == order))
+            .or_else(|| former.next_back().map(|former| &former.stop));
+        stop.map(|stop| stop.quantity.clone())
+    }
+
+    fn reported_quantity(
+        &self,
+        report: &Delivered,
+        expected: Option<&Quantity>,
+    ) -> Result<Quantity, Refusal> {
+        if report.quantity.is_empty() {
+            return expected.cloned().ok_or_else(|| {
+                let order = quoted(&report.order);
+                let remedy = "give `quantity` to report a delivery that was not planned";
+                let message =
+                    format!("delivered.order: this vehicle has no stop for {order}; {remedy}");
+                Refusal::new("not_on_route", message)
+            });
+        }
+        let entries = report.quantity.iter().map(|(id, &units)| {
+            let product = self.plan.products.iter().position(|product| product.id == *id);
+            product.map(|product| (product, units)).ok_or_else(|| {
+                let id = quoted(id);
+                let message = format!(
+                    "delivered.quantity: {id} is not a product of the plan; use the ids of the stop"
+                );
+                Refusal::new("unknown_product", message)
+            })
+        });
+        entries.collect()
+    }
+
+    /// The inferences that a report replaces or proves wrong; or why the report cannot be true.
+    fn inferences_to_undo(
+        &self,
+        vehicle: VehicleIndex,
+        order: OrderIndex,
+        quantity: &Quantity,
+    ) -> Result<Vec<Inference>, Refusal> {
+        let mut on_board = self.van(vehicle).on_board.clone();
+        let mut owed = self.account(order).owed.clone();
+        let vans = self.state.vans.iter().enumerate();
+        let mut inferences: Vec<_> = vans
+            .flat_map(|(by, van)| van.inferred.iter().rev().map(move |stop| (by, stop)))
+            .filter(|(by, stop)| *by == vehicle || stop.order() == order)
+            .collect();
+        inferences.sort_by_key(|(by, stop)| (*by, stop.order()) != (vehicle, order));
+        let mut undone = Vec::new();
+        for (by, stop) in inferences {
+            let (is_own, is_same) = (by == vehicle, stop.order() == order);
+            let lacking = quantity.minus(if is_own { &on_board } else { &owed });
+            let is_replaced = is_own && is_same && undone.is_empty();
+            if is_replaced || !lacking.capped_by(&stop.quantity).is_empty() {
+                undone.push((by, stop.order()));
+                if is_own {
+                    on_board.add(&stop.quantity);
+                }
+                if is_same {
+                    owed.add(&stop.quantity);
+                }
+            }
+        }
+        for (code, limit, holder) in [
+            ("more_than_owed", owed, "the order is owed"),
+            ("more_than_on_board", on_board, "the van carries"),
+        ] {
+            if !limit.covers(quantity) {
+                let [quantity, limit] =
+                    [quantity, &limit].map(|units| wording::goods(&self.plan, units));
+                let message = format!(
+                    "delivered.quantity: {quantity} is more than {holder}, which is {limit}; report what was handed over"
+                );
+                return Err(Refusal::new(code, message));
+            }
+        }
+        Ok(undone)
+    }
+
+    /// Puts the goods of an inferred delivery back, and gives them.
+    fn undo(&mut self, (vehicle, order): Inference) -> Option<Quantity> {
+        let (van, account) = (&mut self.state.vans[vehicle], &mut self.state.accounts[order]);
+        let stop = van.inferred.remove(van.inferred.iter().rposition(|it| it.order() == order)?);
+        van.on_board.add(&stop.quantity);
+        account.owed.add(&stop.quantity);
+        account.visits = account.visits.saturating_sub(1);
+        self.restate(order);
+        Some(stop.quantity)
+    }
+
+    fn settle_shortfall(&mut self, order: OrderIndex, shortfall: &Quantity, retry: Option<Moment>) {
+        if shortfall.is_empty() {
+            return;
+        }
+        let retry = retry.filter(|&retry| retry <= self.terms(order).deadline());
+        let account = &mut self.state.accounts[order];
+        match retry {
+            Some(retry) => account.retry_after = Some(retry),
+            None => {
+                account.withheld.add(shortfall);
+                account.withheld = account.withheld.capped_by(&account.owed);
+                self.state.must_publish = true;
+            }
+        }
+        self.restate(order);
+    }
+}

@@ -1,0 +1,162 @@
+//! The records that a ledger keeps. Only the ledger changes them.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::sync::Arc;
+
+use super::account::Account;
+use crate::model::{
+    Location, LocationIndex, Moment, Network, Order, OrderIndex, Plan, Policy, ProductIndex,
+    Quantity, Route, Stop, UnixTime, Vehicle,
+};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct LedgerState {
+    pub revision: u64,
+    /// One for each vehicle.
+    pub vans: Vec<VanFacts>,
+    /// One for each order.
+    pub accounts: Vec<Account>,
+    /// The orders that a command has added or replaced.
+    pub put_orders: BTreeMap<OrderIndex, Order>,
+    pub added_vehicles: Vec<AddedVehicle>,
+    /// They follow the slots of the plan's own vehicles.
+    pub added_locations: Vec<Location>,
+    /// Orders whose place or times have changed, which their drivers have yet to hear.
+    pub amended: BTreeSet<OrderIndex>,
+    /// The dispatcher needs a revision even if no route changes.
+    pub must_publish: bool,
+    /// Of the latest commands, oldest first.
+    pub command_ids: VecDeque<String>,
+    /// The dispatcher's choice for this plan. None: the service's setting holds.
+    pub needs_approval: Option<bool>,
+    pub closed: Option<Closed>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct VanFacts {
+    /// Without the inferred deliveries.
+    pub on_board: Quantity,
+    /// The stops that it has yet to make.
+    pub route: Route,
+    /// How many of them the plan itself has locked.
+    pub locked_stops: usize,
+    /// The route that the driver has, while a change to it waits to be published.
+    pub told: Option<Route>,
+    /// Deliveries that only GPS speaks for, oldest first. A report confirms or corrects them.
+    pub inferred: Vec<Stop>,
+    pub former_stops: VecDeque<FormerStop>,
+    pub report_ids: VecDeque<String>,
+    /// It cannot move before this: its ready time, or the end of a reported delay.
+    pub held_until: Moment,
+    /// The time of the delay or breakdown report that stands.
+    pub state_reported_at: Moment,
+    pub broken_down: bool,
+    pub withdrawn: bool,
+    /// The dispatcher has locked all its stops.
+    pub frozen: bool,
+    /// What counts have taken off its load, and added to it.
+    pub written_off: Quantity,
+    pub found: Quantity,
+    /// Products whose use-by time has passed.
+    pub expired: BTreeSet<ProductIndex>,
+}
+
+/// A stop that a revision took away or resized. A report may cross that revision on the way.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FormerStop {
+    pub revision: u64,
+    pub stop: Stop,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct AddedVehicle {
+    pub vehicle: Vehicle,
+    pub first_slot: LocationIndex,
+}
+
+/// All that is remembered of a closed plan.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Closed {
+    pub plan: String,
+    pub start_time: UnixTime,
+}
+
+impl LedgerState {
+    pub(super) fn new(plan: &Plan, revision: u64) -> Self {
+        Self {
+            revision,
+            vans: plan.vehicles.iter().map(VanFacts::new).collect(),
+            accounts: plan.orders.iter().map(Account::new).collect(),
+            put_orders: BTreeMap::new(),
+            added_vehicles: Vec::new(),
+            added_locations: Vec::new(),
+            amended: BTreeSet::new(),
+            must_publish: false,
+            command_ids: VecDeque::new(),
+            needs_approval: None,
+            closed: None,
+        }
+    }
+
+    pub(super) fn fits(&self, sent: &Plan) -> bool {
+        let (given, orders) = (sent.orders.len(), self.accounts.len());
+        let is_known = |stop: &Stop| stop.order() < orders;
+        self.vans.len() == sent.vehicles.len() + self.added_vehicles.len()
+            && given <= orders
+            && self.put_orders.range(given..).map(|(&order, _)| order).eq(given..orders)
+            && self.vans.iter().all(|van| {
+                van.locked_stops <= van.route.stops.len()
+                    && van.route.stops.iter().chain(&van.inferred).all(is_known)
+            })
+    }
+}
+
+impl VanFacts {
+    pub fn new(vehicle: &Vehicle) -> Self {
+        Self {
+            on_board: vehicle.load.clone(),
+            route: vehicle.route.clone(),
+            locked_stops: vehicle.locked_stops,
+            told: None,
+            inferred: Vec::new(),
+            former_stops: VecDeque::new(),
+            report_ids: VecDeque::new(),
+            held_until: vehicle.ready_time,
+            state_reported_at: Moment::EARLIEST,
+            broken_down: false,
+            withdrawn: false,
+            frozen: false,
+            written_off: Quantity::default(),
+            found: Quantity::default(),
+            expired: BTreeSet::new(),
+        }
+    }
+
+    /// The route as its driver knows it.
+    pub fn told_route(&self) -> &Route {
+        self.told.as_ref().unwrap_or(&self.route)
+    }
+
+    pub fn is_out_of_service(&self) -> bool {
+        self.broken_down || self.withdrawn
+    }
+
+    /// What it can still deliver.
+    pub fn usable_load(&self) -> Quantity {
+        if self.is_out_of_service() { Quantity::default() } else { self.on_board.clone() }
+    }
+}
+
+impl Closed {
+    pub fn empty_plan(&self) -> Arc<Plan> {
+        Arc::new(Plan {
+            id: self.plan.clone(),
+            start_time: self.start_time,
+            network: Network::default(),
+            products: Vec::new(),
+            orders: Vec::new(),
+            vehicles: Vec::new(),
+            policy: Policy::default(),
+        })
+    }
+}

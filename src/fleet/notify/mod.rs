@@ -1,0 +1,18 @@
+//! What has been said already, and what is to be said next: routes, alerts and ETAs.
+//!
+//! It reads the other parts and changes none of them.
+
+mod acknowledgements;
+mod etas;
+mod notifier;
+mod revision;
+mod status;
+#[cfg(test)]
+mod tests;
+mod windows;
+
+pub use acknowledgements::Unconfirmed;
+pub use etas::{EtasChecked, SentEta, SentPart};
+pub use notifier::{Notifier, NotifyState, Opening};
+pub use revision::{draft, has_news, proposal};
+pub use status::{View, status, view};

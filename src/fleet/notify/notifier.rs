@@ -1,0 +1,293 @@
+//! Keeps the outputs, and what the dispatcher, the drivers and the customers have been told.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::acknowledgements::Unconfirmed;
+use super::etas::{self, EtasChecked, SentEta};
+use super::{revision, windows};
+use crate::fleet::command::CommandResult;
+use crate::fleet::forecast::Outlook;
+use crate::fleet::input::Receipt;
+use crate::fleet::ledger::Ledger;
+use crate::fleet::output::{
+    Alert, AlertKind, Cause, CauseKind, EtaState, Output, Proposal, ProposalState, Revision,
+};
+use crate::fleet::wording;
+use crate::model::{Moment, OrderIndex, Quantity, Seconds, VehicleIndex};
+
+/// Every output costs a commit, so times that merely drift are looked at this seldom.
+const ETA_INTERVAL: Seconds = Seconds::new(30.0);
+
+#[derive(Default)]
+pub struct Notifier {
+    state: NotifyState,
+    outputs: Vec<Output>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct NotifyState {
+    /// Set until the plan's own routes have gone out.
+    pub opening: Option<Opening>,
+    pub at_risk: BTreeSet<OrderIndex>,
+    pub unserved: BTreeSet<OrderIndex>,
+    /// Whether the dispatcher has been told that the road engine is failing.
+    pub roads_failing: bool,
+    pub unconfirmed: BTreeMap<VehicleIndex, Unconfirmed>,
+    /// Whether any driver's app has acknowledged a route of this plan.
+    pub apps_acknowledge: bool,
+    /// The drivers, and their vehicles, who were told that this plan has nothing for them.
+    pub released: BTreeSet<String>,
+    pub etas: BTreeMap<OrderIndex, SentEta>,
+    pub etas_checked: Option<EtasChecked>,
+}
+
+/// A plan whose routes have yet to go out.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Opening {
+    pub receipt: Receipt,
+    /// The drivers of earlier plans who are not in this one, each with a vehicle's id.
+    pub released: BTreeMap<String, String>,
+}
+
+impl Notifier {
+    pub fn restore(state: NotifyState) -> Self {
+        Self { state, outputs: Vec::new() }
+    }
+
+    pub fn state(&self) -> &NotifyState {
+        &self.state
+    }
+
+    pub fn take_outputs(&mut self) -> Vec<Output> {
+        std::mem::take(&mut self.outputs)
+    }
+
+    pub fn say(&mut self, output: Output) {
+        self.outputs.push(output);
+    }
+
+    pub fn alert(&mut self, time: Moment, kind: AlertKind, message: String) {
+        self.say(Output::Alert(Alert { time, message, kind }));
+    }
+
+    pub fn answer(&mut self, result: CommandResult) {
+        self.say(Output::Result(result));
+    }
+
+    pub fn end_proposal(&mut self, time: Moment, number: u64, state: ProposalState, message: &str) {
+        let proposal = Proposal { number, time, state, message: message.to_owned(), draft: None };
+        self.say(Output::Proposal(Box::new(proposal)));
+    }
+
+    pub fn at_risk(&self) -> &BTreeSet<OrderIndex> {
+        &self.state.at_risk
+    }
+
+    /// Orders that will be late or get too little.
+    pub fn orders_in_trouble(&self) -> usize {
+        self.state.at_risk.union(&self.state.unserved).count()
+    }
+
+    /// Whether the plan's own routes have yet to go out.
+    pub fn is_opening(&self) -> bool {
+        self.state.opening.is_some()
+    }
+
+    /// Begins a plan. The customers of the previous one who are not in it get a last word.
+    pub fn open(
+        &mut self,
+        outlook: &Outlook,
+        previous: Option<(&Self, &Ledger)>,
+        receipt: Receipt,
+    ) {
+        let (ledger, mut released) = (outlook.ledger(), BTreeMap::new());
+        if let Some((previous, old)) = previous {
+            released.extend(previous.state.opening.iter().flat_map(|it| it.released.clone()));
+            released
+                .extend(old.plan().vehicles.iter().map(|it| (it.driver.clone(), it.id.clone())));
+            let waiting =
+                previous.state.etas.iter().filter(|(_, it)| it.state == EtaState::Expected);
+            for (&order, _) in waiting {
+                if ledger.order_named(&old.plan().orders[order].id).is_none() {
+                    self.say(Output::Eta(etas::last_word(old, order, outlook.now())));
+                }
+            }
+        }
+        for vehicle in &ledger.plan().vehicles {
+            released.remove(&vehicle.driver);
+        }
+        self.state.opening = Some(Opening { receipt, released });
+    }
+
+    /// The road engine's outage outlasts a plan.
+    pub fn keep_road_health(&mut self, previous: &Self) {
+        self.state.roads_failing = previous.state.roads_failing;
+    }
+
+    /// Sends a new plan's routes to its drivers, and an empty one to those who have left.
+    pub fn announce(&mut self, outlook: &Outlook) -> Option<Cause> {
+        let Opening { receipt, released } = self.state.opening.take()?;
+        let ledger = outlook.ledger();
+        for vehicle in ledger.vehicles() {
+            let waiting = Unconfirmed::new(ledger.revision(), outlook.now());
+            self.state.unconfirmed.insert(vehicle, waiting);
+        }
+        self.state.released = released.iter().flat_map(<[_; 2]>::from).cloned().collect();
+        let plan = wording::name(&ledger.plan().id);
+        let plan = if plan.is_empty() { "The plan".to_owned() } else { format!("Plan {plan}") };
+        let (kind, news) = match ledger.is_closed() {
+            true => (CauseKind::Command, "is closed"),
+            false => (CauseKind::Plan, "has begun"),
+        };
+        let cause =
+            Cause { input: Some(receipt), ..Cause::new(kind, format!("{plan} {news}."), None) };
+        self.say(Output::Revision(Box::new(revision::first(outlook, cause.clone(), released))));
+        Some(cause)
+    }
+
+    /// Sends a revision, and waits for each of its drivers to acknowledge it.
+    pub fn publish(&mut self, revision: Revision) {
+        for ((vehicle, _), update) in revision.replaced.iter().zip(&revision.updates) {
+            let (number, time) = (revision.number, revision.time);
+            let waiting =
+                self.state.unconfirmed.entry(*vehicle).or_insert(Unconfirmed::new(number, time));
+            waiting.add(number, time, update.changes.iter().map(|(change, _)| change));
+        }
+        self.say(Output::Revision(Box::new(revision)));
+    }
+
+    /// Whether this sender was told that the plan has nothing for them.
+    pub fn has_released(&self, sender: &str) -> bool {
+        self.state.released.contains(sender)
+    }
+
+    pub fn note_that_apps_acknowledge(&mut self) {
+        self.state.apps_acknowledge = true;
+    }
+
+    /// The driver has seen the route of this revision.
+    pub fn acknowledge(&mut self, outlook: &Outlook, vehicle: VehicleIndex, revision: u64) {
+        let unconfirmed = &mut self.state.unconfirmed;
+        if unconfirmed.get(&vehicle).is_some_and(|waiting| waiting.revision <= revision)
+            && let Some(confirmed) = unconfirmed.remove(&vehicle).filter(|it| it.is_alerted)
+        {
+            let message =
+                format!("Van {} has acknowledged its route.", outlook.ledger().name_of(vehicle));
+            self.alert(
+                outlook.now(),
+                AlertKind::RouteAcknowledged(confirmed.notice(vehicle)),
+                message,
+            );
+        }
+    }
+
+    pub fn warn_of_unacknowledged(&mut self, outlook: &Outlook) {
+        let Some(timeout) = outlook.settings().acknowledge_within else { return };
+        let (ledger, time) = (outlook.ledger(), outlook.now());
+        for (&vehicle, waiting) in self.state.unconfirmed.iter_mut().filter(|it| !it.1.is_alerted) {
+            // Where no app acknowledges anything, every plan would open with an alert for each van.
+            let matters = waiting.has_changes
+                || (self.state.apps_acknowledge && !ledger.van(vehicle).route.stops.is_empty());
+            // A driver who is not at work yet is not looking at the app.
+            let waited = time - waiting.since.max(ledger.plan().vehicles[vehicle].ready_time);
+            if matters && waited >= timeout {
+                waiting.is_alerted = true;
+                let notice = waiting.notice(vehicle);
+                let message = wording::unacknowledged(ledger.plan(), &notice, waited);
+                let kind = AlertKind::RouteUnacknowledged(notice);
+                self.outputs.push(Output::Alert(Alert { time, message, kind }));
+            }
+        }
+    }
+
+    pub fn tell_of_silence(&mut self, outlook: &Outlook, vehicle: VehicleIndex, is_silent: bool) {
+        let (kind, message) = if is_silent {
+            let message = format!("{} It is given no new stops.", outlook.describe(vehicle));
+            (AlertKind::VehicleSilent(vehicle), message)
+        } else {
+            let message =
+                format!("Van {} has been heard again.", outlook.ledger().name_of(vehicle));
+            (AlertKind::VehicleHeard(vehicle), message)
+        };
+        self.alert(outlook.now(), kind, message);
+    }
+
+    /// Warns once of each order for which this vehicle will be late.
+    pub fn warn_of_risks(&mut self, outlook: &Outlook, vehicle: VehicleIndex) {
+        for risk in windows::risks(outlook, vehicle) {
+            if self.state.at_risk.insert(risk.order) {
+                let message = wording::at_risk(outlook.ledger().plan(), &risk);
+                self.alert(outlook.now(), AlertKind::WindowAtRisk(risk), message);
+            }
+        }
+    }
+
+    /// Clears the orders that are safe again. After a revision they need no margin for that.
+    pub fn clear_risks(&mut self, outlook: &Outlook, is_revised: bool) {
+        let NotifyState { at_risk, unserved, .. } = &self.state;
+        for (order, safe) in windows::ended_risks(outlook, at_risk, unserved, is_revised) {
+            self.state.at_risk.remove(&order);
+            if let Some(risk) = safe {
+                let message = wording::safe(outlook.ledger().plan(), &risk);
+                self.alert(outlook.now(), AlertKind::WindowSafe(risk), message);
+            }
+        }
+    }
+
+    /// Notes the orders that no route serves in full, and gives those that are news.
+    pub fn note_unserved(&mut self, ledger: &Ledger) -> Vec<(OrderIndex, Quantity)> {
+        let mut unserved = ledger.unserved();
+        let orders = unserved.iter().map(|(order, _)| *order).collect();
+        let known = std::mem::replace(&mut self.state.unserved, orders);
+        unserved.retain(|(order, _)| !known.contains(order));
+        unserved
+    }
+
+    pub fn warn_of_unserved(&mut self, outlook: &Outlook, unserved: Vec<(OrderIndex, Quantity)>) {
+        let reasons = revision::reasons_for(outlook, &unserved, &outlook.standing());
+        for ((order, quantity), reasons) in unserved.into_iter().zip(reasons) {
+            let message = wording::unserved(outlook.ledger().plan(), order, &quantity, reasons);
+            self.alert(outlook.now(), AlertKind::Unserved { order, quantity, reasons }, message);
+        }
+    }
+
+    /// True if the road engine has just come back.
+    pub fn note_road_health(&mut self, time: Moment, failure: Option<String>) -> bool {
+        if std::mem::replace(&mut self.state.roads_failing, failure.is_some()) == failure.is_some()
+        {
+            return false;
+        }
+        match &failure {
+            Some(why) => {
+                let message = format!(
+                    "The road engine cannot be asked ({why}). Known roads and the estimate are used."
+                );
+                self.alert(time, AlertKind::RoadsUnavailable, message);
+            }
+            None => {
+                self.alert(time, AlertKind::RoadsRestored, "The road engine answers again.".into())
+            }
+        }
+        failure.is_none()
+    }
+
+    /// Tells customers when to expect their goods, and again only when that has changed enough.
+    pub fn tell_customers(&mut self, outlook: &Outlook) {
+        let Some(least) = outlook.settings().min_eta_change else { return };
+        let (time, revision) = (outlook.now(), outlook.ledger().revision());
+        let is_recent =
+            |last: EtasChecked| last.revision == revision && time - last.time < ETA_INTERVAL;
+        if self.state.etas_checked.is_some_and(is_recent) {
+            return;
+        }
+        self.state.etas_checked = Some(EtasChecked { time, revision });
+        for (order, eta) in etas::all(outlook).into_iter().enumerate() {
+            let new = SentEta::of(&eta);
+            if !self.state.etas.get(&order).is_some_and(|sent| sent.still_holds(&new, time, least))
+            {
+                self.state.etas.insert(order, new);
+                self.say(Output::Eta(eta));
+            }
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! All that a fleet has to remember, but for its plan, as plain records. Each part takes its own
+//! back when it is restored. `wire` turns them into the stored format.
+
+pub use super::day::DayState;
+pub use super::ledger::{Account, AddedVehicle, Closed, FormerStop, LedgerState, Served, VanFacts};
+pub use super::notify::{EtasChecked, NotifyState, Opening, SentEta, SentPart, Unconfirmed};
+pub use super::replan::{Approval, Handover, History, Offer, ReplanState, RouteChanged};
+pub use super::tracking::{
+    BreakUnderWay, Breaks, Doubt, Dwell, FixFilter, Goal, Motion, Progress, Sighting, TrackerState,
+    Turn, Visit,
+};
+pub use super::travel::{IncidentsState, KeptRoad, LearnedLeg, LegTime, TravelState};
+use crate::model::UnixTime;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct State {
+    pub now: Option<UnixTime>,
+    pub incidents: IncidentsState,
+    pub day: Option<DayState>,
+}

@@ -1,0 +1,88 @@
+//! Small plans. Places are kilometres east and north of an origin, times are minutes after the
+//! start, and vans are planned to drive straight at 500 m a minute.
+
+use crate::fleet::{Incident, Obstruction, Place};
+use crate::model::*;
+
+/// 2026-01-05T08:00:00Z.
+pub const START: UnixTime = UnixTime::new(1_767_600_000.0);
+pub const BERLIN: LatLng = LatLng { latitude: 52.52, longitude: 13.40 };
+
+pub type Km = (f64, f64);
+
+pub fn place((east, north): Km) -> LatLng {
+    LocalFrame::around(BERLIN).position(Point { east: 1000.0 * east, north: 1000.0 * north })
+}
+
+pub fn at(minute: f64) -> UnixTime {
+    START + Seconds::new(60.0 * minute)
+}
+
+/// A van's name, its start, and its stops as (place, units, the minute at which the window closes).
+/// Van "a" has the orders "a1", "a2" and so on, each at a location of the same name.
+pub type Sketch<'a> = (&'a str, Km, &'a [(Km, u32, f64)]);
+
+pub fn plan(vans: &[Sketch]) -> Plan {
+    let mut plan = Plan {
+        id: "monday".into(),
+        start_time: START,
+        network: Network { estimate: Estimate::new(30.0, 1.0, None), ..Network::default() },
+        products: vec![Product { id: "milk".into(), spoilage_cost_per_hour: 0.0 }],
+        orders: Vec::new(),
+        vehicles: Vec::new(),
+        policy: Policy::default(),
+    };
+    let mut locate = |id: String, km| {
+        plan.network.locations.push(Location {
+            id,
+            position: Some(place(km)),
+            ..Location::default()
+        });
+        plan.network.locations.len() - 1
+    };
+    for &(van, start, stops) in vans {
+        let start = locate(format!("{van}0"), start);
+        let mut planned = Vec::new();
+        for (&(km, units, closes), number) in stops.iter().zip(1..) {
+            let id = format!("{van}{number}");
+            let order = sample::order(locate(id.clone(), km), units, [0.0, closes]);
+            planned.push((plan.orders.len(), units));
+            plan.orders.push(Order { id, service_time: Seconds::new(180.0), ..order });
+        }
+        let (id, driver) = (van.to_owned(), format!("{van}-driver"));
+        plan.vehicles.push(Vehicle { id, driver, ..sample::vehicle(start, &planned) });
+    }
+    plan
+}
+
+/// Van a has a tight window. Van b passes near it, with time to spare.
+pub fn pair() -> Plan {
+    plan(&[
+        ("a", (0.0, 0.0), &[((5.0, 0.0), 10, 35.0)]),
+        ("b", (6.0, 10.0), &[((6.0, -10.0), 10, 300.0)]),
+    ])
+}
+
+/// One van with two stops along a straight road.
+pub fn single() -> Plan {
+    plan(&[("a", (0.0, 0.0), &[((2.0, 0.0), 4, 300.0), ((6.0, 0.0), 6, 300.0)])])
+}
+
+pub fn jam(id: &str, minute: f64, shape: Shape, effect: Effect) -> Incident {
+    let obstruction = Obstruction {
+        place: Place::Map(shape),
+        effect,
+        start: at(minute),
+        end: None,
+        description: String::new(),
+    };
+    Incident { id: id.into(), time: at(minute), obstruction: Some(obstruction) }
+}
+
+pub fn circle(km: Km) -> Shape {
+    Shape::Circle { center: place(km), radius_m: 300.0 }
+}
+
+pub fn minute(minute: f64) -> Moment {
+    Moment::new(60.0 * minute)
+}

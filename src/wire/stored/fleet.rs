@@ -1,0 +1,206 @@
+//! A fleet's state, to and from `proto/freshroute/stored/v2/fleet.proto`.
+
+use prost::Message;
+
+use super::convert::{Damage, Stored, records, required, variants};
+use super::schema;
+use crate::fleet::state::*;
+use crate::fleet::{Cause, CauseKind, EtaState, Incident, Obstruction, Place, Receipt, Trace};
+use crate::model::{
+    Between, Break, Effect, LatLng, Location, Order, PathId, Quantity, Road, Route, Shape, Stop,
+    StopKind, Vehicle, VehicleIndex, Window,
+};
+
+pub fn encode_fleet(state: &State) -> Vec<u8> {
+    Stored::<schema::Fleet>::store(state).encode_to_vec()
+}
+
+pub fn decode_fleet(bytes: &[u8]) -> Result<State, Damage> {
+    State::load(schema::Fleet::decode(bytes).map_err(|error| Damage(error.to_string()))?)
+}
+
+records! {
+    State as Fleet { now, incidents, day }
+    DayState as Day { now, ledger, trackers, travel, replan, notify }
+
+    LedgerState as Ledger {
+        revision, vans, accounts, put_orders, added_vehicles, added_locations, amended,
+        must_publish, command_ids, needs_approval, closed,
+    }
+    VanFacts as Van {
+        on_board, route, locked_stops, told, inferred, former_stops, report_ids, held_until,
+        state_reported_at, broken_down, withdrawn, frozen, written_off, found, expired,
+    }
+    FormerStop as FormerStop { revision, stop }
+    Account as Account { owed, withheld, visits, retry_after, pinned, last_served }
+    Served as Served { vehicle, start }
+    AddedVehicle as AddedVehicle { vehicle, first_slot }
+    Closed as Closed { plan, start_time }
+
+    TrackerState as Tracker {
+        progress, filter, motion, visit, dwell, left_early, passed, free_since, heard_at, silent,
+        breaks,
+    }
+    Progress as Progress { from, turn, goal, share, position, time }
+    Turn as Turn { slot, heading, between, position }
+    Goal as Goal { location, path }
+    Sighting as Sighting { time, position }
+    FixFilter as FixFilter { last, has_fix, known_until, doubted }
+    Doubt as Doubt { latest, run }
+    Motion as Motion { spot, seen_at_spot, strayed, stall, covered, spent, lost }
+    Visit as Visit { stop, start, end }
+    Dwell as Dwell { order, since, last_seen, nearest_m }
+    Breaks as Breaks { done, current }
+    BreakUnderWay as BreakUnderWay { index, start, end, is_reported }
+
+    TravelState as Travel { leg_times, roads }
+    LearnedLeg as LearnedLeg { leg, time }
+    LegTime as LegTime { runs, planned, took }
+    KeptRoad as KeptRoad { leg, road }
+    Road as Road { seconds, line }
+    IncidentsState as Incidents { open, ended }
+    Incident as Incident { id, time, obstruction }
+    Obstruction as Obstruction { place, effect, start, end, description }
+
+    ReplanState as Replan {
+        causes, unanswered, overtaken, hindered, searched_at, searches, lateness_searched, history,
+        proposals, offer,
+    }
+    History as History { news, setbacks, revised, handovers, declined }
+    RouteChanged as RouteChanged { revision, time, before }
+    Handover as Handover { order, vehicle, lost_at, gained_at }
+    Offer as Offer { groups, standing, routes, causes, approval }
+    Approval as Approval { command, cause }
+    Cause as Cause { kind, message, vehicle, incident, input }
+    Receipt as Receipt { sequence, time, trace }
+    Trace as Trace { id, span, is_sampled }
+
+    NotifyState as Notify {
+        opening, at_risk, unserved, roads_failing, unconfirmed, apps_acknowledge, released, etas,
+        etas_checked,
+    }
+    Opening as Opening { receipt, released }
+    Unconfirmed as Unconfirmed { revision, since, has_changes, orders, is_alerted }
+    SentEta as SentEta { state, parts, unserved }
+    SentPart as SentPart { units, start }
+    EtasChecked as EtasChecked { time, revision }
+
+    Order as Order {
+        id, location, demand, windows, service_time, importance, indivisible, prior_visits,
+        allowed_vehicles, max_lateness,
+    }
+    Vehicle as Vehicle {
+        id, driver, start, ready_time, end, latest_end, load, route, locked_stops,
+        takes_new_orders, breaks, use_by,
+    }
+    Break as Break { id, window, length }
+    Window as Window { start, end }
+    Route as Route { stops, end_path }
+    Location as Location { id, label, position, between }
+    Between as Between { leg, share }
+    PathId as PathId { from, to, path }
+    LatLng as LatLng { latitude, longitude }
+}
+
+variants!(CauseKind as schema::cause::Kind {
+    Plan, Incident, Report, Stall, Lateness, Silence, Command, UseBy
+});
+variants!(EtaState as schema::sent_eta::State { Expected, Delivered, Cancelled });
+required!(Stop as Stop);
+required!(Quantity as Quantity);
+required!(Place as Place);
+required!(Effect as Effect);
+
+impl Stored<schema::Group> for Vec<VehicleIndex> {
+    fn store(&self) -> schema::Group {
+        schema::Group { vehicles: self.store() }
+    }
+
+    fn load(stored: schema::Group) -> Result<Self, Damage> {
+        Self::load(stored.vehicles)
+    }
+}
+
+impl Stored<schema::Stop> for Stop {
+    fn store(&self) -> schema::Stop {
+        let kind = match self.kind {
+            StopKind::Delivery(order) => schema::stop::Kind::Delivery(order.store()),
+        };
+        schema::Stop { kind: Some(kind), quantity: self.quantity.store(), path: self.path.store() }
+    }
+
+    fn load(stored: schema::Stop) -> Result<Self, Damage> {
+        let kind = match stored.kind.ok_or_else(|| Damage::lacks("a stop's kind"))? {
+            schema::stop::Kind::Delivery(order) => StopKind::Delivery(Stored::load(order)?),
+        };
+        Ok(Self {
+            kind,
+            quantity: Stored::load(stored.quantity)?,
+            path: Stored::load(stored.path)?,
+        })
+    }
+}
+
+impl Stored<schema::Quantity> for Quantity {
+    fn store(&self) -> schema::Quantity {
+        let entries = self.iter().flat_map(|(product, units)| [product as u32, units]);
+        schema::Quantity { entries: entries.collect() }
+    }
+
+    fn load(stored: schema::Quantity) -> Result<Self, Damage> {
+        let (pairs, []) = stored.entries.as_chunks() else { return Err(Damage::lacks("units")) };
+        Ok(pairs.iter().map(|&[product, units]| (product as usize, units)).collect())
+    }
+}
+
+impl Stored<schema::Place> for Place {
+    fn store(&self) -> schema::Place {
+        use schema::place::{Circle, Kind, Leg, Line};
+        let kind = match self {
+            Self::Map(Shape::Circle { center, radius_m }) => {
+                Kind::Circle(Circle { center: center.store(), radius_m: *radius_m })
+            }
+            Self::Map(Shape::Road { points, both_directions }) => {
+                Kind::Line(Line { points: points.store(), both_directions: *both_directions })
+            }
+            Self::Leg { from, to, path } => {
+                Kind::Leg(Leg { from: from.clone(), to: to.clone(), path: path.store() })
+            }
+        };
+        schema::Place { kind: Some(kind) }
+    }
+
+    fn load(stored: schema::Place) -> Result<Self, Damage> {
+        use schema::place::{Circle, Kind, Leg, Line};
+        Ok(match stored.kind.ok_or_else(|| Damage::lacks("an incident's place"))? {
+            Kind::Circle(Circle { center, radius_m }) => {
+                Self::Map(Shape::Circle { center: Stored::load(center)?, radius_m })
+            }
+            Kind::Line(Line { points, both_directions }) => {
+                Self::Map(Shape::Road { points: Stored::load(points)?, both_directions })
+            }
+            Kind::Leg(Leg { from, to, path }) => Self::Leg { from, to, path: Stored::load(path)? },
+        })
+    }
+}
+
+impl Stored<schema::Effect> for Effect {
+    fn store(&self) -> schema::Effect {
+        use schema::effect::Kind;
+        let kind = match *self {
+            Self::SpeedFactor(factor) => Kind::SpeedFactor(factor),
+            Self::Delay(delay) => Kind::DelayS(delay.store()),
+            Self::Closed => Kind::Closed(true),
+        };
+        schema::Effect { kind: Some(kind) }
+    }
+
+    fn load(stored: schema::Effect) -> Result<Self, Damage> {
+        use schema::effect::Kind;
+        Ok(match stored.kind.ok_or_else(|| Damage::lacks("an incident's effect"))? {
+            Kind::SpeedFactor(factor) => Self::SpeedFactor(factor),
+            Kind::DelayS(delay) => Self::Delay(Stored::load(delay)?),
+            Kind::Closed(_) => Self::Closed,
+        })
+    }
+}
