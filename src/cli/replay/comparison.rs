@@ -3,7 +3,7 @@
 use std::mem::discriminant;
 
 use super::facts::have_same_routes;
-use super::moment::{Moment, message};
+use super::timeline::{Item, message};
 use crate::model::Seconds;
 use crate::service::Event;
 
@@ -13,7 +13,7 @@ const SAME_TIME: Seconds = Seconds::new(60.0);
 
 pub struct Comparison<'a> {
     pub rows: Vec<Row<'a>>,
-    pub decided: &'a [Moment<'a>],
+    pub decided: &'a [Item<'a>],
     pub settings: String,
     /// The first row in which the two differ.
     pub departure: Option<usize>,
@@ -23,37 +23,37 @@ pub struct Comparison<'a> {
 
 /// An input, a decision of both, or a decision of one.
 pub struct Row<'a> {
-    pub recorded: Option<&'a Moment<'a>>,
-    pub rerun: Option<&'a Moment<'a>>,
+    pub recorded: Option<&'a Item<'a>>,
+    pub rerun: Option<&'a Item<'a>>,
 }
 
 impl<'a> Row<'a> {
-    pub fn moments(&self) -> impl Iterator<Item = &'a Moment<'a>> + use<'a> {
+    pub fn items(&self) -> impl Iterator<Item = &'a Item<'a>> + use<'a> {
         self.recorded.into_iter().chain(self.rerun)
     }
 
     pub fn differs(&self) -> bool {
-        self.moments().count() == 1 && self.moments().all(is_compared)
+        self.items().count() == 1 && self.items().all(is_compared)
     }
 }
 
 impl<'a> Comparison<'a> {
-    pub fn new(recorded: &'a [Moment<'a>], decided: &'a [Moment<'a>], settings: String) -> Self {
-        let recorded = recorded.iter().filter(|moment| !moment.is_personal());
+    pub fn new(recorded: &'a [Item<'a>], decided: &'a [Item<'a>], settings: String) -> Self {
+        let recorded = recorded.iter().filter(|item| !item.is_personal());
         let mut rows: Vec<Row> =
             recorded.map(|it| Row { recorded: Some(it), rerun: None }).collect();
         let mut alone = Vec::new();
-        for moment in decided {
+        for item in decided {
             let is_twin = |row: &&mut Row| {
-                row.rerun.is_none() && row.recorded.is_some_and(|it| is_same(it, moment))
+                row.rerun.is_none() && row.recorded.is_some_and(|it| is_same(it, item))
             };
             match rows.iter_mut().find(is_twin) {
-                Some(row) => row.rerun = Some(moment),
-                None => alone.push(moment),
+                Some(row) => row.rerun = Some(item),
+                None => alone.push(item),
             }
         }
         let rows = merge(rows, alone);
-        let is_revision = |row: &Row| row.moments().any(|moment| moment.revision().is_some());
+        let is_revision = |row: &Row| row.items().any(|item| item.revision().is_some());
         let departure = rows.iter().position(Row::differs);
         let other_routes = rows.iter().position(|row| row.differs() && is_revision(row));
         Self { rows, decided, settings, departure, other_routes }
@@ -61,15 +61,15 @@ impl<'a> Comparison<'a> {
 }
 
 /// Puts each of the rerun's own decisions after the input that it followed, and by its time.
-fn merge<'a>(rows: Vec<Row<'a>>, alone: Vec<&'a Moment<'a>>) -> Vec<Row<'a>> {
-    let own_row = |moment| Row { recorded: None, rerun: Some(moment) };
+fn merge<'a>(rows: Vec<Row<'a>>, alone: Vec<&'a Item<'a>>) -> Vec<Row<'a>> {
+    let own_row = |item| Row { recorded: None, rerun: Some(item) };
     let (mut merged, mut alone) = (Vec::new(), alone.into_iter().peekable());
     let mut last_input = 0;
     for row in rows {
         let Some(next) = row.recorded else { continue };
-        let comes_first = |moment: &&Moment| match next.event {
-            None => moment.entry.sequence < next.entry.sequence,
-            Some(_) => moment.time < next.time && moment.entry.sequence >= last_input,
+        let comes_first = |item: &&Item| match next.event {
+            None => item.entry.sequence < next.entry.sequence,
+            Some(_) => item.time < next.time && item.entry.sequence >= last_input,
         };
         merged.extend(std::iter::from_fn(|| alone.next_if(comes_first)).map(own_row));
         if next.event.is_none() {
@@ -81,14 +81,14 @@ fn merge<'a>(rows: Vec<Row<'a>>, alone: Vec<&'a Moment<'a>>) -> Vec<Row<'a>> {
     merged
 }
 
-fn is_compared(moment: &Moment) -> bool {
+fn is_compared(item: &Item) -> bool {
     matches!(
-        moment.event,
+        item.event,
         Some(Event::Alert(_) | Event::Revision(_) | Event::Result(_) | Event::Rejection(_))
-    ) || moment.entry.subject == "proposal"
+    ) || item.entry.subject == "proposal"
 }
 
-fn is_same(recorded: &Moment, rerun: &Moment) -> bool {
+fn is_same(recorded: &Item, rerun: &Item) -> bool {
     let is_timely = (recorded.time - rerun.time).abs() <= SAME_TIME;
     match (&recorded.event, &rerun.event) {
         (Some(Event::Revision(a)), Some(Event::Revision(b))) => is_timely && have_same_routes(a, b),
@@ -106,7 +106,7 @@ fn is_same(recorded: &Moment, rerun: &Moment) -> bool {
         }
         _ => {
             is_timely
-                && [recorded, rerun].iter().all(|moment| moment.entry.subject == "proposal")
+                && [recorded, rerun].iter().all(|item| item.entry.subject == "proposal")
                 && recorded.names == rerun.names
                 && message(recorded.entry)["state"] == message(rerun.entry)["state"]
         }

@@ -3,11 +3,11 @@
 mod comparison;
 mod facts;
 mod filter;
-mod moment;
 mod report;
 mod rerun;
 mod settings;
 mod summary;
+mod timeline;
 mod words;
 
 use std::io::Read;
@@ -61,7 +61,7 @@ pub fn run(args: &Args) -> Result<(), Error> {
             "warning: {count} of the plans and decisions cannot be read, first {what} {sequence}: {fault}"
         ));
     }
-    let recorded = moment::timeline(&recording.entries, &facts);
+    let recorded = timeline::items(&recording.entries, &facts);
     args.filter.check(&recorded, &facts)?;
     let shown = args.filter.select(&recorded, &facts);
     let report = Report { recording: &recording, recorded: &recorded, shown };
@@ -71,7 +71,7 @@ pub fn run(args: &Args) -> Result<(), Error> {
     let spinner = Spinner::start("Running the day again");
     let outputs = rerun::run(&recording, &facts, &setup)?;
     drop(spinner);
-    let decided = moment::timeline(&outputs, &facts);
+    let decided = timeline::items(&outputs, &facts);
     let comparison = Comparison::new(&recorded, &decided, setup.describe());
     let report =
         Report { shown: args.filter.select(recorded.iter().chain(&decided), &facts), ..report };

@@ -5,8 +5,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::comparison::{Comparison, Row};
 use super::filter::Shown;
-use super::moment::{self, Moment};
 use super::summary::{self, Figure};
+use super::timeline::{self, Item};
 use crate::cli::render::clock;
 use crate::cli::{Error, files};
 use crate::model::UnixTime;
@@ -24,15 +24,15 @@ const COLUMN: usize = 52;
 
 pub struct Report<'a> {
     pub recording: &'a Recording,
-    pub recorded: &'a [Moment<'a>],
+    pub recorded: &'a [Item<'a>],
     pub shown: Shown,
 }
 
 impl Report<'_> {
     pub fn print_timeline(&self) -> Result<(), Error> {
         let mut page = Page::begin(self.recording)?;
-        for moment in self.recorded.iter().filter(|moment| self.shown.has(moment)) {
-            page.print(moment.time, &lines(moment))?;
+        for item in self.recorded.iter().filter(|item| self.shown.has(item)) {
+            page.print(item.time, &lines(item))?;
         }
         files::print_line("\nThe whole day")?;
         let inputs = summary::of_inputs(&self.recording.entries);
@@ -54,9 +54,9 @@ impl Report<'_> {
                     files::print_line(&format!(">>> {mark}"))?;
                 }
             }
-            if let Some(moment) = row.moments().find(|moment| self.shown.has(moment)) {
-                let is_input = moment.event.is_none();
-                page.print(moment.time, &if is_input { lines(moment) } else { columns(row) })?;
+            if let Some(item) = row.items().find(|item| self.shown.has(item)) {
+                let is_input = item.event.is_none();
+                page.print(item.time, &if is_input { lines(item) } else { columns(row) })?;
             }
         }
         files::print_line(&format!("\n{:40}{:>8}{:>8}", "The whole day", "recorded", "rerun"))?;
@@ -73,14 +73,14 @@ impl Report<'_> {
     }
 
     pub fn print_json(&self, comparison: Option<&Comparison>) -> Result<(), Error> {
-        let timeline = |moments: &[Moment]| -> Vec<Value> {
-            moments.iter().filter(|moment| self.shown.has(moment)).map(to_json).collect()
+        let timeline = |items: &[Item]| -> Vec<Value> {
+            items.iter().filter(|item| self.shown.has(item)).map(to_json).collect()
         };
         let rerun = comparison.map(|comparison| {
-            let at = |row: Option<usize>| instant(comparison.rows[row?].moments().next()?.time);
+            let at = |row: Option<usize>| instant(comparison.rows[row?].items().next()?.time);
             let rows = comparison.rows.iter();
-            let rows = rows.filter(|row| row.moments().any(|moment| self.shown.has(moment)));
-            let decisions = rows.filter(|row| row.moments().all(|moment| moment.event.is_some()));
+            let rows = rows.filter(|row| row.items().any(|item| self.shown.has(item)));
+            let decisions = rows.filter(|row| row.items().all(|item| item.event.is_some()));
             let decisions = decisions.map(|row| {
                 json!({"recorded": row.recorded.map(to_json), "rerun": row.rerun.map(to_json)})
             });
@@ -106,7 +106,7 @@ impl Report<'_> {
     }
 }
 
-/// Prints moments under their dates.
+/// Prints items under their dates.
 struct Page {
     date: String,
 }
@@ -128,15 +128,15 @@ impl Page {
     }
 }
 
-fn lines(moment: &Moment) -> Vec<String> {
+fn lines(item: &Item) -> Vec<String> {
     let indented = |(at, line): (usize, &String)| {
         format!("{}{}", if at == 0 { "" } else { "  " }, printable(line))
     };
-    moment.lines.iter().enumerate().map(indented).collect()
+    item.lines.iter().enumerate().map(indented).collect()
 }
 
 fn columns(row: &Row) -> Vec<String> {
-    let wrapped = |moment| lines(moment).iter().flat_map(|line| wrap(line)).collect::<Vec<_>>();
+    let wrapped = |item| lines(item).iter().flat_map(|line| wrap(line)).collect::<Vec<_>>();
     let nothing = || vec!["-".to_owned()];
     let left = row.recorded.map_or_else(nothing, wrapped);
     let right = match (row.recorded, row.rerun) {
@@ -166,14 +166,14 @@ fn wrap(line: &str) -> Vec<String> {
     full
 }
 
-fn to_json(moment: &Moment) -> Value {
+fn to_json(item: &Item) -> Value {
     json!({
-        "time": instant(moment.time),
-        "direction": moment.entry.direction,
-        "subject": moment.entry.subject,
-        "inputSequence": moment.event.is_none().then_some(moment.entry.sequence),
-        "text": moment.lines,
-        "message": moment::message(moment.entry),
+        "time": instant(item.time),
+        "direction": item.entry.direction,
+        "subject": item.entry.subject,
+        "inputSequence": item.event.is_none().then_some(item.entry.sequence),
+        "text": item.lines,
+        "message": timeline::message(item.entry),
     })
 }
 

@@ -4,8 +4,8 @@ use prost::{Message, Name};
 use tokio::runtime::Runtime;
 
 use super::facts::{self, Facts};
-use super::moment::message;
 use super::settings::Setup;
+use super::timeline::message;
 use crate::cli::Error;
 use crate::fleet::{Action, Clock, Fleet, Input, Output, Receipt, Report, ReportKind};
 use crate::model::{Seconds, UnixTime};

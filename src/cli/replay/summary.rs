@@ -1,7 +1,7 @@
 //! A day in figures.
 
 use super::facts::is_opening;
-use super::moment::{Moment, is_fix};
+use super::timeline::{Item, is_fix};
 use crate::model::Seconds;
 use crate::wire::recording::{Direction, Entry};
 use crate::wire::{self, proto};
@@ -23,9 +23,9 @@ pub fn of_inputs(entries: &[Entry]) -> Vec<Figure> {
     ]
 }
 
-pub fn of_decisions(moments: &[Moment]) -> Vec<Figure> {
-    let count = |kind| moments.iter().filter(|moment| moment.entry.subject == kind).count() as i64;
-    let all = || moments.iter().filter_map(Moment::revision);
+pub fn of_decisions(items: &[Item]) -> Vec<Figure> {
+    let count = |kind| items.iter().filter(|item| item.entry.subject == kind).count() as i64;
+    let all = || items.iter().filter_map(Item::revision);
     let revisions = || all().filter(|revision| !is_opening(revision));
     let total = |of: fn(&proto::Revision) -> usize| revisions().map(of).sum::<usize>() as i64;
     let gain = |revision: &proto::Revision| {

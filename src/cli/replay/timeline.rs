@@ -13,7 +13,8 @@ use crate::service::{Event, recorded_input, recorded_output};
 use crate::wire::recording::{Direction, Entry};
 use crate::wire::{self, proto};
 
-pub struct Moment<'a> {
+/// One input or output of a recording, in words.
+pub struct Item<'a> {
     pub entry: &'a Entry,
     /// By the fleet's clock.
     pub time: UnixTime,
@@ -33,7 +34,7 @@ pub struct Names {
     pub id: String,
 }
 
-impl Moment<'_> {
+impl Item<'_> {
     pub fn revision(&self) -> Option<&proto::Revision> {
         if let Some(Event::Revision(revision)) = &self.event { Some(revision) } else { None }
     }
@@ -45,16 +46,16 @@ impl Moment<'_> {
 }
 
 /// Leaves out fixes, and the incidents that were over before the first plan.
-pub fn timeline<'a>(entries: &'a [Entry], facts: &Facts) -> Vec<Moment<'a>> {
-    let mut moments: Vec<Moment> = Vec::new();
+pub fn items<'a>(entries: &'a [Entry], facts: &Facts) -> Vec<Item<'a>> {
+    let mut items: Vec<Item> = Vec::new();
     for entry in entries.iter().filter(|entry| !is_fix(entry)) {
-        let moment = match entry.direction {
+        let item = match entry.direction {
             Direction::In => input(entry, facts),
-            Direction::Out => Some(output(entry, moments.last(), facts)),
+            Direction::Out => Some(output(entry, items.last(), facts)),
         };
-        moments.extend(moment);
+        items.extend(item);
     }
-    moments
+    items
 }
 
 pub fn is_fix(entry: &Entry) -> bool {
@@ -68,7 +69,7 @@ pub fn message(entry: &Entry) -> Value {
     message.and_then(|message| serde_json::from_str(message.get()).ok()).unwrap_or_default()
 }
 
-fn input<'a>(entry: &'a Entry, facts: &Facts) -> Option<Moment<'a>> {
+fn input<'a>(entry: &'a Entry, facts: &Facts) -> Option<Item<'a>> {
     let (message, mut names) = (message(entry), Names::default());
     names.collect(&message, facts);
     names.id = message["id"].as_str().unwrap_or_default().to_owned();
@@ -98,10 +99,10 @@ fn input<'a>(entry: &'a Entry, facts: &Facts) -> Option<Moment<'a>> {
     } else {
         own_time.unwrap_or(UnixTime::new(f64::NAN))
     };
-    Some(Moment { entry, time, lines: vec![line], event: None, names })
+    Some(Item { entry, time, lines: vec![line], event: None, names })
 }
 
-fn output<'a>(entry: &'a Entry, previous: Option<&Moment>, facts: &Facts) -> Moment<'a> {
+fn output<'a>(entry: &'a Entry, previous: Option<&Item>, facts: &Facts) -> Item<'a> {
     let (event, mut names) = (recorded_output(entry), Names::default());
     let (mut own_time, mut lines) = render::describe(&entry.subject, &event);
     match &event {
@@ -119,7 +120,7 @@ fn output<'a>(entry: &'a Entry, previous: Option<&Moment>, facts: &Facts) -> Mom
         Clock::Wall => entry.time,
         Clock::Event => previous.map_or(UnixTime::new(f64::NAN), |previous| previous.time),
     });
-    Moment { entry, time, lines, event: Some(event), names }
+    Item { entry, time, lines, event: Some(event), names }
 }
 
 impl Names {
