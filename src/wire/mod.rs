@@ -5,29 +5,41 @@
 
 mod answer;
 mod codec;
+#[cfg(feature = "service")]
 mod export;
 mod faults;
+#[cfg(feature = "service")]
 pub mod feeds;
+#[cfg(feature = "service")]
 mod plans;
 mod read;
+#[cfg(feature = "service")]
 pub mod recording;
+#[cfg(feature = "service")]
 pub mod stored;
+#[cfg(feature = "service")]
 #[cfg(test)]
 mod tests;
 mod time;
+#[cfg(feature = "service")]
 mod trackers;
 mod write;
 
 pub use answer::judge_answer;
 pub use codec::{Encoding, MAX_MESSAGE_BYTES, decode, decode_text, encode, encode_indented};
-pub use export::{check_positions, write_csv, write_geojson};
-pub use plans::{DecimalMark, PlanFormat, PlanSettings, Rounding, TimeUnit, import_plan};
-pub use read::{Stray, check_ways, refuse_strays};
-pub use read::{read_command, read_fix, read_incident, read_plan, read_report};
+pub use read::{Stray, check_ways, read_plan, refuse_strays};
 pub use time::{duration, seconds, timestamp, unix_time};
-pub use trackers::{Forwarded, read_owntracks, read_traccar};
-pub use write::{write_alert, write_recovery, write_revision, write_route_update, write_status};
-pub use write::{write_command_result, write_eta, write_proposal, write_view};
+pub use write::write_recovery;
+
+#[cfg(feature = "service")]
+pub use self::{
+    export::{check_positions, write_csv, write_geojson},
+    plans::{DecimalMark, PlanFormat, PlanSettings, Rounding, TimeUnit, import_plan},
+    read::{read_command, read_fix, read_incident, read_report},
+    trackers::{Forwarded, read_owntracks, read_traccar},
+    write::{write_alert, write_revision, write_route_update, write_status},
+    write::{write_command_result, write_eta, write_proposal, write_view},
+};
 
 /// The types generated from `proto/`.
 #[allow(dead_code, clippy::large_enum_variant, reason = "generated from the whole contract")]

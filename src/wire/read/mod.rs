@@ -4,9 +4,12 @@
 //! Nothing built from a stand-in leaves this module.
 
 mod breaks;
+#[cfg(feature = "service")]
 mod command;
+#[cfg(feature = "service")]
 mod events;
 mod ids;
+#[cfg(feature = "service")]
 mod incident;
 pub(super) mod limits;
 mod locations;
@@ -20,8 +23,12 @@ mod values;
 mod vehicles;
 mod weekly;
 
-pub use command::read_command;
-pub use events::{read_fix, read_report};
-pub use incident::read_incident;
 pub use map::{Stray, check_ways, refuse_strays};
 pub use plan::read_plan;
+
+#[cfg(feature = "service")]
+pub use self::{
+    command::read_command,
+    events::{read_fix, read_report},
+    incident::read_incident,
+};

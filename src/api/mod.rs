@@ -1,4 +1,7 @@
-//! The solver as a library. Its types are opaque, so that the model can grow behind them.
+//! The solver as a library. Its types are opaque or non-exhaustive, so that the model can grow
+//! behind them.
+
+mod route;
 
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::time::Duration;
@@ -6,6 +9,8 @@ use std::time::Duration;
 use crate::model::{self, Violation};
 use crate::solver::{self, Algorithm, Objective};
 use crate::wire::{self, Encoding, proto};
+
+pub use route::{Break, Route, Stop, StopKind, Unserved};
 
 /// A valid plan: where a fleet's vehicles are, what they carry and who is waiting.
 #[derive(Clone, Debug)]
@@ -30,7 +35,7 @@ impl Plan {
     pub fn solve(&self, options: &Options) -> Result<Recovery, Error> {
         let outcome =
             solver::solve(&self.0, &options.0).map_err(|broken| Error::unanswerable(&broken))?;
-        Ok(Recovery(wire::write_recovery(&self.0, &outcome.recovery)))
+        Ok(Recovery::of(&self.0, &outcome.recovery))
     }
 }
 
@@ -84,27 +89,49 @@ impl Options {
 
 /// A route for each vehicle, with what is left unserved and the score.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Recovery(proto::Recovery);
+pub struct Recovery {
+    message: proto::Recovery,
+    routes: Vec<Route>,
+    unserved: Vec<Unserved>,
+}
 
 impl Recovery {
+    fn of(plan: &model::Plan, recovery: &model::Recovery) -> Self {
+        let message = wire::write_recovery(plan, recovery);
+        let routes = (plan.vehicles.iter().zip(&recovery.schedules))
+            .map(|(vehicle, schedule)| Route::of(plan, vehicle, schedule))
+            .collect();
+        Self { routes, unserved: message.unserved.iter().map(Unserved::of).collect(), message }
+    }
+
+    /// One for each vehicle, in the plan's order. A vehicle with nothing to do has no stops.
+    pub fn routes(&self) -> &[Route] {
+        &self.routes
+    }
+
+    /// What no route delivers, in the plan's order.
+    pub fn unserved(&self) -> &[Unserved] {
+        &self.unserved
+    }
+
     /// The score of these routes.
     pub fn score(&self) -> Score {
-        Score::of(self.0.score.unwrap_or_default())
+        Score::of(self.message.score.unwrap_or_default())
     }
 
     /// The score if every vehicle keeps its stops.
     pub fn carry_on_score(&self) -> Score {
-        Score::of(self.0.carry_on_score.unwrap_or_default())
+        Score::of(self.message.carry_on_score.unwrap_or_default())
     }
 
     /// The `freshroute.v1.Recovery` message as canonical JSON.
     pub fn to_json(&self) -> String {
-        wire::encode_indented(&self.0)
+        wire::encode_indented(&self.message)
     }
 
     /// The `freshroute.v1.Recovery` message as protobuf.
     pub fn to_protobuf(&self) -> Vec<u8> {
-        wire::encode(&self.0, Encoding::Protobuf)
+        wire::encode(&self.message, Encoding::Protobuf)
     }
 }
 
