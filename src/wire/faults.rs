@@ -86,16 +86,57 @@ pub fn json_cause(error: &serde_json::Error) -> String {
 pub struct Faults {
     listed: Vec<String>,
     unlisted: usize,
+    skips_rules: bool,
 }
 
 impl Faults {
+    /// For what was accepted once and stored, perhaps by a version with other rules.
+    #[cfg(feature = "service")]
+    pub fn without_rules() -> Self {
+        Self { skips_rules: true, ..Self::default() }
+    }
+
+    pub fn applies_rules(&self) -> bool {
+        !self.skips_rules
+    }
+
+    /// Notes that a limit or a rule of judgement is broken, which does not count in a stored plan.
+    ///
     /// The problem names the value, and the remedy says what to do.
     pub fn add(&mut self, field: Field, problem: impl Display, remedy: impl Display) {
+        if self.applies_rules() {
+            self.add_unusable(field, problem, remedy);
+        }
+    }
+
+    /// Notes what no version could work with: an id that does not resolve, sizes that do not agree,
+    /// or a number that cannot be computed with. Anything else belongs to [`Self::add`].
+    pub fn add_unusable(&mut self, field: Field, problem: impl Display, remedy: impl Display) {
         if self.listed.len() < MAX_LISTED {
             self.listed.push(format!("{field}: {problem}; {remedy}"));
         } else {
             self.unlisted += 1;
         }
+    }
+
+    /// Notes a value that is out of its range, and says whether it needs a stand-in.
+    pub fn add_out_of_range(
+        &mut self,
+        field: Field,
+        is_usable: bool,
+        problem: impl Display,
+        remedy: impl Display,
+    ) -> bool {
+        let counts = self.applies_rules() || !is_usable;
+        if counts {
+            self.add_unusable(field, problem, remedy);
+        }
+        counts
+    }
+
+    /// How many entries of a list are read.
+    pub fn limit(&self, limit: usize) -> usize {
+        if self.applies_rules() { limit } else { usize::MAX }
     }
 
     pub fn count(&self) -> usize {

@@ -35,7 +35,7 @@ pub use write::write_recovery;
 pub use self::{
     export::{check_positions, write_csv, write_geojson},
     plans::{DecimalMark, PlanFormat, PlanSettings, Rounding, TimeUnit, import_plan},
-    read::{read_command, read_fix, read_incident, read_report},
+    read::{read_command, read_fix, read_incident, read_report, restore_plan},
     trackers::{Forwarded, read_owntracks, read_traccar},
     write::{write_alert, write_revision, write_route_update, write_status},
     write::{write_command_result, write_eta, write_proposal, write_view},

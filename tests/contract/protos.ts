@@ -1,4 +1,4 @@
-// The messages and enums of proto/, with their comments, as buf compiles them.
+// The messages and enums of the contract in proto/, with their comments, as buf compiles them.
 
 import { execFileSync } from "node:child_process";
 import { ROOT } from "../../deploy/nats/test/processes.ts";
@@ -73,4 +73,5 @@ const image = execFileSync(
   ["build", `${ROOT}proto`, "--exclude-imports", "--output", "-#format=json"],
   { encoding: "utf8" },
 );
-for (const file of JSON.parse(image).file) read(file);
+// The stored formats are no part of the contract, and use some of the same names.
+for (const file of JSON.parse(image).file) if (file.package === "freshroute.v1") read(file);

@@ -18,6 +18,13 @@ import nats
 
 SAMPLES = Path(__file__).parent
 SETTINGS = ["--clock", "event", "--output", "json", "--time-limit", "1h", "--iterations", "500"]
+# The file that holds the object which each header names.
+OBJECT_FILES = {
+    "Freshroute-Plan": "plan.binpb",
+    "Freshroute-Object": "snapshot.binpb",
+    "Freshroute-Patch": "patch.binpb",
+    "Freshroute-Body": "body.binpb",
+}
 TRACEPARENT = "00-4bf92f3577b34da6a3ce929d0e0e4736-00f067aa0ba902b7-01"
 
 
@@ -114,13 +121,15 @@ async def save(jetstream: Any, fleet: str, folder: Path, status: Any) -> None:
     record = await jetstream.get_last_msg("FRESHROUTE_COMMITS", f"freshroute.commit.{fleet}")
     headers = {key: value for key, value in record.headers.items() if key.startswith("Freshroute")}
     folder.mkdir(parents=True)
-    (folder / "record.cbor").write_bytes(record.data)
+    is_cbor = headers["Freshroute-Format"] == "1"
+    (folder / ("record.cbor" if is_cbor else "record.binpb")).write_bytes(record.data or b"")
     (folder / "headers.json").write_text(json.dumps(headers) + "\n")
     if status:
         (folder / "status.json").write_text(json.dumps(status, ensure_ascii=False) + "\n", "utf-8")
-    if name := headers.get("Freshroute-Plan"):
-        stored = await (await jetstream.object_store("freshroute-state")).get(name)
-        (folder / "plan.binpb").write_bytes(stored.data)
+    for header, file in OBJECT_FILES.items():
+        if name := headers.get(header):
+            stored = await (await jetstream.object_store("freshroute-state")).get(name)
+            (folder / file).write_bytes(stored.data)
 
 
 def record_day(binary: str, url: str, name: str) -> None:

@@ -5,17 +5,26 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use async_nats::HeaderMap;
-use async_nats::jetstream::message::StreamMessage;
+use prost::Message;
 use rustix::process::Signal;
 use serde_json::{Value, json};
-use tokio::io::AsyncReadExt;
 
+use crate::records::{
+    BODY, Commit, FORMAT, Output, PATCH, PLAN, Receipt, SNAPSHOT, header, last_record, object,
+    objects, store_record,
+};
 use crate::support::fixtures::{MONDAY, number};
 use crate::support::process::{Service, freshroute};
 use crate::support::stage::Stage;
 use crate::support::until;
 
-const PLAN: &str = "Freshroute-Plan";
+/// The file of a sample that holds the object which each header names.
+const OBJECT_FILES: [(&str, &str); 4] = [
+    (PLAN, "plan.binpb"),
+    (SNAPSHOT, "snapshot.binpb"),
+    (PATCH, "patch.binpb"),
+    (BODY, "body.binpb"),
+];
 
 fn samples(folder: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(folder)
@@ -31,22 +40,21 @@ fn read_json(path: &Path) -> Option<Value> {
     fs::read(path).ok().map(|bytes| serde_json::from_slice(&bytes).unwrap())
 }
 
-/// With every key as text, and infinities by name.
-fn cbor(bytes: &[u8]) -> Value {
-    fn convert(value: ciborium::Value) -> Value {
-        match value {
-            ciborium::Value::Map(entries) => (entries.into_iter())
-                .map(|(key, value)| match convert(key) {
-                    Value::String(key) => (key, convert(value)),
-                    key => (key.to_string(), convert(value)),
-                })
-                .collect(),
-            ciborium::Value::Array(items) => items.into_iter().map(convert).collect(),
-            ciborium::Value::Float(float) if !float.is_finite() => float.to_string().into(),
-            other => serde_json::to_value(other).unwrap(),
-        }
+fn read_format_1(bytes: &[u8]) -> Commit {
+    fn field<'a>(map: &'a ciborium::Value, name: &str) -> &'a ciborium::Value {
+        &map.as_map().unwrap().iter().find(|(key, _)| key.as_text() == Some(name)).unwrap().1
     }
-    convert(ciborium::from_reader(bytes).unwrap())
+    let record: ciborium::Value = ciborium::from_reader(bytes).unwrap();
+    let output = |it| Output {
+        subject: field(it, "subject").deserialized().unwrap(),
+        body: field(it, "body").as_bytes().unwrap().clone(),
+    };
+    Commit {
+        input: Receipt {
+            sequence: field(field(&record, "input"), "sequence").deserialized().unwrap(),
+        },
+        outbox: field(&record, "outbox").as_array().unwrap().iter().map(output).collect(),
+    }
 }
 
 /// A later build may add fields, but all that was there has to be there still.
@@ -73,43 +81,64 @@ struct Sample {
     fleet: String,
     headers: Value,
     record: Vec<u8>,
-    plan: Option<Vec<u8>>,
+    /// What `record` says.
+    commit: Commit,
+    /// By name.
+    objects: Vec<(String, Vec<u8>)>,
     status: Option<Value>,
 }
 
 impl Sample {
     fn read(folder: &Path) -> Self {
+        let headers = read_json(&folder.join("headers.json")).unwrap();
+        let file = |name| fs::read(folder.join(name)).unwrap();
+        let record = file(if headers[FORMAT] == "1" { "record.cbor" } else { "record.binpb" });
+        let commit = match (headers[FORMAT] == "1", headers[BODY].is_string()) {
+            (true, _) => read_format_1(&record),
+            (false, true) => Commit::decode(&*file("body.binpb")).unwrap(),
+            (false, false) => Commit::decode(&*record).unwrap(),
+        };
+        let objects = (OBJECT_FILES.iter())
+            .filter_map(|&(header, name)| Some((headers[header].as_str()?.to_owned(), file(name))))
+            .collect();
+        let fleet = folder.file_name().unwrap().to_str().unwrap().to_owned();
         Self {
-            fleet: folder.file_name().unwrap().to_str().unwrap().to_owned(),
-            headers: read_json(&folder.join("headers.json")).unwrap(),
-            record: fs::read(folder.join("record.cbor")).unwrap(),
-            plan: fs::read(folder.join("plan.binpb")).ok(),
+            fleet,
+            headers,
+            record,
+            commit,
+            objects,
             status: read_json(&folder.join("status.json")),
         }
     }
 
-    fn subject(&self) -> String {
-        format!("freshroute.commit.{}", self.fleet)
-    }
-
     async fn store(&self, stage: &Stage) -> u64 {
-        if let Some(plan) = &self.plan {
-            let objects = stage.jetstream.get_object_store("freshroute-state").await.unwrap();
-            objects.put(self.headers[PLAN].as_str().unwrap(), &mut &plan[..]).await.unwrap();
+        for (name, bytes) in &self.objects {
+            objects(stage).await.put(name.as_str(), &mut &bytes[..]).await.unwrap();
         }
         let mut headers = HeaderMap::new();
         for (name, value) in self.headers.as_object().unwrap() {
             headers.insert(name.as_str(), value.as_str().unwrap());
         }
-        let body = self.record.clone().into();
-        let sent = stage.jetstream.publish_with_headers(self.subject(), headers, body).await;
-        sent.unwrap().await.unwrap().sequence
+        store_record(stage, &self.fleet, headers, &self.record).await
     }
 
-    async fn last_record(&self, stage: &Stage) -> StreamMessage {
-        let commits = stage.jetstream.get_stream("FRESHROUTE_COMMITS").await.unwrap();
-        commits.get_last_raw_message_by_subject(&self.subject()).await.unwrap()
+    /// Waits for the fleet, and holds its status against the sample's.
+    async fn assert_status(&self, stage: &Stage, at: &str) {
+        let is_settled = |status: &Value| status["plan"].is_string() && status["solving"] != true;
+        let mut now = until(at, async || stage.status(&self.fleet).await.filter(is_settled)).await;
+        let then = self.status.as_ref().unwrap();
+        assert!(number(&now["inputSequence"]) >= number(&then["inputSequence"]), "{at}");
+        now["inputSequence"] = then["inputSequence"].clone();
+        assert_holds(&now, then, &format!("{at}: status"));
     }
+}
+
+/// The last input of the fleet's last record, which has to be in today's format.
+async fn committed_input(stage: &Stage, fleet: &str) -> u64 {
+    let record = last_record(stage, fleet).await;
+    assert_eq!(header(&record, FORMAT), Some("2"));
+    Commit::decode(record.payload).unwrap().input.sequence
 }
 
 /// Streams with no service, in which the inputs that these samples have read have aged out.
@@ -117,7 +146,7 @@ async fn empty_broker(samples: &[Sample]) -> Stage {
     let mut stage = Stage::open(&[]).await;
     stage.service.process.signal(Signal::TERM);
     stage.service.process.exit().await;
-    let read = samples.iter().map(|sample| number(&cbor(&sample.record)["input"]["sequence"]));
+    let read = samples.iter().map(|sample| sample.commit.input.sequence);
     for _ in 0..read.max().unwrap() {
         stage.send("gone.plan", &Value::Null).await;
     }
@@ -140,38 +169,51 @@ async fn each_stored_fleet_opens_whole_and_sends_its_outbox() {
         let fleets = inside(&build).into_iter().map(|folder| Sample::read(&folder));
         let fleets: Vec<_> = fleets.filter(|sample| sample.fleet != "all").collect();
         let mut stage = restored(&fleets).await;
+        let at = |sample: &Sample| format!("{}/{}", build.display(), sample.fleet);
         for sample in &fleets {
-            let (fleet, mut then) = (&sample.fleet, cbor(&sample.record));
-            let at = format!("{}/{fleet}", build.display());
-            let is_settled =
-                |status: &Value| status["plan"].is_string() && status["solving"] != true;
-            let status = until(&at, async || stage.status(fleet).await.filter(is_settled)).await;
-            assert_holds(&status, sample.status.as_ref().unwrap(), &format!("{at}: status"));
-            assert_sent(&stage, then["outbox"].as_array().unwrap()).await;
-
-            // A rejection has the state written again, which shows what the status does not.
-            let sequence = stage.send(&format!("{fleet}.nonsense"), &json!({})).await;
-            stage.rejection(fleet, sequence).await;
-            let now = cbor(&sample.last_record(&stage).await.payload);
-            assert_eq!(number(&now["input"]["sequence"]), sequence);
-            if status["closed"] == true {
-                // The closing is committed before the review that clears it off the agenda.
-                then["state"]["fleet"]["day"]["agenda"] = json!({});
-            }
-            assert_holds(&now["state"], &then["state"], &format!("{at}: state"));
+            sample.assert_status(&stage, &at(sample)).await;
+            assert_sent(&stage, &sample.commit.outbox).await;
+        }
+        // This reads the claims, which repeat the samples, unless a checkpoint has come meanwhile.
+        stage.restart().await;
+        for sample in &fleets {
+            sample.assert_status(&stage, &at(sample)).await;
+            // A rejection has the state written again.
+            let sequence = stage.send(&format!("{}.nonsense", sample.fleet), &json!({})).await;
+            stage.rejection(&sample.fleet, sequence).await;
+            assert_eq!(committed_input(&stage, &sample.fleet).await, sequence);
+        }
+        stage.restart().await;
+        for sample in &fleets {
+            sample.assert_status(&stage, &at(sample)).await;
         }
     }
 }
 
-async fn assert_sent(stage: &Stage, outbox: &[Value]) {
+#[tokio::test]
+async fn a_stored_proposal_can_be_approved_and_a_stored_report_is_not_counted_again() {
+    let sample = Sample::read(&samples("commits/1-full/north"));
+    let mut stage = restored(std::slice::from_ref(&sample)).await;
+    let (then, time) = (sample.status.as_ref().unwrap(), MONDAY.at(5.0));
+    stage
+        .send("north.report.a", &json!({"id": "r1", "time": time, "delivered": {"order": "a1"}}))
+        .await;
+    let approval = json!({"id": "yes", "time": time, "approveProposal": {"proposal": 1}});
+    stage.send("north.command", &approval).await;
+    let now = stage.settle("north").await;
+    assert_eq!(number(&now["revision"]), number(&then["revision"]) + 1);
+    assert_eq!(now["vehicles"][0]["delivered"], then["vehicles"][0]["delivered"]);
+    assert_eq!(stage.last("north.rejected").await, None);
+}
+
+async fn assert_sent(stage: &Stage, outbox: &[Output]) {
     assert!(!outbox.is_empty(), "the sample proves too little");
     let mut subjects = BTreeSet::new();
     for output in outbox.iter().rev() {
-        let subject = output["subject"].as_str().unwrap().strip_prefix("freshroute.out.").unwrap();
-        let body: Vec<u8> = serde_json::from_value(output["body"].clone()).unwrap();
+        let subject = output.subject.strip_prefix("freshroute.out.").unwrap();
         if subjects.insert(subject) {
             let last = until(subject, async || stage.last(subject).await).await;
-            assert_eq!(last, serde_json::from_slice::<Value>(&body).unwrap(), "{subject}");
+            assert_eq!(last, serde_json::from_slice::<Value>(&output.body).unwrap(), "{subject}");
         }
     }
 }
@@ -182,14 +224,13 @@ async fn the_stored_record_of_all_opens_and_is_carried_on() {
     let mut stage = restored(std::slice::from_ref(&sample)).await;
     let sequence = stage.send("all.plan", &MONDAY.plan()).await;
     assert_eq!(stage.rejection("all", sequence).await, "invalid_fleet_name");
-    let now = cbor(&sample.last_record(&stage).await.payload);
-    assert_eq!(number(&now["input"]["sequence"]), sequence);
+    assert_eq!(committed_input(&stage, "all").await, sequence);
 }
 
 #[tokio::test]
 async fn a_record_of_a_newer_format_is_refused_by_name_and_left_untouched() {
     let mut sample = Sample::read(&samples("commits/1-full/north"));
-    sample.headers["Freshroute-Format"] = json!("2");
+    sample.headers[FORMAT] = json!("3");
     let mut stage = empty_broker(std::slice::from_ref(&sample)).await;
     let sequence = sample.store(&stage).await;
     stage.send("north.plan", &MONDAY.plan()).await;
@@ -197,18 +238,15 @@ async fn a_record_of_a_newer_format_is_refused_by_name_and_left_untouched() {
     stage.service = Service::start(&stage.broker.url, &[]).await;
 
     let line = stage.service.process.line_with("left untouched").await;
-    assert!(line.contains(r#"format \"2\""#) && line.contains("north"), "{line}");
+    assert!(line.contains(r#"format \"3\""#) && line.contains("north"), "{line}");
     assert_eq!(number(&stage.settle("south").await["revision"]), 1, "other fleets go on");
     stage.service.process.signal(Signal::TERM);
     stage.service.process.exit().await;
 
-    let last = sample.last_record(&stage).await;
+    let last = last_record(&stage, "north").await;
     assert_eq!((last.sequence, &last.payload[..]), (sequence, &sample.record[..]));
-    let objects = stage.jetstream.get_object_store("freshroute-state").await.unwrap();
-    let mut object = objects.get(sample.headers[PLAN].as_str().unwrap()).await.unwrap();
-    let mut plan = Vec::new();
-    object.read_to_end(&mut plan).await.unwrap();
-    assert_eq!(Some(plan), sample.plan);
+    let (name, plan) = &sample.objects[0];
+    assert_eq!(object(&stage, name).await.as_ref(), Some(plan));
     assert_eq!(stage.last("north.revision").await, None);
 }
 

@@ -11,6 +11,7 @@ mod intake;
 mod large;
 mod lifecycle;
 mod observability;
+mod records;
 mod rejections;
 mod replay;
 mod roads;
@@ -18,6 +19,7 @@ mod routing;
 mod security;
 mod shared_incidents;
 mod solve_api;
+mod stored_state;
 #[path = "../support/mod.rs"]
 mod support;
 mod traces;

@@ -50,7 +50,7 @@ pub struct Bus {
 pub struct Store {
     pub commits: Stream,
     pub leases: Stream,
-    /// Plans, and large commit records.
+    /// Plans, snapshots, and the large parts of commit records.
     pub objects: Objects,
 }
 

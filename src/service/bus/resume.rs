@@ -6,6 +6,7 @@ use async_nats::jetstream::consumer::{AckPolicy, DeliverPolicy, pull};
 
 use super::{Bus, Stored, next_on};
 use crate::fleet::Receipt;
+use crate::model::UnixTime;
 use crate::service::error::{During, Error};
 
 impl Bus {
@@ -15,17 +16,22 @@ impl Bus {
         if last.sequence == 0 || self.still_counts(last).await? {
             return Ok(last);
         }
+        let sequence = self.input_at(last.time).await?.sequence.min(last.sequence - 1);
+        tracing::warn!(was = last.sequence, now = sequence, "the input stream has gone back");
+        Ok(Receipt { sequence, ..last })
+    }
+
+    /// Where to read on from for the inputs that came after this time.
+    pub async fn input_at(&self, time: UnixTime) -> Result<Receipt, Error> {
         // A receipt's time is exact to less than a microsecond.
-        let start_time = (UNIX_EPOCH + Duration::from_secs_f64(last.time.get() + 1e-6)).into();
+        let start_time = (UNIX_EPOCH + Duration::from_secs_f64(time.get() + 1e-6)).into();
         let probe = pull::Config {
             deliver_policy: DeliverPolicy::ByStartTime { start_time },
             ack_policy: AckPolicy::None,
             ..Default::default()
         };
         let probe = self.inputs.create_consumer(probe).await.during("look for a time")?;
-        let sequence = probe.cached_info().delivered.stream_sequence.min(last.sequence - 1);
-        tracing::warn!(was = last.sequence, now = sequence, "the input stream has gone back");
-        Ok(Receipt { sequence, ..last })
+        Ok(Receipt::new(probe.cached_info().delivered.stream_sequence, time))
     }
 
     /// Whether this sequence is still that input's, or has merely expired.

@@ -4,22 +4,25 @@ use std::time::{Duration, Instant};
 
 use async_nats::HeaderMap;
 use bytes::Bytes;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use super::log::FENCE_HEADER;
-use super::outbox::Outbox;
-use super::record::{FORMAT, Record, check_format};
+use super::outbox::{Outbox, OutboxMessage};
+use super::record::{
+    self, BODY_HEADER, FORMAT, FORMAT_HEADER, LastRecord, ObjectNames, PATCH_HEADER, PLAN_HEADER,
+    Reading, Record, SNAPSHOT_HEADER, StoredState,
+};
 use super::{Append, Log};
-use crate::service::bus::{OBJECT_HEADER, Payload, Stored};
+use crate::fleet::Receipt;
+use crate::model::UnixTime;
+use crate::service::bus::{MESSAGE_ID_HEADER, Payload, Stored};
 use crate::service::error::Error;
 use crate::service::system::{off_async_threads, unique_id};
 use crate::service::telemetry::{COMMIT_SECONDS, FAN_OUT_SECONDS};
+use crate::wire::stored::{Progress, encode_body, make_patch};
 
-const FORMAT_HEADER: &str = "Freshroute-Format";
 const OWNER_HEADER: &str = "Freshroute-Owner";
-/// Names the object that holds the plan.
-pub const PLAN_HEADER: &str = "Freshroute-Plan";
+/// On a claim, when the broker first stored the record that it repeats, in seconds from 1970.
+const WRITTEN_HEADER: &str = "Freshroute-Written";
 
 /// A restart reads again at most the inputs of this long, or this many: well under a second's work.
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(10);
@@ -29,13 +32,17 @@ const IDLE_CHECK_INTERVAL: Duration = Duration::from_secs(30);
 
 pub struct Journal<'a, L> {
     log: &'a L,
+    fleet: String,
     subject: String,
     owner: &'a str,
     /// The stream sequence of the last record.
     fence: u64,
     /// The objects that the last record names.
-    body_object: Option<String>,
-    plan_object: Option<String>,
+    objects: ObjectNames,
+    /// None: the last record has no state that the next can build on.
+    stored: Option<StoredState>,
+    /// When the record that was claimed was first stored.
+    written: UnixTime,
     /// Set where the next record will name another plan, or none.
     next_plan_object: Option<Option<String>>,
     committed_at: Instant,
@@ -57,38 +64,52 @@ pub async fn register(log: &impl Log, fleet: &str) -> Result<(), Error> {
 
 impl<'a, L: Log> Journal<'a, L> {
     /// Takes the journal over, finishes its last fan-out, and returns its last record.
-    pub async fn claim<S: DeserializeOwned>(
+    pub async fn claim(
         log: &'a L,
         fleet: &str,
         owner: &'a str,
-    ) -> Result<(Self, Option<Record<S>>), Error> {
+    ) -> Result<(Self, LastRecord), Error> {
         let subject = log.prefix().commit(fleet);
-        let last = log.last(&subject).await?;
-        let header = |name| last.as_ref().and_then(|last| last.header(name)).map(str::to_owned);
+        let message = log.last(&subject).await?;
+        let Reading { last, stored, outbox } = record::read(log, message.as_ref()).await?;
         let mut journal = Self {
             log,
+            fleet: fleet.to_owned(),
             subject,
             owner,
-            fence: last.as_ref().map_or(0, |last| last.receipt.sequence),
-            body_object: header(OBJECT_HEADER),
-            plan_object: header(PLAN_HEADER),
+            fence: message.as_ref().map_or(0, |it| it.receipt.sequence),
+            objects: message.as_ref().map(record::object_names).unwrap_or_default(),
+            stored,
+            written: message.as_ref().map(first_stored).unwrap_or_default(),
             next_plan_object: None,
             committed_at: log.now(),
             confirmed_at: log.now(),
             uncommitted: 0,
             outbox: Outbox::default(),
         };
-        let record = match &last {
-            Some(last) => journal.read::<S>(last).await?,
-            None => None,
-        };
         // A claim repeats the record before it, so that the last one is always all that is needed.
-        journal.append(last.map(|last| last.body).unwrap_or_default()).await?;
-        if let Some(record) = record.as_ref().filter(|record| !record.outbox.is_empty()) {
-            journal.outbox.finish(log, &record.outbox, journal.confirmed_at).await?;
+        let mut headers = HeaderMap::new();
+        let format = message.as_ref().and_then(|it| it.header(FORMAT_HEADER));
+        headers.insert(FORMAT_HEADER, format.unwrap_or(FORMAT));
+        headers.insert(WRITTEN_HEADER, journal.written.get().to_string());
+        journal.append(headers, message.map(|it| it.body).unwrap_or_default()).await?;
+        // An owner rejects without a commit only once it has finished the fan-out.
+        if !outbox.is_empty() && journal.rejected_without_commit().await?.is_none() {
+            journal.outbox.finish(log, &outbox, journal.confirmed_at).await?;
             journal.note_change();
         }
-        Ok((journal, record))
+        Ok((journal, last))
+    }
+
+    /// Reads the record that was claimed again, for an object that may have come back.
+    pub async fn read_again(&self) -> Result<LastRecord, Error> {
+        let message = self.log.last(&self.subject).await?;
+        Ok(record::read(self.log, message.as_ref()).await?.last)
+    }
+
+    /// When the record that was claimed was first stored. It covers no input that came later.
+    pub fn written(&self) -> UnixTime {
+        self.written
     }
 
     pub fn is_idle(&self) -> bool {
@@ -106,12 +127,11 @@ impl<'a, L: Log> Journal<'a, L> {
         Ok(())
     }
 
-    /// The plan that the last record names, as protobuf.
-    pub async fn plan(&self) -> Result<Option<Bytes>, Error> {
-        match &self.plan_object {
-            Some(name) => self.object(name).await.map(Some),
-            None => Ok(None),
-        }
+    /// The plan that the last record names, as protobuf. The inner error says why it is lost.
+    pub async fn plan(&self) -> Result<Result<Option<Bytes>, String>, Error> {
+        let Some(name) = self.objects.get(PLAN_HEADER) else { return Ok(Ok(None)) };
+        let found = self.log.object(name).await?;
+        Ok(found.map(Some).map_err(|refusal| record::object_fault(name, &refusal)))
     }
 
     /// Stores the plan that records name from the next one on.
@@ -141,43 +161,140 @@ impl<'a, L: Log> Journal<'a, L> {
     /// Stores the record and then publishes its outbox.
     ///
     /// After an error the record may or may not be stored, and only a new claim can tell.
-    pub async fn commit<S: Serialize>(&mut self, record: Record<S>) -> Result<(), Error> {
-        let (log, began) = (self.log, self.log.now());
-        let mut body = off_async_threads(|| record.encode())?;
-        let mut superseded = Vec::from_iter(self.body_object.take());
-        if !log.fits(&body) {
-            self.body_object = Some(self.put("commit", &std::mem::take(&mut body)).await?);
+    pub async fn commit(&mut self, record: Record) -> Result<(), Error> {
+        let (Record { progress, state, outbox }, began) = (record, self.log.now());
+        let mut objects = self.objects.clone();
+        objects.remove(PATCH_HEADER);
+        match self.next_plan_object.take() {
+            Some(Some(plan)) => drop(objects.insert(PLAN_HEADER, plan)),
+            Some(None) => drop(objects.remove(PLAN_HEADER)),
+            None => {}
         }
-        if let Some(plan) = self.next_plan_object.take() {
-            superseded.extend(std::mem::replace(&mut self.plan_object, plan));
-        }
-        self.append(body.into()).await?;
-        COMMIT_SECONDS.histogram(&[]).record(log.now() - began);
-        (self.committed_at, self.uncommitted) = (log.now(), 0);
+        let stored = self.store_state(progress, state.into(), &mut objects).await?;
+        let body = encode(progress, &stored.patch, &outbox);
+        self.stored = Some(stored);
+        self.uncommitted = 0;
+        self.write(body, objects, &outbox, began).await?;
+        self.committed_at = self.confirmed_at;
+        Ok(())
+    }
 
-        if !record.outbox.is_empty() {
-            self.outbox.publish(log, &record.outbox, self.confirmed_at).await?;
-            FAN_OUT_SECONDS.histogram(&[]).record(log.now() - self.committed_at);
+    /// Whether [`Self::commit_rejections`] has a state to repeat.
+    pub fn can_repeat(&self) -> bool {
+        self.stored.is_some() && self.next_plan_object.is_none()
+    }
+
+    /// Commits rejections of inputs up to `through`, with the state of the last record.
+    ///
+    /// A refused input changes nothing, so the state need not catch up with it. The next owner reads
+    /// those inputs again, and knows not to reject them twice. This puts no checkpoint off.
+    pub async fn commit_rejections(
+        &mut self,
+        through: Receipt,
+        outbox: Vec<OutboxMessage>,
+    ) -> Result<(), Error> {
+        let stored = self.stored.as_ref().expect("the caller has asked whether it can repeat");
+        let (mut objects, began) = (self.objects.clone(), self.log.now());
+        if stored.patch.len() > L::SMALL_BYTES && !objects.contains_key(PATCH_HEADER) {
+            objects.insert(PATCH_HEADER, self.put("patch", &stored.patch).await?);
+        }
+        let patch = if objects.contains_key(PATCH_HEADER) { &[] } else { &*stored.patch };
+        let body =
+            encode(Progress { rejected_through: Some(through), ..stored.progress }, patch, &outbox);
+        self.write(body, objects, &outbox, began).await
+    }
+
+    /// Publishes rejections and leaves the last record as it is, for a fleet that cannot be
+    /// restored. Each has the id that [`Self::rejection_id`] gives, which is all that notes it.
+    pub async fn reject_without_commit(&mut self, outbox: &[OutboxMessage]) -> Result<(), Error> {
+        self.confirm().await?;
+        self.outbox.publish(self.log, outbox, self.confirmed_at).await
+    }
+
+    /// It is the same for every owner that claims this record.
+    pub fn rejection_id(&self, sequence: u64) -> String {
+        format!("{}{sequence}", self.rejection_id_prefix())
+    }
+
+    /// The last input that any owner of this record has rejected without a commit.
+    pub async fn rejected_without_commit(&self) -> Result<Option<Receipt>, Error> {
+        let last = self.log.last(&self.log.prefix().output(&self.fleet, "rejected")).await?;
+        Ok(last.and_then(|last| {
+            let sequence =
+                last.header(MESSAGE_ID_HEADER)?.strip_prefix(&self.rejection_id_prefix())?;
+            Some(Receipt::new(sequence.parse().ok()?, last.receipt.time))
+        }))
+    }
+
+    fn rejection_id_prefix(&self) -> String {
+        format!("{}-{}-", self.fleet, self.written.get())
+    }
+
+    /// Makes a patch for the state, against a new snapshot once patches have cost as much as one.
+    /// So the two together cost at most about twice what the best choice in hindsight would.
+    async fn store_state(
+        &self,
+        progress: Progress,
+        state: Bytes,
+        objects: &mut ObjectNames,
+    ) -> Result<StoredState, Error> {
+        let is_small = state.len() <= L::SMALL_BYTES;
+        let (snapshot, patched_before) = match &self.stored {
+            Some(last) if !is_small => (last.snapshot.clone(), last.patched_bytes),
+            _ => {
+                objects.remove(SNAPSHOT_HEADER);
+                (Bytes::new(), 0)
+            }
+        };
+        let patch = Bytes::from(off_async_threads(|| make_patch(&snapshot, &state)));
+        let patched_bytes = patched_before + patch.len();
+        if is_small || (patched_bytes < state.len() && self.log.fits(&patch)) {
+            return Ok(StoredState { progress, snapshot, patch, patched_bytes });
+        }
+        objects.insert(SNAPSHOT_HEADER, self.put("snapshot", &state).await?);
+        let patch = off_async_threads(|| make_patch(&state, &state)).into();
+        Ok(StoredState { progress, snapshot: state, patch, patched_bytes: 0 })
+    }
+
+    /// Stores a record, publishes its outbox, and discards the objects that it no longer names.
+    async fn write(
+        &mut self,
+        mut body: Vec<u8>,
+        mut objects: ObjectNames,
+        outbox: &[OutboxMessage],
+        began: Instant,
+    ) -> Result<(), Error> {
+        let log = self.log;
+        objects.remove(BODY_HEADER);
+        if !log.fits(&body) {
+            objects.insert(BODY_HEADER, self.put("commit", &std::mem::take(&mut body)).await?);
+        }
+        let mut superseded = std::mem::replace(&mut self.objects, objects);
+        superseded.retain(|header, name| self.objects.get(header) != Some(name));
+        let mut headers = HeaderMap::new();
+        headers.insert(FORMAT_HEADER, FORMAT);
+        self.append(headers, body.into()).await?;
+        let stored_at = log.now();
+        COMMIT_SECONDS.histogram(&[]).record(stored_at - began);
+
+        if !outbox.is_empty() {
+            self.outbox.publish(log, outbox, self.confirmed_at).await?;
+            FAN_OUT_SECONDS.histogram(&[]).record(log.now() - stored_at);
             // The next checkpoint records that the outbox is done with.
             self.note_change();
         }
-        for name in superseded {
-            log.discard_object(&name).await;
+        for name in superseded.values() {
+            log.discard_object(name).await;
         }
         Ok(())
     }
 
     /// Has no `Nats-Msg-Id`, for which NATS 2.9 would tell a rival "duplicate" as if it had won.
-    async fn append(&mut self, body: Bytes) -> Result<(), Error> {
-        let mut headers = HeaderMap::new();
+    async fn append(&mut self, mut headers: HeaderMap, body: Bytes) -> Result<(), Error> {
         headers.insert(FENCE_HEADER, self.fence.to_string());
-        headers.insert(FORMAT_HEADER, FORMAT);
         headers.insert(OWNER_HEADER, self.owner);
-        for (name, object) in [(OBJECT_HEADER, &self.body_object), (PLAN_HEADER, &self.plan_object)]
-        {
-            if let Some(object) = object {
-                headers.insert(name, object.as_str());
-            }
+        for (&header, name) in &self.objects {
+            headers.insert(header, name.as_str());
         }
         let (sent, body) = (self.log.now(), Payload { bytes: body, encoding: None });
         let Append::Stored(sequence) = self.log.append(&self.subject, headers, body).await? else {
@@ -187,25 +304,19 @@ impl<'a, L: Log> Journal<'a, L> {
         Ok(())
     }
 
-    /// None: it is the claim of a fleet that has never committed.
-    async fn read<S: DeserializeOwned>(&self, last: &Stored) -> Result<Option<Record<S>>, Error> {
-        check_format(last.header(FORMAT_HEADER).unwrap_or_default())?;
-        let body = match &self.body_object {
-            Some(name) => self.object(name).await?,
-            None if last.body.is_empty() => return Ok(None),
-            None => last.body.clone(),
-        };
-        off_async_threads(|| Record::decode(&body)).map(Some)
-    }
-
-    async fn object(&self, name: &str) -> Result<Bytes, Error> {
-        let found = self.log.object(name).await?;
-        found.map_err(|refusal| Error::UnusableRecord(refusal.message))
-    }
-
     async fn put(&self, folder: &str, bytes: &[u8]) -> Result<String, Error> {
         let name = format!("{folder}/{}", unique_id());
         self.log.put_object(&name, &self.subject, bytes).await?;
         Ok(name)
     }
+}
+
+fn encode(progress: Progress, patch: &[u8], outbox: &[OutboxMessage]) -> Vec<u8> {
+    off_async_threads(|| encode_body(progress, patch, outbox.iter().map(OutboxMessage::output)))
+}
+
+fn first_stored(record: &Stored) -> UnixTime {
+    let seconds = record.header(WRITTEN_HEADER).and_then(|it| it.parse().ok());
+    let is_possible = |seconds: &f64| (0.0..=record.receipt.time.get()).contains(seconds);
+    seconds.filter(is_possible).map_or(record.receipt.time, UnixTime::new)
 }

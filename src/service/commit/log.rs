@@ -14,6 +14,10 @@ pub const FENCE_HEADER: &str = "Nats-Expected-Last-Subject-Sequence";
 
 /// The broker and the clock. After an error, a write may or may not be stored, now or later.
 pub trait Log {
+    /// A state or a patch of up to this size is written again sooner than put in an object, which
+    /// costs two more round trips.
+    const SMALL_BYTES: usize = 8 << 10;
+
     fn prefix(&self) -> &Prefix;
     /// It runs on while the process is paused.
     fn now(&self) -> Instant;

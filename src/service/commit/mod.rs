@@ -8,9 +8,11 @@ mod log;
 mod outbox;
 mod record;
 
-pub use journal::{Journal, PLAN_HEADER, register};
+pub use journal::{Journal, register};
 #[cfg(test)]
 pub use log::FENCE_HEADER;
 pub use log::{Append, Log};
-pub use outbox::OutboxMessage;
-pub use record::Record;
+pub use outbox::{OutboxMessage, REVISION_HEADER};
+#[cfg(test)]
+pub use record::{BODY_HEADER, PATCH_HEADER, PLAN_HEADER, SNAPSHOT_HEADER};
+pub use record::{LastRecord, OBJECT_HEADERS, Record};

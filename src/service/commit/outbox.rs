@@ -4,9 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::time::{Duration, Instant};
 
 use async_nats::HeaderMap;
-use bytes::Bytes;
 use futures::future::try_join_all;
-use serde::{Deserialize, Serialize};
 
 use super::log::FENCE_HEADER;
 use super::{Append, Log};
@@ -17,9 +15,10 @@ use crate::service::system::unique_id;
 use crate::service::traces;
 use crate::service::traces::TRACE_HEADER;
 use crate::wire::Encoding;
+use crate::wire::stored::Output;
 
 /// On a route, its revision, so that an owner can tell a newer one without decoding it.
-const REVISION_HEADER: &str = "Freshroute-Revision";
+pub const REVISION_HEADER: &str = "Freshroute-Revision";
 
 /// Outputs that are sent before the first acknowledgement is awaited. Most revisions have fewer.
 const IN_FLIGHT: usize = 128;
@@ -31,68 +30,66 @@ const ROUTE_TRIES: usize = 4;
 /// The routes whose sequences are remembered: more drivers than a plan may have.
 const MAX_ROUTES_KNOWN: usize = 20_000;
 
-/// An encoded output, which is the same whichever instance publishes it and however often.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct OutboxMessage {
-    /// Its `Nats-Msg-Id`.
-    id: String,
-    subject: String,
-    content_type: String,
-    body: Bytes,
-    /// Set for a route, which must never replace a later one.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    revision: Option<u64>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    trace: Option<Trace>,
+/// An output on its way to its stream.
+#[derive(Clone)]
+pub struct OutboxMessage(Output);
+
+impl From<Output> for OutboxMessage {
+    fn from(output: Output) -> Self {
+        Self(output)
+    }
 }
 
 impl OutboxMessage {
     pub fn new(subject: String, body: Vec<u8>, encoding: Encoding) -> Self {
-        let content_type = encoding.content_type().to_owned();
-        Self {
-            id: unique_id(),
-            subject,
-            content_type,
-            body: body.into(),
-            revision: None,
-            trace: None,
-        }
+        let (id, content_type) = (unique_id(), encoding.content_type().to_owned());
+        Self(Output { id, subject, content_type, body: body.into(), revision: None, trace: None })
     }
 
     pub fn with_id(self, id: String) -> Self {
-        Self { id, ..self }
+        Self(Output { id, ..self.0 })
     }
 
+    /// For a route, which must never replace a later one.
     pub fn with_revision(self, revision: u64) -> Self {
-        Self { revision: Some(revision), ..self }
+        Self(Output { revision: Some(revision), ..self.0 })
     }
 
     pub fn with_trace(self, trace: Option<Trace>) -> Self {
-        Self { trace, ..self }
+        Self(Output { trace, ..self.0 })
+    }
+
+    pub(super) fn output(&self) -> &Output {
+        &self.0
     }
 
     async fn append(&self, log: &impl Log, mut headers: HeaderMap) -> Result<Append, Error> {
-        if let Some(trace) = self.trace {
+        if let Some(trace) = self.0.trace {
             headers.insert(TRACE_HEADER, traces::header_value(trace));
         }
-        let encoding = Encoding::from_content_type(&self.content_type);
-        log.append(&self.subject, headers, Payload { bytes: self.body.clone(), encoding }).await
+        let encoding = Encoding::from_content_type(&self.0.content_type);
+        log.append(&self.0.subject, headers, Payload { bytes: self.0.body.clone(), encoding }).await
     }
 
     /// `known` is the sequence of the route that this owner last wrote to the subject. Gives the
     /// sequence of a route that is written.
     async fn send(&self, log: &impl Log, mut known: Option<u64>) -> Result<Option<u64>, Error> {
         let mut headers = HeaderMap::new();
-        headers.insert(MESSAGE_ID_HEADER, self.id.as_str());
-        let Some(revision) = self.revision else {
+        headers.insert(MESSAGE_ID_HEADER, self.0.id.as_str());
+        let Some(revision) = self.0.revision else {
             return self.append(log, headers).await.map(|_| None);
         };
         for _ in 0..ROUTE_TRIES {
             if known.is_none() {
-                let last = log.last(&self.subject).await?;
+                let last = log.last(&self.0.subject).await?;
                 let stored = last.as_ref().and_then(|it| it.header(REVISION_HEADER)?.parse().ok());
                 if stored.is_some_and(|stored: u64| stored >= revision) {
-                    tracing::info!(self.subject, revision, stored, "that route is stored already");
+                    tracing::info!(
+                        subject = self.0.subject,
+                        revision,
+                        stored,
+                        "that route is stored already"
+                    );
                     return Ok(None);
                 }
                 known = last.map(|last| last.receipt.sequence);
@@ -134,15 +131,16 @@ impl Outbox {
                 return Err("too long has passed since its commit").during("store an output");
             }
             let mut subjects = HashSet::new();
-            let together = messages.iter().take(IN_FLIGHT).map(|message| message.subject.as_str());
+            let together =
+                messages.iter().take(IN_FLIGHT).map(|message| message.0.subject.as_str());
             let together = together.take_while(|&subject| {
                 (log.prefix().is_route(subject) || log.prefix().is_eta(subject))
                     && subjects.insert(subject)
             });
             let (batch, rest) = messages.split_at(together.count().max(1));
-            let sent = batch.iter().map(|it| it.send(log, self.routes.remove(&it.subject)));
+            let sent = batch.iter().map(|it| it.send(log, self.routes.remove(&it.0.subject)));
             for (message, sequence) in batch.iter().zip(try_join_all(sent).await?) {
-                self.routes.extend(sequence.map(|sequence| (message.subject.clone(), sequence)));
+                self.routes.extend(sequence.map(|sequence| (message.0.subject.clone(), sequence)));
             }
             messages = rest;
         }
@@ -159,7 +157,8 @@ impl Outbox {
         messages: &[OutboxMessage],
         claimed: Instant,
     ) -> Result<(), Error> {
-        let subjects: BTreeSet<&String> = messages.iter().map(|message| &message.subject).collect();
+        let subjects: BTreeSet<&String> =
+            messages.iter().map(|message| &message.0.subject).collect();
         let mut last_ids = HashSet::new();
         for some in Vec::from_iter(subjects).chunks(IN_FLIGHT) {
             let found = try_join_all(some.iter().map(|subject| log.last(subject))).await?;
@@ -168,9 +167,9 @@ impl Outbox {
         }
         let (mut reached, mut unsent) = (HashSet::new(), Vec::new());
         for message in messages.iter().rev() {
-            if last_ids.contains(&message.id) {
-                reached.insert(&message.subject);
-            } else if !reached.contains(&message.subject) {
+            if last_ids.contains(&message.0.id) {
+                reached.insert(&message.0.subject);
+            } else if !reached.contains(&message.0.subject) {
                 unsent.push(message.clone());
             }
         }

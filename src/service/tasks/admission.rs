@@ -14,13 +14,14 @@ use crate::fleet::Receipt;
 use crate::model::Refusal;
 use crate::service::bus::{Reader, START, Selection, Stored, next_on, subjects_in};
 use crate::service::commit;
-use crate::service::commit::{Journal, Record};
+use crate::service::commit::{Journal, LastRecord, Record};
 use crate::service::error::{During, Error};
 use crate::service::inputs::{Refused, Rejections};
 use crate::service::instance::{Instance, Session, Task, supervise};
 use crate::service::ownership::Assignment;
 use crate::service::subjects::{ALL, InputKind, check_addressee};
 use crate::service::telemetry::{INPUTS, REJECTIONS};
+use crate::wire::stored::Progress;
 
 /// How often it sees, with no inputs, whether a checkpoint is due.
 const TICK: Duration = Duration::from_secs(1);
@@ -62,10 +63,21 @@ impl Task for Admission {
 impl Admission {
     async fn work(&mut self, instance: &Arc<Instance>, session: &Session) -> Result<(), Error> {
         let bus = &session.bus;
-        let (mut journal, record) = Journal::claim::<()>(session, ALL, &instance.id).await?;
+        let (mut journal, record) = Journal::claim(session, ALL, &instance.id).await?;
         let stored = subjects_in(&session.store.commits, ">").await?;
         self.registered = stored.iter().map(|(it, _)| bus.prefix.split(it).0.to_owned()).collect();
-        let mut input = bus.resume_after(record.map_or(START, |record| record.input)).await?;
+        let mut input = match record {
+            LastRecord::Empty => START,
+            LastRecord::Whole { progress, .. } => bus.resume_after(progress.input).await?,
+            LastRecord::Damaged { fault, .. } => {
+                // It held nothing but a place among the inputs, which its time gives too.
+                tracing::error!(
+                    fault,
+                    "the last commit record is damaged; reading on from its time"
+                );
+                bus.input_at(journal.written()).await?
+            }
+        };
         let read_after = |Receipt { sequence: after, .. }| {
             let filter = bus.prefix.every_input();
             Reader::start(bus, &bus.inputs, Selection { filter, after, headers_only: true })
@@ -102,7 +114,8 @@ impl Admission {
                 instance.stop.is_cancelled() || !self.assignment.is_kept(&mut journal).await?;
             let is_due = journal.checkpoint_is_due() || (is_leaving && journal.is_behind());
             if is_due || !outbox.is_empty() {
-                journal.commit(Record { revision: 0, input, state: (), outbox }).await?;
+                let progress = Progress { revision: 0, input, rejected_through: None };
+                journal.commit(Record { progress, state: Vec::new(), outbox }).await?;
             }
             if is_leaving {
                 return Ok(());

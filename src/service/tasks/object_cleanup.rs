@@ -9,8 +9,8 @@ use async_nats::jetstream::stream::Stream;
 use tracing::Instrument;
 
 use crate::model::Seconds;
-use crate::service::bus::{OBJECT_HEADER, Objects, REPLIES, Reader, Selection, Stored, last_on};
-use crate::service::commit::PLAN_HEADER;
+use crate::service::bus::{Objects, REPLIES, Reader, Selection, Stored, last_on};
+use crate::service::commit::OBJECT_HEADERS;
 use crate::service::error::{During, Error};
 use crate::service::instance::{Instance, Session, Task, supervise};
 use crate::service::system::now;
@@ -113,7 +113,7 @@ impl Sweep<'_> {
             return Ok(false);
         };
         Ok(last_on(self.referrers, referrer).await?.is_some_and(|last| {
-            [OBJECT_HEADER, PLAN_HEADER].iter().any(|name| last.header(name) == Some(&info.name))
+            OBJECT_HEADERS.iter().any(|name| last.header(name) == Some(&info.name))
         }))
     }
 }
@@ -128,8 +128,10 @@ mod tests {
 
     use super::*;
     use crate::service::bus::{Bus, Connection, Payload, START};
-    use crate::service::commit::{Journal, Record};
+    use crate::service::commit::{Journal, LastRecord, OutboxMessage, Record};
     use crate::service::{LocalBroker, Prefix};
+    use crate::wire::Encoding;
+    use crate::wire::stored::Progress;
 
     #[tokio::test]
     async fn old_objects_go_but_never_those_of_the_last_commit_or_route() {
@@ -146,27 +148,36 @@ mod tests {
         for subject in [route.clone(), route.clone(), bus.prefix.output("north", "revision")] {
             bus.store(subject, HeaderMap::new(), large.clone()).await.unwrap();
         }
-        let (mut journal, _) = Journal::claim::<()>(&session, "north", "me").await.unwrap();
+        let (mut journal, _) = Journal::claim(&session, "north", "me").await.unwrap();
         journal.put_plan(b"never committed").await.unwrap();
         journal.put_plan(b"the plan").await.unwrap();
-        let state = large.bytes.clone();
-        journal.commit(Record { revision: 1, input: START, state, outbox: vec![] }).await.unwrap();
+        // The last record then names a plan, a snapshot, a patch and a body.
+        let progress = Progress { revision: 1, input: START, rejected_through: None };
+        let state = [&[10, 1, 0].repeat(100_000), &[7; 20_000][..]].concat();
+        for state in [state[..300_000].to_vec(), state.clone()] {
+            journal.commit(Record { progress, state, outbox: vec![] }).await.unwrap();
+        }
+        let rejection = OutboxMessage::new(
+            bus.prefix.output("north", "rejected"),
+            vec![7; 600_000],
+            Encoding::Json,
+        );
+        journal.commit_rejections(START, vec![rejection; 2]).await.unwrap();
 
         // An object is an entry and a run of chunks, each on a subject of its own.
         let objects = async |objects: &Objects| {
             bus::subjects_in(&objects.stream, ">").await.unwrap().len() as f64 / 2.0
         };
         sweep(&session, GRACE, GRACE).await.unwrap();
-        assert_eq!((objects(&bus.messages).await, objects(&store.objects).await), (3.0, 3.0));
+        assert_eq!((objects(&bus.messages).await, objects(&store.objects).await), (3.0, 5.0));
         sweep(&session, Duration::ZERO, Duration::ZERO).await.unwrap();
-        assert_eq!((objects(&bus.messages).await, objects(&store.objects).await), (1.0, 2.0));
+        assert_eq!((objects(&bus.messages).await, objects(&store.objects).await), (1.0, 4.0));
 
         let last = last_on(&bus.routes, &route).await.unwrap().unwrap();
         let stored = bus.unpack(last.headers.as_ref(), &last.body).await.unwrap().unwrap();
         assert_eq!(stored.bytes, large.bytes);
-        let (journal, record) =
-            Journal::claim::<bytes::Bytes>(&session, "north", "me").await.unwrap();
-        assert_eq!(record.unwrap().state, large.bytes);
-        assert_eq!(journal.plan().await.unwrap().unwrap(), "the plan");
+        let (journal, last) = Journal::claim(&session, "north", "me").await.unwrap();
+        assert!(matches!(last, LastRecord::Whole { state: read, .. } if read == state));
+        assert_eq!(journal.plan().await.unwrap(), Ok(Some("the plan".into())));
     }
 }

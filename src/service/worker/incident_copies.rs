@@ -1,7 +1,5 @@
 //! Copies incidents from `all` to a fleet's own subject, which gives them a place in its order.
 
-use std::collections::BTreeMap;
-
 use async_nats::HeaderMap;
 use tokio::sync::watch;
 
@@ -12,9 +10,7 @@ use crate::service::inputs::{IncidentMessage, SHARED_HEADER, SharedIncidents};
 use crate::service::subjects::InputKind;
 use crate::service::system::off_async_threads;
 use crate::service::traces::TRACE_HEADER;
-
-/// For each incident's id, the last original that was copied.
-pub type Copied = BTreeMap<String, u64>;
+use crate::wire::stored::Copied;
 
 pub struct IncidentCopier {
     copied: Copied,

@@ -4,6 +4,7 @@ use opentelemetry::KeyValue;
 use tracing::Instrument;
 
 use super::Worker;
+use super::damage;
 use crate::fleet::{Applied, Input, Receipt, Trace};
 use crate::model::{Plan, Refusal};
 use crate::service::bus::{Batch, Stored};
@@ -44,6 +45,9 @@ impl Worker<'_> {
             Receipt { trace: step.as_ref().and_then(|step| step.trace), ..message.receipt };
         self.context.panics.set_current_input(Some(sequence));
         let outcome = match self.context.panics.check(sequence).and(kind) {
+            Ok(kind) if self.damaged.is_some() && !matches!(kind, InputKind::Plan) => {
+                Err(damage::refusal())
+            }
             Ok(kind) if is_fix && decode::is_small(message) => {
                 span.in_scope(|| self.apply_small_fix(&kind, message, receipt))
             }
@@ -67,9 +71,12 @@ impl Worker<'_> {
                 self.reviews.request_now();
                 self.search.note_input(span);
             }
+            Err(_)
+                if (is_fix || self.damaged.is_some()) && self.position.was_read_before(receipt) => {
+            }
             Err(refusal) => {
                 step.iter_mut().for_each(|step| step.fail(refusal.code));
-                span.in_scope(|| self.reject(message, refusal, receipt.trace));
+                span.in_scope(|| self.reject(message, refusal, receipt.trace, is_fix));
             }
         }
         drop(step);
@@ -138,6 +145,11 @@ impl Worker<'_> {
             }
             (input, _) => input,
         };
+        if matches!(input, Input::Plan(_))
+            && let Some(damaged) = self.damaged.take()
+        {
+            self.fleet = damaged.into_fleet();
+        }
         let was_closed = self.fleet.is_closed();
         let apply = || {
             let outcome = self.fleet.apply(input, receipt);
@@ -183,14 +195,18 @@ impl Worker<'_> {
         self.context.metrics.set_state("active");
     }
 
-    fn reject(&mut self, message: &Stored, refusal: Refusal, trace: Option<Trace>) {
+    fn reject(&mut self, message: &Stored, refusal: Refusal, trace: Option<Trace>, is_fix: bool) {
         let (config, context) = (&self.instance.config, &mut *self.context);
         let sequence = message.receipt.sequence;
         let is_incident = config.prefix.split(&message.subject).1 == "incident";
         let rejection = match original_sequence(message).filter(|_| is_incident) {
             None => {
                 let refused = Refused { subject: &message.subject, sequence, refusal };
-                context.rejections.message(config, &context.name, refused)
+                let rejection = context.rejections.message(config, &context.name, refused);
+                match self.damaged {
+                    Some(_) => rejection.map(|it| it.with_id(self.journal.rejection_id(sequence))),
+                    None => rejection,
+                }
             }
             // The sender knows only what it sent to `all`. With one id, the stream keeps one
             // rejection however many fleets refuse their copies.
@@ -202,7 +218,7 @@ impl Worker<'_> {
             }
         };
         if let Some(rejection) = rejection {
-            self.pending.add_rejection(rejection.with_trace(trace));
+            self.pending.add_rejection(rejection.with_trace(trace), is_fix);
         }
     }
 }

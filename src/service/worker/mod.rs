@@ -1,6 +1,7 @@
 //! The task that drives one fleet: inputs in order, searches aside, commits before outputs.
 
 mod context;
+mod damage;
 mod decisions;
 mod incident_copies;
 mod inputs;
@@ -10,10 +11,10 @@ mod panics;
 mod position;
 mod replies;
 mod requests;
+mod restore;
 mod reviews;
 mod roads;
 mod search;
-mod snapshot;
 mod task;
 
 use std::time::Duration;
@@ -21,14 +22,15 @@ use std::time::Duration;
 use tokio::time::{Instant, MissedTickBehavior};
 
 use self::context::FleetContext;
+use self::damage::Damaged;
 use self::incident_copies::IncidentCopier;
 use self::outputs::Pending;
 use self::position::ReadPosition;
 use self::replies::Progress;
+use self::restore::Restored;
 use self::reviews::ReviewSchedule;
 use self::roads::RoadFetch;
 use self::search::BackgroundSearch;
-use self::snapshot::{Restored, Snapshot};
 pub use self::task::run;
 use super::Error;
 use super::bus::Payload;
@@ -39,6 +41,7 @@ use super::system::off_async_threads;
 use super::telemetry::CLAIMS;
 use crate::fleet::{Clock, Fleet};
 use crate::model::UnixTime;
+use crate::wire::stored;
 
 /// How often the wall clock moves a quiet fleet on.
 const TICK: Duration = Duration::from_secs(1);
@@ -50,6 +53,8 @@ struct Worker<'a> {
     context: &'a mut FleetContext,
     journal: Journal<'a, Session>,
     fleet: Fleet,
+    /// Set while the fleet cannot be restored, and waits for a plan.
+    damaged: Option<Damaged>,
     position: ReadPosition,
     incident_copier: IncidentCopier,
     reviews: ReviewSchedule,
@@ -64,23 +69,28 @@ impl<'a> Worker<'a> {
         session: &'a Session,
         context: &'a mut FleetContext,
     ) -> Result<Self, Error> {
-        let (journal, restored) = snapshot::claim(instance, session, &context.name).await?;
-        let Restored { fleet, copied, committed, resume_after } = restored;
+        let (journal, restored) = restore::claim(instance, session, &context.name).await?;
+        let Restored { fleet, copied, committed, resume_after, rejected_through, damaged } =
+            restored;
         let input_sequence = resume_after.sequence;
         if resume_after != committed {
             context.metrics.count_again_after(input_sequence);
         }
         tracing::info!(revision = fleet.revision(), input_sequence, "claimed");
         CLAIMS.counter(&[]).increment(1);
-        let suspended = context.panics.suspends_planning();
-        context.metrics.set_state(if suspended { "suspended" } else { "active" });
+        context.metrics.set_state(match damaged {
+            Some(_) => "damaged",
+            None if context.panics.suspends_planning() => "suspended",
+            None => "active",
+        });
         Ok(Self {
             instance,
             session,
             context,
             journal,
             fleet,
-            position: ReadPosition::new(resume_after, committed),
+            damaged,
+            position: ReadPosition::new(resume_after, committed, rejected_through),
             incident_copier: IncidentCopier::new(copied),
             reviews: ReviewSchedule::new(instance.config.fleet.clock),
             search: BackgroundSearch::default(),
@@ -89,7 +99,7 @@ impl<'a> Worker<'a> {
         })
     }
 
-    /// Returns once the instance stops, or the fleet is to go to another.
+    /// Returns once the instance stops, the fleet is to go to another, or it can be restored after all.
     async fn work(mut self) -> Result<(), Error> {
         let (instance, Session { bus, demultiplexer, .. }) = (self.instance, self.session);
         let after = self.position.last().sequence;
@@ -122,6 +132,12 @@ impl<'a> Worker<'a> {
                 break;
             }
             self.advance().await?;
+            if self.damaged.as_mut().is_some_and(Damaged::take_turn_to_retry)
+                && restore::is_possible(instance, &self.journal).await?
+            {
+                tracing::info!("the stored state can be read again");
+                break;
+            }
         }
         self.search.cancel();
         if self.journal.is_behind() || !self.pending.is_empty() {
@@ -151,14 +167,26 @@ impl<'a> Worker<'a> {
     }
 
     async fn commit(&mut self) -> Result<(), Error> {
+        let (pending, journal) = (std::mem::take(&mut self.pending), &mut self.journal);
+        let input = self.position.last();
+        if self.damaged.is_some() {
+            if pending.is_empty() {
+                return Ok(());
+            }
+            return pending
+                .publish(|it| async move { journal.reject_without_commit(&it).await })
+                .await;
+        }
+        if pending.has_only_refused_fixes() && journal.can_repeat() && !journal.checkpoint_is_due()
+        {
+            return pending.publish(|outbox| journal.commit_rejections(input, outbox)).await;
+        }
         let copied = self.incident_copier.copied(&self.instance.shared_incidents.borrow());
-        let state = Snapshot {
-            fleet: ciborium::Value::Bytes(crate::wire::stored::encode_fleet(&self.fleet.state())),
-            copied,
-        };
-        let (revision, input) = (self.fleet.revision(), self.position.last());
-        let record = |outbox| Record { revision, input, state, outbox };
-        std::mem::take(&mut self.pending).commit(&mut self.journal, record).await
+        let state = off_async_threads(|| stored::encode_state(&self.fleet.state(), copied));
+        let (revision, rejected_through) =
+            (self.fleet.revision(), self.position.rejected_through());
+        let progress = stored::Progress { revision, input, rejected_through };
+        pending.publish(|outbox| journal.commit(Record { progress, state, outbox })).await
     }
 
     async fn reply(&mut self, FleetRequest { kind, encoding, reply }: FleetRequest, is_busy: bool) {

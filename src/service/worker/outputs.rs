@@ -1,14 +1,13 @@
 //! Encodes what a fleet has to say, and commits and publishes it.
 
 use opentelemetry::KeyValue;
-use serde::Serialize;
 use tracing::{Instrument, Span};
 
 use crate::fleet::{CauseKind, Fleet, Output, Revision, Trace};
 use crate::model::{Plan, Seconds, UnixTime};
-use crate::service::commit::{Journal, OutboxMessage, Record};
+use crate::service::commit::OutboxMessage;
 use crate::service::error::Error;
-use crate::service::instance::{Instance, Session};
+use crate::service::instance::Instance;
 use crate::service::system::now;
 use crate::service::telemetry::{
     ALERTS, PROPOSALS, RECOVERY_LATENCY_SECONDS, REVISIONS, ROUTE_UPDATES,
@@ -20,6 +19,8 @@ use crate::wire;
 #[derive(Default)]
 pub struct Pending {
     messages: Vec<OutboxMessage>,
+    /// How many of the messages are rejections of fixes.
+    refused_fixes: usize,
     alerts: Vec<&'static str>,
     proposals: Vec<&'static str>,
     revisions: Vec<Decided>,
@@ -44,8 +45,13 @@ impl Pending {
         !self.revisions.is_empty()
     }
 
-    pub fn add_rejection(&mut self, rejection: OutboxMessage) {
+    pub fn has_only_refused_fixes(&self) -> bool {
+        !self.is_empty() && self.refused_fixes == self.messages.len()
+    }
+
+    pub fn add_rejection(&mut self, rejection: OutboxMessage, is_fix: bool) {
         self.messages.push(rejection);
+        self.refused_fixes += usize::from(is_fix);
     }
 
     /// Encodes outputs at once, since they refer to the plan as it is now.
@@ -64,15 +70,14 @@ impl Pending {
         }
     }
 
-    /// Commits the record that `record` makes around these outputs.
-    pub async fn commit<S: Serialize>(
+    /// Hands the messages to `commit`, and counts them once that has published them.
+    pub async fn publish<F: Future<Output = Result<(), Error>>>(
         self,
-        journal: &mut Journal<'_, Session>,
-        record: impl FnOnce(Vec<OutboxMessage>) -> Record<S>,
+        commit: impl FnOnce(Vec<OutboxMessage>) -> F,
     ) -> Result<(), Error> {
-        let Self { messages, alerts, proposals, mut revisions } = self;
+        let Self { messages, alerts, proposals, mut revisions, .. } = self;
         let span = revisions.last().map_or_else(Span::current, |last| last.span.clone());
-        if let Err(error) = journal.commit(record(messages)).instrument(span).await {
+        if let Err(error) = commit(messages).instrument(span).await {
             revisions.iter_mut().for_each(|decided| decided.step.fail("commit_failed"));
             return Err(error);
         }

@@ -13,12 +13,14 @@ pub struct ReadPosition {
     last: Receipt,
     /// The last input of the record that the fleet was restored from.
     committed: Receipt,
+    /// The inputs up to here have had the rejections that need no new state.
+    rejected_through: Option<Receipt>,
     is_current: bool,
 }
 
 impl ReadPosition {
-    pub fn new(last: Receipt, committed: Receipt) -> Self {
-        Self { last, committed, is_current: false }
+    pub fn new(last: Receipt, committed: Receipt, rejected_through: Option<Receipt>) -> Self {
+        Self { last, committed, rejected_through, is_current: false }
     }
 
     /// The last input that was applied or refused.
@@ -34,12 +36,22 @@ impl ReadPosition {
     /// Moves past an input that the restored record covers, and says whether this is one. The
     /// stream then only seemed to have gone back, as on a replica that was catching up.
     pub fn skip_committed(&mut self, input: Receipt) -> bool {
-        let is_covered =
-            input.sequence <= self.committed.sequence && input.time <= self.committed.time;
+        let is_covered = is_up_to(input, self.committed);
         if is_covered {
             self.last = self.committed;
         }
         is_covered
+    }
+
+    /// Whether an earlier owner has read this input, and published any rejection that needs no new
+    /// state.
+    pub fn was_read_before(&self, input: Receipt) -> bool {
+        self.rejected_through.is_some_and(|through| is_up_to(input, through))
+    }
+
+    /// What a record has to pass on, while such inputs are still being read again.
+    pub fn rejected_through(&self) -> Option<Receipt> {
+        self.rejected_through.filter(|&through| !is_up_to(through, self.last))
     }
 
     pub fn advance_to(&mut self, input: Receipt) {
@@ -51,4 +63,9 @@ impl ReadPosition {
         self.is_current =
             batch.pending == 0 || (self.is_current && lag.is_some_and(|lag| lag < CURRENT_WITHIN));
     }
+}
+
+/// A stream that has lost its end gives the same sequences out again, but at later times.
+fn is_up_to(input: Receipt, last: Receipt) -> bool {
+    input.sequence <= last.sequence && input.time <= last.time
 }

@@ -5,7 +5,7 @@
 
 mod cursor;
 mod from_json;
-mod records;
+pub(super) mod records;
 mod scalar;
 mod schema;
 mod size_check;

@@ -14,7 +14,7 @@ pub fn read(
 ) -> Vec<Break> {
     faults.count_within(all, given.len(), limits::BREAKS_PER_VEHICLE);
     let mut breaks: Vec<Break> = Vec::new();
-    for (index, given) in given.iter().take(limits::BREAKS_PER_VEHICLE).enumerate() {
+    for (index, given) in given.iter().take(faults.limit(limits::BREAKS_PER_VEHICLE)).enumerate() {
         let at = all.item(index);
         faults.id(at.named("id"), &given.id);
         if !given.id.is_empty() && breaks.iter().any(|other| other.id == given.id) {

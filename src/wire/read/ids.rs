@@ -48,11 +48,11 @@ impl<'a> Ids<'a> {
     pub fn find(&self, faults: &mut Faults, at: Field, id: &str) -> Option<usize> {
         let (found, list) = (self.get(id), self.list);
         if id.is_empty() {
-            faults.add(at, "is missing", format_args!("give the id of one of the {list}"));
+            faults.add_unusable(at, "is missing", format_args!("give the id of one of the {list}"));
         } else if found.is_none() {
             let add = format_args!("add it there, or correct the id");
             let remedy = suggestion(id, self.ids.iter().copied(), add);
-            faults.add(at, format_args!("{} is not among the {list}", Quoted(id)), remedy);
+            faults.add_unusable(at, format_args!("{} is not among the {list}", Quoted(id)), remedy);
         }
         found
     }

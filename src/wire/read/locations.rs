@@ -21,7 +21,7 @@ pub fn read(faults: &mut Faults, given: &[proto::Location], need_positions: bool
                 "is missing, so travel to {} cannot be estimated",
                 Quoted(&location.id)
             );
-            faults.add(at.named("position"), problem, "give it, or give network.layers");
+            faults.add_unusable(at.named("position"), problem, "give it, or give network.layers");
         }
         Location {
             id: location.id.clone(),

@@ -2,6 +2,9 @@
 //!
 //! A reader notes each fault and goes on with a stand-in value, so that one refusal lists them all.
 //! Nothing built from a stand-in leaves this module.
+//!
+//! A stored plan is read by the same code, with no rule applied: see `Faults::add`. So a check that
+//! skips or replaces a value does so only if its fault was noted.
 
 mod breaks;
 #[cfg(feature = "service")]
@@ -31,4 +34,5 @@ pub use self::{
     command::read_command,
     events::{read_fix, read_report},
     incident::read_incident,
+    plan::restore_plan,
 };

@@ -51,11 +51,11 @@ fn layer(
     let (cells, seconds_at, profile_at) = (side * side, at.named("seconds"), at.named("profile"));
     if seconds.len() != cells {
         let remedy = format_args!("give {cells}, one for each pair of the {side} locations");
-        faults.add(seconds_at, format_args!("has {} cells", seconds.len()), remedy);
+        faults.add_unusable(seconds_at, format_args!("has {} cells", seconds.len()), remedy);
     }
     if profile.len() > 1 && profile.len() != cells {
         let remedy = format_args!("give {cells}, or one for all cells, or none");
-        faults.add(profile_at, format_args!("has {} entries", profile.len()), remedy);
+        faults.add_unusable(profile_at, format_args!("has {} entries", profile.len()), remedy);
     }
     // One fault for each matrix: a mistake in how it was made is in most of its cells.
     if let Some(cell) =
@@ -64,7 +64,8 @@ fn layer(
         let problem = format_args!("{} is not a travel time", figure(seconds[cell].into()));
         let remedy =
             format_args!("give at most {} seconds, or -1 where there is no path", HORIZON.get());
-        faults.add(seconds_at.item(cell), problem, remedy);
+        let is_usable = seconds.iter().all(|cell| cell.is_finite());
+        faults.add_out_of_range(seconds_at.item(cell), is_usable, problem, remedy);
     }
     if let Some(cell) = profile.iter().position(|&index| index as usize >= profiles) {
         unknown_profile(faults, profile_at.item(cell), profile[cell], profiles);
@@ -76,7 +77,7 @@ fn layer(
 
 fn unknown_profile(faults: &mut Faults, at: Field, index: u32, profiles: usize) {
     let remedy = format_args!("network.profiles has {profiles}, and they count from 0");
-    faults.add(at, format_args!("there is no profile {index}"), remedy);
+    faults.add_unusable(at, format_args!("there is no profile {index}"), remedy);
 }
 
 fn profiles(
@@ -93,7 +94,7 @@ fn profiles(
             weekly::read(faults, all.item(index), given, timeline.origin())
         };
         periods += profiles[index].len();
-        if periods > limits::PERIODS {
+        if periods > faults.limit(limits::PERIODS) {
             let problem = format_args!("come to more than {} periods", limits::PERIODS);
             faults.add(all, problem, "give fewer profiles, or coarser ones");
             break;
@@ -111,7 +112,9 @@ fn profile(
     let at = at.named("periods");
     faults.count_within(at, given.periods.len(), limits::PERIODS_PER_PROFILE);
     let mut periods: Vec<Period> = Vec::new();
-    for (index, period) in given.periods.iter().take(limits::PERIODS_PER_PROFILE).enumerate() {
+    for (index, period) in
+        given.periods.iter().take(faults.limit(limits::PERIODS_PER_PROFILE)).enumerate()
+    {
         let at = at.item(index);
         let start_at = at.named("start");
         let factor = faults.profile_factor(at.named("factor"), period.factor);
@@ -145,7 +148,7 @@ fn slowdowns(
         let to = locations.find(faults, at.named("toLocation"), &given.to_location);
         if path >= paths {
             let remedy = format_args!("the network has {paths}, and they count from 0");
-            faults.add(at.named("path"), format_args!("there is no path {path}"), remedy);
+            faults.add_unusable(at.named("path"), format_args!("there is no path {path}"), remedy);
         }
         let (Some(slowdown), Some(from), Some(to)) =
             (slowdown(faults, at, given, timeline), from, to)

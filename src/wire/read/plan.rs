@@ -10,11 +10,23 @@ use crate::wire::faults::{Faults, Field};
 use crate::wire::proto;
 
 /// A plan that always has an answer, or a refusal that lists its faults.
-pub fn read_plan(mut given: proto::Plan) -> Result<Plan, Refusal> {
-    let given_network = given.network.take().unwrap_or_default();
-    check_sizes(&given, &given_network)?;
+pub fn read_plan(given: proto::Plan) -> Result<Plan, Refusal> {
+    check_sizes(&given)?;
+    read(given, Faults::default())
+}
 
-    let mut found = Faults::default();
+/// A plan that was accepted and stored. It is held to no limit and no rule, which may be newer.
+#[cfg(feature = "service")]
+pub fn restore_plan(protobuf: &[u8]) -> Result<Plan, Refusal> {
+    let given = <proto::Plan as prost::Message>::decode(protobuf);
+    read(
+        given.map_err(|error| Refusal::new("malformed", error.to_string()))?,
+        Faults::without_rules(),
+    )
+}
+
+fn read(mut given: proto::Plan, mut found: Faults) -> Result<Plan, Refusal> {
+    let given_network = given.network.take().unwrap_or_default();
     let faults = &mut found;
     faults.text(Field::top("id"), &given.id, limits::ID_BYTES);
     let timeline = Timeline::starting(faults, "startTime", given.start_time);
@@ -49,7 +61,9 @@ pub fn read_plan(mut given: proto::Plan) -> Result<Plan, Refusal> {
 }
 
 /// Comes first and alone, so that no work is spent on a plan that is too large.
-fn check_sizes(plan: &proto::Plan, network: &proto::Network) -> Result<(), Refusal> {
+fn check_sizes(plan: &proto::Plan) -> Result<(), Refusal> {
+    let no_network = proto::Network::default();
+    let network = plan.network.as_ref().unwrap_or(&no_network);
     let mut faults = Faults::default();
     let routes = plan.vehicles.iter().filter_map(|vehicle| vehicle.route.as_ref());
     for (list, count, limit) in [

@@ -35,12 +35,15 @@ impl Timeline {
         let at = Field::top(field);
         let origin = faults.required(at, origin, "give one like \"2026-01-05T08:00:00+01:00\"");
         let origin = origin.filter(|&time| {
-            let is_usable = UNIX_SECONDS.contains(&time.seconds) && NANOS.contains(&time.nanos);
-            if !is_usable {
-                let problem = format_args!("{} is out of range", shown(time));
-                faults.add(at, problem, "give a time in the years 1970 to 2199");
-            }
-            is_usable
+            let is_usable = TIMESTAMP_RANGE.contains(&time.seconds) && NANOS.contains(&time.nanos);
+            let problem = format_args!("{} is out of range", shown(time));
+            (is_usable && UNIX_SECONDS.contains(&time.seconds))
+                || !faults.add_out_of_range(
+                    at,
+                    is_usable,
+                    problem,
+                    "give a time in the years 1970 to 2199",
+                )
         });
         Self { origin, origin_field: field }
     }

@@ -30,8 +30,10 @@ impl Faults {
         }
         let (low, high) = range.into_inner();
         let remedy = format_args!("give a number from {low} to {high}");
-        self.add(at, format_args!("{} is out of range", figure(value)), remedy);
-        high
+        // The model counts on a number's sign, and divides by those that cannot be 0.
+        let is_usable = value.is_finite() && (value > 0.0 || low < 0.0 || value == low);
+        let problem = format_args!("{} is out of range", figure(value));
+        if self.add_out_of_range(at, is_usable, problem, remedy) { high } else { value }
     }
 
     /// The speed in one period of a profile, as a share of the usual.
@@ -49,8 +51,9 @@ impl Faults {
         let remedy = format_args!(
             "give a share of the usual speed from {lowest} to {highest}, or 0 for a closure"
         );
-        self.add(at, format_args!("{} is out of range", figure(factor)), remedy);
-        1.0
+        let is_usable = factor.is_finite() && factor > 0.0;
+        let problem = format_args!("{} is out of range", figure(factor));
+        if self.add_out_of_range(at, is_usable, problem, remedy) { 1.0 } else { factor }
     }
 
     /// Says whether a list is short enough.
@@ -58,13 +61,19 @@ impl Faults {
         if count > limit {
             self.add(at, format_args!("has {count} entries"), format_args!("give at most {limit}"));
         }
-        count <= limit
+        count <= self.limit(limit)
     }
 
     pub fn units_within(&mut self, at: Field, whose: &str, total: u64) {
         if total > limits::UNITS {
             let remedy = format_args!("count in larger units, to stay within {}", limits::UNITS);
-            self.add(at, format_args!("{whose} add up to {total} units"), remedy);
+            let is_usable = i32::try_from(total).is_ok();
+            self.add_out_of_range(
+                at,
+                is_usable,
+                format_args!("{whose} add up to {total} units"),
+                remedy,
+            );
         }
     }
 
@@ -90,7 +99,7 @@ impl Faults {
             let remedy = format_args!("give at most {}s", longest.get());
             self.add(at, format_args!("{}s is too long", figure(seconds.get())), remedy);
         }
-        seconds.clamp(Seconds::ZERO, longest)
+        seconds.clamp(Seconds::ZERO, if self.applies_rules() { longest } else { Seconds::INFINITY })
     }
 
     /// A limit of lateness. One that nobody could reach is no limit.

@@ -76,7 +76,7 @@ pub fn vehicle(
     let stops = given.route.as_ref().map_or(0, |route| route.stops.len());
     if locked_stops > stops {
         let problem = format_args!("{locked_stops} is more than the route has");
-        faults.add(at.named("lockedStops"), problem, format_args!("lock at most {stops}"));
+        faults.add_unusable(at.named("lockedStops"), problem, format_args!("lock at most {stops}"));
     }
     let use_by_at = at.named("useBy");
     let use_by = given.use_by.iter().filter_map(|(id, &time)| {

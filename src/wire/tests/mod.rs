@@ -9,6 +9,7 @@ mod outputs;
 mod paper;
 mod plan;
 mod reasons;
+mod restoring;
 mod samples;
 mod times;
 mod weekly;

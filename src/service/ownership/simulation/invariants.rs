@@ -2,11 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use prost::Message;
+
 use super::broker::Broker;
 use super::process::{DRIVERS, FakeFleet, is_bad, is_plan};
 use crate::service::Prefix;
-use crate::service::bus::{OBJECT_HEADER, header};
-use crate::service::commit::{PLAN_HEADER, Record};
+use crate::service::bus::header;
+use crate::service::commit::{BODY_HEADER, PATCH_HEADER, PLAN_HEADER, SNAPSHOT_HEADER};
+use crate::wire::stored::{apply_patch, decode_body};
 
 pub fn require(holds: bool, fault: &str) -> Result<(), String> {
     if holds { Ok(()) } else { Err(fault.to_owned()) }
@@ -35,8 +38,12 @@ pub fn check_invariants(
         let found = header(Some(&last.headers), name).map(|name| broker.objects.get(name));
         found.map(|found| found.ok_or("the last record names an object that is gone")).transpose()
     };
-    let body = object(OBJECT_HEADER)?.unwrap_or(&last.body);
-    let state = Record::<FakeFleet>::decode(body).map_err(|it| it.to_string())?.state;
+    let body =
+        decode_body(object(BODY_HEADER)?.unwrap_or(&last.body)).map_err(|it| it.to_string())?;
+    let snapshot = object(SNAPSHOT_HEADER)?.cloned().unwrap_or_default();
+    let patch = object(PATCH_HEADER)?.cloned().unwrap_or(body.patch.into());
+    let state = apply_patch(&snapshot, &patch).map_err(|it| it.to_string())?;
+    let state = FakeFleet::decode(&*state).map_err(|it| it.to_string())?;
     let inputs = broker.inputs[fleet].iter().copied();
     require(state.inputs == broker.inputs[fleet], "inputs were lost, or counted twice")?;
     let plan = object(PLAN_HEADER)?.map(|plan| number(plan));

@@ -96,6 +96,9 @@ impl Link {
 }
 
 impl Log for Link {
+    /// A fake fleet outgrows it in the course of a run.
+    const SMALL_BYTES: usize = 40;
+
     fn prefix(&self) -> &Prefix {
         &self.world.prefix
     }

@@ -6,16 +6,17 @@ use std::pin::pin;
 use std::time::Duration;
 
 use futures::future::{Either, join_all, select};
-use serde::{Deserialize, Serialize};
+use prost::Message;
 use tokio::sync::watch;
 
 use super::link::Link;
 use crate::fleet::Receipt;
 use crate::model::UnixTime;
 use crate::service::Error;
-use crate::service::commit::{Journal, Log, OutboxMessage, Record};
+use crate::service::commit::{Journal, LastRecord, Log, OutboxMessage, Record};
 use crate::service::ownership::{Assignment, Membership, keep_lease};
 use crate::wire::Encoding;
+use crate::wire::stored::Progress;
 
 pub const FLEETS: [&str; 3] = ["north", "south", "west"];
 pub const DRIVERS: [&str; 3] = ["a", "b", "c"];
@@ -30,13 +31,16 @@ pub fn is_bad(input: u64) -> bool {
     input % 7 == 4
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Message)]
 pub struct FakeFleet {
-    /// Those that were applied or refused.
+    /// Those that were applied or refused. They are wide and not packed, so that patches pay.
+    #[prost(fixed64, repeated, packed = "false", tag = "1")]
     pub inputs: Vec<u64>,
+    #[prost(uint64, tag = "2")]
     pub revision: u64,
     /// For each driver, the revision of their latest route.
-    pub routes: [u64; DRIVERS.len()],
+    #[prost(uint64, repeated, tag = "3")]
+    pub routes: Vec<u64>,
 }
 
 pub struct Process {
@@ -75,27 +79,44 @@ impl Process {
     }
 
     async fn work(&self, fleet: &'static str, assignment: &mut Assignment) -> Result<(), Error> {
-        let (mut journal, record) =
-            Journal::claim::<FakeFleet>(&self.link, fleet, &self.id).await?;
-        journal.plan().await?;
-        let mut state = record.map(|record| record.state).unwrap_or_default();
+        let (mut journal, last) = Journal::claim(&self.link, fleet, &self.id).await?;
+        journal.plan().await?.map_err(Error::UnusableRecord)?;
+        let (mut state, rejected_through) = match last {
+            LastRecord::Empty => {
+                (FakeFleet { routes: vec![0; DRIVERS.len()], ..FakeFleet::default() }, None)
+            }
+            LastRecord::Whole { progress, state } => {
+                (FakeFleet::decode(&*state).unwrap(), progress.rejected_through)
+            }
+            LastRecord::Damaged { fault, .. } => panic!("a record was claimed as damaged: {fault}"),
+        };
         self.owned.borrow_mut().insert(fleet);
+        let position =
+            |state: &FakeFleet| Receipt::new(state.inputs.len() as u64, UnixTime::default());
         let record = |state: &FakeFleet, outbox| {
-            let input = Receipt::new(state.inputs.len() as u64, UnixTime::default());
-            Record { revision: state.revision, input, state: state.clone(), outbox }
+            let progress =
+                Progress { revision: state.revision, input: position(state), rejected_through };
+            Record { progress, state: state.encode_to_vec(), outbox }
         };
         while !self.is_stopping.get() && assignment.is_kept(&mut journal).await? {
             let read = state.inputs.len();
             let inputs = self.link.ask(move |broker, _| broker.inputs[fleet][read..].to_vec());
-            let mut outbox = Vec::new();
+            let (mut outbox, revision) = (Vec::new(), state.revision);
             for input in inputs.await? {
                 if is_plan(input) {
                     journal.put_plan(input.to_string().as_bytes()).await?;
                 }
-                outbox.extend(self.decide(fleet, &mut state, input));
+                let messages = self.decide(fleet, &mut state, input);
+                let was_read =
+                    rejected_through.is_some_and(|it| position(&state).sequence <= it.sequence);
+                if !(is_bad(input) && was_read) {
+                    outbox.extend(messages);
+                }
                 journal.note_change();
             }
-            if !outbox.is_empty() || journal.checkpoint_is_due() {
+            if !outbox.is_empty() && state.revision == revision && journal.can_repeat() {
+                journal.commit_rejections(position(&state), outbox).await?;
+            } else if !outbox.is_empty() || journal.checkpoint_is_due() {
                 journal.commit(record(&state, outbox)).await?;
             }
             select(pin!(assignment.changed()), pin!(self.link.sleep(POLL))).await;

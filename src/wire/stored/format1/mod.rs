@@ -2,5 +2,6 @@
 
 mod cbor;
 mod fleet;
+mod record;
 
-pub use fleet::migrate_fleet;
+pub use record::{Migrated, migrate_record};
