@@ -113,6 +113,9 @@ struct FleetArgs {
     #[arg(long, env = "FRESHROUTE_MIN_ETA_CHANGE", value_name = "TIME", value_parser = time("0s", "1y"))]
     #[arg(default_value_t = shown(Settings::default().min_eta_change.unwrap_or(Seconds::ZERO)))]
     min_eta_change: humantime::Duration,
+    /// Keep nothing from one plan to the next of how long doors take, where vans park and how hours drive
+    #[arg(long, env = "FRESHROUTE_FORGET_PLACES", value_parser = BoolishValueParser::new())]
+    forget_places: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -146,6 +149,7 @@ impl FleetArgs {
             min_lateness_gain: Seconds::new(self.min_lateness_gain.as_secs_f64()),
             approval: self.approval,
             acknowledge_within: unless_zero(self.acknowledge_within),
+            remembers_places: !self.forget_places,
             min_eta_change: unless_zero(self.min_eta_change),
             roads,
         }

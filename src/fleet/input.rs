@@ -155,6 +155,8 @@ pub enum DropReason {
     NullIsland,
     Inaccurate,
     TooFar,
+    /// The van has two devices, and the other one is being followed.
+    OtherDevice,
 }
 
 impl DropReason {
@@ -165,6 +167,7 @@ impl DropReason {
             Self::NullIsland => "null_island",
             Self::Inaccurate => "inaccurate",
             Self::TooFar => "too_far",
+            Self::OtherDevice => "other_device",
         }
     }
 }

@@ -31,8 +31,8 @@ pub use input::{
 };
 pub use notify::View;
 pub use output::{
-    Activity, Alert, AlertKind, Cause, CauseKind, Eta, EtaPart, EtaState, Output, Proposal,
-    ProposalState, Revision, RouteNotice, RouteUpdate, Status, VehicleStatus, WindowRisk,
+    Accuracy, Activity, Alert, AlertKind, Cause, CauseKind, Eta, EtaPart, EtaState, Output,
+    Proposal, ProposalState, Revision, RouteNotice, RouteUpdate, Status, VehicleStatus, WindowRisk,
 };
 pub use replan::Search;
 pub use settings::{Clock, Settings};

@@ -13,6 +13,66 @@ pub enum Output {
     Result(CommandResult),
     Proposal(Box<Proposal>),
     Eta(Eta),
+    /// For metrics alone. It is not published.
+    Accuracy(Accuracy),
+}
+
+/// How something that was foretold has turned out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Accuracy {
+    Eta {
+        horizon: Horizon,
+        error: Seconds,
+        is_inside: bool,
+    },
+    /// An order that was late, or of which the dispatcher was warned.
+    Window(WindowOutcome),
+}
+
+/// How far ahead a time was given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Horizon {
+    Near,
+    Middle,
+    Far,
+}
+
+impl Horizon {
+    pub fn of(ahead: Seconds) -> Self {
+        match ahead.get() {
+            ..600.0 => Self::Near,
+            ..3600.0 => Self::Middle,
+            _ => Self::Far,
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Near => "under_10m",
+            Self::Middle => "10m_to_1h",
+            Self::Far => "over_1h",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WindowOutcome {
+    WarnedAndLate,
+    WarnedAndOnTime,
+    /// On time after a revision, which says nothing of the warning.
+    Rescued,
+    LateUnwarned,
+}
+
+impl WindowOutcome {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::WarnedAndLate => "warned_late",
+            Self::WarnedAndOnTime => "warned_on_time",
+            Self::Rescued => "rescued",
+            Self::LateUnwarned => "unwarned_late",
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +111,8 @@ pub struct Eta {
     pub order: String,
     pub time: Moment,
     pub state: EtaState,
+    /// Whether a driver has reported the delivery. Otherwise it is inferred from GPS.
+    pub is_confirmed: bool,
     /// Earliest first.
     pub parts: Vec<EtaPart>,
     pub unserved: Quantity,
@@ -67,6 +129,9 @@ pub enum EtaState {
 pub struct EtaPart {
     pub quantity: Quantity,
     pub start: Moment,
+    /// Nine services in ten start between these.
+    pub earliest: Moment,
+    pub latest: Moment,
     pub lateness: Seconds,
 }
 
@@ -91,6 +156,8 @@ pub enum AlertKind {
     RouteUnacknowledged(RouteNotice),
     RouteAcknowledged(RouteNotice),
     GoodsExpired { vehicle: VehicleIndex, quantity: Quantity },
+    OutOfOrder { vehicle: VehicleIndex, order: OrderIndex },
+    ClockWrong(VehicleIndex),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -115,6 +182,8 @@ impl AlertKind {
             Self::RouteUnacknowledged(_) => "route_unacknowledged",
             Self::RouteAcknowledged(_) => "route_acknowledged",
             Self::GoodsExpired { .. } => "goods_expired",
+            Self::OutOfOrder { .. } => "out_of_order",
+            Self::ClockWrong(_) => "clock_wrong",
         }
     }
 }
@@ -126,6 +195,8 @@ pub struct WindowRisk {
     /// Infinite where the order has no closing time.
     pub window_end: Moment,
     pub predicted_start: Moment,
+    /// That the order will be late if nothing changes.
+    pub probability: f64,
 }
 
 /// One decision for the whole fleet.

@@ -66,6 +66,8 @@ pub struct Settings {
     pub acknowledge_within: Option<Seconds>,
     /// The least shift in time that a customer is told of. None: customers are told nothing.
     pub min_eta_change: Option<Seconds>,
+    /// Whether what a plan learns of doors and of hours is kept for the fleet's later plans.
+    pub remembers_places: bool,
 }
 
 impl Default for Settings {
@@ -78,6 +80,7 @@ impl Default for Settings {
             release_after: Seconds::new(1200.0),
             min_lateness_gain: Seconds::new(180.0),
             approval: false,
+            remembers_places: true,
             acknowledge_within: Some(Seconds::new(180.0)),
             min_eta_change: Some(Seconds::new(120.0)),
         }

@@ -2,14 +2,20 @@
 //! back when it is restored. `wire` turns them into the stored format.
 
 pub use super::day::DayState;
-pub use super::ledger::{Account, AddedVehicle, Closed, FormerStop, LedgerState, Served, VanFacts};
-pub use super::notify::{EtasChecked, NotifyState, Opening, SentEta, SentPart, Unconfirmed};
+pub use super::ledger::{
+    Account, AddedVehicle, Closed, FormerStop, Inferred, LedgerState, Served, VanFacts,
+};
+pub use super::notify::{
+    EtasChecked, Foretold, NotifyState, Opening, Prediction, Scores, SentEta, SentPart, Unconfirmed,
+};
 pub use super::replan::{Approval, Handover, History, Offer, ReplanState, RouteChanged};
 pub use super::tracking::{
-    BreakUnderWay, Breaks, Doubt, Dwell, FixFilter, Goal, Motion, Progress, Sighting, TrackerState,
-    Turn, Visit,
+    BreakUnderWay, Breaks, Departed, Device, Devices, Doubt, Goal, Hypothesis, Lag, Progress,
+    Sender, Sighting, Stand, TrackerState, Turn, Visit,
 };
-pub use super::travel::{IncidentsState, KeptRoad, LearnedLeg, LegTime, TravelState};
+pub use super::travel::{
+    Cell, Door, Factor, IncidentsState, KeptRoad, Learned, LearnedLeg, Memory, Pace, TravelState,
+};
 use crate::model::UnixTime;
 
 #[derive(Clone, Debug, PartialEq)]

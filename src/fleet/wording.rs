@@ -59,14 +59,26 @@ fn stop(plan: &Plan, order: OrderIndex) -> String {
 pub fn at_risk(plan: &Plan, risk: &WindowRisk) -> String {
     let (order, van) = (stop(plan, risk.order), name(&plan.vehicles[risk.vehicle].id));
     format!(
-        "Order {order} is at risk: van {van} will be {} late.",
-        span(risk.predicted_start - risk.window_end)
+        "Order {order} is at risk: van {van} will probably be {} late.",
+        span((risk.predicted_start - risk.window_end).max(Seconds::ZERO))
     )
 }
 
 pub fn safe(plan: &Plan, risk: &WindowRisk) -> String {
     let (order, van) = (stop(plan, risk.order), name(&plan.vehicles[risk.vehicle].id));
     format!("Order {order} is safe again: van {van} is in time.")
+}
+
+pub fn out_of_order(plan: &Plan, vehicle: VehicleIndex, order: OrderIndex) -> String {
+    let (van, order) = (name(&plan.vehicles[vehicle].id), stop(plan, order));
+    format!("Van {van} has left its planned order: it has served {order} before earlier stops.")
+}
+
+pub fn clock_behind(plan: &Plan, vehicle: VehicleIndex, behind: Seconds) -> String {
+    let (van, behind) = (name(&plan.vehicles[vehicle].id), span(behind));
+    format!(
+        "The clock of van {van} seems to be {behind} slow, so its positions and delays cannot be used. Correct the time on its device."
+    )
 }
 
 pub fn unserved(plan: &Plan, order: OrderIndex, quantity: &Quantity, reasons: Reasons) -> String {

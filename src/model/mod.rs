@@ -43,7 +43,7 @@ pub use recovery::Recovery;
 pub use refusal::Refusal;
 pub use road::Road;
 pub use route::{Route, Stop, StopKind};
-pub use route_timer::{PathChoice, RouteTimer};
+pub use route_timer::{Conditions, PathChoice, RouteTimer};
 pub use schedule::Schedule;
 pub use score::Score;
 pub use slowdown::{Hindrance, Slowdown};

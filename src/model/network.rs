@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::{LatLng, LocationIndex, Moment, PathIndex, Road, Seconds, Slowdown, Zone};
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Network {
     pub locations: Vec<Location>,
     /// Shared, since a live fleet copies its plan for every search. Empty: use `estimate`.
@@ -29,6 +29,26 @@ pub struct Network {
     pub road_paths: usize,
     /// From places in mid-leg, a road engine's times to each of the plan's own locations.
     pub rows: BTreeMap<LocationIndex, Arc<[f32]>>,
+    /// Every path takes this many times its length. A live fleet learns it, and otherwise it is 1.
+    pub pace: f64,
+}
+
+impl Default for Network {
+    fn default() -> Self {
+        Self {
+            locations: Vec::new(),
+            layers: Arc::default(),
+            layer_size: 0,
+            profiles: Vec::new(),
+            slowdowns: BTreeMap::new(),
+            zones: Vec::new(),
+            estimate: Estimate::default(),
+            roads: BTreeMap::new(),
+            road_paths: 0,
+            rows: BTreeMap::new(),
+            pace: 1.0,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -119,6 +139,14 @@ impl Network {
 
     /// As if the path began at `from`, which may be a place in mid-leg that is not entered here.
     pub fn path_from(&self, from: &Location, id: PathId) -> Option<Path> {
+        self.planned_from(from, id).map(|path| Path { seconds: path.seconds * self.pace, ..path })
+    }
+
+    fn planned(&self, id: PathId) -> Option<Path> {
+        self.planned_from(&self.locations[id.from], id)
+    }
+
+    fn planned_from(&self, from: &Location, id: PathId) -> Option<Path> {
         let by_road = |seconds| Path { seconds, profile: self.estimate.profile };
         if let Some(road) = self.roads.get(&id) {
             return Some(by_road(road.seconds));
@@ -209,7 +237,7 @@ impl Network {
 
     /// From mid-leg: the rows of the leg's two ends, mixed by the share driven.
     fn mixed(&self, Between { leg, share }: Between, id: PathId) -> Option<Path> {
-        let row = |from, path| self.path(PathId { from, to: id.to, path });
+        let row = |from, path| self.planned(PathId { from, to: id.to, path });
         let shortest = |from| {
             if from == id.to {
                 return Some(Seconds::ZERO);
@@ -218,7 +246,7 @@ impl Network {
             paths.map(|path| path.seconds).reduce(Seconds::min)
         };
         let onwards = |seconds: Seconds| {
-            let rest = self.path(leg).map_or(Seconds::ZERO, |path| (1.0 - share) * path.seconds);
+            let rest = self.planned(leg).map_or(Seconds::ZERO, |path| (1.0 - share) * path.seconds);
             rest + seconds
         };
         let behind = row(leg.from, id.path);
@@ -237,7 +265,7 @@ impl Network {
             (None, Some(ahead)) => onwards(ahead),
             // Reached only from the leg's start: the vehicle has to turn back.
             (Some(behind), None) => {
-                behind + self.path(leg).map_or(Seconds::ZERO, |path| share * path.seconds)
+                behind + self.planned(leg).map_or(Seconds::ZERO, |path| share * path.seconds)
             }
             (None, None) => return None,
         };

@@ -2,8 +2,8 @@
 
 use super::shift::Shift;
 use super::{
-    Course, LocationIndex, Moment, Network, Order, PathId, PathIndex, Plan, Seconds, Slowdown,
-    StopKind, TimedBreak, Vehicle,
+    Course, Hindrance, LocationIndex, Moment, Network, Order, PathId, PathIndex, Plan, Seconds,
+    Slowdown, StopKind, TimedBreak, Vehicle,
 };
 
 /// Walks a vehicle from its start, one stop at a time. A clone can try another way on from there.
@@ -11,15 +11,19 @@ use super::{
 pub struct RouteTimer<'a> {
     orders: &'a [Order],
     network: &'a Network,
-    /// Set where the vehicle finds paths otherwise than the network has them.
-    courses: Option<Courses<'a>>,
+    /// Set where the vehicle finds things otherwise than the plan has them.
+    conditions: Option<&'a dyn Conditions>,
     end: Option<LocationIndex>,
     at: LocationIndex,
     shift: Shift<'a>,
 }
 
-/// None: there is no such path.
-pub type Courses<'a> = &'a dyn Fn(PathId) -> Option<Course<'a>>;
+pub trait Conditions {
+    /// None: there is no such path.
+    fn course(&self, id: PathId) -> Option<Course<'_>>;
+
+    fn service_time(&self, order: &Order) -> Seconds;
+}
 
 /// Which of the parallel paths a leg takes.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,12 +39,12 @@ impl<'a> RouteTimer<'a> {
     pub fn new(plan: &'a Plan, vehicle: &'a Vehicle) -> Self {
         let shift = Shift::new(vehicle.ready_time, &vehicle.breaks);
         let (orders, network) = (&plan.orders[..], &plan.network);
-        Self { orders, network, courses: None, end: vehicle.end, at: vehicle.start, shift }
+        Self { orders, network, conditions: None, end: vehicle.end, at: vehicle.start, shift }
     }
 
-    /// Takes its paths from `courses`, and not from the plan's network.
-    pub fn over(self, courses: Courses<'a>) -> Self {
-        Self { courses: Some(courses), ..self }
+    /// Takes its times from these, and not from the plan.
+    pub fn under(self, conditions: &'a dyn Conditions) -> Self {
+        Self { conditions: Some(conditions), ..self }
     }
 
     /// When the vehicle is free to go on.
@@ -62,7 +66,8 @@ impl<'a> RouteTimer<'a> {
     pub fn visit(&mut self, stop: StopKind, choice: PathChoice) -> Result<Moment, PathId> {
         let order = self.served_at(stop);
         self.drive(order.location, choice)?;
-        Ok(self.shift.serve(order))
+        let length = self.conditions.map_or(order.service_time, |it| it.service_time(order));
+        Ok(self.shift.serve(order, length))
     }
 
     /// Drives to the vehicle's end location, if it has one, and says when the route ends.
@@ -97,8 +102,9 @@ impl<'a> RouteTimer<'a> {
             let by = |path| {
                 let id = PathId { from, to, path };
                 let course =
-                    self.courses.map_or_else(|| network.course(id), |courses| courses(id))?;
-                let course = if is_open { course.opened() } else { course };
+                    self.conditions.map_or_else(|| network.course(id), |it| it.course(id))?;
+                let course =
+                    course.keeping(|it| !is_open || it.hindrance != Hindrance::Factor(0.0));
                 Some(course.with(pauses.iter().map(Slowdown::from)).arrival(departure))
             };
             paths.clone().filter_map(by).reduce(Moment::min)

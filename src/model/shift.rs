@@ -43,17 +43,17 @@ impl<'a> Shift<'a> {
 
     /// Serves the order at which the vehicle has arrived, and says when that starts. A break comes
     /// first if it fits into the wait, or if its window would close before the service ends.
-    pub fn serve(&mut self, order: &Order) -> Moment {
+    pub fn serve(&mut self, order: &Order, length: Seconds) -> Moment {
         while let Some(next) = self.due.first() {
             let (service, start) = (order.service_start(self.now), next.window.start.max(self.now));
             let fits = start + next.length <= service + BREAK_SLACK;
-            if !fits && service + order.service_time <= next.window.end + BREAK_SLACK {
+            if !fits && service + length <= next.window.end + BREAK_SLACK {
                 break;
             }
             self.take(next, start);
         }
         let start = order.service_start(self.now);
-        (self.now, self.stops) = (start + order.service_time, self.stops + 1);
+        (self.now, self.stops) = (start + length, self.stops + 1);
         start
     }
 

@@ -6,6 +6,7 @@ use super::{
 };
 
 /// One path, with all that decides how long it takes.
+#[derive(Clone)]
 pub struct Course<'a> {
     seconds: Seconds,
     periods: &'a [Period],
@@ -52,10 +53,20 @@ impl Course<'_> {
         self
     }
 
-    /// As if nothing were closed.
-    pub(super) fn opened(mut self) -> Self {
-        self.slowdowns.retain(|slowdown| slowdown.hindrance != Hindrance::Factor(0.0));
+    /// With only some of what slows it.
+    pub fn keeping(mut self, test: impl Fn(&Slowdown) -> bool) -> Self {
+        self.slowdowns.retain(test);
         self
+    }
+
+    /// With nothing but the time of day to slow it.
+    pub fn clear(self) -> Self {
+        Self { slowdowns: Vec::new(), ..self }
+    }
+
+    /// For a vehicle that takes this many times as long.
+    pub fn stretched(self, factor: f64) -> Self {
+        Self { seconds: self.seconds * factor, ..self }
     }
 
     pub fn arrival(&self, departure: Moment) -> Moment {

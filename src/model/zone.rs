@@ -9,6 +9,8 @@ use super::{Hindrance, LatLng, LocalFrame, Moment, Point, Seconds, Slowdown};
 const ROAD_HALF_WIDTH_M: f64 = 25.0;
 /// A path within 30° of a road runs along it; at a wider angle it only crosses.
 const MIN_ALIGNMENT: f64 = 0.866;
+/// For the queue at a delay or a closure, which state no speed.
+const QUEUE_FACTOR: f64 = 3.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
@@ -85,6 +87,18 @@ impl Zone {
     /// Whether any of it lies within this distance of a position.
     pub fn is_within(&self, metres: f64, of: LatLng) -> bool {
         self.frame.point(of).length() <= metres + self.reach_m
+    }
+
+    /// About how many times as long driving takes at a place. None: it does not slow that place now.
+    pub fn factor_at(&self, position: LatLng, time: Moment) -> Option<f64> {
+        let point = self.frame.point(position);
+        let is_beside = |ends: &[Point]| point.nearest_on(ends[0], ends[1]).1 <= ROAD_HALF_WIDTH_M;
+        let is_inside = point.dot(point) <= self.reach_m * self.reach_m
+            && (self.road.is_empty() || self.road.windows(2).any(is_beside));
+        (is_inside && (self.start..self.end).contains(&time)).then_some(match self.effect {
+            Effect::SpeedFactor(factor) if factor > 0.0 => 1.0 / factor,
+            _ => QUEUE_FACTOR,
+        })
     }
 
     /// None: it is a stretch of road, and no area.

@@ -11,6 +11,7 @@ const STEP: &[f64] = &[
     0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5,
     10.0, 60.0,
 ];
+const ETA_ERROR: &[f64] = &[15.0, 30.0, 60.0, 90.0, 120.0, 180.0, 300.0, 600.0, 1200.0, 3600.0];
 /// Close together around the usual limits of a search, half a second to two.
 const SEARCH: &[f64] = &[
     0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.6, 0.75, 1.0, 1.05, 1.1, 1.25, 1.5, 2.0, 2.5, 3.0, 5.0,
@@ -62,6 +63,12 @@ declare! {
     TRACCAR_REQUESTS: Kind::Counter, "traccar_requests_total",
         "Positions that Traccar forwarded, by what became of them.";
     ALERTS: Kind::Counter, "alerts_total", "Alerts published, by kind.";
+    ETA_ERROR_SECONDS: Kind::Histogram(ETA_ERROR), "eta_error_seconds",
+        "How far a service's start was from its ETA, by how far ahead that was given.";
+    ETA_RANGES: Kind::Counter, "eta_ranges_total",
+        "ETAs whose service has started, by horizon and by whether it was inside their range.";
+    WINDOW_OUTCOMES: Kind::Counter, "window_outcomes_total",
+        "Stops that were late or had a warning, by how they turned out.";
     PROPOSALS: Kind::Counter, "proposals_total", "Proposals opened and ended, by state.";
     REVISIONS: Kind::Counter, "revisions_total", "Revisions published, by their oldest cause.";
     ROUTE_UPDATES: Kind::Counter, "route_updates_total", "Routes sent to drivers.";

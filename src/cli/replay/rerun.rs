@@ -203,7 +203,7 @@ impl Rerun<'_> {
                     result.outcome = result.outcome.map(|it| it.saturating_add(self.earlier));
                     self.publish("result", &wire::write_command_result(plan, &result));
                 }
-                Output::Eta(_) => {}
+                Output::Eta(_) | Output::Accuracy(_) => {}
             }
         }
     }

@@ -2,9 +2,10 @@
 
 use super::Day;
 use crate::fleet::command::{Action, Command};
-use crate::fleet::input::{Applied, Fix, Incident, Receipt, Report, ReportKind};
+use crate::fleet::input::{Applied, DropReason, Fix, Incident, Receipt, Report, ReportKind};
 use crate::fleet::output::{AlertKind, Cause, CauseKind, ProposalState};
 use crate::fleet::replan::Approval;
+use crate::fleet::tracking::{Finding, Sender};
 use crate::fleet::travel::Incidents;
 use crate::fleet::wording;
 use crate::model::{Moment, Refusal, Seconds, VehicleIndex};
@@ -18,12 +19,48 @@ impl Day {
     ) -> Result<Applied, Refusal> {
         self.ledger().require_open()?;
         let vehicle = self.ledger().vehicle_named(sender)?;
-        match self.situation.take_fix(vehicle, fix, receipt)? {
-            Ok(true) => self.replanner.note_setback(vehicle, self.ledger().revision()),
-            Ok(false) => {}
-            Err(reason) => return Ok(Applied::DroppedFix(reason)),
+        let (source, dated) = (self.source(vehicle, sender), self.ledger().plan().moment(fix.time));
+        let outcome = self.situation.take_fix(source, fix, receipt)?;
+        let is_stale = outcome.as_ref().is_err_and(|reason| *reason == DropReason::Stale);
+        let behind = self.situation.note_fix_date(source, dated, is_stale);
+        self.warn_of_clock(vehicle, behind);
+        Ok(outcome.map_or_else(Applied::DroppedFix, |findings| {
+            self.take_findings(vehicle, findings);
+            Applied::Accepted
+        }))
+    }
+
+    fn source(&self, vehicle: VehicleIndex, sender: &str) -> (VehicleIndex, Sender) {
+        let is_own = self.ledger().plan().vehicles[vehicle].id == sender;
+        (vehicle, if is_own { Sender::Vehicle } else { Sender::Driver })
+    }
+
+    fn warn_of_clock(&mut self, vehicle: VehicleIndex, behind: Option<Seconds>) {
+        if let Some(behind) = behind {
+            let message = wording::clock_behind(self.ledger().plan(), vehicle, behind);
+            self.alert(AlertKind::ClockWrong(vehicle), message);
         }
-        Ok(Applied::Accepted)
+    }
+
+    /// Tells those whom a tracker's findings concern. The ledger has them already.
+    fn take_findings(&mut self, vehicle: VehicleIndex, findings: Vec<Finding>) {
+        for finding in findings {
+            match finding {
+                Finding::Stalled => self.replanner.note_setback(vehicle, self.ledger().revision()),
+                Finding::OutOfOrder(order) => {
+                    let message = wording::out_of_order(self.ledger().plan(), vehicle, order);
+                    self.alert(AlertKind::OutOfOrder { vehicle, order }, message);
+                }
+                Finding::Finished { order, start, .. } => {
+                    let is_late =
+                        self.ledger().plan().orders[order].lateness(start) > Seconds::ZERO;
+                    for has_held in self.notifier.score(order, start, is_late) {
+                        self.situation.score_range(has_held);
+                    }
+                }
+                _ => {}
+            }
+        }
     }
 
     /// What drivers say outranks what GPS suggests.
@@ -55,10 +92,17 @@ impl Day {
                 None
             }
             ReportKind::Delivered(delivered) => {
-                self.situation.deliver(vehicle, &delivered, report.revision, time)?
+                let (findings, news) =
+                    self.situation.deliver(vehicle, &delivered, report.revision, time)?;
+                self.take_findings(vehicle, findings);
+                news
             }
             ReportKind::Delayed { until } => {
-                self.hold(vehicle, time, Some(ledger.plan().moment(until)))
+                let until = ledger.plan().moment(until);
+                let behind =
+                    self.situation.note_delay_date(self.source(vehicle, sender), time, until);
+                self.warn_of_clock(vehicle, behind);
+                self.hold(vehicle, time, Some(until))
             }
             ReportKind::Breakdown => self.hold(vehicle, time, None),
         };

@@ -36,6 +36,8 @@ pub struct DayState {
     /// One for each vehicle.
     pub trackers: Vec<TrackerState>,
     pub travel: TravelState,
+    /// Of the forecasts' spreads, by how they have turned out.
+    pub widening: f64,
     pub replan: ReplanState,
     pub notify: NotifyState,
 }
@@ -87,11 +89,13 @@ impl Day {
         state: DayState,
         incidents: &Incidents,
     ) -> Option<Self> {
-        let DayState { now, ledger, trackers, travel, replan, notify } = state;
+        let DayState { now, ledger, trackers, travel, widening, replan, notify } = state;
         let plan = ledger.closed.as_ref().map(|closed| closed.empty_plan()).or(plan)?;
         let ledger = Ledger::restore(plan, ledger)?;
         Some(Self {
-            situation: Situation::restore(settings, ledger, now, incidents, trackers, travel)?,
+            situation: Situation::restore(
+                settings, ledger, now, incidents, trackers, travel, widening,
+            )?,
             replanner: Replanner::restore(replan),
             notifier: Notifier::restore(notify),
         })
@@ -103,6 +107,7 @@ impl Day {
             ledger: self.ledger().state().clone(),
             trackers: self.situation.tracker_states(),
             travel: self.situation.travel_state(),
+            widening: self.situation.widening(),
             replan: self.replanner.state().clone(),
             notify: self.notifier.state().clone(),
         }

@@ -1,137 +1,127 @@
 //! From where and when a van goes on.
 
 use super::evidence::Evidence;
-use crate::fleet::tracking::{Progress, Roads, Start};
+use crate::fleet::tracking::{Progress, Roads, Start, Wait};
+use crate::fleet::travel::{Estimates, Travel, pace_of_leg};
 use crate::model::{
-    Course, Hindrance, Location, LocationIndex, Moment, Network, PathId, PathIndex, Seconds,
-    Slowdown, VehicleIndex,
+    Conditions, Course, Location, LocationIndex, Moment, Network, Order, PathId, PathIndex,
+    Seconds, VehicleIndex,
 };
 
-/// No guess from a slow pace or from silence holds a van back for longer.
-pub const MAX_GUESS: Seconds = Seconds::new(3600.0);
-/// A lead smaller than this is noise.
-const MIN_BRISK_PACE: f64 = 1.05;
-
-/// Where a van starts, which may be in mid-leg and so not in the network.
-#[derive(Clone, Debug, Default)]
-pub struct Origin {
-    start: Start,
-    /// The rest of the leg, where the van is driving it faster than planned.
-    brisk: Option<(PathId, Slowdown)>,
+/// The roads and the doors as one van will find them.
+pub struct VanConditions<'a> {
+    pub travel: &'a Travel,
+    /// It may be in mid-leg, and so not in the network.
+    pub start: &'a Start,
+    pub factors: Estimates,
 }
 
-impl Origin {
-    pub fn location(&self) -> LocationIndex {
-        self.start.location
-    }
-
-    /// Where a path begins.
-    pub fn place<'a>(&'a self, network: &'a Network, id: PathId) -> &'a Location {
-        let own = self.start.place.as_ref().filter(|_| id.from == self.start.location);
-        own.unwrap_or(&network.locations[id.from])
-    }
-
-    /// Any path, as this van will find it.
-    pub fn course<'a>(&self, network: &'a Network, id: PathId) -> Option<Course<'a>> {
-        let course = network.course_from(self.place(network, id), id)?;
-        Some(course.with(self.brisk.filter(|(leg, _)| *leg == id).map(|(_, brisk)| brisk)))
-    }
-
+impl VanConditions<'_> {
     /// The preferred path if there is one, else the fastest.
-    pub fn existing_path(
-        &self,
-        network: &Network,
-        wanted: PathId,
-        now: Moment,
-    ) -> Option<PathIndex> {
-        if network.path_from(self.place(network, wanted), wanted).is_some() {
+    pub fn existing_path(&self, wanted: PathId, now: Moment) -> Option<PathIndex> {
+        let network = self.travel.network();
+        if network.path_from(place(self.start, network, wanted.from), wanted).is_some() {
             return Some(wanted.path);
         }
-        let arrival =
-            |path| Some((self.course(network, PathId { path, ..wanted })?.arrival(now), path));
+        let arrival = |path| Some((self.course(PathId { path, ..wanted })?.arrival(now), path));
         let arrivals = (0..network.path_count()).filter_map(arrival);
         arrivals.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, path)| path)
     }
+}
 
-    /// Writes the van's place into a copy of the network.
-    pub fn enter(&self, network: &mut Network) {
-        if let Some(place) = &self.start.place {
-            network.locations[self.start.location] = place.clone();
-        }
-        network.slowdowns.extend(self.brisk.map(|(leg, brisk)| (leg, vec![brisk])));
+impl Conditions for VanConditions<'_> {
+    fn course(&self, id: PathId) -> Option<Course<'_>> {
+        let network = self.travel.network();
+        let course = network.course_from(place(self.start, network, id.from), id)?;
+        Some(course.stretched(self.factors.driving.ratio))
+    }
+
+    fn service_time(&self, order: &Order) -> Seconds {
+        self.travel.service_time(order) * self.factors.service.ratio
     }
 }
 
+pub fn place<'a>(start: &'a Start, network: &'a Network, location: LocationIndex) -> &'a Location {
+    let own = start.place.as_ref().filter(|_| location == start.location);
+    own.unwrap_or(&network.locations[location])
+}
+
 pub struct Departure {
-    pub origin: Origin,
+    pub start: Start,
+    /// The median, and the moment before which it cannot be.
     pub time: Moment,
-    /// The part of that time which is a guess at a stall or a slow pace.
-    pub guess: Seconds,
+    pub earliest: Moment,
+    pub wait: Option<Wait>,
 }
 
 /// Where a van is at `time` if it has driven on as predicted, as far as its next stop.
 pub fn progress_at(evidence: Evidence, vehicle: VehicleIndex, time: Moment) -> Progress {
-    advance(evidence, vehicle, &last_known(evidence, vehicle), time)
+    advance(evidence, vehicle, &last_known(evidence, vehicle), time).0
 }
 
 /// From where a search starts the van now.
 pub fn departure(evidence: Evidence, vehicle: VehicleIndex) -> Departure {
     let Evidence { ledger, trackers, travel, now, .. } = evidence;
-    let (known, network) = (last_known(evidence, vehicle), travel.network());
-    let mut time = known.time.max(now);
-    if let (None, Some(next)) =
-        (trackers[vehicle].state().filter.last_fix(), ledger.van(vehicle).route.stops.first())
+    let known = last_known(evidence, vehicle);
+    let (progress, arrival) = advance(evidence, vehicle, &known, now);
+    let mut earliest = known.earliest.max(now);
+    if let Some((arrival, next)) = arrival.zip(ledger.van(vehicle).route.stops.first())
+        && !trackers[vehicle].has_fixes()
     {
         // With no GPS, the first word of a stop is its report, so service may be under way.
-        let arrival =
-            rest_of_leg(evidence, vehicle, &known.origin).map(|it| it.arrival(known.time));
-        if let Some(arrival) = arrival.filter(|&arrival| arrival < now) {
-            time = arrival.max(now - ledger.plan().orders[next.order()].service_time);
-        }
+        earliest = arrival.max(now - travel.service_time(&ledger.plan().orders[next.order()]));
     }
-    let start = advance(evidence, vehicle, &known, now).start(network, ledger.slots(vehicle));
-    Departure { origin: Origin { start, ..known.origin }, time, guess: known.guess }
+    let start = progress.start(travel.network(), ledger.slots(vehicle));
+    let has_gone = known.time < now;
+    let time = if has_gone { earliest } else { known.time.max(earliest) };
+    Departure { start, time, earliest, wait: known.wait.filter(|_| !has_gone) }
 }
 
-fn advance(evidence: Evidence, vehicle: VehicleIndex, from: &Departure, time: Moment) -> Progress {
-    let progress = *evidence.trackers[vehicle].progress();
-    if time <= from.time || evidence.ledger.van(vehicle).broken_down {
-        return progress;
-    }
-    let rest = rest_of_leg(evidence, vehicle, &from.origin);
-    let share = rest.map_or(0.0, |rest| rest.share_driven(from.time, time));
-    progress.advanced(evidence.travel.network(), share, time)
-}
-
-fn rest_of_leg<'a>(
-    evidence: Evidence<'a>,
+/// Also gives when it reached its goal, if it has by then.
+fn advance(
+    evidence: Evidence,
     vehicle: VehicleIndex,
-    origin: &Origin,
-) -> Option<Course<'a>> {
-    let goal = evidence.trackers[vehicle].progress().goal?;
-    origin.course(evidence.travel.network(), goal.leg_from(origin.location()))
+    from: &Departure,
+    time: Moment,
+) -> (Progress, Option<Moment>) {
+    let (progress, travel) = (*evidence.trackers[vehicle].progress(), evidence.travel);
+    if time <= from.time || evidence.ledger.van(vehicle).broken_down {
+        return (progress, None);
+    }
+    let conditions =
+        VanConditions { travel, start: &from.start, factors: travel.van_factors(vehicle) };
+    let rest = progress.goal.and_then(|goal| conditions.course(goal.leg_from(from.start.location)));
+    let share = rest.as_ref().map_or(0.0, |rest| rest.share_driven(from.time, time));
+    let arrival = rest.filter(|_| share >= 1.0).map(|rest| rest.arrival(from.time));
+    (progress.advanced(travel.network(), share, time), arrival)
 }
 
 /// From the last place that is known.
 fn last_known(evidence: Evidence, vehicle: VehicleIndex) -> Departure {
     let (tracker, context) = (&evidence.trackers[vehicle], evidence.context(vehicle));
-    let (progress, motion) = (tracker.progress(), &tracker.state().motion);
-    let (pace, wait) = (motion.pace(), motion.expected_wait());
-    let free = progress.time.max(tracker.free_from(context.van.facts));
+    let (progress, wait) = (tracker.progress(), tracker.wait(context));
+    // A driver's word is an estimate, but a van's ready time is not.
+    let is_reported = wait.is_some_and(|wait| wait.is_reported);
+    let held =
+        if is_reported { context.van.vehicle.ready_time } else { context.van.facts.held_until };
     let start = progress.start(evidence.travel.network(), context.van.slots);
-    let mut origin = Origin { start, brisk: None };
-    let Some(goal) = progress.goal else {
-        return Departure { origin, time: free + wait, guess: wait };
-    };
-    let usual = (1.0 - progress.share()) * tracker.usual_leg_time(context).unwrap_or_default();
-    // A van that stands in a known jam loses that jam's time once, not twice.
-    let known_loss = rest_of_leg(evidence, vehicle, &origin)
-        .map_or(Seconds::ZERO, |rest| (rest.arrival(free) - free - usual).max(Seconds::ZERO));
-    // A slow pace holds the van back whichever way it is sent, or every detour would look free.
-    let guess = (wait - known_loss).max(usual * (1.0 / pace - 1.0)).clamp(Seconds::ZERO, MAX_GUESS);
-    if pace >= MIN_BRISK_PACE && origin.start.place.is_some() {
-        let brisk = Slowdown::throughout(free, free + guess + usual, Hindrance::Factor(pace));
-        origin.brisk = Some((goal.leg_from(origin.location()), brisk));
-    }
-    Departure { origin, time: free + guess, guess }
+    let free = progress.time.max(tracker.free_from()).max(held);
+    let earliest = free + slowness(evidence, vehicle, &start).unwrap_or_default();
+    let time = wait.map_or(earliest, |wait| earliest.max(wait.expected_end()));
+    Departure { start, time, earliest, wait }
+}
+
+/// What a van that has been slow on this leg will lose on the rest of it. That holds it back
+/// whichever way it is sent, or every detour would look free.
+fn slowness(evidence: Evidence, vehicle: VehicleIndex, start: &Start) -> Option<Seconds> {
+    let (tracker, travel) = (&evidence.trackers[vehicle], evidence.travel);
+    let (departed, took) = tracker.driven_since()?;
+    let conditions = VanConditions { travel, start, factors: travel.van_factors(vehicle) };
+    let goal = tracker.progress().goal?;
+    let [whole, rest] =
+        [(departed.location, departed.time), (start.location, departed.time + took)]
+            .map(|(from, time)| Some(conditions.course(goal.leg_from(from))?.arrival(time) - time));
+    let (driven, rest) = (whole? - rest?, rest?);
+    (took > driven && driven > Seconds::ZERO)
+        .then(|| (pace_of_leg([driven, took]) - 1.0).max(0.0) * rest)
 }

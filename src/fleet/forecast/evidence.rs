@@ -14,6 +14,8 @@ pub struct Evidence<'a> {
     pub travel: &'a Travel,
     pub settings: &'a Settings,
     pub now: Moment,
+    /// By how much past forecasts have shown that the spreads have to be widened.
+    pub widening: f64,
 }
 
 impl<'a> Evidence<'a> {

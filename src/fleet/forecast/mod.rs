@@ -2,13 +2,17 @@
 //! trackers, the travel times and the present moment.
 
 mod departure;
+mod draws;
 mod evidence;
+mod futures;
 mod outlook;
 #[cfg(test)]
 mod tests;
+mod tuning;
 mod van;
 
 pub use departure::progress_at;
 pub use evidence::Evidence;
 pub use outlook::Outlook;
+pub use tuning::widened;
 pub use van::{Forecast, forecast};

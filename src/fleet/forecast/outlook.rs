@@ -3,13 +3,14 @@
 use std::cell::OnceCell;
 
 use super::evidence::Evidence;
+use super::futures::Spread;
 use super::van::Forecast;
 use crate::fleet::ledger::Ledger;
 use crate::fleet::output::Activity;
 use crate::fleet::settings::Settings;
 use crate::fleet::tracking::{Roads, Tracker};
 use crate::fleet::wording;
-use crate::model::{Moment, Network, Plan, Schedule, Stop, VehicleIndex};
+use crate::model::{Moment, Network, Order, Plan, Route, Schedule, Stop, VehicleIndex};
 
 pub struct Outlook<'a> {
     evidence: Evidence<'a>,
@@ -47,19 +48,23 @@ impl<'a> Outlook<'a> {
         self.forecasts
     }
 
-    /// The work that is left, from where the vans are, on today's roads. It is a copy, which is
+    /// The work that is left, from where the vans are, with today's times. It is a copy, which is
     /// made when it is first asked for.
     pub fn plan(&self) -> &Plan {
         self.plan.get_or_init(|| {
             let (agreed, mut network): (_, Network) =
                 (self.ledger().plan(), self.evidence.travel.network().clone());
             self.forecasts.iter().for_each(|forecast| forecast.enter(&mut network));
+            let learned = |order: &Order| Order {
+                service_time: self.evidence.travel.service_time(order),
+                ..order.clone()
+            };
             Plan {
                 id: agreed.id.clone(),
                 start_time: agreed.start_time,
                 network,
                 products: agreed.products.clone(),
-                orders: agreed.orders.clone(),
+                orders: agreed.orders.iter().map(learned).collect(),
                 vehicles: self.forecasts.iter().map(|it| it.vehicle.clone()).collect(),
                 policy: agreed.policy,
             }
@@ -75,8 +80,23 @@ impl<'a> Outlook<'a> {
         self.ledger().state().needs_approval.unwrap_or(self.settings().approval)
     }
 
-    pub fn doubtful_stop(&self, vehicle: VehicleIndex) -> Option<&'a Stop> {
-        self.tracker(vehicle).doubtful_stop(self.evidence.context(vehicle), self.now())
+    /// What is likely for each stop of a van's schedule.
+    pub fn spreads(&self, vehicle: VehicleIndex) -> &'a [Spread] {
+        self.forecasts[vehicle].spreads(self.evidence)
+    }
+
+    /// The expected times of any route for a van. None: it takes a path that does not exist.
+    pub fn schedule_of(&self, vehicle: VehicleIndex, route: Route) -> Option<Schedule> {
+        self.forecasts[vehicle].schedule_of(self.evidence, route)
+    }
+
+    /// The stops at whose door a van is, each with its start. They are booked already.
+    pub fn under_way(
+        &self,
+        vehicle: VehicleIndex,
+    ) -> impl Iterator<Item = (&'a Stop, Moment)> + use<'a> {
+        let (van, visits) = (self.ledger().van(vehicle), self.tracker(vehicle).visits_under_way());
+        visits.filter_map(|visit| Some((van.inferred_stop(visit.order)?, visit.start)))
     }
 
     /// What is the matter with a vehicle, as a sentence.
@@ -88,7 +108,10 @@ impl<'a> Outlook<'a> {
                 format!("Van {name} has not been heard for {unheard}.")
             }
             Activity::Stalled => {
-                format!("Van {name} has stood still for {}.", wording::span(tracker.motion.stood()))
+                format!(
+                    "Van {name} has stood still for {}.",
+                    wording::span(self.tracker(vehicle).stalled_for().unwrap_or_default())
+                )
             }
             _ => format!("Van {name} is running late."),
         }

@@ -1,18 +1,18 @@
 //! One van's forecast.
 
-use super::departure::{Departure, MAX_GUESS, Origin, departure};
-use super::evidence::Evidence;
-use crate::fleet::output::Activity;
-use crate::fleet::tracking::Roads;
-use crate::model::{
-    LocationIndex, Network, PathId, Plan, Route, RouteTimer, Schedule, Seconds, Stop, Vehicle,
-    VehicleIndex, Zone,
-};
+use std::sync::OnceLock;
 
-/// A driver who is this near to a stop is already looking for a place to park.
-const LOCK_LEAD: Seconds = Seconds::new(120.0);
-/// A shorter wait is ordinary traffic, and not worth the word.
-const STALLED_AFTER: Seconds = Seconds::new(240.0);
+use super::departure::{Departure, VanConditions, departure, place};
+use super::draws::{Draws, FUTURES};
+use super::evidence::Evidence;
+use super::futures::{Spread, Step, Uncertainty};
+use super::tuning::TUNING;
+use crate::fleet::output::Activity;
+use crate::fleet::tracking::Start;
+use crate::model::{
+    Conditions, LocationIndex, Moment, Network, PathId, Plan, Route, RouteTimer, Schedule, Seconds,
+    Stop, Vehicle, VehicleIndex, Zone,
+};
 
 #[derive(Clone, Debug)]
 pub struct Forecast {
@@ -26,7 +26,11 @@ pub struct Forecast {
     pub lateness: Seconds,
     /// The part of every time that is a guess at a stall, a slow pace or silence.
     pub guess: Seconds,
-    origin: Origin,
+    start: Start,
+    /// None until the first forecast is made.
+    uncertainty: Option<Uncertainty>,
+    /// One for each stop. Sampling costs more than all the rest, and is seldom needed.
+    spreads: OnceLock<Vec<Spread>>,
 }
 
 impl Forecast {
@@ -38,38 +42,111 @@ impl Forecast {
             activity: Activity::default(),
             lateness: Seconds::ZERO,
             guess: Seconds::ZERO,
-            origin: Origin::default(),
+            start: Start::default(),
+            uncertainty: None,
+            spreads: OnceLock::new(),
         }
     }
 
+    /// Writes the van's place into a copy of the network.
     pub(super) fn enter(&self, network: &mut Network) {
-        self.origin.enter(network);
+        if let Some(place) = &self.start.place {
+            network.locations[self.start.location] = place.clone();
+        }
+    }
+
+    fn conditions<'a>(&'a self, evidence: Evidence<'a>) -> Option<VanConditions<'a>> {
+        Some(VanConditions {
+            travel: evidence.travel,
+            start: &self.start,
+            factors: self.uncertainty?.van,
+        })
+    }
+
+    /// The expected times of any route, from where this van is. None: a path does not exist.
+    pub(super) fn schedule_of(&self, evidence: Evidence, route: Route) -> Option<Schedule> {
+        let conditions = self.conditions(evidence)?;
+        let timer = RouteTimer::new(evidence.ledger.plan(), &self.vehicle).under(&conditions);
+        Schedule::timed(timer, route).ok()
+    }
+
+    /// The pieces of a schedule's timing, which futures stretch and shrink.
+    fn steps(&self, evidence: Evidence, schedule: &Schedule) -> Option<Vec<Step>> {
+        let (conditions, plan) = (self.conditions(evidence)?, evidence.ledger.plan());
+        let (mut steps, mut leaves) = (Vec::new(), self.vehicle.ready_time);
+        for (place, ((stop, start), leg)) in
+            schedule.visits().zip(schedule.route.paths(plan, &self.vehicle)).enumerate()
+        {
+            let course = conditions.course(leg)?;
+            let (arrival, clear) = (course.arrival(leaves), course.clear().arrival(leaves));
+            let breaks = || schedule.breaks.iter().filter(|rest| rest.before_stop == place);
+            let opening = |id: &str| {
+                self.vehicle
+                    .breaks
+                    .iter()
+                    .find(|it| it.id == id)
+                    .map(|it| it.window.start + it.length)
+            };
+            let service = conditions.service_time(&plan.orders[stop.order()]);
+            steps.push(Step {
+                order: stop.order(),
+                clear_driving: clear.min(arrival) - leaves,
+                in_jams: arrival - clear.min(arrival),
+                breaks: breaks().map(|rest| rest.end - rest.start).sum(),
+                rested_at: breaks().next_back().and_then(|rest| opening(&rest.id)),
+                service,
+            });
+            leaves = start + service;
+        }
+        Some(steps)
+    }
+
+    /// One for each stop of its schedule.
+    pub(super) fn spreads(&self, evidence: Evidence) -> &[Spread] {
+        self.spreads.get_or_init(|| {
+            let orders = &evidence.ledger.plan().orders;
+            let sampled = self.uncertainty.zip(self.steps(evidence, &self.schedule));
+            let starts = sampled.map(|(it, steps)| it.starts(it.departures(), &steps, orders));
+            let visits = self.schedule.visits().enumerate();
+            let spread = |(place, (stop, start)): (usize, (&Stop, _))| {
+                let starts =
+                    starts.as_ref().map_or([Moment::get(start); FUTURES], |all| all[place]);
+                Spread::of(starts, start, &orders[stop.order()])
+            };
+            visits.map(spread).collect()
+        })
     }
 
     /// Whether any part of its route lies in one of these zones.
     pub fn runs_through(&self, plan: &Plan, network: &Network, zones: &[Zone]) -> bool {
         let mut paths = self.vehicle.route.paths(plan, &self.vehicle);
-        paths.any(|id| network.runs_through_from(self.origin.place(network, id), id, zones))
+        paths.any(|id| network.runs_through_from(place(&self.start, network, id.from), id, zones))
     }
 }
 
 pub fn forecast(evidence: Evidence, index: VehicleIndex) -> Forecast {
-    let Evidence { ledger, trackers, travel, settings, now } = evidence;
-    let (van, network) = (ledger.view(index), travel.network());
-    let Departure { origin, time: mut ready_time, mut guess } = departure(evidence, index);
+    let Evidence { ledger, trackers, travel, settings, now, widening } = evidence;
+    let van = ledger.view(index);
+    let Departure { start, time: mut ready_time, mut earliest, mut wait } =
+        departure(evidence, index);
+    let conditions = VanConditions { travel, start: &start, factors: travel.van_factors(index) };
+    let mut guess = wait
+        .filter(|it| !it.is_reported && trackers[index].stalled_for().is_some())
+        .map_or(Seconds::ZERO, |_| ready_time - earliest);
     let silence = silence(evidence, index);
     let released = silence.filter(|&long| long >= settings.silent_after + settings.release_after);
     if let Some(silence) = released {
-        guess = silence.min(MAX_GUESS);
-        ready_time = ready_time.max(now + guess);
+        guess = silence.min(Seconds::new(TUNING.max_silence_s));
+        (ready_time, earliest, wait) =
+            (ready_time.max(now + guess), earliest.max(now + guess), None);
     }
-    let path = |from, to, path| origin.existing_path(network, PathId { from, to, path }, now);
-    let place = |stop: &Stop| van.plan.orders[stop.order()].location;
-    let (mut at, mut stops) = (origin.location(), Vec::with_capacity(van.facts.route.stops.len()));
+    let path = |from, to, path| conditions.existing_path(PathId { from, to, path }, now);
+    let door = |stop: &Stop| van.plan.orders[stop.order()].location;
+    let (mut at, mut stops) = (start.location, Vec::with_capacity(van.facts.route.stops.len()));
     for stop in &van.facts.route.stops {
-        if let Some(path) = path(at, place(stop), stop.path) {
+        if let Some(path) = path(at, door(stop), stop.path) {
             stops.push(Stop { path, ..stop.clone() });
-            at = place(stop);
+            at = door(stop);
         }
     }
     let planned_end_path = van.facts.route.end_path;
@@ -78,7 +155,7 @@ pub fn forecast(evidence: Evidence, index: VehicleIndex) -> Forecast {
     let mut vehicle = Vehicle {
         id: van.vehicle.id.clone(),
         driver: van.vehicle.driver.clone(),
-        start: origin.location(),
+        start: start.location,
         ready_time,
         end: van.vehicle.end.filter(|_| !van.facts.broken_down && home.is_some()),
         latest_end: van.vehicle.latest_end,
@@ -89,10 +166,10 @@ pub fn forecast(evidence: Evidence, index: VehicleIndex) -> Forecast {
         breaks: breaks.map(|(_, due)| due.clone()).collect(),
         use_by: van.vehicle.use_by.clone(),
     };
-    let course = |id| origin.course(network, id);
-    let timer = RouteTimer::new(van.plan, &vehicle).over(&course);
+    let timer = RouteTimer::new(van.plan, &vehicle).under(&conditions);
     let schedule = Schedule::timed(timer, vehicle.route.clone()).unwrap_or_default();
-    let is_imminent = schedule.starts.first().is_some_and(|&start| start - now <= LOCK_LEAD);
+    let is_imminent =
+        schedule.starts.first().is_some_and(|&start| (start - now).get() <= TUNING.lock_lead_s);
     let stops = &vehicle.route.stops;
     let wanted = match silence {
         _ if van.facts.frozen => stops.len(),
@@ -102,13 +179,32 @@ pub fn forecast(evidence: Evidence, index: VehicleIndex) -> Forecast {
     };
     // A valid plan has a path from a vehicle's last locked stop to its end.
     let after =
-        |count: usize| -> LocationIndex { stops[..count].last().map_or(vehicle.start, place) };
+        |count: usize| -> LocationIndex { stops[..count].last().map_or(vehicle.start, door) };
     let has_way_home =
         |&count: &usize| vehicle.end.is_none_or(|end| path(after(count), end, 0).is_some());
     vehicle.locked_stops = (wanted..stops.len()).find(has_way_home).unwrap_or(stops.len());
     let (activity, lateness) =
         (activity(evidence, index, silence.is_some()), schedule.lateness(van.plan));
-    Forecast { vehicle, schedule, activity, lateness, guess, origin }
+    let uncertainty = Some(Uncertainty {
+        vehicle: index,
+        draws: Draws::new(van.plan.start_time.get().to_bits()),
+        ready: ready_time,
+        earliest,
+        wait,
+        fleet: travel.fleet_factors(),
+        van: conditions.factors,
+        widening,
+    });
+    Forecast {
+        vehicle,
+        schedule,
+        activity,
+        lateness,
+        guess,
+        start,
+        uncertainty,
+        spreads: OnceLock::new(),
+    }
 }
 
 /// For how long it has said nothing while it should be moving, once that is too long.
@@ -132,10 +228,10 @@ fn activity(evidence: Evidence, vehicle: VehicleIndex, is_silent: bool) -> Activ
         () if van.broken_down => Activity::BrokenDown,
         () if van.withdrawn => Activity::Withdrawn,
         () if is_silent => Activity::Silent,
-        () if tracker.visit_at(evidence.now).is_some() => Activity::Serving,
+        () if tracker.visits_under_way().next().is_some() => Activity::Serving,
         () if tracker.state().breaks.until().is_some() => Activity::OnBreak,
         () if van.held_until > evidence.now => Activity::Held,
-        () if tracker.state().motion.stood() >= STALLED_AFTER => Activity::Stalled,
+        () if tracker.stalled_for().is_some() => Activity::Stalled,
         () if van.route.stops.is_empty() => Activity::Idle,
         () => Activity::Driving,
     }

@@ -57,6 +57,7 @@ impl Ledger {
         let old = &mut self.state.accounts[index];
         (account.visits, account.pinned) = (account.visits.max(old.visits), old.pinned);
         *old = account;
+        self.supersede_inferences(index);
         self.state.put_orders.insert(index, order);
         self.restate(index);
         Change { message: format!("Order {id} has changed."), vehicle: None }
@@ -65,6 +66,7 @@ impl Ledger {
     pub fn cancel_order(&mut self, order: OrderIndex) -> Change {
         let account = &mut self.state.accounts[order];
         (account.owed, account.withheld, account.last_served) = Default::default();
+        self.supersede_inferences(order);
         self.restate(order);
         let message = format!("Order {} is cancelled.", name(&self.plan.orders[order].id));
         Change { message, vehicle: None }

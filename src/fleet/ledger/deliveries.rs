@@ -2,6 +2,7 @@
 
 use super::Ledger;
 use super::account::Served;
+use super::state::Inferred;
 use crate::fleet::input::Delivered;
 use crate::fleet::wording::{self, quoted};
 use crate::model::{Moment, OrderIndex, Quantity, Refusal, VehicleIndex};
@@ -29,11 +30,42 @@ pub struct Delivery {
 impl Ledger {
     /// Books the stop for an order as made, until a report says otherwise.
     pub fn infer_delivery(&mut self, vehicle: VehicleIndex, order: OrderIndex, start: Moment) {
-        let Some(stop) = self.strike(vehicle, order) else { return };
+        let Some((place, stop)) = self.strike(vehicle, order) else { return };
         self.book(vehicle, order, &stop.quantity, start);
         let van = &mut self.state.vans[vehicle];
         van.held_until = van.held_until.min(start);
-        van.inferred.push(stop);
+        van.inferred.push(Inferred { stop, place, is_dropped: false, is_superseded: false });
+    }
+
+    /// Puts an inferred stop back on the route. True if the driver has to be told of that.
+    pub fn retract_delivery(&mut self, vehicle: VehicleIndex, order: OrderIndex) -> bool {
+        let Some(undone) = self.undo((vehicle, order)).filter(|it| !it.is_superseded) else {
+            return false;
+        };
+        let van = &mut self.state.vans[vehicle];
+        if undone.is_dropped {
+            van.told.get_or_insert_with(|| van.route.clone());
+        }
+        van.locked_stops +=
+            usize::from(undone.place < van.locked_stops && van.route.stop_for(order).is_none());
+        for route in [Some(&mut van.route), van.told.as_mut().filter(|_| !undone.is_dropped)]
+            .into_iter()
+            .flatten()
+        {
+            match route.stops.iter_mut().find(|stop| stop.order() == order) {
+                Some(stop) => stop.quantity.add(&undone.stop.quantity),
+                None => {
+                    route.stops.insert(undone.place.min(route.stops.len()), undone.stop.clone())
+                }
+            }
+        }
+        undone.is_dropped
+    }
+
+    /// An order is cancelled or put anew, and what was inferred for it no longer bears on it.
+    pub(super) fn supersede_inferences(&mut self, order: OrderIndex) {
+        let all = self.state.vans.iter_mut().flat_map(|van| &mut van.inferred);
+        all.filter(|it| it.stop.order() == order).for_each(|it| it.is_superseded = true);
     }
 
     /// Works out what a report means, or why it cannot be true. It changes nothing.
@@ -72,15 +104,16 @@ impl Ledger {
     /// Applies a driver's word. Gives the news, if it differs from what was planned.
     pub fn deliver(&mut self, delivery: &Delivery) -> Option<String> {
         let &Delivery { vehicle, order, start, time, ref quantity, .. } = delivery;
-        let mut standing = self.strike(vehicle, order).map(|stop| stop.quantity);
+        let mut standing = self.strike(vehicle, order).map(|(_, stop)| stop.quantity);
         for &inference in &delivery.undone {
-            let undone = self.undo(inference);
+            let undone = self.undo(inference).map(|undone| undone.stop.quantity);
             standing = if inference == (vehicle, order) { undone } else { standing };
         }
         self.book(vehicle, order, quantity, start);
         let shortfall = delivery.expected.minus(quantity).capped_by(&self.account(order).owed);
         self.settle_shortfall(order, &shortfall, delivery.retry_after);
         let van = &mut self.state.vans[vehicle];
+        van.reports_deliveries = true;
         van.former_stops.retain(|former| former.stop.order() != order);
         if time >= van.state_reported_at {
             van.held_until = van.held_until.min(time);
@@ -97,7 +130,9 @@ impl Ledger {
         account.owed = account.owed.minus(units);
         account.withheld = account.withheld.capped_by(&account.owed);
         account.visits = account.visits.saturating_add(1);
-        account.last_served = Some(Served { vehicle, start });
+        if !units.is_empty() {
+            account.last_served = Some(Served { vehicle, start });
+        }
         self.restate(order);
     }
 
@@ -113,7 +148,7 @@ impl Ledger {
         let seen = revision.and_then(|seen| former.clone().find(|former| seen < former.revision));
         let stop = (seen.map(|former| &former.stop))
             .or_else(|| van.told_route().stop_for(order))
-            .or_else(|| van.inferred.iter().rfind(|stop| stop.order() == order))
+            .or_else(|| van.inferred_stop(order))
             .or_else(|| former.next_back().map(|former| &former.stop));
         stop.map(|stop| stop.quantity.clone())
     }
@@ -156,7 +191,7 @@ impl Ledger {
         let mut owed = self.account(order).owed.clone();
         let vans = self.state.vans.iter().enumerate();
         let mut inferences: Vec<_> = vans
-            .flat_map(|(by, van)| van.inferred.iter().rev().map(move |stop| (by, stop)))
+            .flat_map(|(by, van)| van.inferred.iter().rev().map(move |it| (by, &it.stop)))
             .filter(|(by, stop)| *by == vehicle || stop.order() == order)
             .collect();
         inferences.sort_by_key(|(by, stop)| (*by, stop.order()) != (vehicle, order));
@@ -191,15 +226,18 @@ impl Ledger {
         Ok(undone)
     }
 
-    /// Puts the goods of an inferred delivery back, and gives them.
-    fn undo(&mut self, (vehicle, order): Inference) -> Option<Quantity> {
+    /// Puts the goods of an inferred delivery back.
+    fn undo(&mut self, (vehicle, order): Inference) -> Option<Inferred> {
         let (van, account) = (&mut self.state.vans[vehicle], &mut self.state.accounts[order]);
-        let stop = van.inferred.remove(van.inferred.iter().rposition(|it| it.order() == order)?);
-        van.on_board.add(&stop.quantity);
-        account.owed.add(&stop.quantity);
+        let undone =
+            van.inferred.remove(van.inferred.iter().rposition(|it| it.stop.order() == order)?);
+        van.on_board.add(&undone.stop.quantity);
+        if !undone.is_superseded {
+            account.owed.add(&undone.stop.quantity);
+        }
         account.visits = account.visits.saturating_sub(1);
         self.restate(order);
-        Some(stop.quantity)
+        Some(undone)
     }
 
     fn settle_shortfall(&mut self, order: OrderIndex, shortfall: &Quantity, retry: Option<Moment>) {

@@ -18,7 +18,7 @@ use std::sync::Arc;
 pub use account::{Account, Served};
 pub use commands::Change;
 pub use deliveries::Delivery;
-pub use state::{AddedVehicle, Closed, FormerStop, LedgerState, VanFacts};
+pub use state::{AddedVehicle, Closed, FormerStop, Inferred, LedgerState, VanFacts};
 
 use self::ids::Ids;
 use super::input::Report;

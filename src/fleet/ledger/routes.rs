@@ -53,15 +53,19 @@ impl Ledger {
         self.state.vans[vehicle].route = route;
     }
 
-    /// Takes a stop off the route because the driver has made it.
-    pub(super) fn strike(&mut self, vehicle: VehicleIndex, order: OrderIndex) -> Option<Stop> {
+    /// Takes a stop off the route because the driver has made it, and gives it with its place.
+    pub(super) fn strike(
+        &mut self,
+        vehicle: VehicleIndex,
+        order: OrderIndex,
+    ) -> Option<(usize, Stop)> {
         let van = &mut self.state.vans[vehicle];
         if let Some(told) = &mut van.told {
             told.stops.retain(|stop| stop.order() != order);
         }
         let place = van.route.stops.iter().position(|stop| stop.order() == order)?;
         van.locked_stops -= usize::from(place < van.locked_stops);
-        Some(van.route.stops.remove(place))
+        Some((place, van.route.stops.remove(place)))
     }
 
     /// Whether the dispatcher needs a revision even if no route changes.
@@ -91,6 +95,9 @@ impl Ledger {
         self.state.must_publish = false;
         self.state.amended.clear();
         for van in &mut self.state.vans {
+            if van.told.is_some() {
+                van.inferred.iter_mut().for_each(|inferred| inferred.is_dropped = true);
+            }
             for stop in van.told.take().into_iter().flat_map(|before| before.stops) {
                 if van.route.stop_for(stop.order()).is_none_or(|now| now.quantity != stop.quantity)
                 {
@@ -110,6 +117,12 @@ impl Ledger {
             .filter(|&(&product, _)| van.expired.insert(product))
             .map(|(&product, _)| (product, van.on_board.get(product)))
             .collect()
+    }
+
+    /// The van is on the move, though its driver said that it would not be yet.
+    pub fn end_hold(&mut self, vehicle: VehicleIndex, time: Moment) {
+        let van = &mut self.state.vans[vehicle];
+        van.held_until = van.held_until.min(time);
     }
 
     /// A driver's word, given at `time`, that the van is held until a moment, or with None that

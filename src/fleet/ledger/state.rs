@@ -43,7 +43,9 @@ pub struct VanFacts {
     /// The route that the driver has, while a change to it waits to be published.
     pub told: Option<Route>,
     /// Deliveries that only GPS speaks for, oldest first. A report confirms or corrects them.
-    pub inferred: Vec<Stop>,
+    pub inferred: Vec<Inferred>,
+    /// Whether its driver's app has reported a delivery of this plan.
+    pub reports_deliveries: bool,
     pub former_stops: VecDeque<FormerStop>,
     pub report_ids: VecDeque<String>,
     /// It cannot move before this: its ready time, or the end of a reported delay.
@@ -59,6 +61,17 @@ pub struct VanFacts {
     pub found: Quantity,
     /// Products whose use-by time has passed.
     pub expired: BTreeSet<ProductIndex>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Inferred {
+    pub stop: Stop,
+    /// Where it stood on the route, and so goes back to.
+    pub place: usize,
+    /// Whether a route without it has gone to the driver since.
+    pub is_dropped: bool,
+    /// Whether its order has been cancelled or put anew since, and so is not owed these goods.
+    pub is_superseded: bool,
 }
 
 /// A stop that a revision took away or resized. A report may cross that revision on the way.
@@ -106,7 +119,12 @@ impl LedgerState {
             && self.put_orders.range(given..).map(|(&order, _)| order).eq(given..orders)
             && self.vans.iter().all(|van| {
                 van.locked_stops <= van.route.stops.len()
-                    && van.route.stops.iter().chain(&van.inferred).all(is_known)
+                    && van
+                        .route
+                        .stops
+                        .iter()
+                        .chain(van.inferred.iter().map(|it| &it.stop))
+                        .all(is_known)
             })
     }
 }
@@ -119,6 +137,7 @@ impl VanFacts {
             locked_stops: vehicle.locked_stops,
             told: None,
             inferred: Vec::new(),
+            reports_deliveries: false,
             former_stops: VecDeque::new(),
             report_ids: VecDeque::new(),
             held_until: vehicle.ready_time,
@@ -135,6 +154,22 @@ impl VanFacts {
     /// The route as its driver knows it.
     pub fn told_route(&self) -> &Route {
         self.told.as_ref().unwrap_or(&self.route)
+    }
+
+    /// The orders of its route, with some of the inferred stops back in their places.
+    pub fn itinerary(&self, is_included: impl Fn(OrderIndex) -> bool) -> Vec<OrderIndex> {
+        let mut orders: Vec<OrderIndex> = self.route.stops.iter().map(Stop::order).collect();
+        for inferred in self.inferred.iter().rev().filter(|it| is_included(it.stop.order())) {
+            if !orders.contains(&inferred.stop.order()) {
+                orders.insert(inferred.place.min(orders.len()), inferred.stop.order());
+            }
+        }
+        orders
+    }
+
+    /// The latest stop for an order that only GPS speaks for.
+    pub fn inferred_stop(&self, order: OrderIndex) -> Option<&Stop> {
+        self.inferred.iter().map(|it| &it.stop).rfind(|stop| stop.order() == order)
     }
 
     pub fn is_out_of_service(&self) -> bool {

@@ -2,6 +2,7 @@
 //!
 //! It reads the other parts and changes none of them.
 
+mod accuracy;
 mod acknowledgements;
 mod etas;
 mod notifier;
@@ -11,6 +12,7 @@ mod status;
 mod tests;
 mod windows;
 
+pub use accuracy::{Foretold, Prediction, Scores};
 pub use acknowledgements::Unconfirmed;
 pub use etas::{EtasChecked, SentEta, SentPart};
 pub use notifier::{Notifier, NotifyState, Opening};

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::accuracy::Scores;
 use super::acknowledgements::Unconfirmed;
 use super::etas::{self, EtasChecked, SentEta};
 use super::{revision, windows};
@@ -10,7 +11,8 @@ use crate::fleet::forecast::Outlook;
 use crate::fleet::input::Receipt;
 use crate::fleet::ledger::Ledger;
 use crate::fleet::output::{
-    Alert, AlertKind, Cause, CauseKind, EtaState, Output, Proposal, ProposalState, Revision,
+    Accuracy, Alert, AlertKind, Cause, CauseKind, Eta, EtaState, Output, Proposal, ProposalState,
+    Revision,
 };
 use crate::fleet::wording;
 use crate::model::{Moment, OrderIndex, Quantity, Seconds, VehicleIndex};
@@ -39,6 +41,7 @@ pub struct NotifyState {
     pub released: BTreeSet<String>,
     pub etas: BTreeMap<OrderIndex, SentEta>,
     pub etas_checked: Option<EtasChecked>,
+    pub scores: Scores,
 }
 
 /// A plan whose routes have yet to go out.
@@ -108,7 +111,9 @@ impl Notifier {
             let waiting =
                 previous.state.etas.iter().filter(|(_, it)| it.state == EtaState::Expected);
             for (&order, _) in waiting {
-                if ledger.order_named(&old.plan().orders[order].id).is_none() {
+                if outlook.settings().min_eta_change.is_some()
+                    && ledger.order_named(&old.plan().orders[order].id).is_none()
+                {
                     self.say(Output::Eta(etas::last_word(old, order, outlook.now())));
                 }
             }
@@ -147,6 +152,8 @@ impl Notifier {
 
     /// Sends a revision, and waits for each of its drivers to acknowledge it.
     pub fn publish(&mut self, revision: Revision) {
+        let revised = revision.replaced.iter().flat_map(|(_, schedule)| &schedule.route.stops);
+        revised.for_each(|stop| self.state.scores.note_revision(stop.order()));
         for ((vehicle, _), update) in revision.replaced.iter().zip(&revision.updates) {
             let (number, time) = (revision.number, revision.time);
             let waiting =
@@ -216,6 +223,7 @@ impl Notifier {
     pub fn warn_of_risks(&mut self, outlook: &Outlook, vehicle: VehicleIndex) {
         for risk in windows::risks(outlook, vehicle) {
             if self.state.at_risk.insert(risk.order) {
+                self.state.scores.note_warning(risk.order);
                 let message = wording::at_risk(outlook.ledger().plan(), &risk);
                 self.alert(outlook.now(), AlertKind::WindowAtRisk(risk), message);
             }
@@ -273,7 +281,8 @@ impl Notifier {
 
     /// Tells customers when to expect their goods, and again only when that has changed enough.
     pub fn tell_customers(&mut self, outlook: &Outlook) {
-        let Some(least) = outlook.settings().min_eta_change else { return };
+        // Times that nobody is told are still scored.
+        let least = outlook.settings().min_eta_change;
         let (time, revision) = (outlook.now(), outlook.ledger().revision());
         let is_recent =
             |last: EtasChecked| last.revision == revision && time - last.time < ETA_INTERVAL;
@@ -281,13 +290,27 @@ impl Notifier {
             return;
         }
         self.state.etas_checked = Some(EtasChecked { time, revision });
-        for (order, eta) in etas::all(outlook).into_iter().enumerate() {
-            let new = SentEta::of(&eta);
-            if !self.state.etas.get(&order).is_some_and(|sent| sent.still_holds(&new, time, least))
-            {
-                self.state.etas.insert(order, new);
-                self.say(Output::Eta(eta));
-            }
+        let is_news = |(order, eta): &(OrderIndex, Eta)| {
+            let (sent, least) = (self.state.etas.get(order), least.unwrap_or(Seconds::INFINITY));
+            !sent.is_some_and(|sent| sent.still_holds(&SentEta::of(eta), time, least))
+        };
+        let mut news = etas::all(outlook).into_iter().enumerate().filter(is_news).collect();
+        etas::add_ranges(outlook, &mut news);
+        for (order, eta) in news {
+            self.state.etas.insert(order, SentEta::of(&eta));
+            self.state.scores.note_eta(order, &eta);
+            self.outputs.extend(least.map(|_| Output::Eta(eta)));
         }
+    }
+
+    /// Scores what was said of an order, now that a service has started at this time. Gives, for
+    /// each range, whether it held.
+    pub fn score(&mut self, order: OrderIndex, start: Moment, is_late: bool) -> Vec<bool> {
+        let scores = self.state.scores.score(order, start, is_late);
+        self.outputs.extend(scores.iter().copied().map(Output::Accuracy));
+        let held = |score| {
+            if let Accuracy::Eta { is_inside, .. } = score { Some(is_inside) } else { None }
+        };
+        scores.into_iter().filter_map(held).collect()
     }
 }

@@ -179,30 +179,26 @@ pub fn reasons_for(
     let plannable = unserved.iter().map(|(order, left)| (*order, left.minus(withheld(*order))));
     let plannable: Vec<_> = plannable.filter(|(_, left)| !left.is_empty()).collect();
     let mut found = explain_unserved(outlook.plan(), schedules, &plannable).into_iter();
+    let vans = outlook.ledger().state().vans.iter();
+    let stranded: Quantity =
+        vans.filter(|van| van.is_out_of_service()).map(|van| &van.on_board).sum();
     let explain = |(order, left): &(OrderIndex, Quantity)| {
         let reasons = if withheld(*order).covers(left) { None } else { found.next() };
-        reasons.unwrap_or_default().and_if(!withheld(*order).is_empty(), Reason::DeliveryFailed)
+        let reasons = reasons.unwrap_or_default();
+        let reasons =
+            if stranded.capped_by(left).is_empty() { reasons } else { reasons.stranded() };
+        reasons.and_if(!withheld(*order).is_empty(), Reason::DeliveryFailed)
     };
     unserved.iter().map(explain).collect()
 }
 
 /// All that one driver has left to do, with no word of changes.
 pub fn route(outlook: &Outlook, vehicle: VehicleIndex, schedule: &Schedule) -> RouteUpdate {
-    let (ledger, plan, tracker) = (outlook.ledger(), outlook.plan(), outlook.tracker(vehicle));
+    let (ledger, plan) = (outlook.ledger(), outlook.plan());
     let entry = &plan.vehicles[vehicle];
-    let mut shown = as_driver_sees(outlook, vehicle, schedule.clone());
-    // A route without it would make the driver skip a stop that they have yet to reach.
-    let doubtful = outlook.doubtful_stop(vehicle);
-    if let Some(stop) = doubtful {
-        put_first(
-            &mut shown,
-            stop,
-            tracker.state().free_since - plan.orders[stop.order()].service_time,
-        );
-    }
-    let under_way =
-        tracker.visit_at(outlook.now()).map(|it| &it.stop).or(doubtful).map(Stop::order);
-    let shared = under_way.filter(|&order| !ledger.account(order).owed.is_empty());
+    let under_way: Vec<OrderIndex> =
+        outlook.under_way(vehicle).map(|(stop, _)| stop.order()).collect();
+    let shared = under_way.iter().copied().filter(|&order| !ledger.account(order).owed.is_empty());
     let is_partial = |stop: &&Stop| stop.quantity != ledger.account(stop.order()).owed;
     let partial = schedule.route.stops.iter().filter(is_partial).map(Stop::order);
     let roads = schedule.route.paths(plan, entry).map(|leg| plan.network.road(leg));
@@ -211,10 +207,10 @@ pub fn route(outlook: &Outlook, vehicle: VehicleIndex, schedule: &Schedule) -> R
         time: outlook.now(),
         driver: entry.driver.clone(),
         vehicle: entry.id.clone(),
-        schedule: Some(shown),
-        partial: shared.into_iter().chain(partial).collect(),
+        schedule: Some(as_driver_sees(outlook, vehicle, schedule.clone())),
+        partial: shared.chain(partial).collect(),
         end: entry.end,
-        roads: under_way.map(|_| None).into_iter().chain(roads).collect(),
+        roads: under_way.iter().map(|_| None).chain(roads).collect(),
         changes: Vec::new(),
         reason: String::new(),
     }
@@ -229,15 +225,10 @@ pub fn as_driver_sees(
     let (tracker, breaks) =
         (outlook.tracker(vehicle), &outlook.ledger().plan().vehicles[vehicle].breaks);
     schedule.breaks.splice(0..0, tracker.state().breaks.under_way(breaks));
-    if let Some(visit) = tracker.visit_at(outlook.now()) {
-        put_first(&mut schedule, &visit.stop, visit.start);
+    for (place, (stop, start)) in outlook.under_way(vehicle).enumerate() {
+        schedule.route.stops.insert(place, stop.clone());
+        schedule.starts.insert(place, start);
+        schedule.breaks.iter_mut().for_each(|rest| rest.before_stop += 1);
     }
     schedule
-}
-
-/// Puts a stop that has already begun at the head of a schedule.
-fn put_first(schedule: &mut Schedule, stop: &Stop, start: Moment) {
-    schedule.route.stops.insert(0, stop.clone());
-    schedule.starts.insert(0, start);
-    schedule.breaks.iter_mut().for_each(|rest| rest.before_stop += 1);
 }

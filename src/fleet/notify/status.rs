@@ -26,9 +26,7 @@ pub fn status(outlook: &Outlook, told: &NotifyState, proposal: Option<Proposal>)
     let vehicles = ledger.vehicles().map(|vehicle| {
         let (van, forecast) = (ledger.view(vehicle), outlook.forecast(vehicle));
         let (tracker, mut on_board) = (outlook.tracker(vehicle), van.facts.on_board.clone());
-        if let Some(visit) = tracker.visit_at(outlook.now()) {
-            on_board.add(&visit.stop.quantity);
-        }
+        outlook.under_way(vehicle).for_each(|(stop, _)| on_board.add(&stop.quantity));
         let loaded: Quantity = [&van.vehicle.load, &van.facts.found].into_iter().sum();
         VehicleStatus {
             schedule: as_driver_sees(outlook, vehicle, forecast.schedule.clone()),

@@ -7,7 +7,7 @@ use crate::model::{RouteChange, Seconds};
 fn a_shift_matters_in_proportion_to_the_wait() {
     let eta = |start| {
         let parts = vec![SentPart { units: 5, start: minute(start) }];
-        SentEta { state: EtaState::Expected, parts, unserved: 0 }
+        SentEta { state: EtaState::Expected, is_confirmed: false, parts, unserved: 0 }
     };
     let holds = |old, new| eta(old).still_holds(&eta(new), minute(0.0), Seconds::new(120.0));
     assert_eq!(

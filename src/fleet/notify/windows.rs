@@ -6,15 +6,31 @@ use crate::fleet::forecast::Outlook;
 use crate::fleet::output::WindowRisk;
 use crate::model::{Moment, OrderIndex, Seconds, VehicleIndex};
 
-/// A prediction has to cross a window's end by this much either way, or noise would raise and
-/// clear an alert with every fix.
-const HYSTERESIS: Seconds = Seconds::new(30.0);
+/// An order is at risk from the first chance of being late, and safe again below the second.
+/// Without the gap, noise would raise and clear an alert with every fix.
+const AT_RISK: f64 = 0.8;
+const SAFE: f64 = 0.3;
 
-/// The stops for which a vehicle will be late.
+/// The stops for which a vehicle will probably be late.
 pub fn risks(outlook: &Outlook, vehicle: VehicleIndex) -> Vec<WindowRisk> {
-    let visits = outlook.forecast(vehicle).schedule.visits();
-    let all = visits.map(|(stop, start)| risk(outlook, stop.order(), vehicle, start));
-    all.filter(|risk| risk.predicted_start > risk.window_end + HYSTERESIS).collect()
+    // One that is expected in time is not that likely to be late, which spares the sampling.
+    if outlook.forecast(vehicle).lateness == Seconds::ZERO {
+        return Vec::new();
+    }
+    let is_late =
+        |risk: &WindowRisk| risk.probability >= AT_RISK && risk.predicted_start > risk.window_end;
+    risks_of(outlook, vehicle).filter(is_late).collect()
+}
+
+fn risks_of<'a>(
+    outlook: &'a Outlook,
+    vehicle: VehicleIndex,
+) -> impl Iterator<Item = WindowRisk> + 'a {
+    let visits = outlook.forecast(vehicle).schedule.visits().zip(outlook.spreads(vehicle));
+    visits.map(move |((stop, start), spread)| WindowRisk {
+        probability: spread.late_chance,
+        ..certain(outlook, stop.order(), vehicle, start)
+    })
 }
 
 /// The orders that are done, or whose every part is in time. The latter come with their last part.
@@ -27,12 +43,13 @@ pub fn ended_risks(
     if at_risk.is_empty() {
         return Vec::new();
     }
-    let mut latest: BTreeMap<OrderIndex, (VehicleIndex, Moment)> = BTreeMap::new();
+    let mut latest: BTreeMap<OrderIndex, WindowRisk> = BTreeMap::new();
     for (vehicle, forecast) in outlook.forecasts().iter().enumerate() {
-        for (stop, start) in forecast.schedule.visits().filter(|it| at_risk.contains(&it.0.order()))
-        {
-            let entry = latest.entry(stop.order()).or_insert((vehicle, start));
-            *entry = if start > entry.1 { (vehicle, start) } else { *entry };
+        if forecast.schedule.route.stops.iter().any(|stop| at_risk.contains(&stop.order())) {
+            for risk in risks_of(outlook, vehicle).filter(|risk| at_risk.contains(&risk.order)) {
+                let entry = latest.entry(risk.order).or_insert(risk);
+                *entry = if risk.predicted_start > entry.predicted_start { risk } else { *entry };
+            }
         }
     }
     let ended = at_risk.iter().filter_map(|&order| {
@@ -40,16 +57,26 @@ pub fn ended_risks(
         let is_done = account.plannable().is_empty();
         let served = account.last_served.filter(|_| account.owed.is_empty());
         let planned = latest.get(&order).copied().filter(|_| !unserved.contains(&order));
-        let margin = if is_done || is_revised { Seconds::ZERO } else { HYSTERESIS };
-        let safe = (planned.or(served.map(|served| (served.vehicle, served.start))))
-            .map(|(vehicle, start)| risk(outlook, order, vehicle, start))
-            .filter(|risk| risk.predicted_start <= risk.window_end - margin);
+        let most = if is_revised { 0.5 } else { SAFE };
+        let safe = (planned.or(served.map(|it| certain(outlook, order, it.vehicle, it.start))))
+            .filter(|risk| risk.probability <= most && risk.predicted_start <= risk.window_end);
         (is_done || safe.is_some()).then_some((order, safe))
     });
     ended.collect()
 }
 
-fn risk(outlook: &Outlook, order: OrderIndex, vehicle: VehicleIndex, start: Moment) -> WindowRisk {
+fn certain(
+    outlook: &Outlook,
+    order: OrderIndex,
+    vehicle: VehicleIndex,
+    start: Moment,
+) -> WindowRisk {
     let window_end = outlook.ledger().plan().orders[order].last_window().end;
-    WindowRisk { order, vehicle, window_end, predicted_start: start }
+    WindowRisk {
+        order,
+        vehicle,
+        window_end,
+        predicted_start: start,
+        probability: f64::from(start > window_end),
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::fleet::forecast::Outlook;
 use crate::model::{OrderIndex, Plan, Route, Schedule, VehicleIndex, check, transfers};
 
 /// Vehicles have made stops since they had the routes `then`.
@@ -21,12 +22,12 @@ pub fn rebase(plan: &Plan, then: &[Route], mut routes: Vec<Route>) -> Vec<Route>
 
 /// All schedules with one group on other routes, if these pass the checker as things are now.
 pub fn checked(
-    plan: &Plan,
+    outlook: &Outlook,
     others: &[Schedule],
     group: &[VehicleIndex],
     routes: &[Route],
 ) -> Option<Vec<Schedule>> {
-    let mut plan = plan.clone();
+    let mut plan = outlook.plan().clone();
     let mut trial = Vec::with_capacity(others.len());
     for (index, vehicle) in plan.vehicles.iter_mut().enumerate() {
         if group.contains(&index) {
@@ -38,7 +39,9 @@ pub fn checked(
             trial.push(vehicle.route.clone());
         }
     }
-    check(&plan, trial).ok()
+    // The plan knows nothing of each van's own pace.
+    let timed = check(&plan, trial).ok()?.into_iter().enumerate();
+    timed.map(|(vehicle, schedule)| outlook.schedule_of(vehicle, schedule.route)).collect()
 }
 
 /// The vehicles whose routes would change, grouped by the orders that they trade. Each group has

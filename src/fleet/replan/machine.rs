@@ -300,7 +300,7 @@ impl Replanner {
         for group in
             groups(&attempt.search.plan.present_routes(), &plan.present_routes(), &proposed)
         {
-            match checked(plan, &adopted, &group, &proposed) {
+            match checked(trouble.outlook, &adopted, &group, &proposed) {
                 _ if self.state.history.declined.contains(&group) => {}
                 Some(trial) if threshold.is_worthwhile(&adopted, &trial, &group, &baseline) => {
                     adopted = trial;
@@ -346,10 +346,12 @@ impl Replanner {
         for transfer in &revision.transfers {
             let Some((from, to)) = transfer.from.zip(transfer.to) else { continue };
             history.handover(transfer.order, from).lost_at = Some(revision.time);
-            let tracker = outlook.tracker(to);
-            let seen = tracker.state().motion.last_seen();
-            let on_the_road = seen.filter(|_| tracker.visit_at(outlook.now()).is_none());
-            history.handover(transfer.order, to).gained_at = on_the_road.map(|seen| seen.position);
+            let on_the_road = outlook
+                .tracker(to)
+                .progress()
+                .position
+                .filter(|_| outlook.under_way(to).next().is_none());
+            history.handover(transfer.order, to).gained_at = on_the_road;
         }
     }
 

@@ -74,9 +74,13 @@ fn has_setback(
         Activity::Stalled => {
             // A van may be stuck already when it takes an order over, and that is no new cause.
             let own = threshold.history.handovers_of(order).iter().find(|it| it.vehicle == vehicle);
-            tracker.motion.is_surely_stalled()
-                && outlook.now() - tracker.motion.stood() > since
-                && !own.and_then(|it| it.gained_at).is_some_and(|at| tracker.motion.is_near(at))
+            let is_there =
+                |at| tracker.progress.position.is_some_and(|now| now.is_within(200.0, at));
+            outlook
+                .tracker(vehicle)
+                .stalled_for()
+                .is_some_and(|it| it.get() >= 600.0 && outlook.now() - it > since)
+                && !own.and_then(|it| it.gained_at).is_some_and(is_there)
         }
         Activity::Silent => tracker.heard_at >= since,
         Activity::BrokenDown | Activity::Held => {

@@ -47,7 +47,7 @@ impl Offer {
             let dropped = self.routes[vehicle].stops.len() - offer[vehicle].route.stops.len();
             then.ends_with(now) && dropped == then.len() - now.len()
         };
-        let offer = checked(plan, &standing, &vehicles, &routes)
+        let offer = checked(trouble.outlook, &standing, &vehicles, &routes)
             .filter(|offer| vehicles.iter().all(|&vehicle| fits(offer, vehicle)))
             .ok_or("The vans have moved on, and its routes no longer fit.")?;
         let is_better = Score::of(plan, &offer).compare(&Score::of(plan, &standing)).is_lt()

@@ -51,7 +51,7 @@ impl Threshold<'_> {
                 .any(|&it| trouble.breaks_rule(it, outlook.forecast(it).guess + HOPELESS_MARGIN))
             || (group.iter().any(|&vehicle| trouble.breaks_rule(vehicle, Seconds::ZERO))
                 // Carrying on would lose a stop that the offer keeps.
-                && checked(outlook.plan(), standing, group, baseline)
+                && checked(outlook, standing, group, baseline)
                     .is_some_and(|carrying_on| unserved(trial) < unserved(&carrying_on) - ROUNDING))
     }
 

@@ -10,21 +10,28 @@ fn a_day_on_time_disturbs_nobody() {
 }
 
 #[test]
-fn a_minute_of_lateness_is_flagged_and_changes_no_route() {
-    let mut stage = Stage::new(pair());
+fn lateness_is_flagged_only_once_it_is_probable() {
+    let mut stage = Stage::new(plan(&[("a", (0.0, 0.0), &[((5.0, 0.0), 10, 35.0)])]));
     stage.delay("a", 0.0, 26.0);
-    assert_eq!(stage.said(), ["window_at_risk"]);
+    assert!(stage.said().is_empty());
+    stage.delay("a", 0.5, 40.0);
+    let [_, crate::fleet::Output::Alert(alert)] = &stage.outputs[..] else {
+        panic!("{:?}", stage.said())
+    };
+    assert!(
+        matches!(alert.kind, crate::fleet::AlertKind::WindowAtRisk(it) if (0.8..1.0).contains(&it.probability))
+    );
 }
 
 #[test]
 fn an_order_does_not_go_back_when_a_stall_clears() {
     let mut stage = Stage::new(pair());
-    stage.drive(0, 17, |minute| minute.min(2.0) / 2.0);
+    stage.drive(0, 25, |minute| minute.min(2.0) / 2.0);
     assert!(stage.is_swapped());
     // Van a is free again and near a1, while van b crawls and will be late for it.
-    for minute in 17..27 {
-        stage.follow("a", minute, minute + 1, |now| (1.0 + (now - 17.0) / 3.0, 0.0));
-        stage.follow("b", minute, minute + 1, |now| (6.0, 1.5 + (now - 17.0) / 2.0));
+    for minute in 25..35 {
+        stage.follow("a", minute, minute + 1, |now| (1.0 + (now - 25.0) / 3.0, 0.0));
+        stage.follow("b", minute, minute + 1, |now| (6.0, -2.5 - (now - 25.0) / 2.0));
     }
     assert!(stage.searches > 1 && stage.is_swapped());
 }
@@ -85,7 +92,7 @@ fn a_long_service_is_no_stall_until_the_driver_has_reported_it_done() {
     plan.orders[0].service_time = Seconds::new(600.0);
     let mut stage = Stage::new(plan);
     stage.follow("a", 0, 23, |minute| (minute.min(4.0) / 2.0, 0.0));
-    stage.assert_eta("a", 31.0, 0.1);
+    assert_eq!(stage.van("a").activity, crate::fleet::Activity::Serving);
     stage.deliver("a", 23.0, "a1", None).unwrap();
     stage.follow("a", 23, 34, |_| (2.0, 0.0));
     assert_eq!(stage.van("a").activity, crate::fleet::Activity::Stalled);
@@ -113,7 +120,7 @@ fn a_van_that_is_stuck_just_short_of_a_door_keeps_that_stop_in_its_new_route() {
         ("a", (0.0, 0.0), &[((1.0, 0.0), 4, 300.0), ((5.0, 0.0), 10, 35.0)]),
         ("b", (6.0, 10.0), &[((6.0, -10.0), 10, 300.0)]),
     ]));
-    stage.drive(0, 20, |minute| (minute / 2.0).min(0.95));
+    stage.drive(0, 28, |minute| (minute / 2.0).min(0.95));
     let schedule = stage.last_revision().updates[0].schedule.clone().unwrap();
     let orders: Vec<_> = schedule.route.stops.iter().map(|stop| stop.order()).collect();
     assert_eq!(orders, [0, 2]);

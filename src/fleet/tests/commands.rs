@@ -75,7 +75,7 @@ fn a_command_that_changes_no_route_is_answered_with_the_revision_that_stands() {
 #[test]
 fn a_command_is_not_damped() {
     let mut stage = Stage::new(plan(&[("a", (0.0, 0.0), &[((5.0, 0.0), 10, 35.0)])]));
-    stage.delay("a", 0.0, 26.0);
+    stage.delay("a", 0.0, 40.0);
     stage.order(stage.standby("c", 10));
     assert_eq!(stage.stops("c"), "a1:10");
 }

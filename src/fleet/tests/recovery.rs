@@ -7,7 +7,7 @@ use crate::model::*;
 #[test]
 fn a_stall_raises_an_alert_and_then_a_swap_with_its_cause() {
     let mut stage = Stage::new(pair());
-    stage.drive(0, 20, |minute| minute.min(2.0) / 2.0);
+    stage.drive(0, 26, |minute| minute.min(2.0) / 2.0);
     assert!(stage.is_swapped());
     assert_eq!(stage.said(), ["window_at_risk", "revision", "window_safe"]);
     let revision = stage.last_revision();

@@ -199,8 +199,9 @@ impl Stage {
             Output::Result(_) => "refused",
             Output::Proposal(proposal) => proposal.state.label(),
             Output::Eta(_) => "eta",
+            Output::Accuracy(_) => "",
         };
-        self.outputs.iter().skip(1).map(label).collect()
+        self.outputs.iter().skip(1).map(label).filter(|label| !label.is_empty()).collect()
     }
 
     pub fn last_revision(&self) -> &Revision {

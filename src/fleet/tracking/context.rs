@@ -2,16 +2,22 @@
 
 use super::progress::Goal;
 use crate::fleet::ledger::VanView;
-use crate::model::{LatLng, Moment, Network, Order, OrderIndex, PathId, Seconds, Stop};
+use crate::model::{LatLng, Moment, Network, Order, OrderIndex, Seconds};
 
 pub trait Roads {
     fn network(&self) -> &Network;
 
-    /// What a leg takes at this time of day, without incidents.
-    fn usual_time(&self, leg: PathId, time: Moment) -> Option<Seconds>;
+    /// What a metre as the crow flies takes at this time, on a clear road.
+    fn seconds_per_metre(&self, time: Moment) -> f64;
 
-    /// Whether an incident slows the part of a leg between two shares of its length.
-    fn is_jammed(&self, leg: PathId, from: f64, to: f64, time: Moment) -> bool;
+    /// How many times as long the way between two points takes, for the jams that are known.
+    fn jam_factor(&self, from: LatLng, to: LatLng, time: Moment) -> f64;
+
+    /// What an order's service is expected to take.
+    fn service_time(&self, order: &Order) -> Seconds;
+
+    /// Where vans have parked for a door before.
+    fn parking_place(&self, door: LatLng) -> Option<LatLng>;
 }
 
 #[derive(Clone, Copy)]
@@ -29,10 +35,14 @@ impl<'a> Context<'a> {
         self.van.plan.network.locations[self.order(order).location].position
     }
 
-    /// Where the van is heading, if this is its next stop.
-    pub(super) fn goal(&self, next: Option<&Stop>) -> Option<Goal> {
+    pub(super) fn service_time(&self, order: OrderIndex) -> Seconds {
+        self.roads.service_time(self.order(order))
+    }
+
+    /// Where the van is heading.
+    pub(super) fn goal(&self) -> Option<Goal> {
         let facts = self.van.facts;
-        match next {
+        match facts.route.stops.first() {
             Some(stop) => {
                 Some(Goal { location: self.order(stop.order()).location, path: stop.path })
             }

@@ -54,6 +54,13 @@ impl Progress {
         Self { from: location, turn: None, goal: None, share: None, position, time }
     }
 
+    /// At a place that is on no leg of the plan, as after a stop that turns out not to be one.
+    pub fn off_the_plan(&self, slots: Slots, position: LatLng, time: Moment) -> Self {
+        let position = Some(position);
+        let turn = Some(Turn { slot: slots.turn, heading: None, between: None, position });
+        Self { from: self.from, turn, goal: None, share: None, position, time }
+    }
+
     /// Heads for another goal from where it is. False if that was its goal already.
     pub fn aim(&mut self, network: &Network, slots: Slots, goal: Option<Goal>) -> bool {
         if goal == self.goal {

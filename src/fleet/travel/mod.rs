@@ -2,27 +2,38 @@
 //!
 //! It keeps the network that forecasts and searches use. It knows nothing of orders or routes.
 
+mod factor;
 mod incidents;
-mod leg_times;
+mod jams;
+mod learning;
+mod memory;
 mod obstacles;
 mod road_request;
 mod roads;
 #[cfg(test)]
 mod tests;
+mod times;
+mod tuning;
 
 use std::collections::BTreeMap;
 
+pub use factor::Factor;
 pub use incidents::{Incidents, IncidentsState};
-pub use leg_times::LegTime;
+pub use jams::Cell;
+pub use learning::{Estimates, Learned, LearnedLeg, Pace, driving_spread, pace_of_leg};
+pub use memory::{Door, Memory};
 pub use obstacles::{Obstacle, leg_named};
 pub use road_request::{LegRequest, RoadAnswer, RoadRequest, RoadStart};
 pub use roads::RoadsFound;
 
-use self::leg_times::is_learned;
+use self::jams::Jams;
 use self::roads::RoadRequests;
 use super::ledger::{Ledger, Slots};
-use super::tracking::{Roads, Run, Turn};
-use crate::model::{LocationIndex, Moment, Network, PathId, Road, Schedule, Seconds, Slowdown};
+use super::settings::Settings;
+use super::tracking::Turn;
+use crate::model::{
+    LatLng, LocationIndex, Moment, Network, PathId, Road, Schedule, Seconds, Slowdown, UnixTime,
+};
 
 pub struct Travel {
     network: Network,
@@ -32,8 +43,18 @@ pub struct Travel {
     planned_locations: usize,
     /// The incidents that lie in the plan's area, by id.
     obstacles: BTreeMap<String, Obstacle>,
-    /// At most one for each stop that has been made.
-    leg_times: BTreeMap<PathId, LegTime>,
+    /// How many of the network's zones are incidents. The rest are the jams that vans have found.
+    incident_zones: usize,
+    learned: Learned,
+    jams: Jams,
+    /// Whether what is learned of doors and hours is kept for later plans.
+    remembers: bool,
+    start_time: UnixTime,
+    /// The moment for which the network has the learned times, and the fleet's factors then.
+    time: Moment,
+    fleet: Estimates,
+    /// Whether something has been learned since.
+    has_news: bool,
     /// None: no road engine has a part in this plan.
     requests: Option<RoadRequests>,
 }
@@ -41,15 +62,10 @@ pub struct Travel {
 /// What a restart could not work out again.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct TravelState {
-    pub leg_times: Vec<LearnedLeg>,
+    pub learned: Learned,
+    pub jams: Vec<Cell>,
     /// The detours in use, and the roads from mid-leg.
     pub roads: Vec<KeptRoad>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct LearnedLeg {
-    pub leg: PathId,
-    pub time: LegTime,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -59,34 +75,42 @@ pub struct KeptRoad {
 }
 
 impl Travel {
-    pub fn new(ledger: &Ledger, has_engine: bool) -> Self {
+    pub fn new(ledger: &Ledger, settings: &Settings) -> Self {
         let (sent, mut network) = (&ledger.sent().network, ledger.plan().network.clone());
         network.fit_estimate();
         Self {
+            jams: Jams::new(origin(&network), Vec::new()),
             network,
             planned_slowdowns: sent.slowdowns.clone(),
             planned_locations: sent.locations.len(),
             obstacles: BTreeMap::new(),
-            leg_times: BTreeMap::new(),
-            requests: RoadRequests::for_network(sent).filter(|_| has_engine),
+            incident_zones: 0,
+            learned: Learned::default(),
+            remembers: settings.remembers_places,
+            start_time: ledger.plan().start_time,
+            time: Moment::EARLIEST,
+            fleet: Learned::default().fleet(ledger.plan().start_time),
+            has_news: false,
+            requests: RoadRequests::for_network(sent)
+                .filter(|_| settings.roads && !ledger.is_closed()),
         }
     }
 
     /// The vans' turns have to be in place by now, since roads begin there.
     pub fn restore(&mut self, state: TravelState) {
-        self.leg_times = state.leg_times.into_iter().map(|it| (it.leg, it.time)).collect();
-        self.rebuild_slowdowns();
+        (self.learned, self.jams) = (state.learned, Jams::new(origin(&self.network), state.jams));
+        if !self.remembers {
+            self.learned.memory = Memory::default();
+        }
+        self.has_news = true;
         state.roads.into_iter().for_each(|it| self.network.add_road(it.leg, it.road));
     }
 
     pub fn state(&self, legs_in_use: impl Iterator<Item = PathId>) -> TravelState {
         let own = legs_in_use.filter(|leg| leg.path > 0 || leg.from >= self.planned_locations);
         TravelState {
-            leg_times: self
-                .leg_times
-                .iter()
-                .map(|(&leg, &time)| LearnedLeg { leg, time })
-                .collect(),
+            learned: self.learned.clone(),
+            jams: self.jams.cells(),
             roads: own
                 .filter_map(|leg| {
                     Some(KeptRoad { leg, road: self.network.roads.get(&leg)?.clone() })
@@ -131,47 +155,6 @@ impl Travel {
             };
         }
         self.rebuild_slowdowns();
-    }
-
-    fn rebuild_slowdowns(&mut self) {
-        let Network { slowdowns, zones, .. } = &mut self.network;
-        slowdowns.clone_from(&self.planned_slowdowns);
-        for (leg, learned) in &self.leg_times {
-            slowdowns.entry(*leg).or_default().push(learned.slowdown());
-        }
-        zones.clear();
-        for obstacle in self.obstacles.values() {
-            match obstacle {
-                Obstacle::Zone(zone) => zones.push(zone.clone()),
-                Obstacle::Leg(leg, slowdown) => slowdowns.entry(*leg).or_default().push(*slowdown),
-            }
-        }
-    }
-
-    /// Learns what a leg takes. False if an incident had a part in that.
-    pub fn learn(&mut self, Run { leg, left, arrived }: Run) -> bool {
-        let Some(planned) = self.planned_time(leg, left).filter(|it| *it > Seconds::ZERO) else {
-            return false;
-        };
-        let mut slowdowns = Vec::new();
-        self.network.slowdowns_on(leg, planned, &mut slowdowns);
-        if slowdowns.iter().any(|it| !is_learned(it) && it.start < arrived && left < it.end) {
-            return false;
-        }
-        let learned = self.leg_times.entry(leg).or_default();
-        learned.add(planned, arrived - left);
-        let slowdowns = self.network.slowdowns.entry(leg).or_default();
-        slowdowns.retain(|slowdown| !is_learned(slowdown));
-        slowdowns.push(learned.slowdown());
-        true
-    }
-
-    /// What the plan alone gives a leg at a time of day.
-    fn planned_time(&self, leg: PathId, time: Moment) -> Option<Seconds> {
-        let path = self.network.path(leg)?;
-        let periods = path.profile.map_or(&[][..], |index| &self.network.profiles[index]);
-        let period = periods.iter().rfind(|period| period.start <= time);
-        Some(path.seconds / period.map_or(1.0, |period| period.factor))
     }
 
     /// Whether a road engine is in use, and is not failing.
@@ -223,34 +206,20 @@ impl Travel {
         self.requests.as_mut()?.take_answer(&mut self.network, id, answer, now)
     }
 
-    /// Numbers requests on from the previous plan's, so that a late answer to one of those is not
-    /// taken for one's own. False unless both use a road engine.
+    /// Takes over what the previous plan has learned of places and hours. Numbers requests on from
+    /// its, so that a late answer to one of those is not taken for one's own. False unless both
+    /// use a road engine.
     pub fn follow_on(&mut self, previous: &Self) -> bool {
+        if self.remembers {
+            (self.learned, self.has_news) = (previous.learned.remembered(), true);
+        }
         let both = self.requests.as_mut().zip(previous.requests.as_ref());
         both.map(|(requests, previous)| requests.count_on_from(previous)).is_some()
     }
 }
 
-impl Roads for Travel {
-    fn network(&self) -> &Network {
-        &self.network
-    }
-
-    fn usual_time(&self, leg: PathId, time: Moment) -> Option<Seconds> {
-        let learned = self.leg_times.get(&leg).map_or(1.0, |time| time.factor());
-        Some(self.planned_time(leg, time)? / learned)
-    }
-
-    fn is_jammed(&self, leg: PathId, from: f64, to: f64, time: Moment) -> bool {
-        let mut slowdowns = Vec::new();
-        self.network.slowdowns_on(leg, Seconds::new(1.0), &mut slowdowns);
-        slowdowns.iter().any(|it| {
-            !is_learned(it)
-                && (it.start..it.end).contains(&time)
-                && it.enters <= to
-                && from <= it.leaves
-        })
-    }
+fn origin(network: &Network) -> LatLng {
+    network.locations.iter().find_map(|it| it.position).unwrap_or(LatLng::new(0.0, 0.0))
 }
 
 /// The largest change to any time of one route. Positive: later, or longer on the road.

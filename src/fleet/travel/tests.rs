@@ -1,8 +1,10 @@
-use super::Incidents;
+use super::memory::MAX_DOORS;
 use super::road_request::RoadAnswer;
 use super::roads::RoadRequests;
+use super::tuning::TUNING;
+use super::{Factor, Incidents, Memory};
 use crate::fleet::input::Incident;
-use crate::fleet::tests::sketch::{self, at, circle, jam, minute};
+use crate::fleet::tests::sketch::{self, at, circle, jam, minute, place};
 use crate::model::{Effect, PathId, Seconds};
 
 #[test]
@@ -35,4 +37,24 @@ fn a_leg_that_a_failing_engine_did_not_give_is_asked_for_again_later() {
     assert_eq!([1.1, 2.0].map(|now| requests.is_retry_due(minute(now))), [false, true]);
     requests.want_leg(&network, leg, false);
     assert_eq!(requests.next(&network, |_| None).unwrap().legs.len(), 1);
+}
+
+#[test]
+fn a_factor_ignores_ordinary_noise_believes_rain_and_forgets_it() {
+    let after = |ratios: &[f64], now: f64| {
+        let mut factor = Factor::default();
+        ratios.iter().for_each(|&it| factor.observe(TUNING.fleet_driving, it, 0.25, at(0.0)));
+        factor.estimate(TUNING.fleet_driving, at(now)).ratio
+    };
+    assert!((after(&[1.3, 0.9, 1.1], 0.0) - 1.0).abs() < 0.03);
+    assert!(after(&[1.5; 10], 0.0) > 1.4 && after(&[1.5; 10], 720.0) < 1.02);
+}
+
+#[test]
+fn the_memory_of_doors_is_bounded_and_keeps_the_latest() {
+    let (mut memory, door) =
+        (Memory::default(), |number: usize| place((0.02 * number as f64, 0.0)));
+    (0..=MAX_DOORS).for_each(|it| memory.note_visit(door(it), door(it), 1.0, at(it as f64)));
+    assert!(memory.doors.len() <= MAX_DOORS);
+    assert_eq!([0, MAX_DOORS].map(|it| memory.door(door(it)).is_some()), [false, true]);
 }

@@ -17,12 +17,13 @@ pub enum Reason {
     StopLocked,
     NoRoom,
     NotPlanned,
-    /// Only a live fleet knows of this one.
+    /// Only a live fleet knows of these two.
     DeliveryFailed,
+    Stranded,
 }
 
 impl Reason {
-    const ALL: [Self; 13] = [
+    const ALL: [Self; 14] = [
         Self::NoVehicle,
         Self::NoStock,
         Self::StockPromised,
@@ -36,6 +37,7 @@ impl Reason {
         Self::NoRoom,
         Self::NotPlanned,
         Self::DeliveryFailed,
+        Self::Stranded,
     ];
 
     fn words(self) -> &'static str {
@@ -53,6 +55,7 @@ impl Reason {
             Self::NoRoom => "the vehicle's other stops leave no time for it",
             Self::NotPlanned => "a vehicle could bring more, but these routes do not",
             Self::DeliveryFailed => "a delivery failed, with no time to try again",
+            Self::Stranded => "its goods are on a van that has broken down or is withdrawn",
         }
     }
 
@@ -89,6 +92,12 @@ impl Reasons {
 
     pub(super) fn and(self, other: Self) -> Self {
         Self(self.0 | other.0)
+    }
+
+    /// With the lack of stock put down to goods that are stranded on a vehicle.
+    pub fn stranded(self) -> Self {
+        let stock = Self::from(Reason::NoStock).and(Reason::StockPromised.into());
+        Self(self.0 & !stock.0).and_if(self.0 & stock.0 != 0, Reason::Stranded)
     }
 
     pub fn and_if(self, holds: bool, reason: Reason) -> Self {

@@ -49,7 +49,9 @@ fn lifted(mut plan: Plan, index: OrderIndex, reasons: Reasons) -> Plan {
     for reason in reasons.iter() {
         let (order, vans) = (&mut plan.orders[index], plan.vehicles.iter_mut());
         match reason {
-            Reason::DeliveryFailed => panic!("a plan alone has no failed deliveries"),
+            Reason::DeliveryFailed | Reason::Stranded => {
+                panic!("a plan alone has no failed deliveries")
+            }
             Reason::NoStock => vans.for_each(|van| van.load.add(&demand)),
             Reason::StockPromised => vans.for_each(|van| van.load.add(&van.load.clone())),
             Reason::PastUseBy => vans.for_each(|van| van.use_by.clear()),

@@ -3,14 +3,15 @@
 use opentelemetry::KeyValue;
 use tracing::{Instrument, Span};
 
-use crate::fleet::{CauseKind, Fleet, Output, Revision, Trace};
+use crate::fleet::{Accuracy, CauseKind, Fleet, Output, Revision, Trace};
 use crate::model::{Plan, Seconds, UnixTime};
 use crate::service::commit::OutboxMessage;
 use crate::service::error::Error;
 use crate::service::instance::Instance;
 use crate::service::system::now;
 use crate::service::telemetry::{
-    ALERTS, PROPOSALS, RECOVERY_LATENCY_SECONDS, REVISIONS, ROUTE_UPDATES,
+    ALERTS, ETA_ERROR_SECONDS, ETA_RANGES, PROPOSALS, RECOVERY_LATENCY_SECONDS, REVISIONS,
+    ROUTE_UPDATES, WINDOW_OUTCOMES,
 };
 use crate::service::traces::Step;
 use crate::wire;
@@ -117,6 +118,15 @@ impl Writer<'_> {
                 pending
                     .messages
                     .push(self.encode(subject("alert"), &wire::write_alert(plan, &alert)));
+            }
+            Output::Accuracy(Accuracy::Eta { horizon, error, is_inside }) => {
+                let (horizon, range) =
+                    (("horizon", horizon.label()), if is_inside { "inside" } else { "outside" });
+                ETA_ERROR_SECONDS.histogram(&[horizon]).record(error.get());
+                ETA_RANGES.counter(&[horizon, ("arrival", range)]).increment(1);
+            }
+            Output::Accuracy(Accuracy::Window(outcome)) => {
+                WINDOW_OUTCOMES.counter(&[("outcome", outcome.label())]).increment(1);
             }
             Output::Result(result) => {
                 let message = wire::write_command_result(plan, &result);

@@ -3,11 +3,13 @@
 use std::sync::OnceLock;
 
 use super::Paces;
-use crate::model::{LatLng, LocationIndex, Network, PathId};
+use crate::model::{Hindrance, LatLng, LocationIndex, Network, PathId};
 
 pub struct Bounds {
     source: Source,
     exact: bool,
+    /// Below 1 where a slowdown makes some path quicker than usual.
+    scale: f64,
 }
 
 enum Source {
@@ -26,16 +28,23 @@ pub enum Reach<'a> {
 
 impl Bounds {
     pub fn new(network: &Network, paces: &Paces) -> Self {
+        let factors =
+            network.slowdowns.values().flatten().map(|slowdown| match slowdown.hindrance {
+                Hindrance::Factor(factor) => factor,
+                Hindrance::Drag(_) => 1.0,
+            });
+        let scale = 1.0 / factors.fold(1.0, f64::max);
         if !network.layers.is_empty() {
             let source = Source::Rows(vec![OnceLock::new(); network.locations.len()]);
-            return Self { source, exact: paces.are_steady() && !network.has_slowdowns() };
+            return Self { source, scale, exact: paces.are_steady() && !network.has_slowdowns() };
         }
         let metres_per_radian =
             LatLng::new(0.0, 0.0).metres_to(LatLng::new(1_f64.to_degrees(), 0.0));
         let pace = network.estimate.seconds_per_metre * paces.quickest(network.estimate.profile);
         let positions = network.locations.iter().map(|place| place.position).chain([None]);
-        let points = positions.map(|position| on_globe(position, metres_per_radian * pace));
-        Self { source: Source::Globe(points.collect()), exact: false }
+        let points = positions
+            .map(|position| on_globe(position, metres_per_radian * pace * network.pace * scale));
+        Self { source: Source::Globe(points.collect()), scale, exact: false }
     }
 
     /// Whether the bounds are the travel times themselves.
@@ -46,7 +55,7 @@ impl Bounds {
     pub fn around(&self, network: &Network, paces: &Paces, place: LocationIndex) -> Reach<'_> {
         match &self.source {
             Source::Rows(rows) => {
-                Reach::Row(rows[place].get_or_init(|| row(network, paces, place)))
+                Reach::Row(rows[place].get_or_init(|| row(network, paces, place, self.scale)))
             }
             Source::Globe(points) => Reach::Globe(points[place], points),
         }
@@ -84,11 +93,11 @@ fn on_globe(position: Option<LatLng>, radius: f64) -> [f64; 3] {
     [out * ahead, out * east, up].map(|part| part * radius)
 }
 
-fn row(network: &Network, paces: &Paces, place: LocationIndex) -> Box<[[f32; 2]]> {
+fn row(network: &Network, paces: &Paces, place: LocationIndex, scale: f64) -> Box<[[f32; 2]]> {
     let least = |from, to| {
         (0..network.path_count())
             .filter_map(|path| network.path(PathId { from, to, path }))
-            .map(|path| path.seconds.get() * paces.quickest(path.profile))
+            .map(|path| path.seconds.get() * paces.quickest(path.profile) * scale)
             .fold(f64::INFINITY, f64::min) as f32
     };
     let places = 0..network.locations.len();

@@ -68,7 +68,9 @@ impl<'a> Roads<'a> {
     pub fn new(network: &'a Network, paces: &'a Paces) -> Self {
         let places = network.locations.len();
         let matrix = match &network.layers[..] {
-            [layer] if network.layer_size == places => Some(&layer.seconds[..]),
+            [layer] if network.layer_size == places && network.pace == 1.0 => {
+                Some(&layer.seconds[..])
+            }
             _ => None,
         };
         let matrix = matrix.filter(|_| paces.are_steady() && !network.has_slowdowns());

@@ -88,6 +88,7 @@ macro_rules! scalars {
 
 scalars! {
     bool as bool: bool::from, bool::from;
+    i32 as i32: i32::from, i32::from;
     u32 as u32: u32::from, u32::from;
     u64 as u64: u64::from, u64::from;
     f64 as f64: f64::from, f64::from;

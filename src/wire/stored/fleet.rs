@@ -21,7 +21,7 @@ pub fn decode_fleet(bytes: &[u8]) -> Result<State, Damage> {
 
 records! {
     State as Fleet { now, incidents, day }
-    DayState as Day { now, ledger, trackers, travel, replan, notify }
+    DayState as Day { now, ledger, trackers, travel, widening, replan, notify }
 
     LedgerState as Ledger {
         revision, vans, accounts, put_orders, added_vehicles, added_locations, amended,
@@ -30,7 +30,9 @@ records! {
     VanFacts as Van {
         on_board, route, locked_stops, told, inferred, former_stops, report_ids, held_until,
         state_reported_at, broken_down, withdrawn, frozen, written_off, found, expired,
+        reports_deliveries,
     }
+    Inferred as Inferred { stop, place, is_dropped, is_superseded }
     FormerStop as FormerStop { revision, stop }
     Account as Account { owed, withheld, visits, retry_after, pinned, last_served }
     Served as Served { vehicle, start }
@@ -38,24 +40,34 @@ records! {
     Closed as Closed { plan, start_time }
 
     TrackerState as Tracker {
-        progress, filter, motion, visit, dwell, left_early, passed, free_since, heard_at, silent,
-        breaks,
+        progress, devices, stand, beam, booked, finished, turns, skips, is_out_of_order, departed,
+        passed, held, free_since, heard_at, silent, breaks,
     }
     Progress as Progress { from, turn, goal, share, position, time }
     Turn as Turn { slot, heading, between, position }
     Goal as Goal { location, path }
     Sighting as Sighting { time, position }
-    FixFilter as FixFilter { last, has_fix, known_until, doubted }
+    Devices as Devices { vehicle, driver, followed, last, known_until }
+    Device as Device { last, doubted, spot, has_moved, fresh_at, lag }
+    Lag as Lag { since, behind, run, is_told }
     Doubt as Doubt { latest, run }
-    Motion as Motion { spot, seen_at_spot, strayed, stall, covered, spent, lost }
-    Visit as Visit { stop, start, end }
-    Dwell as Dwell { order, since, last_seen, nearest_m }
+    Stand as Stand {
+        position, fixes, accuracy_m, since, last_seen, has_halted, excused_until, stray,
+    }
+    Hypothesis as Hypothesis { weight, visits, skipped, held_until }
+    Visit as Visit { order, position, arrival, start, end, is_timed, likelihood, is_open }
+    Departed as Departed { location, time }
     Breaks as Breaks { done, current }
     BreakUnderWay as BreakUnderWay { index, start, end, is_reported }
 
-    TravelState as Travel { leg_times, roads }
-    LearnedLeg as LearnedLeg { leg, time }
-    LegTime as LegTime { runs, planned, took }
+    TravelState as Travel { learned, jams, roads }
+    Learned as Learned { fleet, vans, legs, hours, memory }
+    Pace as Pace { driving, service }
+    LearnedLeg as LearnedLeg { leg, factor }
+    Factor as Factor { weight, mean, time }
+    Memory as Memory { doors, hours }
+    Door as Door { service, parking, visits }
+    Cell as Cell { east, north, planned, took, time }
     KeptRoad as KeptRoad { leg, road }
     Road as Road { seconds, line }
     IncidentsState as Incidents { open, ended }
@@ -77,11 +89,14 @@ records! {
 
     NotifyState as Notify {
         opening, at_risk, unserved, roads_failing, unconfirmed, apps_acknowledge, released, etas,
-        etas_checked,
+        etas_checked, scores,
     }
+    Scores as Scores { orders }
+    Foretold as Foretold { predictions, is_warned, is_revised }
+    Prediction as Prediction { made_at, start, earliest, latest }
     Opening as Opening { receipt, released }
     Unconfirmed as Unconfirmed { revision, since, has_changes, orders, is_alerted }
-    SentEta as SentEta { state, parts, unserved }
+    SentEta as SentEta { state, is_confirmed, parts, unserved }
     SentPart as SentPart { units, start }
     EtasChecked as EtasChecked { time, revision }
 
@@ -106,6 +121,7 @@ variants!(CauseKind as schema::cause::Kind {
     Plan, Incident, Report, Stall, Lateness, Silence, Command, UseBy
 });
 variants!(EtaState as schema::sent_eta::State { Expected, Delivered, Cancelled });
+variants!(Sender as schema::devices::Sender { Vehicle, Driver });
 required!(Stop as Stop);
 required!(Quantity as Quantity);
 required!(Place as Place);

@@ -8,6 +8,7 @@ use prost::Message;
 use super::convert::{Damage, Stored};
 use super::fleet::{decode_fleet, encode_fleet};
 use super::schema;
+use crate::fleet::state::{NotifyState, ReplanState, TravelState};
 use crate::fleet::{Receipt, State, Trace};
 
 /// For each incident that was sent to `all`, the sequence of its last news that a fleet copied.
@@ -82,9 +83,10 @@ pub fn state_after(revision: u64) -> Result<State, Damage> {
         schema::Ledger { revision, closed: Some(Default::default()), ..Default::default() };
     let day = schema::Day {
         ledger: Some(ledger),
-        travel: Some(Default::default()),
-        replan: Some(schema::Replan { history: Some(Default::default()), ..Default::default() }),
-        notify: Some(Default::default()),
+        travel: TravelState::default().store(),
+        widening: 1.0,
+        replan: ReplanState::default().store(),
+        notify: NotifyState::default().store(),
         ..Default::default()
     };
     State::load(schema::Fleet { now: None, incidents: Some(Default::default()), day: Some(day) })

@@ -48,6 +48,7 @@ fn a_route_update_has_all_that_an_app_shows() {
 #[test]
 fn an_open_end_is_left_out_and_never_written_as_a_far_date() {
     let risk = WindowRisk {
+        probability: 0.0,
         order: 1,
         vehicle: 0,
         window_end: Moment::NEVER,

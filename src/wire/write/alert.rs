@@ -25,6 +25,11 @@ pub fn write_alert(plan: &Plan, alert: &Alert) -> proto::Alert {
             vehicle: plan.vehicles[*vehicle].id.clone(),
             quantity: parts::quantity(plan, quantity),
         }),
+        AlertKind::OutOfOrder { vehicle, order } => Kind::OutOfOrder(proto::StopNotice {
+            vehicle: plan.vehicles[*vehicle].id.clone(),
+            order: plan.orders[*order].id.clone(),
+        }),
+        AlertKind::ClockWrong(vehicle) => Kind::ClockWrong(notice(*vehicle)),
         AlertKind::IncidentExpired(id) => {
             Kind::IncidentExpired(proto::IncidentNotice { incident: id.clone() })
         }
@@ -53,5 +58,6 @@ fn window_risk(plan: &Plan, risk: &WindowRisk) -> proto::WindowRisk {
         vehicle: plan.vehicles[risk.vehicle].id.clone(),
         window_end: parts::time(plan, risk.window_end),
         predicted_start: parts::time(plan, risk.predicted_start),
+        probability: risk.probability,
     }
 }

@@ -14,6 +14,8 @@ pub fn write_eta(plan: &Plan, eta: &Eta) -> proto::OrderEta {
     let part = |part: &EtaPart| proto::EtaPart {
         quantity: parts::quantity(plan, &part.quantity),
         predicted_start: parts::time(plan, part.start),
+        earliest: parts::time(plan, part.earliest),
+        latest: parts::time(plan, part.latest),
         lateness: parts::lateness(part.lateness),
     };
     proto::OrderEta {
@@ -21,6 +23,7 @@ pub fn write_eta(plan: &Plan, eta: &Eta) -> proto::OrderEta {
         order: eta.order.clone(),
         time: parts::time(plan, eta.time),
         state: state.into(),
+        confirmed: eta.is_confirmed,
         parts: eta.parts.iter().map(part).collect(),
         unserved: parts::quantity(plan, &eta.unserved),
     }

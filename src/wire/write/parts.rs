@@ -61,6 +61,7 @@ fn reason(reason: Reason) -> proto::unserved::Reason {
         Reason::NoRoom => Code::NoRoom,
         Reason::NotPlanned => Code::NotPlanned,
         Reason::DeliveryFailed => Code::DeliveryFailed,
+        Reason::Stranded => Code::Stranded,
     }
 }
 

@@ -1,133 +1,17 @@
-//! Applies fixes, reports, commands and incidents to the ledger, the trackers and the travel times.
+//! Applies commands and incidents to the ledger, the trackers and the travel times.
 
 use super::Situation;
 use crate::fleet::command::Action;
-use crate::fleet::input::{Delivered, DropReason, Fix, Incident, Obstruction, Place, Receipt};
+use crate::fleet::input::{Incident, Obstruction, Place};
 use crate::fleet::ledger::Change;
-use crate::fleet::output::Activity;
-use crate::fleet::tracking::{Roads, Run, Sighting};
+use crate::fleet::tracking::Roads;
 use crate::fleet::travel::{Obstacle, largest_shift, leg_named};
 use crate::fleet::wording::quoted;
 use crate::model::{
-    Location, Moment, OrderIndex, PathId, Quantity, Refusal, Schedule, Seconds, VehicleIndex,
+    Location, Moment, OrderIndex, Quantity, Refusal, Schedule, Seconds, VehicleIndex,
 };
 
 impl Situation {
-    /// True if the van has just been found to be stalled.
-    pub fn take_fix(
-        &mut self,
-        vehicle: VehicleIndex,
-        fix: Fix,
-        receipt: Receipt,
-    ) -> Result<Result<bool, DropReason>, Refusal> {
-        let area = self.area.ok_or_else(|| {
-            let message = "position: the plan's locations have no positions to track against; \
-                           add `position` to them, or send reports alone";
-            Refusal::new("no_positions", message)
-        })?;
-        if let Some(reason) = area.screen(fix.position)? {
-            return Ok(Err(reason));
-        }
-        let seen = Sighting { time: self.ledger.plan().moment(fix.time), position: fix.position };
-        let arrivals =
-            self.track(vehicle, |it, context| it.follow_stops(context, seen, fix.accuracy_m));
-        Ok(arrivals.map(|arrivals| {
-            for arrival in arrivals {
-                self.learn(vehicle, arrival.run);
-                self.ledger.infer_delivery(vehicle, arrival.order, arrival.start);
-            }
-            self.forecasts.outdate(vehicle, Some(receipt));
-            self.track(vehicle, |tracker, context| tracker.follow_motion(context, seen))
-        }))
-    }
-
-    /// Learns from one van's leg, for those that have yet to drive it.
-    fn learn(&mut self, vehicle: VehicleIndex, run: Option<Run>) {
-        let Some(run) = run else { return };
-        // Any slowdown costs a search its fastest look-ups, so none is laid that nobody needs.
-        let others = self.ledger.vehicles().filter(|&other| other != vehicle);
-        let followers: Vec<VehicleIndex> =
-            others.filter(|&it| self.has_ahead(it, run.leg)).collect();
-        if !followers.is_empty() && self.travel.learn(run) {
-            followers.into_iter().for_each(|follower| self.forecasts.outdate(follower, None));
-        }
-    }
-
-    fn has_ahead(&self, vehicle: VehicleIndex, leg: PathId) -> bool {
-        let van = self.ledger.view(vehicle);
-        let location = |order: OrderIndex| van.plan.orders[order].location;
-        self.trackers[vehicle].progress().leg(van.slots) == Some(leg)
-            || van.facts.route.stops.windows(2).any(|pair| {
-                let (from, to) = (location(pair[0].order()), location(pair[1].order()));
-                PathId { from, to, path: pair[1].path } == leg
-            })
-    }
-
-    /// Applies a driver's word. Gives the news, if it differs from what was planned.
-    pub fn deliver(
-        &mut self,
-        vehicle: VehicleIndex,
-        report: &Delivered,
-        revision: Option<u64>,
-        time: Moment,
-    ) -> Result<Option<String>, Refusal> {
-        let delivery = self.ledger.check_delivery(vehicle, report, revision, time)?;
-        let run = self.track(vehicle, |tracker, context| tracker.run_to(context, &delivery));
-        self.learn(vehicle, run);
-        let news = self.ledger.deliver(&delivery);
-        for &(vehicle, order) in &delivery.undone {
-            self.trackers[vehicle].retract(order);
-            self.forecasts.outdate(vehicle, None);
-        }
-        self.track(vehicle, |tracker, context| tracker.leave_stop(context, &delivery));
-        self.trackers[vehicle].catch_up(self.travel.network());
-        Ok(news)
-    }
-
-    /// Holds a vehicle until a time, or with None takes it out. False if newer word stands.
-    pub fn hold(&mut self, vehicle: VehicleIndex, time: Moment, until: Option<Moment>) -> bool {
-        let is_news = time >= self.ledger.van(vehicle).state_reported_at;
-        if is_news {
-            let reached = self.progress_at(vehicle, time);
-            self.trackers[vehicle].hold(reached);
-            self.ledger.hold(vehicle, time, until);
-        }
-        is_news
-    }
-
-    /// Takes a driver's word that a break began at `time`.
-    pub fn begin_break(
-        &mut self,
-        vehicle: VehicleIndex,
-        id: Option<&str>,
-        time: Moment,
-    ) -> Result<(), Refusal> {
-        let entry = &self.ledger.plan().vehicles[vehicle];
-        let index = self.trackers[vehicle].state().breaks.named(&entry.breaks, id)?;
-        let reached = self.progress_at(vehicle, time);
-        self.trackers[vehicle].begin_break(entry, reached, index, time, true);
-        Ok(())
-    }
-
-    /// A report has been taken.
-    pub fn note_report(
-        &mut self,
-        vehicle: VehicleIndex,
-        id: String,
-        time: Moment,
-        receipt: Receipt,
-    ) {
-        self.trackers[vehicle].hear(time);
-        self.ledger.remember_report(vehicle, id);
-        self.forecasts.outdate(vehicle, Some(receipt));
-    }
-
-    /// Gives whether the van is silent, if that is news.
-    pub fn note_silence(&mut self, vehicle: VehicleIndex) -> Option<bool> {
-        let is_silent = self.forecasts.all()[vehicle].activity == Activity::Silent;
-        self.trackers[vehicle].set_silent(is_silent).then_some(is_silent)
-    }
-
     /// The goods on a van whose use-by time has just passed.
     pub fn expire_goods(&mut self, vehicle: VehicleIndex) -> Quantity {
         self.ledger.expire_goods(vehicle, self.now)
@@ -142,16 +26,23 @@ impl Situation {
         let change = match action {
             Action::PutOrder { order, location } => {
                 self.admit_location(location)?;
+                self.ledger
+                    .order_named(&order.id)
+                    .into_iter()
+                    .for_each(|it| self.forget_visits(it));
                 let (id, change) = (order.id.clone(), self.ledger.put_order(order));
                 if self.ledger.order_named(&id).is_some_and(|order| self.ledger.is_amended(order)) {
                     self.ledger.vehicles().for_each(|vehicle| self.aim(vehicle));
                 }
                 change
             }
-            Action::CancelOrder(order) => self.ledger.cancel_order(order),
+            Action::CancelOrder(order) => {
+                self.forget_visits(order);
+                self.ledger.cancel_order(order)
+            }
             Action::CorrectStock { vehicle, counted } => {
-                let visit = self.trackers[vehicle].visit_at(self.now);
-                let in_hand = visit.map(|visit| visit.stop.quantity.clone()).unwrap_or_default();
+                let in_hand =
+                    self.outlook().under_way(vehicle).map(|(stop, _)| &stop.quantity).sum();
                 self.ledger.correct_stock(vehicle, &counted, &in_hand)
             }
             Action::AddVehicle { vehicle, location } => {

@@ -2,9 +2,10 @@
 
 mod events;
 mod roads;
+mod vans;
 
 use super::forecasts::Forecasts;
-use crate::fleet::forecast::{Evidence, Forecast, Outlook, forecast, progress_at};
+use crate::fleet::forecast::{Evidence, Forecast, Outlook, forecast, progress_at, widened};
 use crate::fleet::input::{Incident, Receipt};
 use crate::fleet::ledger::Ledger;
 use crate::fleet::settings::Settings;
@@ -25,6 +26,8 @@ pub struct Situation {
     trackers: Vec<Tracker>,
     travel: Travel,
     forecasts: Forecasts,
+    /// By how much past forecasts have shown that the spreads have to be widened.
+    widening: f64,
 }
 
 impl Situation {
@@ -42,6 +45,7 @@ impl Situation {
         incidents: &Incidents,
         trackers: Vec<TrackerState>,
         travel: TravelState,
+        widening: f64,
     ) -> Option<Self> {
         if trackers.len() != ledger.vehicles().len() {
             return None;
@@ -53,6 +57,8 @@ impl Situation {
             situation.place_turn(vehicle);
         }
         situation.travel.restore(travel);
+        situation.travel.update(now);
+        situation.widening = widening;
         Some(situation)
     }
 
@@ -67,12 +73,14 @@ impl Situation {
             now,
             area: ServiceArea::of(ledger.sent()),
             trackers: Vec::new(),
-            travel: Travel::new(&ledger, settings.roads && !ledger.is_closed()),
+            travel: Travel::new(&ledger, &settings),
             forecasts: Forecasts::default(),
+            widening: 1.0,
             ledger,
         };
         let obstacles = incidents.iter().map(|it| (it.id.clone(), situation.obstacle(it)));
         situation.travel.set_obstacles(obstacles.collect::<Vec<_>>());
+        situation.travel.update(now);
         situation
     }
 
@@ -107,6 +115,15 @@ impl Situation {
         &self.travel
     }
 
+    pub fn widening(&self) -> f64 {
+        self.widening
+    }
+
+    /// A range that was given to a customer has held, or missed.
+    pub fn score_range(&mut self, has_held: bool) {
+        self.widening = widened(self.widening, has_held);
+    }
+
     pub fn tracker_states(&self) -> Vec<TrackerState> {
         self.trackers.iter().map(|tracker| tracker.state().clone()).collect()
     }
@@ -117,8 +134,8 @@ impl Situation {
     }
 
     fn evidence(&self) -> Evidence<'_> {
-        let Self { ledger, trackers, travel, settings, now, .. } = self;
-        Evidence { ledger, trackers, travel, settings, now: *now }
+        let Self { ledger, trackers, travel, settings, now, widening, .. } = self;
+        Evidence { ledger, trackers, travel, settings, now: *now, widening: *widening }
     }
 
     /// On the forecasts as they were last renewed.
@@ -147,6 +164,7 @@ impl Situation {
     }
 
     fn refresh_older_than(&mut self, age: Seconds) {
+        self.travel.update(self.now);
         for vehicle in self.ledger.vehicles() {
             if self.time_breaks(vehicle) || self.forecasts.is_older_than(vehicle, age, self.now) {
                 self.renew(vehicle);

@@ -9,6 +9,9 @@ use crate::fleet::state::State;
 use crate::wire::stored::convert::{Damage, Stored};
 use crate::wire::stored::schema::*;
 
+/// The precision of one leg's ratio to its planned time.
+const RUN_WEIGHT: f64 = 16.0;
+
 pub fn migrate_fleet(state: &ciborium::Value) -> Result<State, Damage> {
     let misfit = Cell::new(None);
     let it = Node::new(state, &misfit);
@@ -16,21 +19,25 @@ pub fn migrate_fleet(state: &ciborium::Value) -> Result<State, Damage> {
         open: it.get("incidents").get("open").map(Node::text, incident),
         ended: it.get("incidents").get("ended").map(Node::text, Node::float),
     };
-    let (now, day) = (it.get("now").then(Node::float), it.get("day").then(day));
+    let now = it.get("now").then(Node::float);
+    let day = it.get("day").then(|it| day(it, now.unwrap_or_default()));
     match misfit.get() {
         Some(field) => Err(Damage(format!("its field {field:?} has the wrong type"))),
         None => State::load(Fleet { now, incidents: Some(incidents), day }),
     }
 }
 
-fn day(it: Node) -> Day {
-    let leg_time = |it: Node| LegTime {
-        runs: it.get("runs").float(),
-        planned: it.get("planned").float(),
-        took: it.get("took").float(),
+fn day(it: Node, unix_now: f64) -> Day {
+    // Its sums counted runs, each of which is worth one observation of the usual spread.
+    let learned = |(leg, sums): (Node, Node)| {
+        let (weight, mean) = (
+            RUN_WEIGHT * sums.get("runs").float(),
+            sums.get("took").float() / sums.get("planned").float(),
+        );
+        LearnedLeg { leg: leg.then(path), factor: Some(Factor { weight, mean, time: unix_now }) }
     };
-    let learned =
-        |(leg, time): (Node, Node)| LearnedLeg { leg: leg.then(path), time: time.then(leg_time) };
+    let pace = Some(Pace { driving: Some(Factor::default()), service: Some(Factor::default()) });
+    let legs = it.get("leg_times").entries().map(learned).collect();
     let road =
         |it: Node| Road { seconds: it.get("seconds").float(), line: it.get("line").list(position) };
     let kept = |it: Node| KeptRoad { leg: it.at(0).then(path), road: it.at(1).then(road) };
@@ -39,9 +46,16 @@ fn day(it: Node) -> Day {
         ledger: Some(ledger(it)),
         trackers: it.get("vans").list(tracker),
         travel: Some(Travel {
-            leg_times: it.get("leg_times").entries().map(learned).collect(),
+            learned: Some(Learned {
+                fleet: pace,
+                legs,
+                memory: Some(Memory::default()),
+                ..Learned::default()
+            }),
+            jams: Vec::new(),
             roads: it.get("kept_roads").list(kept),
         }),
+        widening: 1.0,
         replan: Some(replan(it)),
         notify: Some(notify(it)),
     }
@@ -81,7 +95,12 @@ fn van(it: Node) -> Van {
         route: it.get("route").then(route),
         locked_stops: it.get("locked_stops").whole(),
         told: it.get("told").then(route),
-        inferred: it.get("inferred").list(stop),
+        inferred: it.get("inferred").list(|it| Inferred {
+            stop: it.then(stop),
+            is_dropped: true,
+            ..Inferred::default()
+        }),
+        reports_deliveries: false,
         former_stops: (it.get("former_stops"))
             .list(|it| FormerStop { revision: it.at(0).whole(), stop: it.at(1).then(stop) }),
         report_ids: it.get("report_ids").list(Node::text),
@@ -115,35 +134,37 @@ fn tracker(van: Node) -> Tracker {
     };
     Tracker {
         progress: van.get("whereabouts").then(progress),
-        filter: van.get("filter").then(|it| FixFilter {
-            last: it.get("last").then(sighting),
-            has_fix: it.get("has_fix").flag(),
-            known_until: it.get("known_until").float(),
-            doubted: it
+        devices: van.get("filter").then(|it| {
+            let last = it.get("last").then(sighting).filter(|_| it.get("has_fix").flag());
+            let doubted = it
                 .get("doubted")
-                .then(|it| Doubt { latest: it.at(0).then(sighting), run: it.at(1).whole() }),
+                .then(|it| Doubt { latest: it.at(0).then(sighting), run: it.at(1).whole() });
+            Devices {
+                vehicle: Some(Device { last, doubted, ..Device::default() }),
+                driver: Some(Device::default()),
+                followed: devices::Sender::Vehicle.into(),
+                last,
+                known_until: it.get("known_until").float(),
+            }
         }),
-        motion: van.get("motion").then(|it| Motion {
-            spot: it.get("spot").then(sighting),
-            seen_at_spot: it.get("seen_at_spot").float(),
-            strayed: it.get("strayed").flag(),
-            stall: it.get("stall").then(sighting),
-            covered: it.get("covered").float(),
-            spent: it.get("spent").float(),
-            lost: it.get("lost").float(),
+        // A stand goes on from where it was, and so does a stall's clock.
+        stand: van.get("motion").get("spot").then(|spot| Stand {
+            position: spot.get("position").then(position),
+            fixes: 1,
+            since: spot.get("time").float(),
+            last_seen: van.get("motion").get("seen_at_spot").float(),
+            excused_until: van.get("free_since").float(),
+            ..Stand::default()
         }),
-        visit: van.get("visit").then(|it| Visit {
-            stop: it.get("stop").then(stop),
-            start: it.get("start").float(),
-            end: it.get("end").float(),
-        }),
-        dwell: van.get("dwell").then(|it| Dwell {
-            order: it.get("order").whole(),
-            since: it.get("since").float(),
-            last_seen: it.get("last_seen").float(),
-            nearest_m: it.get("nearest_m").float(),
-        }),
-        left_early: van.get("left_early").then(Node::whole),
+        held: van.get("motion").get("stall").then(sighting),
+        // The visit under way is among the inferred stops, and ends at `free_since`.
+        beam: Vec::new(),
+        booked: Vec::new(),
+        finished: f64::NEG_INFINITY,
+        turns: 0,
+        skips: 0,
+        is_out_of_order: false,
+        departed: None,
         passed: van.get("passed").list(Node::whole),
         free_since: van.get("free_since").float(),
         heard_at: van.get("heard_at").float(),
@@ -249,9 +270,12 @@ fn notify(day: Node) -> Notify {
         state: variant(it.at(0), &["Expected", "Delivered", "Cancelled"]),
         parts: it.at(1).list(|it| SentPart { units: it.at(0).whole(), start: it.at(1).float() }),
         unserved: it.at(2).whole(),
+        // Whatever it was, that customer need not hear of it again.
+        is_confirmed: it.at(0).text() == "Delivered",
     };
     let (vans, told) = (day.get("vans").items(), day.get("promises").get("told").items());
     Notify {
+        scores: Some(Scores::default()),
         opening: day.get("opening").then(|it| Opening {
             receipt: it.get("receipt").then(receipt),
             released: it.get("released").map(Node::text, Node::text),

@@ -94,12 +94,22 @@ mod tests {
         ["1-early/north", "1-full/north", "1-full/closed", "1-traced/north", "1-traced/closed"];
 
     /// What format 2 has no use for.
-    const LEFT_OUT: [&str; 3] = [
-        // This and the last describe a search in flight, which ends with its process.
+    const LEFT_OUT: [&str; 10] = [
+        // This and `searched` describe a search in flight, which ends with its process.
         "state.fleet.day.agenda.causes_searched",
         // A revision's number, which only served to look up a time that these samples lack.
         "state.fleet.day.agenda.left.*.*",
         "state.fleet.day.desk.searched",
+        // Before a van's first fix, these only repeat its start from the plan.
+        "state.fleet.day.vans.filter.last.position.latitude",
+        "state.fleet.day.vans.filter.last.position.longitude",
+        "state.fleet.day.vans.filter.last.time",
+        // Running sums for the pace on one leg, which is now worked out from when it began.
+        "state.fleet.day.vans.motion.covered",
+        "state.fleet.day.vans.motion.lost",
+        "state.fleet.day.vans.motion.spent",
+        // Whether the last fix was a stray. The next one settles that.
+        "state.fleet.day.vans.motion.strayed",
     ];
 
     #[allow(clippy::disallowed_methods, reason = "the samples are files")]
