@@ -150,12 +150,14 @@ impl<'a> Explainer<'a> {
 
     /// The chance that this stop is the one that the driver goes to next.
     fn turn(&self, before: &Hypothesis, order: OrderIndex) -> f64 {
-        let ahead = || self.doors.iter().map(|door| door.0).filter(|&it| before.is_next(it));
-        let skip = |it| {
-            if self.passed.contains(&it) { TUNING.skip_passed_chance } else { self.skip_chance }
+        let ahead = || self.doors.iter().filter(|door| before.is_next(door.0));
+        // A door that the van is beside now has not been left behind.
+        let skip = |&(order, near): &(OrderIndex, f64)| {
+            let passed = if self.passed.contains(&order) { 1.0 - near } else { 0.0 };
+            self.skip_chance.max(TUNING.skip_passed_chance * passed * passed)
         };
         let reached: f64 = if before.is_next(order) {
-            ahead().take_while(|&other| other != order).map(skip).product()
+            ahead().take_while(|door| door.0 != order).map(skip).product()
         } else {
             // Going back is like one more skip, unless nothing else is left.
             let behind = before.skipped.iter().rev().take_while(|&&other| other != order).count();

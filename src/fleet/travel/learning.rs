@@ -3,7 +3,7 @@
 //! A leg takes its planned time, times a factor for the hour, one for the fleet today, one for the
 //! van, and one for that pair of stops if others have driven it. A service takes its planned time,
 //! times factors for the fleet, the van and the door. Each observation counts for every factor,
-//! once the wider ones are taken out of it.
+//! once the others are taken out of it.
 
 use std::collections::BTreeMap;
 
@@ -135,14 +135,19 @@ impl Learned {
             spread,
             now,
         );
-        let mut left =
-            observe(&mut self.fleet.driving, TUNING.fleet_driving, ratio / hour, spread, now);
-        if let Some(leg) = shared {
-            let place = self.legs.binary_search_by_key(&leg, |it| it.leg).unwrap_or_else(|place| {
+        let place = shared.map(|leg| {
+            self.legs.binary_search_by_key(&leg, |it| it.leg).unwrap_or_else(|place| {
                 self.legs.insert(place, LearnedLeg { leg, factor: Factor::default() });
                 place
-            });
-            left = observe(&mut self.legs[place].factor, TUNING.leg, left, spread, now);
+            })
+        });
+        // Otherwise the fleet's factor would swing with the legs that happen to be driven.
+        let own =
+            place.map_or(1.0, |it| bounded(self.legs[it].factor.estimate(TUNING.leg, now)).ratio);
+        let (fleet, spread) = (&mut self.fleet.driving, spread / own.sqrt());
+        let mut left = observe(fleet, TUNING.fleet_driving, ratio / hour / own, spread, now);
+        if let Some(place) = place {
+            left = observe(&mut self.legs[place].factor, TUNING.leg, left * own, spread, now);
         }
         observe(
             &mut self.vans.entry(vehicle).or_default().driving,

@@ -63,7 +63,7 @@ pub const TUNING: Tuning = Tuning {
         unusual_share: 0.05,
         half_life_s: 3.0 * HOUR_S,
     },
-    leg: Prior { usual: 0.5, unusual: 1.0, unusual_share: 0.3, half_life_s: 4.0 * HOUR_S },
+    leg: Prior { usual: 0.5, unusual: 1.0, unusual_share: 0.3, half_life_s: 6.0 * HOUR_S },
     leg_under_way: Prior { usual: 0.05, unusual: 0.7, unusual_share: 0.1, half_life_s: HOUR_S },
     leg_under_way_noise_s: 75.0,
     door: Prior { usual: 0.15, unusual: 0.6, unusual_share: 0.2, half_life_s: MONTH_S },
