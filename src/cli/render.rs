@@ -60,12 +60,17 @@ fn proposal_lines(proposal: &proto::Proposal) -> Vec<String> {
 fn eta_line(eta: &proto::OrderEta) -> String {
     use proto::order_eta::State;
     let parts = eta.parts.iter().map(|part| {
-        format!("{} at {}", goods(&part.quantity), clock(part.predicted_start, "%H:%M"))
+        let [start, earliest, latest] =
+            [part.predicted_start, part.earliest, part.latest].map(|time| clock(time, "%H:%M"));
+        let range =
+            if earliest == latest { String::new() } else { format!(" ({earliest} to {latest})") };
+        format!("{} at {start}{range}", goods(&part.quantity))
     });
     let unserved =
         (!eta.unserved.is_empty()).then(|| format!("no van for {}", goods(&eta.unserved)));
     let news = match eta.state() {
-        State::Delivered => "delivered".to_owned(),
+        State::Delivered if eta.confirmed => "delivered, confirmed by the driver".to_owned(),
+        State::Delivered => "delivered, not confirmed".to_owned(),
         State::Cancelled => "cancelled".to_owned(),
         _ => parts.chain(unserved).collect::<Vec<_>>().join("; "),
     };
@@ -129,4 +134,29 @@ fn minutes(duration: Option<Duration>) -> i64 {
 pub fn clock(time: Option<Timestamp>, format: &str) -> String {
     let time = time.and_then(|time| jiff::Timestamp::from_second(time.seconds).ok());
     time.map_or_else(String::new, |time| time.strftime(format).to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn line(sample: &[u8]) -> String {
+        eta_line(&wire::decode(sample, None).unwrap().0)
+    }
+
+    #[test]
+    fn an_eta_has_its_range_if_it_came_with_one() {
+        let ranged = include_bytes!("../../tests/samples/messages/OrderEta.range.json");
+        assert_eq!(line(ranged), "eta of o1: 4 milk at 08:20 (08:17 to 08:26)");
+        let bare = include_bytes!("../../tests/samples/messages/OrderEta.json");
+        assert_eq!(line(bare), "eta of o1: 4 milk at 08:20; no van for 2 fish");
+    }
+
+    #[test]
+    fn a_delivery_says_whether_it_is_confirmed() {
+        let confirmed = include_bytes!("../../tests/samples/messages/OrderEta.confirmed.json");
+        assert_eq!(line(confirmed), "eta of o1: delivered, confirmed by the driver");
+        let inferred = br#"{"order": "o1", "state": "STATE_DELIVERED"}"#;
+        assert_eq!(line(inferred), "eta of o1: delivered, not confirmed");
+    }
 }

@@ -38,12 +38,11 @@ impl Input {
 }
 
 /// Where an input stands in the log.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Receipt {
     pub sequence: u64,
     /// When the broker stored it.
     pub time: UnixTime,
-    #[serde(default)]
     pub trace: Option<Trace>,
 }
 
@@ -54,7 +53,7 @@ impl Receipt {
 }
 
 /// An input's place in a distributed trace. A fleet only keeps it with the causes that it leads to.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Trace {
     pub id: [u8; 16],
     pub span: [u8; 8],

@@ -13,8 +13,7 @@ pub const SECONDS_PER_HOUR: f64 = 3600.0;
 macro_rules! time_type {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
-        #[serde(transparent)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
         pub struct $name(f64);
 
         #[allow(dead_code, reason = "the three types offer the same methods")]
@@ -88,6 +87,9 @@ time_type! {
 
 time_type! {
     /// An instant counted from 1970. An `f64` holds microseconds until the year 2242.
+    // The state file of `import incidents` holds these.
+    #[derive(Serialize, Deserialize)]
+    #[serde(transparent)]
     UnixTime
 }
 

@@ -5,7 +5,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::support::fixtures::{MONDAY, number};
-use crate::support::process::{Broker, ENDLESS, Service, freshroute};
+use crate::support::process::{Broker, ENDLESS, Process, Service, freshroute};
 use crate::support::stage::Stage;
 use crate::support::until;
 
@@ -90,4 +90,17 @@ fn a_bad_setting_is_wrong_usage() {
         assert_eq!(output.status.code(), Some(2));
         assert!(String::from_utf8_lossy(&output.stderr).contains(flag));
     }
+}
+
+#[tokio::test]
+async fn a_service_that_forgets_places_takes_over_a_fleet_and_its_next_plan() {
+    let mut stage = Stage::begin(&[]).await;
+    stage.service.process.signal(Signal::TERM);
+    stage.service.process.exit().await;
+    let flags = ["serve", "--forget-places", "--clock=event", "--output=json", "--nats-url"];
+    let _service = Process::start(freshroute().args(flags).arg(&stage.broker.url));
+    let mut plan = MONDAY.plan();
+    plan["id"] = "afternoon".into();
+    stage.send("north.plan", &plan).await;
+    assert_eq!(stage.settle("north").await["plan"], "afternoon");
 }

@@ -42,6 +42,24 @@ async fn metrics_cover_each_stage_and_name_no_vehicle_driver_or_order() {
 }
 
 #[tokio::test]
+async fn a_stop_that_is_made_scores_its_eta_and_its_window() {
+    let mut stage = Stage::begin(&[]).await;
+    // It was promised for minute 10, and its window closed at 35.
+    let report = json!({"id": "r1", "time": MONDAY.at(50.0), "delivered": {"order": "a1"}});
+    stage.send("north.report.a", &report).await;
+    stage.settle("north").await;
+    for series in [
+        "eta_error_seconds_count",
+        "eta_ranges_total",
+        r#"window_outcomes_total{outcome="unwarned_late"}"#,
+    ] {
+        assert_eq!(stage.service.metric(series).await, 1.0, "{series}");
+    }
+    assert!(stage.service.metric("eta_error_seconds_sum").await > 1800.0);
+    assert!(stage.service.answers("/metrics", 200).await.contains(r#"arrival="outside""#));
+}
+
+#[tokio::test]
 async fn the_log_follows_an_input_to_its_revision() {
     let mut stage = Stage::begin(&[]).await;
     let sequence = stage.send("north.report.a", &MONDAY.delay(0.1)).await;
