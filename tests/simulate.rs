@@ -49,6 +49,30 @@ fn a_trace_tells_what_the_world_did_and_how_the_day_ended() {
     assert!(trace.contains("blockage-1 begins") && trace.contains("Full recovery: "), "{trace}");
 }
 
+/// The rows of one day with exact loads.
+fn rows(flags: &[&str]) -> Vec<Value> {
+    let json = printed("--days 1 --stock exact --json", flags);
+    serde_json::from_str::<Value>(&json).unwrap()["rows"].as_array().unwrap().clone()
+}
+
+#[test]
+fn slow_days_and_late_starts_run_only_when_asked_for() {
+    let kinds = |flags| -> Vec<Value> { rows(flags).iter().map(|it| it["kind"].clone()).collect() };
+    assert_eq!(kinds(&["--methods=carry-on"]), ["disrupted", "quiet"]);
+    assert_eq!(kinds(&["--methods=carry-on", "--kind=late-start,slow"]), ["slow", "late-start"]);
+    assert_eq!(printed("--trace --kind late-start", &[]).matches("cannot leave until").count(), 2);
+}
+
+#[test]
+fn poor_trackers_change_what_the_fleet_hears_and_not_the_world() {
+    let [good, poor] = ["good", "poor"]
+        .map(|trackers| rows(&["--methods=full", "--kind=disrupted", "--trackers", trackers]));
+    assert_eq!(good[0], poor[0], "carrying on");
+    assert_ne!(good[1], poor[1], "full recovery");
+    let table = printed("--days 1 --stock exact --methods full --kind quiet --trackers poor", &[]);
+    assert!(table.contains("with poor trackers") && table.contains("wrong about"), "{table}");
+}
+
 #[test]
 fn a_plot_that_cannot_be_written_is_refused_before_any_day_runs() {
     let output = simulate("--plot no/such/folder/plot.svg", &[]);

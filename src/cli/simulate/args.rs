@@ -6,7 +6,7 @@ use clap::value_parser;
 
 use super::names::Named;
 use crate::cli::Error;
-use crate::sim::closed_loop::{Kind, Method, Morning, Stock};
+use crate::sim::closed_loop::{Kind, Method, Morning, Stock, Trackers};
 
 /// Run whole days in closed loop, and compare ways of recovering
 ///
@@ -17,6 +17,7 @@ use crate::sim::closed_loop::{Kind, Method, Morning, Stock};
 Examples:
   freshroute simulate --plot closed-loop.svg
   freshroute simulate --first-seed 1000 --days 10 --methods full --stock spare
+  freshroute simulate --days 10 --kind slow,late-start --trackers poor
   freshroute simulate --first-seed 1000 --trace")]
 pub struct Args {
     /// How many days of each kind, up to 10,000
@@ -35,9 +36,14 @@ pub struct Args {
     /// Loads equal to demand, or with 10% to spare [default: both]
     #[arg(long, value_delimiter = ',', value_parser = Stock::parser())]
     pub(super) stock: Vec<Stock>,
-    /// Days with jams and blockages, or with only ordinary noise [default: both]
+    /// Days with jams and blockages, with only ordinary noise, with slow driving and service, or
+    /// with two vans that leave late [default: disrupted, quiet]
     #[arg(long, value_delimiter = ',', value_parser = Kind::parser())]
     pub(super) kind: Vec<Kind>,
+    /// Good: a fix every 30 s, and every delivery reported. Poor: trackers that sleep while parked,
+    /// or report seldom or by distance, and few deliveries reported
+    #[arg(long, default_value = "good", value_parser = Trackers::parser())]
+    pub(super) trackers: Trackers,
     /// Steps of each of the fleet's searches. The ceiling's one search has 50 times as many
     #[arg(long, default_value_t = 500, value_parser = value_parser!(u64).range(1..))]
     pub(super) iterations: u64,
@@ -66,9 +72,12 @@ pub struct Case {
 
 impl Args {
     pub(super) fn cases(&self) -> Vec<Case> {
-        let (kinds, mut cases) = (Kind::or_all(&self.kind), Vec::new());
-        for &kind in &kinds {
-            let is_aside = kind == Kind::Quiet && kinds.len() > 1 && self.methods.is_empty();
+        let kinds: &[Kind] =
+            if self.kind.is_empty() { &[Kind::Disrupted, Kind::Quiet] } else { &self.kind };
+        let mut cases = Vec::new();
+        for &kind in kinds {
+            let is_aside =
+                kind == Kind::Quiet && kinds.contains(&Kind::Disrupted) && self.methods.is_empty();
             let methods = if is_aside { vec![Method::Full] } else { Method::or_all(&self.methods) };
             for stock in Stock::or_all(&self.stock) {
                 let methods = methods.iter().chain(&[Method::CarryOn]);

@@ -39,10 +39,11 @@ fn run_day(
     bar: &ProgressBar,
 ) -> Result<Vec<Figures>, Error> {
     let (morning, mut figures) = (&args.morning(day)?, Vec::new());
+    let &Args { trackers, iterations, .. } = args;
     for alike in cases.chunk_by(|a, b| a.kind == b.kind) {
         let traffic = &Traffic::new(morning, alike[0].kind);
         for &Case { method, stock, .. } in alike {
-            let trial = Trial { morning, traffic, method, stock, iterations: args.iterations };
+            let trial = Trial { morning, traffic, method, stock, trackers, iterations };
             figures.push(trial.run(&mut Timeline::default()));
             bar.inc(1);
         }

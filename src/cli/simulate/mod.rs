@@ -44,7 +44,8 @@ fn trace(args: &Args) -> Result<(), Error> {
     let traffic = &Traffic::new(morning, *args.kind.first().unwrap_or(&Kind::Disrupted));
     let method = *args.methods.first().unwrap_or(&Method::Full);
     let stock = *args.stock.first().unwrap_or(&Stock::Exact);
-    let trial = Trial { morning, traffic, method, stock, iterations: args.iterations };
+    let &Args { trackers, iterations, .. } = args;
+    let trial = Trial { morning, traffic, method, stock, trackers, iterations };
     let mut timeline = Timeline::recording();
     let day = trial.run(&mut timeline);
     let baseline = Trial { method: Method::CarryOn, ..trial }.run(&mut Timeline::default());

@@ -1,8 +1,8 @@
-//! What methods, stocks and kinds of day are called, in flags and in tables.
+//! What methods, stocks, trackers and kinds of day are called, in flags and in tables.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::sim::closed_loop::{Kind, Method, Stock};
+use crate::sim::closed_loop::{Kind, Method, Stock, Trackers};
 
 pub trait Named: Copy + PartialEq + Send + Sync + 'static {
     /// Each value, with its flag and its title.
@@ -43,6 +43,15 @@ impl Named for Stock {
 }
 
 impl Named for Kind {
+    const ALL: &[(Self, &str, &str)] = &[
+        (Self::Disrupted, "disrupted", "Disrupted days"),
+        (Self::Quiet, "quiet", "Quiet days"),
+        (Self::Slow, "slow", "Slow days"),
+        (Self::LateStart, "late-start", "Late starts"),
+    ];
+}
+
+impl Named for Trackers {
     const ALL: &[(Self, &str, &str)] =
-        &[(Self::Disrupted, "disrupted", "Disrupted days"), (Self::Quiet, "quiet", "Quiet days")];
+        &[(Self::Good, "good", "good trackers"), (Self::Poor, "poor", "poor trackers")];
 }

@@ -17,7 +17,7 @@ const BAR: f64 = 15.0;
 const GAP: f64 = 9.0;
 const BOLD: &str = r#"font-weight="bold""#;
 
-/// It shows the disrupted days, or the quiet ones if there are no others.
+/// It shows the first kind of day in the tables.
 pub fn draw(summary: &Summary) -> String {
     let kinds = summary.rows.chunk_by(|a, b| a.case.kind == b.case.kind).next();
     let stocks: Vec<&[Row]> =

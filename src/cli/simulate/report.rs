@@ -2,7 +2,7 @@
 
 use super::names::Named;
 use super::summary::{MEASURES, Row, Summary};
-use crate::sim::closed_loop::{Kind, Method};
+use crate::sim::closed_loop::{Kind, Method, Trackers};
 
 const LEAST_PERCENT_FEWER: f64 = 60.0;
 const MOST_QUIET_REVISIONS: f64 = 0.1;
@@ -16,6 +16,9 @@ pub fn describe(summary: &Summary) -> String {
         let titles = MEASURES.iter().map(|measure| measure.title);
         let header = ["Method", "Fewer minutes late, %"].into_iter().chain(titles);
         sections.push(table(header.map(str::to_owned).collect(), rows.iter().map(figures)));
+        if summary.trackers == Trackers::Poor {
+            sections.extend(rows.iter().filter(|row| row.case.method.is_live()).map(misjudged));
+        }
     }
     let full = summary.rows.iter().filter(|row| row.case.method == Method::Full);
     let targets: Vec<_> = full.flat_map(targets).collect();
@@ -36,6 +39,12 @@ fn figures(row: &Row) -> Vec<String> {
     [row.case.method.title().to_owned(), fewer].into_iter().chain(means).collect()
 }
 
+fn misjudged(row: &Row) -> String {
+    let mean = f64::from(row.total(|day| day.misjudged_orders)) / row.days.len() as f64;
+    let method = row.case.method.title();
+    format!("{method} ends a day wrong about whether {mean:.1} orders were delivered.")
+}
+
 fn targets(row: &Row) -> Vec<Vec<String>> {
     let line = |name: &str, measured: String, target: String, is_met: bool| {
         let answer = if is_met { "yes" } else { "no" };
@@ -47,7 +56,9 @@ fn targets(row: &Row) -> Vec<Vec<String>> {
         let (target, is_met) = (format!("≤ {MOST_QUIET_REVISIONS}"), rate <= MOST_QUIET_REVISIONS);
         lines.push(line("Revisions per fleet-day", format!("{rate:.2}"), target, is_met));
     } else {
-        lines.extend(row.percent_fewer_minutes_late.map(|fewer| {
+        // This target was set for disrupted days alone.
+        let fewer = row.percent_fewer_minutes_late.filter(|_| row.case.kind == Kind::Disrupted);
+        lines.extend(fewer.map(|fewer| {
             let target = format!("≥ {LEAST_PERCENT_FEWER}");
             line("Fewer minutes late, %", fewer.show(1), target, fewer.mean >= LEAST_PERCENT_FEWER)
         }));

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::args::{Args, Case};
+use super::names::Named;
 use super::statistics::{Interval, percentile_95};
-use crate::sim::closed_loop::{Figures, Method};
+use crate::sim::closed_loop::{Figures, Method, Trackers};
 
 pub struct Measure {
     key: &'static str,
@@ -42,6 +43,7 @@ pub struct Summary {
     pub first_seed: u32,
     pub vans: u16,
     pub iterations: u64,
+    pub trackers: Trackers,
     pub rows: Vec<Row>,
 }
 
@@ -66,15 +68,20 @@ impl Summary {
             all.filter(|(other, _)| **other == case).map(|(_, day)| day.clone()).collect()
         };
         let row = |&case| Row::new(case, of(case), &of(Case { method: Method::CarryOn, ..case }));
-        let &Args { days, first_seed, vans, iterations, .. } = args;
-        Self { days, first_seed, vans, iterations, rows: cases.iter().map(row).collect() }
+        let &Args { days, first_seed, vans, iterations, trackers, .. } = args;
+        Self { days, first_seed, vans, iterations, trackers, rows: cases.iter().map(row).collect() }
     }
 
     pub fn caption(&self) -> String {
-        let Self { days, first_seed, vans, iterations, .. } = self;
+        let Self { days, first_seed, vans, iterations, trackers, .. } = self;
+        let fitted = if *trackers == Trackers::Good {
+            String::new()
+        } else {
+            format!(" with {}", trackers.title())
+        };
         let last_seed = u64::from(*first_seed) + u64::from(*days) - 1;
         format!(
-            "Seeds {first_seed} to {last_seed}, {vans} vans, {iterations} iterations a search. \
+            "Seeds {first_seed} to {last_seed}, {vans} vans{fitted}, {iterations} iterations a search. \
              Means for a fleet-day, with 95% confidence intervals."
         )
     }

@@ -3,7 +3,7 @@
 use super::churn::Churn;
 use super::runner::Runner;
 use super::van::{STEP, Van};
-use super::{Figures, Method, Morning, Stock, Timeline, Traffic};
+use super::{Figures, Method, Morning, Stock, Timeline, Trackers, Traffic};
 use crate::fleet::Input;
 use crate::model::{Moment, Quantity, Seconds};
 
@@ -17,6 +17,7 @@ pub struct Trial<'a> {
     pub traffic: &'a Traffic,
     pub method: Method,
     pub stock: Stock,
+    pub trackers: Trackers,
     /// For each of the fleet's searches.
     pub iterations: u64,
 }
@@ -24,10 +25,10 @@ pub struct Trial<'a> {
 impl Trial<'_> {
     /// It ends when every van is home with nothing left to do.
     pub fn run(self, timeline: &mut Timeline) -> Figures {
-        let Self { morning, traffic, method, stock, iterations } = self;
+        let Self { morning, traffic, method, stock, trackers, iterations } = self;
         let plan = &method.plan(morning, traffic, stock, iterations);
         let mut vans: Vec<Van> = (0..plan.vehicles.len())
-            .map(|van| Van::new(morning.seed, van, plan, traffic))
+            .map(|van| Van::new(morning.seed, van, plan, traffic, trackers))
             .collect();
         let mut owed: Vec<Quantity> = plan.orders.iter().map(|it| it.demand.clone()).collect();
         let (mut runner, mut churn) = (Runner::new(plan, iterations), Churn::new(plan));
@@ -61,6 +62,14 @@ impl Trial<'_> {
             timeline
                 .note(now, "undelivered", || format!("{} units of {}.", left.total(), order.id));
         }
-        Figures::of(plan, &vans, &owed, &churn, &runner)
+        let misjudged = runner.misjudged_orders(&owed);
+        for &order in &misjudged {
+            timeline.note(now, "misjudged", || {
+                let (id, is_made) = (&plan.orders[order].id, owed[order].is_empty());
+                let belief = if is_made { "still owed" } else { "delivered" };
+                format!("The fleet wrongly takes {id} to be {belief}.")
+            });
+        }
+        Figures::of(plan, &vans, &owed, &churn, &runner, misjudged.len())
     }
 }

@@ -22,6 +22,8 @@ pub struct Figures {
     pub delivered_units: u64,
     pub undelivered_units: u64,
     pub returned_units: u64,
+    /// At the end, the fleet takes them to be delivered and they are not, or the reverse.
+    pub misjudged_orders: u32,
     pub searches: u32,
     pub refused_inputs: u32,
     pub revisions: u32,
@@ -41,6 +43,7 @@ impl Figures {
         owed: &[Quantity],
         churn: &Churn,
         runner: &Runner,
+        misjudged_orders: usize,
     ) -> Self {
         let schedules: Vec<Schedule> = vans.iter().map(as_driven).collect();
         let (mut lateness, mut spoilage) = (vec![Seconds::ZERO; plan.orders.len()], 0.0);
@@ -67,6 +70,7 @@ impl Figures {
             delivered_units: schedules.iter().map(|it| it.route.quantity().total()).sum(),
             undelivered_units: owed.iter().map(Quantity::total).sum(),
             returned_units: vans.iter().map(|van| van.on_board.total()).sum(),
+            misjudged_orders: misjudged_orders as u32,
             searches: runner.searches,
             refused_inputs: runner.refusals,
             revisions: churn.revisions,

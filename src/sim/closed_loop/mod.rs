@@ -14,6 +14,7 @@ mod settings;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod trackers;
 mod traffic;
 mod van;
 
@@ -22,4 +23,5 @@ pub use figures::Figures;
 pub use method::{Method, Stock};
 pub use morning::Morning;
 pub use timeline::Timeline;
+pub use trackers::Trackers;
 pub use traffic::{Kind, Traffic};

@@ -6,6 +6,7 @@ use rand::RngExt;
 
 use super::random::{self, Stream};
 use super::settings::*;
+use super::trackers::{Sampler, Trackers, Trigger};
 use crate::fleet::{Fix, Input, Report, ReportKind};
 use crate::model::{LocalFrame, Moment, Point, Seconds, VehicleIndex};
 use crate::sim::Rng;
@@ -15,24 +16,38 @@ pub struct Phone {
     pub outage: Option<Range<Moment>>,
     /// Each with the time at which it reaches the fleet.
     pub sent: Vec<(Moment, Input)>,
-    next_fix: Moment,
+    sampler: Sampler,
+    /// The share of deliveries that the driver reports.
+    reported_stops: f64,
     reports: u32,
     fix_rng: Rng,
     report_rng: Rng,
+    habit_rng: Rng,
 }
 
 impl Phone {
-    pub fn new(seed: u64, van: VehicleIndex, sender: String) -> Self {
+    pub fn new(seed: u64, van: VehicleIndex, sender: String, trackers: Trackers) -> Self {
         let mut rng = random::rng(seed, Stream::Fixes, van);
         let outage = rng.random_bool(OUTAGES).then(|| {
             let start = random::moment(&mut rng, DELIVERY_HOURS);
             start..start + random::length(&mut rng, OUTAGE)
         });
+        let first_fix = Moment::START + random::length(&mut rng, Seconds::ZERO..FIX_INTERVAL);
+        let mut habit_rng = random::rng(seed, Stream::Trackers, van);
+        let (trigger, reported_stops) = match trackers {
+            Trackers::Good => (Trigger::Every(FIX_INTERVAL), 1.0),
+            Trackers::Poor => {
+                let has_app = habit_rng.random_bool(DRIVERS_WHO_REPORT);
+                (Trigger::poor(&mut habit_rng), if has_app { REPORTED_STOPS } else { 0.0 })
+            }
+        };
         Self {
             sender,
             outage,
             sent: Vec::new(),
-            next_fix: Moment::START + random::length(&mut rng, Seconds::ZERO..FIX_INTERVAL),
+            sampler: Sampler::new(trigger, first_fix),
+            reported_stops,
+            habit_rng,
             reports: 0,
             fix_rng: rng,
             report_rng: random::rng(seed, Stream::Reports, van),
@@ -41,10 +56,9 @@ impl Phone {
 
     /// Takes a fix, if one is due.
     pub fn track(&mut self, now: Moment, place: Point, frame: LocalFrame) {
-        if now < self.next_fix {
+        if !self.sampler.takes_fix(now, place) {
             return;
         }
-        self.next_fix += FIX_INTERVAL;
         let rng = &mut self.fix_rng;
         if rng.random_bool(LOST_FIXES) || self.outage.as_ref().is_some_and(|it| it.contains(&now)) {
             return;
@@ -56,6 +70,11 @@ impl Phone {
         let fix = Fix { time: unix_time(now), position, speed_mps: None, accuracy_m: None };
         let input = Input::Fix { sender: self.sender.clone(), fix };
         self.sent.push((now + random::length(rng, latency), input));
+    }
+
+    /// Whether the driver reports the delivery that has just ended.
+    pub fn reports_delivery(&mut self) -> bool {
+        self.habit_rng.random_bool(self.reported_stops)
     }
 
     /// Gives the time at which the fleet hears it.

@@ -15,6 +15,9 @@ pub enum Stream {
     Fixes,
     Reports,
     Reactions,
+    Slowness,
+    LateStarts,
+    Trackers,
 }
 
 /// `member` tells apart the vans that each have such a stream.

@@ -1,12 +1,13 @@
 //! Stands in for the service: feeds the real fleet, runs its searches and takes its decisions.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Timeline;
 use super::search::search;
 use super::settings::unix_time;
 use crate::fleet::{Fleet, Input, Output, Receipt, Revision, Search, Settings};
-use crate::model::{Moment, Plan, Seconds};
+use crate::model::{Moment, OrderIndex, Plan, Quantity, Seconds};
 
 /// The service reviews whenever it has caught up. Once for each round of fixes costs far less,
 /// and can only make the fleet slower to act.
@@ -50,6 +51,16 @@ impl Runner {
     pub fn send(&mut self, arrival: Moment, input: Input) {
         let place = self.in_transit.partition_point(|(other, _)| *other <= arrival);
         self.in_transit.insert(place, (arrival, input));
+    }
+
+    /// The orders that the fleet takes to be delivered and are not, or the reverse. `owed` is the
+    /// truth. A fleet that never ran has none.
+    pub fn misjudged_orders(&self, owed: &[Quantity]) -> Vec<OrderIndex> {
+        let Some(status) = self.fleet.status() else { return Vec::new() };
+        let stops = status.vehicles.iter().flat_map(|van| &van.schedule.route.stops);
+        let unserved = status.unserved.iter().map(|(order, _)| *order);
+        let open: BTreeSet<OrderIndex> = stops.map(|stop| stop.order()).chain(unserved).collect();
+        (0..owed.len()).filter(|order| open.contains(order) == owed[*order].is_empty()).collect()
     }
 
     /// Does all that is due, and gives the revisions that follow the morning's.

@@ -112,6 +112,28 @@ pub const REPORT_DELAY: Range<Seconds> = seconds(5.0)..seconds(60.0);
 /// A driver reads a new route at the next red light.
 pub const REACTION: Range<Seconds> = seconds(30.0)..seconds(180.0);
 
+// Poor trackers. Each van has one of three kinds, and they are equally common.
+
+/// One kind saves power: it goes to sleep once the van has stood for this long.
+pub const FALLS_ASLEEP: Range<Seconds> = seconds(10.0)..seconds(60.0);
+/// One is on the cheapest tariff, with this long between its fixes.
+pub const SPARSE_INTERVAL: Range<Seconds> = minutes(3.0)..minutes(5.0);
+/// One reports whenever it is this far from its last fix.
+pub const FIX_DISTANCE_M: Range<f64> = 200.0..500.0;
+/// Half of the drivers have no app for deliveries,
+pub const DRIVERS_WHO_REPORT: f64 = 0.5;
+/// and the others remember it at this share of their stops.
+pub const REPORTED_STOPS: f64 = 0.3;
+
+// Slow days and late starts.
+
+/// Rain or snow makes driving take this many times as long, and service too, each by its own draw.
+pub const SLOW_DAY: Range<f64> = 1.25..1.3;
+/// Loading overruns for this many vans, and nobody says so.
+pub const LATE_VANS: usize = 2;
+/// A pallet is missing, or a driver is.
+pub const LATE_START: Range<Seconds> = minutes(25.0)..minutes(50.0);
+
 // Disrupted days.
 
 /// Three to six jams for twenty vans: a bad morning, not a disaster.

@@ -51,6 +51,13 @@ impl Timeline {
             });
             self.note(truth.end, "world", || format!("{id} ends."));
         }
+        for (&departure, vehicle) in traffic.departures.iter().zip(&plan.vehicles) {
+            if departure > Moment::START {
+                self.note(Moment::START, "world", || {
+                    format!("Van {} cannot leave until {}.", vehicle.id, clock(departure))
+                });
+            }
+        }
         for (outage, vehicle) in outages.zip(&plan.vehicles) {
             if let Some(outage) = outage {
                 self.note(outage.start, "world", || {

@@ -19,6 +19,8 @@ use crate::model::{
 pub enum Kind {
     Disrupted,
     Quiet,
+    Slow,
+    LateStart,
 }
 
 pub struct Traffic {
@@ -28,6 +30,8 @@ pub struct Traffic {
     /// One for each order.
     pub(super) service_times: Vec<Seconds>,
     pub(super) disruptions: Vec<Disruption>,
+    /// For each van, when it can leave the depot.
+    pub(super) departures: Vec<Moment>,
     /// Row-major: seconds for a metre of each leg, at speed factor 1.
     paces: Vec<f64>,
     /// The town's speed factor in each wave. The last never ends.
@@ -35,7 +39,7 @@ pub struct Traffic {
 }
 
 impl Traffic {
-    /// A seed's quiet day and its disrupted day have the same ordinary noise.
+    /// A seed's days of every kind have the same ordinary noise.
     pub fn new(morning: &Morning, kind: Kind) -> Self {
         let (plan, rng) = (&morning.plan, &mut random::rng(morning.seed, Stream::Noise, 0));
         let frame = LocalFrame::around(LatLng::new(DEPOT.0, DEPOT.1));
@@ -57,11 +61,15 @@ impl Traffic {
                 .map(|order| order.service_time * random::factor(rng, SERVICE_SPREAD))
                 .collect(),
             disruptions: Vec::new(),
+            departures: vec![Moment::START; plan.vehicles.len()],
             frame,
             sites,
         };
-        if kind == Kind::Disrupted {
-            traffic.disrupt(morning);
+        match kind {
+            Kind::Disrupted => traffic.disrupt(morning),
+            Kind::Quiet => {}
+            Kind::Slow => traffic.slow_down(morning.seed),
+            Kind::LateStart => traffic.delay_starts(morning.seed),
         }
         traffic
     }
@@ -97,7 +105,25 @@ impl Traffic {
         for (order, &seconds) in plan.orders.iter_mut().zip(&self.service_times) {
             order.service_time = seconds;
         }
+        for (vehicle, &departure) in plan.vehicles.iter_mut().zip(&self.departures) {
+            vehicle.ready_time = departure;
+        }
         plan
+    }
+
+    fn slow_down(&mut self, seed: u64) {
+        let rng = &mut random::rng(seed, Stream::Slowness, 0);
+        let [driving, service] = [(); 2].map(|()| rng.random_range(SLOW_DAY));
+        self.waves.iter_mut().for_each(|speed| *speed /= driving);
+        self.service_times.iter_mut().for_each(|time| *time = *time * service);
+    }
+
+    fn delay_starts(&mut self, seed: u64) {
+        let rng = &mut random::rng(seed, Stream::LateStarts, 0);
+        for departure in self.departures.iter_mut().take(LATE_VANS) {
+            *departure += random::length(rng, LATE_START);
+        }
+        self.departures.shuffle(rng);
     }
 
     fn disrupt(&mut self, morning: &Morning) {

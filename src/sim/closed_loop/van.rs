@@ -6,7 +6,7 @@ use super::disruption::{Disruption, Notice};
 use super::phone::Phone;
 use super::random::{self, Stream};
 use super::settings::{REACTION, unix_time};
-use super::{Timeline, Traffic};
+use super::{Timeline, Trackers, Traffic};
 use crate::fleet::{Delivered, ReportKind, RouteUpdate};
 use crate::model::{LocationIndex, Moment, Plan, Point, Quantity, Seconds, Stop, VehicleIndex};
 use crate::sim::Rng;
@@ -43,19 +43,25 @@ pub struct ActualVisit {
     pub start: Moment,
     pub end: Moment,
     revision: u64,
-    /// When its report reaches the fleet. None: it is under way.
+    /// When its report reaches the fleet, which may be never. None: it is under way.
     heard: Option<Moment>,
 }
 
 impl<'a> Van<'a> {
     /// It has its morning's route, which is a fleet's first revision.
-    pub fn new(seed: u64, index: VehicleIndex, plan: &'a Plan, traffic: &'a Traffic) -> Self {
+    pub fn new(
+        seed: u64,
+        index: VehicleIndex,
+        plan: &'a Plan,
+        traffic: &'a Traffic,
+        trackers: Trackers,
+    ) -> Self {
         let vehicle = &plan.vehicles[index];
         Self {
             index,
             plan,
             traffic,
-            phone: Phone::new(seed, index, vehicle.id.clone()),
+            phone: Phone::new(seed, index, vehicle.id.clone(), trackers),
             on_board: vehicle.load.clone(),
             visits: Vec::new(),
             driving: Seconds::ZERO,
@@ -90,7 +96,8 @@ impl<'a> Van<'a> {
         {
             self.take_up(update);
         }
-        if self.visits.last().is_some_and(|visit| now < visit.end) {
+        let departure = self.traffic.departures[self.index];
+        if now < departure || self.visits.last().is_some_and(|visit| now < visit.end) {
             return;
         }
         self.report_delivery(now);
@@ -196,6 +203,10 @@ impl<'a> Van<'a> {
 
     fn report_delivery(&mut self, now: Moment) {
         let Some(visit) = self.visits.last_mut().filter(|it| it.heard.is_none()) else { return };
+        if !self.phone.reports_delivery() {
+            visit.heard = Some(Moment::NEVER);
+            return;
+        }
         let products = self.plan.products.iter().enumerate();
         let units = products.map(|(index, it)| (it.id.clone(), visit.stop.quantity.get(index)));
         let order = self.plan.orders[visit.stop.order()].id.clone();
