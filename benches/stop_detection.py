@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import groupby
+from itertools import groupby, product
 from pathlib import Path
 from statistics import median
 
@@ -16,6 +16,8 @@ MIN_WALK = 20.0
 # A decoy lies this far from every place on foot, and twice as far from another decoy.
 DECOY_CLEARANCE_M = 100.0
 SERVICE_TIME = "90s"
+# The least time between two fixes, in seconds.
+INTERVALS = {"All": 0.0, "One a minute": 60.0, "One in 3 minutes": 180.0}
 
 
 @dataclass
@@ -49,6 +51,14 @@ def load(path: Path) -> list[Point]:
         )
         for time, row in timed
     ]
+
+
+def thinned(trace: list[Point], interval: float) -> list[Point]:
+    kept = trace[:1]
+    for point in trace[1:]:
+        if point.time - kept[-1].time >= interval:
+            kept.append(point)
+    return kept
 
 
 def stops_of(trace: list[Point], with_decoys: bool) -> list[Stop]:
@@ -97,27 +107,31 @@ async def replay(fleet: LiveFleet, trace: list[Point], stops: list[Stop]) -> Non
             stop.detected = all(entry["order"] != str(index) for entry in left)
 
 
-def row(label: str, stops: list[Stop]) -> list[str]:
+def row(stops: list[Stop]) -> list[str]:
     real = [stop for stop in stops if stop.is_real]
     found, false = (sum(s.detected and s.is_real == kind for s in stops) for kind in (True, False))
     errors = sorted(abs(stop.start - stop.time) for stop in real if stop.start is not None)
+    timing = f"{median(errors):.0f} s, {errors[len(errors) * 9 // 10]:.0f} s" if errors else "none"
     return [
-        label,
         f"{found} of {len(real)} ({found / len(real):.0%})",
         f"{false} of {len(stops) - len(real)}",
-        f"{found / (found + false):.0%}",
-        f"{median(errors):.0f} s, {errors[len(errors) * 9 // 10]:.0f} s ({len(errors)} stops)",
+        f"{found / (found + false):.0%}" if found + false else "none",
+        f"{timing} ({len(errors)} stops)",
     ]
 
 
 async def measure(bus: Client, paths: list[Path]) -> None:
-    table = []
-    for label, with_decoys in [("Real stops only", False), ("With decoys", True)]:
+    table: list[list[str]] = []
+    routes = [("Real stops only", False), ("With decoys", True)]
+    for (fixes, interval), (label, with_decoys) in product(INTERVALS.items(), routes):
         results = []
-        for trace in map(load, paths):
+        for number, trace in enumerate(map(load, paths)):
             if stops := stops_of(trace, with_decoys):
-                await replay(LiveFleet(bus, "parcels"), trace, stops)
+                # A fleet remembers doors, so one that had seen the trace would have an advantage.
+                fleet = LiveFleet(bus, f"parcels-{len(table)}-{number}")
+                await replay(fleet, thinned(trace, interval), stops)
                 results += stops
-        table.append(row(label, results))
+        table.append([fixes, label, *row(results)])
     timing = "Arrival error: median, 90th percentile"
-    print_table(["Route", "Stops found (recall)", "Decoys taken", "Precision", timing], table)
+    header = ["Fixes", "Route", "Stops found (recall)", "Decoys taken", "Precision", timing]
+    print_table(header, table)
