@@ -63,7 +63,8 @@ async fn commits_are_patches_until_a_new_snapshot_is_cheaper() {
     let next = last_record(&stage, "north").await;
     assert_eq!(header(&next, SNAPSHOT), Some(snapshot));
     let whole = object(&stage, snapshot).await.unwrap().len();
-    assert!(next.payload.len() < whole / 4, "{} of {whole}", next.payload.len());
+    // The snapshot is older than the ETAs, so the patch holds each, and its range for scoring.
+    assert!(next.payload.len() < 2 * whole / 3, "{} of {whole}", next.payload.len());
 
     for round in 1..=8 {
         move_vans(&mut stage, f64::from(round) / 4.0).await;
