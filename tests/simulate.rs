@@ -71,6 +71,7 @@ fn poor_trackers_change_what_the_fleet_hears_and_not_the_world() {
     assert_ne!(good[1], poor[1], "full recovery");
     let table = printed("--days 1 --stock exact --methods full --kind quiet --trackers poor", &[]);
     assert!(table.contains("with poor trackers") && table.contains("wrong about"), "{table}");
+    assert_eq!(printed("--trace --trackers poor", &[]).matches("'s tracker ").count(), 3);
 }
 
 #[test]

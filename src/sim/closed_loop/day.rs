@@ -36,6 +36,11 @@ impl Trial<'_> {
             runner.send(time, Input::Incident(incident));
         }
         timeline.setup(plan, traffic, vans.iter().map(|van| van.phone.outage.clone()));
+        if trackers == Trackers::Poor {
+            for van in &vans {
+                timeline.note(Moment::START, "world", || van.phone.describe());
+            }
+        }
 
         let mut now = Moment::START;
         while now - Moment::START < LONGEST_DAY && !vans.iter().all(Van::is_done) {

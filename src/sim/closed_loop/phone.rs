@@ -54,6 +54,12 @@ impl Phone {
         }
     }
 
+    pub fn describe(&self) -> String {
+        let (van, trigger, percent) =
+            (&self.sender, self.sampler.trigger(), 100.0 * self.reported_stops);
+        format!("Van {van}'s tracker {trigger}, and its driver reports {percent:.0}% of stops.")
+    }
+
     /// Takes a fix, if one is due.
     pub fn track(&mut self, now: Moment, place: Point, frame: LocalFrame) {
         if !self.sampler.takes_fix(now, place) {

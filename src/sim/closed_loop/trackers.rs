@@ -1,5 +1,7 @@
 //! When a van's tracker takes a fix.
 
+use std::fmt;
+
 use rand::RngExt;
 use serde::Serialize;
 
@@ -34,6 +36,16 @@ impl Trigger {
     }
 }
 
+impl fmt::Display for Trigger {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Every(interval) => write!(out, "sends a fix every {:.0} s", interval.get()),
+            Self::SleepsAfter(limit) => write!(out, "sleeps after standing {:.0} s", limit.get()),
+            Self::Metres(far) => write!(out, "sends a fix every {far:.0} m"),
+        }
+    }
+}
+
 pub struct Sampler {
     trigger: Trigger,
     next_fix: Moment,
@@ -45,6 +57,10 @@ pub struct Sampler {
 impl Sampler {
     pub fn new(trigger: Trigger, first_fix: Moment) -> Self {
         Self { trigger, next_fix: first_fix, last_fix: None, place: None }
+    }
+
+    pub fn trigger(&self) -> Trigger {
+        self.trigger
     }
 
     /// It is asked at every step.
