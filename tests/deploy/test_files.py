@@ -35,7 +35,9 @@ class Files(unittest.TestCase):
         needed = [ROOT / name for names in copies for name in names.split()]
         manifest = tomllib.loads((ROOT / "Cargo.toml").read_text())
         for kind, folder in {"bench": "benches", "example": "examples", "test": "tests"}.items():
-            needed += [ROOT / folder / target["name"] for target in manifest.get(kind, [])]
+            # Cargo looks for a target that it does not build only if it has no path.
+            sought = [target for target in manifest.get(kind, []) if "path" not in target]
+            needed += [ROOT / folder / target["name"] for target in sought]
         for source in ROOT.glob("src/**/*.rs"):
             if "tests" not in source.with_suffix("").relative_to(ROOT).parts:
                 code = source.read_text().split("#[cfg(test)]\nmod tests")[0]
