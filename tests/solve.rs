@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::process::{Child, Command, Output, Stdio};
 
-use freshroute::{Error, Options, Plan};
+use freshroute::{Error, Objective, Options, Plan};
 use prost::Message;
 use prost_reflect::{DescriptorPool, DynamicMessage, MessageDescriptor};
 use serde_json::{Value, json};
@@ -161,4 +161,18 @@ fn the_library_answers_as_the_command_does() {
     let json: Value = serde_json::from_str(&recovery.to_json()).unwrap();
     assert_eq!(serde_json::to_value(decoded.unwrap()).unwrap()["routes"], json["routes"]);
     assert!(matches!(Plan::from_bytes("{}"), Err(Error::Refused { code: "invalid_plan", .. })));
+}
+
+#[test]
+fn the_priced_objective_answers_as_the_library_does_and_refuses_the_papers_algorithms() {
+    let printed = solve(&["examples/plan.json", "--objective", "priced"], b"");
+    let options = Options::iterations(2000).with_seed(7).with_objective(Objective::Priced);
+    let recovery = Plan::from_bytes(EXAMPLE).unwrap().solve(&options).unwrap();
+    assert_eq!(printed.trim_end(), recovery.to_json().trim_end());
+    assert!(recovery.unserved().is_empty());
+
+    let (code, said) =
+        failure(&["examples/plan.json", "--objective", "priced", "--algorithm", "tabu"], b"");
+    assert_eq!(code, 2);
+    assert!(said.contains("cannot search with --objective priced"), "{said}");
 }

@@ -28,7 +28,8 @@ impl Plan {
     }
 
     /// Searches for the best recovery, and blocks until a limit is met. The answer has passed an
-    /// independent checker, and but for [`Objective::Reschedule`] is never worse than carrying on.
+    /// independent checker. With [`Objective::Recover`], its score is never worse than that of
+    /// carrying on.
     ///
     /// # Errors
     /// [`Error::Internal`] only: a valid plan always has an answer.
@@ -75,7 +76,7 @@ impl Options {
         Self(solver::Options { algorithm, ..self.0 })
     }
 
-    /// Recovers, which is the default, or reschedules.
+    /// Recovers, which is the default, reschedules, or lowers one price.
     pub fn with_objective(self, objective: Objective) -> Self {
         Self(solver::Options { objective, ..self.0 })
     }

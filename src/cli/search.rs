@@ -51,6 +51,8 @@ pub enum ObjectiveName {
     Recover,
     /// Cost alone: the paper's global rescheduling, which may be worse than carrying on
     Reschedule,
+    /// One price for lateness, extra visits, driving and changed drivers
+    Priced,
 }
 
 fn time_limit(text: &str) -> Result<Duration, String> {
@@ -74,6 +76,7 @@ impl SearchFlags {
         let objective = match objective {
             ObjectiveName::Recover => Objective::Recover,
             ObjectiveName::Reschedule => Objective::Reschedule,
+            ObjectiveName::Priced => Objective::Priced,
         };
         let _spinner = Spinner::start("Searching");
         let outcome = solver::solve(plan, &Options { algorithm, objective, ..self.options() });

@@ -54,6 +54,12 @@ pub fn run(args: &Args) -> Result<(), Error> {
             "--no-improvement is for the paper's algorithms; {remedy}"
         )));
     }
+    if args.objective == ObjectiveName::Priced && args.algorithm != AlgorithmName::Default {
+        let remedy = "leave out --algorithm, or choose another objective";
+        return Err(Error::Usage(format!(
+            "the paper's algorithms cannot search with --objective priced; {remedy}"
+        )));
+    }
     let began = Instant::now();
     let mut plan = files::read_plan(&args.plan)?;
     let engine = args.roads.add_times(&mut plan, &args.plan)?;
@@ -61,8 +67,15 @@ pub fn run(args: &Args) -> Result<(), Error> {
     if matches!(args.format, Format::Geojson) {
         wire::check_positions(&plan).map_err(|refusal| files::refused(&args.plan, refusal))?;
     }
-    let solver::Outcome { recovery, iterations } =
+    let solver::Outcome { recovery, iterations, failure } =
         args.search.solve(&plan, args.algorithm, args.objective)?;
+    if let Some(solver::Failure::Unlawful(violations)) = failure {
+        let broken: Vec<_> = violations.iter().map(ToString::to_string).collect();
+        files::print_note(&format!(
+            "warning: this answer carries on, since a bug made the search break a rule: {}",
+            broken.join("; ")
+        ));
+    }
     if args.stats {
         let stats = serde_json::json!({
             "loadSeconds": loading.as_secs_f64(),

@@ -44,7 +44,7 @@ impl Best {
 
     /// Commits the solution's changes if they improve it, and else undoes them.
     pub fn commit_if_better(&mut self, solution: &mut Solution) {
-        if solution.difference().beats(&SearchScore::default()) {
+        if solution.difference().beats(&SearchScore::default()) && solution.is_allowed() {
             self.commit(solution)
         } else {
             solution.undo()
@@ -63,6 +63,12 @@ impl Best {
     pub fn restore(&mut self, solution: &mut Solution) {
         if !self.strayed.members().is_empty() {
             self.merge(solution, &self.routes.clone());
+        }
+        // The cap on drivers and the claims to goods can forbid each group on its own.
+        if solution.problem.tariff.is_some() && self.score.beats(&solution.score()) {
+            let differing = differing_groups(solution, &self.routes).concat();
+            crossover(solution, &self.routes, &differing);
+            self.commit_if_better(solution);
         }
     }
 }

@@ -8,6 +8,7 @@ use super::rng::Rng;
 use super::round::Stage;
 use super::score::Weights;
 use super::state::Solution;
+use super::tariff::Tariff;
 
 /// What a split counts for, as a share of its price, when a stage about harm begins. The way from
 /// one good solution to another often leads through several splits.
@@ -26,6 +27,8 @@ const OVERCOMMIT_RISE: f64 = 3.0;
 const OVERCOMMIT_SHARE: f64 = 0.2;
 /// The share of a stage after which no vehicle is overcommitted further.
 const OVERCOMMIT_UNTIL: f64 = 0.85;
+/// Under a tariff, the least that leaving a typical order unserved counts for, in typical moves.
+const UNSERVED_MOVES: f64 = 100.0;
 
 /// The size of a typical move on each level of the score.
 #[derive(Clone, Copy)]
@@ -41,6 +44,8 @@ pub struct Cooling {
     order: f64,
     split: f64,
     leg: f64,
+    /// Under a tariff: a typical move on the one level that holds the price.
+    price: Option<f64>,
 }
 
 impl Cooling {
@@ -48,16 +53,24 @@ impl Cooling {
         let (problem, policy) = (solution.problem, &solution.problem.plan.policy);
         let jobs = || problem.open_orders.iter().map(|&order| &problem.jobs[order]);
         let importance = typical(jobs().map(|job| job.importance));
-        let split = importance * typical([policy.split_weight.max(0.1 * policy.lateness_weight)]);
+        let split = match &problem.tariff {
+            Some(tariff) => importance * typical([tariff.prices.extra_visit]),
+            None => importance * typical([policy.split_weight.max(0.1 * policy.lateness_weight)]),
+        };
         let visits = || solution.routes.iter().flat_map(|route| &route.visits[1..]);
-        let late = visits().map(|visit| visit.rate.dissatisfaction * visit.lateness());
+        let late = visits().map(|visit| visit.harm(problem));
         let seconds = typical(visits().map(|visit| visit.driving));
         let spoilage = problem.lines.iter().map(|line| line.spoilage_rate * f64::from(line.units));
         // Half of a vehicle's load is still on board at a typical stop.
         let spoilage = spoilage.sum::<f64>() / (2 * problem.vans.len().max(1)) as f64;
         let per_second = problem.cost_per_second + problem.cost_per_driving_second + spoilage;
         let severity = (typical(late.chain([split])) / split).max(1.0).powf(0.4);
+        let price = problem.tariff.as_ref().map(|Tariff { prices, .. }| {
+            let (late, visit) = (importance * prices.late_order, importance * prices.extra_visit);
+            typical([late, visit, prices.changed_driver, seconds * per_second])
+        });
         Self {
+            price,
             severity,
             overcommit: OVERCOMMIT_SPLITS,
             heat: severity,
@@ -65,7 +78,7 @@ impl Cooling {
             unit: importance,
             order: importance * typical(jobs().map(|job| job.units as f64)),
             split,
-            leg: typical([seconds * per_second + policy.cost_per_change]),
+            leg: typical([seconds * per_second + problem.cost_per_change]),
         }
     }
 
@@ -97,7 +110,7 @@ impl Cooling {
             Stage::Unserved => OVERCOMMIT_SHARE * self.order / unserved,
             _ => self.overcommit * self.severity * OVERCOMMIT_RISE.powf(share) / splits,
         };
-        Weights {
+        let by_level = Weights {
             may_overcommit: stage != Stage::Cost && share < OVERCOMMIT_UNTIL,
             overcommit_penalty,
             unserved: 1.0 / unserved,
@@ -105,6 +118,27 @@ impl Cooling {
             splitting: split_share / (splits * self.split),
             cost: 1.0 / (legs * self.leg),
             changes: 1e-6 / legs,
+        };
+        let Some(price) = self.price else { return by_level };
+        // One level holds the whole price, so its last stage only settles what the others found.
+        let moves = match stage {
+            Stage::Unserved => 0.5,
+            Stage::Dissatisfaction => falling(0.3 * self.heat, 0.1),
+            Stage::Cost => falling(0.1, 0.01),
+        };
+        let weight = 1.0 / (moves * price);
+        let unserved_order = UNSERVED_MOVES / moves;
+        Weights {
+            unserved: by_level.unserved.max(unserved_order / self.order),
+            dissatisfaction: weight,
+            splitting: weight * split_share,
+            cost: weight,
+            changes: 1e-6 * weight,
+            overcommit_penalty: match stage {
+                Stage::Unserved => OVERCOMMIT_SHARE * unserved_order,
+                _ => overcommit_penalty * splits * self.split * weight,
+            },
+            ..by_level
         }
     }
 

@@ -17,6 +17,8 @@ const FIRST_ITERATIONS: u64 = 400;
 const GROWTH: u64 = 2;
 /// A saving of less than this share of the cost is not worth a longer wait.
 const SMALL_SAVING: f64 = 0.002;
+/// Nor is a price that is lower by less than this many minutes.
+const SMALL_PRICE: f64 = 0.5;
 
 pub fn search(problem: &Problem, start: Vec<Route>, options: &Options, budget: &Budget) -> Found {
     let mut length = FIRST_ITERATIONS + (problem.open_orders.len() as u64).pow(2);
@@ -28,7 +30,8 @@ pub fn search(problem: &Problem, start: Vec<Route>, options: &Options, budget: &
         let part = if is_last { rest } else { rest.first(length) };
         let options = Options { seed: options.seed.wrapping_add(spent), ..options.clone() };
         let next = parallel::search(problem, found.routes, &options, &part);
-        let settled = found.score.zip(next.score).is_some_and(|(old, new)| !gains(old, new));
+        let settled =
+            found.score.zip(next.score).is_some_and(|(old, new)| !gains(problem, old, new));
         found = Found { iterations: found.iterations + next.iterations, ..next };
         (spent, length) = (spent + length, GROWTH * length);
         if is_last || settled || budget.progress(spent).is_none() {
@@ -37,7 +40,11 @@ pub fn search(problem: &Problem, start: Vec<Route>, options: &Options, budget: &
     }
 }
 
-fn gains(old: SearchScore, new: SearchScore) -> bool {
+fn gains(problem: &Problem, old: SearchScore, new: SearchScore) -> bool {
+    if problem.tariff.is_some() {
+        return differ(old.unserved, new.unserved)
+            || old.dissatisfaction - new.dissatisfaction > SMALL_PRICE;
+    }
     differ(old.unserved, new.unserved)
         || differ(old.dissatisfaction, new.dissatisfaction)
         || old.cost - new.cost > SMALL_SAVING * old.cost.abs()

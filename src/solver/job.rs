@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use crate::model::{LocationIndex, Order, Plan, ProductIndex, VehicleIndex};
+use crate::model::{LocationIndex, Order, Plan, Prices, ProductIndex, VehicleIndex};
 
 /// Stands for a vehicle's start or end where an order is expected.
 pub const TERMINUS: u32 = u32::MAX;
@@ -21,6 +21,9 @@ pub struct Job {
     pub importance: f64,
     /// Dissatisfaction for each unit and second of lateness.
     pub lateness_rate: f64,
+    /// Under a tariff: for a late stop, whatever it brings, and for each second that it is late.
+    pub late_stop: f64,
+    pub late_stop_rate: f64,
     /// Dissatisfaction for each visit after the first.
     pub split_penalty: f64,
     /// Earlier visits and locked stops.
@@ -80,12 +83,25 @@ impl Job {
             units: 0,
             importance: order.importance,
             lateness_rate: plan.policy.lateness_weight * per_unit / order.window_width().get(),
+            late_stop: 0.0,
+            late_stop_rate: 0.0,
             split_penalty: plan.policy.split_weight * order.importance,
             fixed_visits: u64::from(order.prior_visits),
             indivisible: order.indivisible,
             restricted: !order.allowed_vehicles.is_empty(),
             locked_by: SmallVec::new(),
             planned: SmallVec::new(),
+        }
+    }
+
+    /// The same order, with its harm counted by these prices and not by the plan's policy.
+    pub fn priced(self, prices: &Prices) -> Self {
+        Self {
+            lateness_rate: 0.0,
+            late_stop: self.importance * prices.late_order,
+            late_stop_rate: self.importance * prices.late_minute / 60.0,
+            split_penalty: self.importance * prices.extra_visit,
+            ..self
         }
     }
 

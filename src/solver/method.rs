@@ -23,4 +23,8 @@ pub enum Objective {
     /// Cost alone, whatever that means for customers and drivers: the paper's global rescheduling.
     /// The answer is scored as any other, and may be worse than carrying on.
     Reschedule,
+    /// One price for late orders, extra visits, driving and changed drivers, so that a small gain
+    /// does not buy a large change. The answer is never dearer than carrying on, unless it serves
+    /// more, but its score may be worse. It is always searched by [`Algorithm::Default`].
+    Priced,
 }

@@ -11,6 +11,8 @@
 //! `job`, at a new route's two ends, in `travel`, and where a use-by time or a later window is
 //! looked up.
 //!
+//! The same engine lowers one price in place of the score where it is given a `tariff`.
+//!
 //! The algorithms of Wu and Ma's paper stand beside this engine, in `paper`.
 
 mod best;
@@ -35,6 +37,7 @@ mod search;
 mod spatial_index;
 mod state;
 mod targets;
+mod tariff;
 #[cfg(test)]
 mod tests;
 mod travel;
@@ -44,24 +47,37 @@ use std::time::Instant;
 use self::budget::Budget;
 use self::parallel::Found;
 use self::problem::Problem;
-use crate::model::{Plan, Recovery, Violation};
+use crate::model::{Plan, Pricing, Recovery, Route, Violation, robs};
 
 pub use method::{Algorithm, Objective};
 pub use options::Options;
 
 #[derive(Clone, Debug)]
 pub struct Outcome {
-    /// It has passed the checker, and unless it reschedules, is no worse than carrying on.
+    /// It has passed the checker, and unless it reschedules, is no worse than carrying on by the
+    /// objective that was asked for.
     pub recovery: Recovery,
     /// Of all threads together.
     pub iterations: u64,
+    /// Why `recovery` says little about what a search could find.
+    pub failure: Option<Failure>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Failure {
+    /// The search's answer broke these rules, so carrying on stands in for it.
+    Unlawful(Vec<Violation>),
+    /// There was something to search, and the search ended before its first iteration.
+    NoTime,
 }
 
 /// Fails only where the plan is not valid, so that even carrying on breaks a rule.
 pub fn solve(plan: &Plan, options: &Options) -> Result<Outcome, Vec<Violation>> {
-    match options.objective {
-        Objective::Recover => recover(plan, options),
-        Objective::Reschedule => reschedule(plan, options),
+    match (&options.pricing, options.objective) {
+        (Some(pricing), _) => recover(plan, options, Some(pricing)),
+        (None, Objective::Priced) => recover(plan, options, Some(&Pricing::under(&plan.policy))),
+        (None, Objective::Recover) => recover(plan, options, None),
+        (None, Objective::Reschedule) => reschedule(plan, options),
     }
 }
 
@@ -71,21 +87,26 @@ fn reschedule(plan: &Plan, options: &Options) -> Result<Outcome, Vec<Violation>>
     let (baseline, indifferent) = (Recovery::carrying_on(plan)?, paper::for_rescheduling(plan));
     // Judging the answer takes about as long again.
     let time_limit = options.time_limit.map(|limit| limit.saturating_sub(2 * began.elapsed()));
-    let outcome = recover(&indifferent, &Options { time_limit, ..options.clone() })?;
+    let outcome = recover(&indifferent, &Options { time_limit, ..options.clone() }, None)?;
     Ok(Outcome { recovery: baseline.with_routes(plan, outcome.recovery.routes())?, ..outcome })
 }
 
-fn recover(plan: &Plan, options: &Options) -> Result<Outcome, Vec<Violation>> {
+fn recover(
+    plan: &Plan,
+    options: &Options,
+    pricing: Option<&Pricing>,
+) -> Result<Outcome, Vec<Violation>> {
     let began = Instant::now();
     let baseline = Recovery::carrying_on(plan)?;
     // Finishing and checking the answer takes about twice as long as the baseline did.
     let budget = Budget::new(options, 3 * began.elapsed());
     let start = baseline.routes();
-    let (routes, iterations) = match options.algorithm {
+    let algorithm = if pricing.is_some() { Algorithm::Default } else { options.algorithm };
+    let (routes, iterations) = match algorithm {
         Algorithm::Default => {
-            let problem = Problem::new(plan);
+            let problem = Problem::new(plan, pricing);
             if problem.open_orders.is_empty() && plan.network.path_count() == 1 {
-                return Ok(Outcome { recovery: baseline, iterations: 0 });
+                return Ok(Outcome { recovery: baseline, iterations: 0, failure: None });
             }
             let search = if options.stop_early { early_stop::search } else { parallel::search };
             let Found { routes, iterations, .. } = search(&problem, start, options, &budget);
@@ -94,8 +115,38 @@ fn recover(plan: &Plan, options: &Options) -> Result<Outcome, Vec<Violation>> {
         Algorithm::Tabu => paper::search::<paper::Tabu>(plan, start, options, &budget),
         Algorithm::Annealing => paper::search::<paper::Annealing>(plan, start, options, &budget),
     };
-    let found = baseline.with_routes(plan, routes);
-    debug_assert!(found.is_ok(), "the search broke a rule: {found:?}");
-    let better = found.ok().filter(|found| found.score.compare(&baseline.score).is_lt());
-    Ok(Outcome { recovery: better.unwrap_or(baseline), iterations })
+    let (recovery, unlawful) = choose(plan, pricing, baseline, routes);
+    debug_assert!(unlawful.is_none(), "the search broke a rule: {unlawful:?}");
+    let no_time = iterations == 0 && budget.progress(0).is_none() && has_open_work(plan);
+    let failure = unlawful.or(no_time.then_some(Failure::NoTime));
+    Ok(Outcome { recovery, iterations, failure })
+}
+
+/// The better of a search's routes and carrying on, as the model judges them.
+fn choose(
+    plan: &Plan,
+    pricing: Option<&Pricing>,
+    baseline: Recovery,
+    routes: Vec<Route>,
+) -> (Recovery, Option<Failure>) {
+    let found = match baseline.with_routes(plan, routes) {
+        Ok(found) => found,
+        Err(violations) => return (baseline, Some(Failure::Unlawful(violations))),
+    };
+    let is_better = match pricing {
+        Some(pricing) => {
+            pricing.prefers(plan, &found, &baseline)
+                && pricing.is_within_cap(plan, &found, &baseline)
+                && !robs(plan, &baseline.routes(), &found.routes())
+        }
+        None => found.score.compare(&baseline.score).is_lt(),
+    };
+    (if is_better { found } else { baseline }, None)
+}
+
+/// Whether there is a vehicle, and more is owed than the locked stops deliver.
+fn has_open_work(plan: &Plan) -> bool {
+    let owed: u64 = plan.orders.iter().map(|order| order.demand.total()).sum();
+    let locked = plan.vehicles.iter().flat_map(|vehicle| vehicle.locked());
+    !plan.vehicles.is_empty() && owed > locked.map(|stop| stop.quantity.total()).sum()
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::{Algorithm, Objective};
+use crate::model::Pricing;
 
 /// More threads than any machine that this is meant for has cores.
 pub const MAX_THREADS: usize = 256;
@@ -14,6 +15,8 @@ pub const MAX_THREADS: usize = 256;
 pub struct Options {
     pub algorithm: Algorithm,
     pub objective: Objective,
+    /// Asks for [`Objective::Priced`] at these prices, whatever `objective` and `algorithm` say.
+    pub pricing: Option<Pricing>,
     /// Counts from the call to the answer.
     pub time_limit: Option<Duration>,
     /// For each thread. With no time limit, the same plan and options give the same answer.
@@ -33,6 +36,7 @@ impl Default for Options {
         Self {
             algorithm: Algorithm::default(),
             objective: Objective::default(),
+            pricing: None,
             time_limit: Some(Duration::from_secs(1)),
             iterations: None,
             no_improvement: None,

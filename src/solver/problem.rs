@@ -7,13 +7,17 @@ use std::ops::Range;
 use super::job::{Job, Line, LineIndex, PlannedLeg, TERMINUS};
 use super::neighbours::Neighbours;
 use super::score::Rate;
+use super::tariff::Tariff;
 use super::travel::{Bounds, Paces, Reach};
 use crate::model::{
-    LocationIndex, OrderIndex, Plan, ProductIndex, Quantity, SECONDS_PER_HOUR, VehicleIndex,
+    LocationIndex, OrderIndex, Plan, Pricing, ProductIndex, Quantity, SECONDS_PER_HOUR,
+    VehicleIndex,
 };
 
 pub struct Problem<'a> {
     pub plan: &'a Plan,
+    /// None: the search lowers the score, level by level.
+    pub tariff: Option<Tariff<'a>>,
     /// One for each order.
     pub jobs: Vec<Job>,
     pub lines: Vec<Line>,
@@ -29,6 +33,7 @@ pub struct Problem<'a> {
     pub typical_units: f64,
     pub cost_per_second: f64,
     pub cost_per_driving_second: f64,
+    pub cost_per_change: f64,
     pub paces: Paces,
     pub bounds: Bounds,
     neighbours: Neighbours,
@@ -42,10 +47,11 @@ pub struct Van {
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(plan: &'a Plan) -> Self {
+    pub fn new(plan: &'a Plan, pricing: Option<&Pricing>) -> Self {
         let paces = Paces::new(&plan.network);
         let mut problem = Self {
             plan,
+            tariff: pricing.map(|pricing| Tariff::new(plan, pricing)),
             jobs: plan.orders.iter().map(|order| Job::new(plan, order)).collect(),
             lines: Vec::new(),
             vans: Vec::new(),
@@ -55,10 +61,16 @@ impl<'a> Problem<'a> {
             typical_units: 1.0,
             cost_per_second: plan.policy.cost_per_hour / SECONDS_PER_HOUR,
             cost_per_driving_second: plan.policy.cost_per_driving_hour / SECONDS_PER_HOUR,
+            cost_per_change: plan.policy.cost_per_change,
             bounds: Bounds::new(&plan.network, &paces),
             paces,
             neighbours: Neighbours::new(plan),
         };
+        if let Some(Pricing { prices, .. }) = pricing {
+            problem.jobs = problem.jobs.into_iter().map(|job| job.priced(prices)).collect();
+            problem.cost_per_driving_second = prices.driving_minute / 60.0;
+            (problem.cost_per_second, problem.cost_per_change) = (0.0, 0.0);
+        }
         let mut owed = plan.demands();
         (0..plan.vehicles.len()).for_each(|vehicle| problem.add_van(vehicle, &mut owed));
         owed.iter().enumerate().for_each(|(order, owed)| problem.add_lines(order, owed));
@@ -108,14 +120,16 @@ impl<'a> Problem<'a> {
     }
 
     fn spoilage_rate(&self, product: ProductIndex) -> f64 {
-        self.plan.products[product].spoilage_cost_per_hour / SECONDS_PER_HOUR
+        let worth = self.tariff.as_ref().map_or(1.0, |tariff| tariff.prices.spoilage);
+        worth * self.plan.products[product].spoilage_cost_per_hour / SECONDS_PER_HOUR
     }
 
     /// What each second adds while these goods wait to be delivered, once they are late.
     pub fn rate_of(&self, order: OrderIndex, goods: &Quantity) -> Rate {
         let spoilage = |(product, units)| self.spoilage_rate(product) * f64::from(units);
+        let job = &self.jobs[order];
         Rate {
-            dissatisfaction: self.jobs[order].lateness_rate * goods.total() as f64,
+            dissatisfaction: job.late_stop_rate + job.lateness_rate * goods.total() as f64,
             cost: goods.iter().map(spoilage).sum(),
         }
     }

@@ -63,6 +63,10 @@ impl<'a> Search<'a> {
             thorough: budget.expected_iterations()
                 >= THOROUGH_ITERATIONS * (problem.open_orders.len() as f64).powi(2),
         };
+        if problem.tariff.is_some() {
+            search.keep_paths();
+            search.solution.cap_drivers();
+        }
         search.complete(budget);
         search
     }
@@ -103,6 +107,15 @@ impl<'a> Search<'a> {
     pub fn finish(mut self, donors: &[Vec<Route>]) -> Best {
         self.best.restore(&mut self.solution);
         self.learn_from(donors);
+        if let Some(tariff) = &self.solution.problem.tariff {
+            self.best.merge(&mut self.solution, &tariff.baseline);
+        }
+        self.keep_paths();
+        self.best
+    }
+
+    /// Puts legs back on their planned paths wherever that loses nothing.
+    fn keep_paths(&mut self) {
         for vehicle in 0..self.solution.routes.len() {
             if self.solution.routes[vehicle].rerouted_legs > 0 {
                 self.solution.open(vehicle);
@@ -111,7 +124,6 @@ impl<'a> Search<'a> {
                 self.best.commit_if_better(&mut self.solution);
             }
         }
-        self.best
     }
 
     /// Looks at the whole solution, and sets the stage and the temperatures.
@@ -168,6 +180,9 @@ impl<'a> Search<'a> {
     fn seed(&mut self) -> Option<OrderIndex> {
         let (problem, rng) = (self.solution.problem, &mut self.rng);
         let harmed = match self.round.stage {
+            stage if problem.tariff.is_some() && self.episode.is_none() => {
+                self.targets.for_price(stage == Stage::Unserved, rng)
+            }
             Stage::Unserved if rng.chance(FOCUS) => &self.targets.unserved[..],
             Stage::Dissatisfaction if rng.chance(LOOK_BACK) => &self.targets.unserved[..],
             Stage::Dissatisfaction if rng.chance(FOCUS) => &self.targets.dissatisfied[..],
@@ -196,12 +211,13 @@ impl<'a> Search<'a> {
         if !self.rebuild.run(solution, weights, rng, hopeless) {
             return solution.undo();
         }
-        if solution.problem.plan.policy.cost_per_change > 0.0 {
+        if solution.problem.cost_per_change > 0.0 || solution.problem.tariff.is_some() {
             for index in 0..solution.opened().len() {
                 keep_planned_paths(solution, solution.opened()[index], weights);
             }
         }
-        if !too_dear(solution.score()) || solution.score().beats(&best) {
+        let score = solution.score();
+        if (!too_dear(score) || score.beats(&best)) && solution.is_allowed() {
             self.best.commit(solution);
         } else {
             solution.undo();

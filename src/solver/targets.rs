@@ -7,6 +7,11 @@ use crate::model::OrderIndex;
 
 /// How many of a target's neighbours may stand in for it as the centre of a ruin.
 const SURROUNDINGS: usize = 10;
+/// The chances with which a priced search turns to each list, in turn. They leave few ruins for
+/// routes that are in no trouble, where a gain seldom pays for changing a driver.
+const ON_HARM: f64 = 0.65;
+const ON_UNSERVED_LATER: f64 = 0.1;
+const ON_REVISED: f64 = 0.8;
 
 /// An overcommitted vehicle has stops on both lists.
 pub struct RuinTargets {
@@ -14,6 +19,8 @@ pub struct RuinTargets {
     pub unserved: Vec<OrderIndex>,
     /// Orders that are late or split, at a price.
     pub dissatisfied: Vec<OrderIndex>,
+    /// Under a tariff: the orders on changed routes.
+    pub revised: Vec<OrderIndex>,
     /// For each order, once asked: whether any vehicle could drive straight there in time.
     within_reach: Vec<Option<bool>>,
 }
@@ -21,7 +28,7 @@ pub struct RuinTargets {
 impl RuinTargets {
     pub fn new(problem: &Problem) -> Self {
         let within_reach = vec![None; problem.jobs.len()];
-        Self { unserved: Vec::new(), dissatisfied: Vec::new(), within_reach }
+        Self { unserved: Vec::new(), dissatisfied: Vec::new(), revised: Vec::new(), within_reach }
     }
 
     pub fn survey(&mut self, solution: &Solution) {
@@ -32,10 +39,14 @@ impl RuinTargets {
                 && *self.within_reach[order].get_or_insert_with(|| is_within_reach(solution, order))
         }));
         self.dissatisfied.clear();
+        self.revised.clear();
         for (vehicle, route) in routes.iter().enumerate() {
-            if route.score.dissatisfaction > 0.0 {
+            if route.harm > 0.0 {
                 let late = route.visits[route.free()].iter().filter(|visit| visit.lateness() > 0.0);
                 self.dissatisfied.extend(late.map(|visit| visit.order as usize));
+            }
+            if route.changed {
+                self.revised.extend(route.visits[route.free()].iter().map(|it| it.order as usize));
             }
             if ledger.lacking(vehicle) > 0 {
                 let stops = route.visits[route.free()].iter().rev().step_by(2);
@@ -47,6 +58,15 @@ impl RuinTargets {
             self.dissatisfied
                 .extend(split.filter(|&order| problem.jobs[order].split_penalty > 0.0));
         }
+    }
+
+    /// The orders that a priced search should ruin around next. Empty: anywhere.
+    pub fn for_price(&self, minds_unserved: bool, rng: &mut Rng) -> &[OrderIndex] {
+        let unserved = if minds_unserved { ON_HARM } else { ON_UNSERVED_LATER };
+        [(&self.unserved, unserved), (&self.dissatisfied, ON_HARM), (&self.revised, ON_REVISED)]
+            .into_iter()
+            .find(|(orders, chance)| !orders.is_empty() && rng.chance(*chance))
+            .map_or(&[], |(orders, _)| orders)
     }
 }
 

@@ -75,6 +75,7 @@ fn scheme(
         title: match objective {
             ObjectiveName::Recover => "Disruption recovery",
             ObjectiveName::Reschedule => "Global rescheduling",
+            ObjectiveName::Priced => "Priced recovery",
         },
         algorithm: match algorithm {
             AlgorithmName::Default => "default",

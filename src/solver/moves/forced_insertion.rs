@@ -52,13 +52,13 @@ impl ForcedInsertion {
         self.free_goods(solution, rng);
         solution.settle_all();
         let place = self.place(solution, rng);
-        let before = solution.routes[vehicle].score.dissatisfaction;
+        let before = solution.routes[vehicle].harm;
         if !hand_over(solution, vehicle, order, false) {
             return;
         }
         solution.place(vehicle, place, order);
         solution.settle(vehicle);
-        while solution.routes[vehicle].score.dissatisfaction > before
+        while solution.routes[vehicle].harm > before
             && solution.routes[vehicle].free().contains(&(place + 1))
             && rng.chance(EVICT_LATE)
         {

@@ -11,6 +11,7 @@ mod paths;
 mod position;
 mod rebalance;
 mod rebuild;
+mod revert;
 mod ruin;
 mod strings;
 

@@ -6,6 +6,9 @@ use crate::solver::state::{Solution, service_start};
 
 /// The vehicle's route must be open and settled.
 pub fn keep_planned_paths(solution: &mut Solution, vehicle: VehicleIndex, weights: &Weights) {
+    if solution.problem.tariff.is_some() {
+        keep_all(solution, vehicle);
+    }
     for place in 1..solution.routes[vehicle].visits.len() {
         if solution.routes[vehicle].rerouted_legs == 0 {
             return;
@@ -13,6 +16,23 @@ pub fn keep_planned_paths(solution: &mut Solution, vehicle: VehicleIndex, weight
         if price(solution, vehicle, place, weights).is_some_and(|price| price < 0.0) {
             make(solution, vehicle, place, weights);
         }
+    }
+}
+
+/// Where only its paths set a route apart, a driver's price is saved by keeping all of them.
+fn keep_all(solution: &mut Solution, vehicle: VehicleIndex) {
+    let route = &mut solution.routes[vehicle];
+    if route.has_new_goods
+        || route.rerouted_legs == 0
+        || route.score.changes > f64::from(route.rerouted_legs)
+    {
+        return;
+    }
+    let mut kept = route.clone();
+    kept.visits.iter_mut().for_each(|visit| (visit.keeps_path, visit.stale) = (true, true));
+    if kept.retime(solution.problem, &mut solution.roads).is_ok() && kept.score.beats(&route.score)
+    {
+        *route = kept;
     }
 }
 
@@ -33,8 +53,7 @@ fn price(
     if !arrival.is_finite() || (arrival > to.latest && !route.free().is_empty()) {
         return None;
     }
-    let cost = problem.cost_per_driving_second * (arrival - to.arrival)
-        - problem.plan.policy.cost_per_change;
+    let cost = problem.cost_per_driving_second * (arrival - to.arrival) - problem.cost_per_change;
     let price = weights.cost * cost - weights.changes;
     let delay = service_start(problem, to.order, &to.terms, arrival) - to.start;
     Some(price + route.delay_price(problem, weights, place, delay, -price))

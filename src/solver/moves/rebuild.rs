@@ -8,6 +8,7 @@ use crate::solver::problem::Problem;
 use crate::solver::rng::Rng;
 use crate::solver::score::{SearchScore, Weights};
 use crate::solver::state::Solution;
+use crate::solver::tariff::Tariff;
 
 /// The most stops that one order gains at a time. Later iterations can add more.
 const MAX_PARTS: usize = 16;
@@ -78,7 +79,9 @@ impl Rebuild {
             if self.deferred.last() == Some(&order) {
                 hope += best_case(solution, order);
             }
-            if hopeless(solution.score() + hope) {
+            let mut at_best = solution.score() + hope;
+            at_best.dissatisfaction -= solution.refundable();
+            if hopeless(at_best) {
                 return false;
             }
         }
@@ -181,7 +184,7 @@ fn best_case(solution: &Solution, order: OrderIndex) -> SearchScore {
         overdue: -ledger.urgency(order) * ledger.owed(order) as f64,
         // A stop that goes back where it was planned mends two legs.
         cost: job.lines.clone().map(spoilage).sum::<f64>() * job.terms.opens
-            - problem.plan.policy.cost_per_change,
+            - problem.cost_per_change,
         ..SearchScore::default()
     }
 }
@@ -204,4 +207,19 @@ fn arrange(queue: &mut [OrderIndex], solution: &Solution, rng: &mut Rng) {
     if rng.chance(UNSERVED_FIRST) {
         queue.sort_by_key(|&order| solution.ledger.was_short(order));
     }
+    if let Some(tariff) = &solution.problem.tariff {
+        put_claims_first(queue, solution, tariff);
+    }
+}
+
+/// An order that carrying on leaves short waits for those whose goods it may not take.
+fn put_claims_first(queue: &mut [OrderIndex], solution: &Solution, tariff: &Tariff) {
+    let importance = |order: OrderIndex| solution.problem.jobs[order].importance;
+    let has_claim = |order: OrderIndex| solution.ledger.has_claim(tariff, order);
+    let claims = queue.iter().filter(|&&order| has_claim(order));
+    let weakest = claims.map(|&order| importance(order)).fold(f64::INFINITY, f64::min);
+    queue.sort_by_key(|&order| {
+        let goes_first = tariff.shortfalls[order].is_empty() || importance(order) > weakest;
+        (goes_first, goes_first || has_claim(order))
+    });
 }

@@ -3,6 +3,7 @@
 use super::exchange::Exchange;
 use super::forced_insertion::ForcedInsertion;
 use super::rebalance::Rebalance;
+use super::revert::Revert;
 use super::strings::{make_room, remove_strings};
 use crate::model::OrderIndex;
 use crate::solver::rng::Rng;
@@ -10,6 +11,7 @@ use crate::solver::round::Stage;
 use crate::solver::state::Solution;
 
 /// The chances of looking for each move in turn, before falling back on removing strings.
+const REVERT: f64 = 0.08;
 const REBALANCE: f64 = 0.1;
 const FORCED_INSERTION: f64 = 0.15;
 const EXCHANGE: f64 = 0.45;
@@ -25,11 +27,20 @@ pub fn ruin(
     may_overcommit: bool,
     rng: &mut Rng,
 ) {
-    if rng.chance(REBALANCE)
+    let is_priced = solution.problem.tariff.is_some();
+    if is_priced
+        && rng.chance(REVERT)
+        && let Some(revert) = Revert::find(solution, rng)
+    {
+        revert.make(solution);
+        if rng.chance(ROOM) {
+            make_room(solution, rng);
+        }
+    } else if rng.chance(REBALANCE)
         && let Some(rebalance) = Rebalance::find(solution, seed, rng)
     {
         rebalance.make(solution);
-    } else if stage != Stage::Cost
+    } else if (is_priced || stage != Stage::Cost)
         && rng.chance(FORCED_INSERTION)
         && let Some(forced_insertion) = ForcedInsertion::find(solution, seed, rng)
     {

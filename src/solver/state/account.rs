@@ -13,6 +13,8 @@ pub struct OrderAccount {
     pub owed: u64,
     /// Whether it was owed something at the last commit.
     pub was_short: bool,
+    /// Under a tariff: whether a vehicle brings units that its present route does not.
+    pub moved: bool,
     /// What each unit owed adds to the score's `overdue`.
     pub urgency: f64,
 }

@@ -7,6 +7,7 @@ use crate::solver::index_set::IndexSet;
 use crate::solver::job::LineIndex;
 use crate::solver::problem::Problem;
 use crate::solver::score::{Rate, SearchScore};
+use crate::solver::tariff::Tariff;
 
 pub struct Ledger<'a> {
     pub(super) problem: &'a Problem<'a>,
@@ -22,7 +23,9 @@ pub struct Ledger<'a> {
     carriers: Vec<u32>,
     /// The orders that are still owed something.
     short: IndexSet,
-    /// What is unserved, and the dissatisfaction of extra visits.
+    /// Under a tariff: the orders that have several stops, locked ones included.
+    in_parts: IndexSet,
+    /// What is unserved, extra visits as `splitting`, and moved orders as `dissatisfaction`.
     score: SearchScore,
     committed: SearchScore,
     /// Each parcel as it was before each change since the last commit.
@@ -52,6 +55,7 @@ impl<'a> Ledger<'a> {
             suppliers: BitSet::new(problem.vans.len()),
             carriers: vec![problem.vans.len() as u32; problem.jobs.len()],
             short: IndexSet::new(problem.jobs.len()),
+            in_parts: IndexSet::new(problem.jobs.len()),
             score: SearchScore::default(),
             committed: SearchScore::default(),
             journal: Vec::new(),
@@ -62,16 +66,19 @@ impl<'a> Ledger<'a> {
         for (vehicle, stock) in ledger.vehicle_accounts.iter().enumerate() {
             ledger.suppliers.set(vehicle, stock.supplies());
         }
+        if let Some(tariff) = &problem.tariff {
+            (0..problem.jobs.len()).for_each(|order| ledger.note_parts(tariff, order));
+        }
         ledger.recount();
         ledger
     }
 
     pub fn score(&self) -> SearchScore {
-        SearchScore { dissatisfaction: self.score.splitting, ..self.score }
+        with_splitting(self.score)
     }
 
     pub fn difference(&self) -> SearchScore {
-        self.score() - SearchScore { dissatisfaction: self.committed.splitting, ..self.committed }
+        self.score() - with_splitting(self.committed)
     }
 
     /// The vehicles that have goods to spare, or may be able to free some.
@@ -86,6 +93,14 @@ impl<'a> Ledger<'a> {
 
     pub fn short(&self) -> &[OrderIndex] {
         self.short.members()
+    }
+
+    pub fn in_parts(&self) -> &[OrderIndex] {
+        self.in_parts.members()
+    }
+
+    pub fn is_moved(&self, order: OrderIndex) -> bool {
+        self.accounts[order].moved
     }
 
     pub fn owed(&self, order: OrderIndex) -> u64 {
@@ -134,8 +149,11 @@ impl<'a> Ledger<'a> {
 
     /// Of what a vehicle brings to an order. None: it brings nothing.
     pub fn rate(&self, order: OrderIndex, vehicle: VehicleIndex) -> Option<Rate> {
+        let of_the_stop =
+            Rate { dissatisfaction: self.problem.jobs[order].late_stop_rate, cost: 0.0 };
         self.parcels(order, vehicle).fold(None, |sum, parcel| {
-            let (mut rate, units): (Rate, _) = (sum.unwrap_or_default(), f64::from(parcel.units));
+            let (mut rate, units): (Rate, _) =
+                (sum.unwrap_or(of_the_stop), f64::from(parcel.units));
             rate.dissatisfaction += self.problem.jobs[order].lateness_rate * units;
             rate.cost += self.problem.lines[parcel.line as usize].spoilage_rate * units;
             Some(rate)
@@ -207,7 +225,28 @@ impl<'a> Ledger<'a> {
         }
         self.note_visit(order, parcel.vehicle);
         self.suppliers.set(vehicle, self.vehicle_accounts[vehicle].supplies());
+        if let Some(tariff) = &self.problem.tariff {
+            self.note_parts(tariff, order);
+        }
         before
+    }
+
+    /// Follows whether an order comes in parts, and whether any part has changed vehicle.
+    #[inline(never)]
+    fn note_parts(&mut self, tariff: &Tariff, order: OrderIndex) {
+        let account = &mut self.accounts[order];
+        if account.vehicles.len() + self.problem.jobs[order].locked_by.len() > 1 {
+            self.in_parts.insert(order);
+        } else {
+            self.in_parts.remove(order);
+        }
+        let moved = account.parcels.iter().any(|parcel| {
+            let product = self.problem.lines[parcel.line as usize].product;
+            let planned = tariff.planned(order, parcel.vehicle as usize);
+            planned.is_none_or(|planned| parcel.units > planned.get(product))
+        });
+        let more = f64::from(moved) - f64::from(std::mem::replace(&mut account.moved, moved));
+        self.score.dissatisfaction += tariff.prices.moved_order * more;
     }
 
     /// Follows a vehicle's first parcel for an order, or the loss of its last.
@@ -272,6 +311,14 @@ impl<'a> Ledger<'a> {
             self.score.overdue += account.urgency * account.owed as f64;
             self.score.splitting += job.splitting(account.vehicles.len());
         }
+        if let Some(tariff) = &self.problem.tariff {
+            let moved = self.accounts.iter().filter(|account| account.moved).count();
+            self.score.dissatisfaction = tariff.prices.moved_order * moved as f64;
+        }
         self.commit();
     }
+}
+
+fn with_splitting(score: SearchScore) -> SearchScore {
+    SearchScore { dissatisfaction: score.dissatisfaction + score.splitting, ..score }
 }

@@ -1,8 +1,10 @@
 //! The answer that one search is working on: who delivers what, in which order and when.
 
 mod account;
+mod claims;
 mod ledger;
 mod penalties;
+mod priced;
 mod route;
 mod solution;
 mod timing;

@@ -20,6 +20,16 @@ pub struct TimedRoute {
     pub score: SearchScore,
     /// Legs that count as changes only because they take another path than was planned.
     pub rerouted_legs: u32,
+    /// The dissatisfaction of its late stops.
+    pub harm: f64,
+
+    // Kept only under a tariff.
+    /// Whether it differs in any way from the vehicle's present route.
+    pub changed: bool,
+    /// Whether a stop brings other goods than on the present route, or is not on it.
+    pub has_new_goods: bool,
+    /// Whether it is the present route, or has been since the last commit and has no new goods.
+    pub intact: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,6 +45,8 @@ pub struct TimedVisit {
     pub keeps_path: bool,
     /// The leg to here has changed since it was last timed.
     pub stale: bool,
+    /// Under a tariff: the present route does not bring just these goods here.
+    pub has_new_goods: bool,
 
     // Found by timing the route forwards.
     pub path: u32,
@@ -131,6 +143,7 @@ impl TimedVisit {
             rate: Rate::default(),
             keeps_path: false,
             stale: true,
+            has_new_goods: false,
             path: 0,
             breaks: 0,
             driving: 0.0,
@@ -152,6 +165,17 @@ impl TimedVisit {
 
     pub fn lateness(&self) -> f64 {
         (self.start - self.terms.due).max(0.0)
+    }
+
+    /// The fixed price of being late, if this stop would be so at `start`.
+    #[inline]
+    pub fn late_stop(&self, problem: &Problem, start: f64) -> f64 {
+        if start > self.terms.due { problem.jobs[self.order as usize].late_stop } else { 0.0 }
+    }
+
+    /// The dissatisfaction of its lateness.
+    pub fn harm(&self, problem: &Problem) -> f64 {
+        self.rate.dissatisfaction * self.lateness() + self.late_stop(problem, self.start)
     }
 
     /// Whether the present route has the leg from here to `next`, but by another path.

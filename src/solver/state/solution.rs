@@ -18,12 +18,16 @@ pub struct Solution<'a> {
     pub routes: Vec<TimedRoute>,
     /// The orders that have lost a stop since the last commit.
     pub displaced: IndexSet,
+    /// The cap on changed drivers, once it is in force.
+    pub(super) max_drivers: Option<usize>,
     /// The vehicles whose routes have been opened since the last commit.
     opened: IndexSet,
     /// Those routes as they were, in the same order. Further ones are only kept for their memory.
     originals: Vec<TimedRoute>,
     /// Of all routes, at the last commit.
     committed: SearchScore,
+    /// The lateness that they counted twice then.
+    committed_twice: f64,
 }
 
 impl<'a> Solution<'a> {
@@ -35,11 +39,14 @@ impl<'a> Solution<'a> {
             ledger: Ledger::new(problem),
             routes: (0..routes.len()).map(|vehicle| TimedRoute::new(problem, vehicle)).collect(),
             displaced: IndexSet::new(problem.jobs.len()),
+            max_drivers: None,
+            committed_twice: 0.0,
             opened: IndexSet::new(problem.vans.len()),
             originals: Vec::new(),
             committed: SearchScore::default(),
         };
         routes.iter().enumerate().for_each(|(vehicle, route)| solution.follow(vehicle, route));
+        solution.routes.iter_mut().for_each(|route| route.intact = !route.changed);
         solution.recount();
         solution
     }
@@ -79,12 +86,16 @@ impl<'a> Solution<'a> {
     }
 
     pub fn score(&self) -> SearchScore {
-        self.routes_score() + self.ledger.score()
+        let mut score = self.routes_score() + self.ledger.score();
+        score.dissatisfaction -= self.lateness_counted_twice();
+        score
     }
 
     /// The change in the score since the last commit.
     pub fn difference(&self) -> SearchScore {
-        (self.routes_score() - self.committed) + self.ledger.difference()
+        let mut difference = (self.routes_score() - self.committed) + self.ledger.difference();
+        difference.dissatisfaction -= self.lateness_counted_twice() - self.committed_twice;
+        difference
     }
 
     fn routes_score(&self) -> SearchScore {
@@ -118,13 +129,19 @@ impl<'a> Solution<'a> {
     pub fn place(&mut self, vehicle: VehicleIndex, place: usize, order: OrderIndex) {
         if let Some(rate) = self.ledger.rate(order, vehicle) {
             self.routes[vehicle].insert(place, TimedVisit::to(self.problem, vehicle, order, rate));
-            self.mind_use_by(vehicle, place);
+            self.mind_goods(vehicle, place);
         }
     }
 
-    /// Brings a stop's deadline in line with the goods that it now delivers.
+    /// Brings a stop in line with the goods that it now delivers.
     #[inline]
-    fn mind_use_by(&mut self, vehicle: VehicleIndex, place: usize) {
+    fn mind_goods(&mut self, vehicle: VehicleIndex, place: usize) {
+        if let Some(tariff) = &self.problem.tariff {
+            let visit = &mut self.routes[vehicle].visits[place];
+            let order = visit.order as usize;
+            visit.has_new_goods = (tariff.planned(order, vehicle))
+                .is_none_or(|planned| *planned != self.ledger.quantity(order, vehicle));
+        }
         if self.routes[vehicle].has_own_limits {
             let visit = &mut self.routes[vehicle].visits[place];
             let order = visit.order as usize;
@@ -160,7 +177,7 @@ impl<'a> Solution<'a> {
         match (route.place_of(order), self.ledger.rate(order, vehicle)) {
             (Some(place), Some(rate)) => {
                 route.visits[place].rate = rate;
-                self.mind_use_by(vehicle, place);
+                self.mind_goods(vehicle, place);
             }
             (Some(place), None) => route.remove(place..place + 1),
             (None, _) => {}
@@ -183,6 +200,10 @@ impl<'a> Solution<'a> {
 
     pub fn commit(&mut self) {
         self.committed = self.routes_score();
+        self.committed_twice = self.lateness_counted_twice();
+        for &vehicle in self.opened.members() {
+            self.routes[vehicle].intact = !self.routes[vehicle].changed;
+        }
         self.ledger.commit();
         self.opened.clear();
         self.displaced.clear();

@@ -6,6 +6,7 @@ use crate::model::{Moment, PathId, VehicleIndex, Window};
 use crate::solver::job::Terms;
 use crate::solver::problem::Problem;
 use crate::solver::score::{Rate, SearchScore, Weights};
+use crate::solver::tariff::Tariff;
 use crate::solver::travel::Roads;
 
 /// Rounding that is allowed at a hard limit, far inside what the checker allows.
@@ -79,9 +80,23 @@ impl TimedRoute {
             rerouted_legs += u32::from(previous.is_rerouted_to(visit));
         }
         score.changes = f64::from(new_legs + rerouted_legs);
-        score.cost += problem.cost_per_driving_second * driving
-            + problem.plan.policy.cost_per_change * score.changes;
-        (self.score, self.rerouted_legs) = (score, rerouted_legs);
+        score.cost +=
+            problem.cost_per_driving_second * driving + problem.cost_per_change * score.changes;
+        (self.score, self.rerouted_legs, self.harm) = (score, rerouted_legs, score.dissatisfaction);
+        if let Some(tariff) = &problem.tariff {
+            self.add_fixed_prices(problem, tariff);
+        }
+    }
+
+    /// Adds what late stops and a changed driver cost, and makes one price of the score.
+    #[inline(never)]
+    fn add_fixed_prices(&mut self, problem: &Problem, tariff: &Tariff) {
+        self.harm += self.visits.iter().map(|it| it.late_stop(problem, it.start)).sum::<f64>();
+        self.has_new_goods = self.visits.iter().any(|visit| visit.has_new_goods);
+        self.changed = self.has_new_goods || self.score.changes > 0.0;
+        self.intact = !self.changed || (self.intact && !self.has_new_goods);
+        let driver = if self.changed { tariff.driver_price(self.vehicle) } else { 0.0 };
+        self.score.dissatisfaction = self.harm + std::mem::take(&mut self.score.cost) + driver;
     }
 
     /// The price of starting `delay` later at a place, if later legs take as long as they do now.
@@ -106,6 +121,9 @@ impl TimedRoute {
             let later = (visit.start + delay - visit.terms.due).max(0.0) - visit.lateness();
             price += weights.dissatisfaction * visit.rate.dissatisfaction * later
                 + weights.cost * visit.rate.cost * delay;
+            if problem.tariff.is_some() {
+                price += weights.dissatisfaction * visit.turning_late(problem, visit.start + delay);
+            }
             next = visits.next();
             if let Some(next) = next {
                 let start = service_start(problem, next.order, &next.terms, next.arrival + delay);
@@ -120,6 +138,11 @@ impl TimedVisit {
     #[inline]
     pub fn is_in_time(&self) -> bool {
         self.start <= self.terms.deadline + ROUNDING && self.start.is_finite()
+    }
+
+    /// What starting at another time adds to the fixed price of being late.
+    pub fn turning_late(&self, problem: &Problem, start: f64) -> f64 {
+        self.late_stop(problem, start) - self.late_stop(problem, self.start)
     }
 
     /// From its path and the arrival with no breaks, finds its times with those that fall due.
@@ -171,7 +194,12 @@ impl Ahead {
     #[inline]
     fn pass(self, problem: &Problem, visit: &mut TimedVisit) -> Self {
         let terms = visit.terms;
-        let late = visit.start >= terms.due;
+        // A stop that is just on time has the fixed price of a late one still to pay.
+        let late = if problem.tariff.is_some() {
+            visit.start > terms.due
+        } else {
+            visit.start >= terms.due
+        };
         let lateness_rate = if late { visit.rate.dissatisfaction } else { 0.0 };
         let may_turn_late = !late && terms.deadline > terms.due;
         let on_time_for = if may_turn_late { terms.due - visit.start } else { f64::INFINITY };

@@ -1,3 +1,5 @@
+mod failures;
+mod priced;
 mod properties;
 mod situations;
 

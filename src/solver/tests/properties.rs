@@ -26,7 +26,7 @@ fn close(one: f64, other: f64) -> bool {
 fn travel_agrees_with_the_model_and_leaving_later_never_arrives_earlier() {
     for seed in 0..100 {
         let plan = random_plan(seed);
-        let (problem, network) = (Problem::new(&plan), &plan.network);
+        let (problem, network) = (Problem::new(&plan, None), &plan.network);
         let mut roads = Roads::new(network, &problem.paces);
         let places = network.locations.len();
         for (from, to) in (0..places * places).map(|cell| (cell / places, cell % places)) {
@@ -64,7 +64,7 @@ fn assert_agrees_with_the_model(solution: &Solution) {
 fn incremental_and_full_evaluation_agree_after_every_step() {
     for seed in 0..300 {
         let plan = random_plan(seed);
-        let problem = Problem::new(&plan);
+        let problem = Problem::new(&plan, None);
         let mut solution = Solution::new(&problem, &carry_on(&plan));
         let (mut rebuild, mut rng) = (Rebuild::new(&problem), Rng::new(seed, 0));
         let cooling = Cooling::new(&solution);
@@ -95,7 +95,7 @@ fn a_solution_is_lawful_exactly_when_it_lacks_no_goods() {
     let mut overcommits = 0;
     for seed in 0..100 {
         let plan = random_plan(seed);
-        let problem = Problem::new(&plan);
+        let problem = Problem::new(&plan, None);
         let mut solution = Solution::new(&problem, &carry_on(&plan));
         let (mut rebuild, mut rng) = (Rebuild::new(&problem), Rng::new(seed, 0));
         let weights = Cooling::new(&solution).weights(Stage::Unserved, 0.0);
@@ -117,7 +117,7 @@ fn a_solution_is_lawful_exactly_when_it_lacks_no_goods() {
 fn merging_two_solutions_gives_one_as_good_as_both() {
     for plan in (0..150).map(random_plan) {
         let [one, other] = [1, 2].map(|seed| solved_with(&plan, &Options { seed, ..counted(5) }));
-        let problem = Problem::new(&plan);
+        let problem = Problem::new(&plan, None);
         let mut solution = Solution::new(&problem, &one.routes());
         let parents = [solution.score(), Solution::new(&problem, &other.routes()).score()];
         Best::of(&solution).merge(&mut solution, &other.routes());

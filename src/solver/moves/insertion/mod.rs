@@ -34,6 +34,8 @@ struct Request {
     split: f64,
     /// The price of a split if the order has no visit yet, so that only a second would be one.
     second_visit: f64,
+    /// Whether no further driver may get a change.
+    at_cap: bool,
 }
 
 impl Request {
@@ -46,6 +48,7 @@ impl Request {
             owed: ledger.owed(order),
             split,
             second_visit: if visited { 0.0 } else { split },
+            at_cap: solution.is_at_cap(),
         }
     }
 }

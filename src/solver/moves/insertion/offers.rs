@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Insertion, Offer, Request};
-use crate::model::{OrderIndex, VehicleIndex};
+use crate::model::{OrderIndex, Quantity, VehicleIndex};
 use crate::solver::moves::overcommit::Overcommit;
 use crate::solver::moves::position::PositionPricer;
 use crate::solver::problem::Problem;
@@ -59,21 +59,23 @@ impl Insertion {
             return None;
         }
         // Serving an order of no importance gains nothing, so it has to pay for itself.
-        let worth = if job.importance > 0.0 { f64::INFINITY } else { 0.0 };
+        let has_claim = || problem.tariff.as_ref().is_some_and(|it| ledger.has_claim(it, order));
+        let worth = if job.importance > 0.0 || has_claim() { f64::INFINITY } else { 0.0 };
         let limit = self.whole.map_or(worth, |offer| offer.price)
             - if units < request.owed { request.second_visit } else { 0.0 };
         let left = ledger.spare(vehicle).saturating_sub(units);
         let misfits = on_its_own && self.fit.is_some_and(|fit| !fit.uses_up(left));
         let misfit = if misfits { MISFIT_SPLITS * request.split } else { 0.0 };
+        let surcharge = misfit + change_price(solution, vehicle, request, units, pricer)?;
         let (place, price, start) = if ledger.vehicles(order).contains(&(vehicle as u32)) {
             let route = &solution.routes[vehicle];
             let start = route.visits[route.place_of(order)?].start;
             if use_by.is_some_and(|use_by| start > use_by) {
                 return None;
             }
-            (None, misfit + pricer.goods_price(goods, start), start)
+            (None, surcharge + pricer.goods_price(goods, start), start)
         } else {
-            let fixed = misfit + request.split - request.second_visit;
+            let fixed = surcharge + request.split - request.second_visit;
             let (place, price, start) =
                 pricer.place(solution, vehicle, (goods, use_by), limit - fixed, rng)?;
             (Some(place), price + fixed, start)
@@ -103,7 +105,8 @@ impl Insertion {
         let Overcommit { overcommit_penalty, goods } =
             Overcommit::find(solution, vehicle, request.order)?;
         let fixed = pricer.weights.overcommit_penalty * overcommit_penalty + request.split
-            - request.second_visit;
+            - request.second_visit
+            + change_price(solution, vehicle, request, request.owed, pricer)?;
         let limit = self.whole.map_or(f64::INFINITY, |offer| offer.price) - fixed;
         if limit <= 0.0 {
             return None;
@@ -146,6 +149,30 @@ impl Insertion {
         }
         (total, Rate { dissatisfaction: job.lateness_rate * total as f64, cost })
     }
+}
+
+/// What it adds for a changed driver and a moved order if a vehicle brings so many more units.
+/// None: the cap on drivers forbids it.
+#[inline(always)]
+fn change_price(
+    solution: &Solution,
+    vehicle: VehicleIndex,
+    request: &Request,
+    units: u64,
+    pricer: &PositionPricer,
+) -> Option<f64> {
+    let Some(tariff) = &solution.problem.tariff else { return Some(0.0) };
+    let (ledger, order) = (&solution.ledger, request.order);
+    let planned = tariff.planned(order, vehicle).map_or(0, Quantity::total);
+    let brings = units + ledger.quantity(order, vehicle).total();
+    let changes_driver = solution.routes[vehicle].intact && brings != planned;
+    if changes_driver && planned == 0 && request.at_cap && tariff.is_capped(vehicle) {
+        return None;
+    }
+    let driver = if changes_driver { tariff.driver_price(vehicle) } else { 0.0 };
+    let moves_order = brings > planned && !ledger.is_moved(order);
+    let moved = if moves_order { tariff.prices.moved_order } else { 0.0 };
+    Some(pricer.weights.dissatisfaction * (driver + moved))
 }
 
 /// Of each product that an order wants, on one vehicle.

@@ -59,7 +59,7 @@ impl<'a> PositionPricer<'a> {
             reach: problem.reach(job.location),
             weights,
             per_driving_second: weights.cost * problem.cost_per_driving_second,
-            per_change: weights.cost * problem.plan.policy.cost_per_change + weights.changes,
+            per_change: weights.cost * problem.cost_per_change + weights.changes,
         }
     }
 
@@ -69,6 +69,16 @@ impl<'a> PositionPricer<'a> {
         let lateness = greater(start - self.job.terms.due, 0.0);
         self.weights.dissatisfaction * goods.dissatisfaction * lateness
             + self.weights.cost * goods.cost * (start - self.job.terms.opens)
+    }
+
+    /// The price of a new stop that starts then, besides that of its goods.
+    #[inline(always)]
+    fn stop_price(&self, start: f64) -> f64 {
+        if self.problem.tariff.is_none() || start <= self.job.terms.due {
+            return 0.0;
+        }
+        let lateness = start - self.job.terms.due;
+        self.weights.dissatisfaction * (self.job.late_stop + self.job.late_stop_rate * lateness)
     }
 
     /// The cheapest place for a new stop, its price and its start, if the price is under `limit`.
@@ -160,8 +170,10 @@ impl<'a> PositionPricer<'a> {
         let (after, start) = (gap.after, self.start(gap.departure + there));
         let arrival = start + self.job.terms.service + onward;
         let driving = there + onward - after.driving;
-        let price =
-            gap.fixed + self.per_driving_second * driving + self.goods_price(gap.goods, start);
+        let price = gap.fixed
+            + self.per_driving_second * driving
+            + self.goods_price(gap.goods, start)
+            + self.stop_price(start);
         let delay = service_start(self.problem, after.order, &after.terms, arrival) - after.start;
         let least = price + self.weights.per_second(after.delay_rate) * delay;
         let overrun = greater(start - self.job.terms.deadline, arrival - after.latest);

@@ -42,7 +42,8 @@ impl PositionPricer<'_> {
             let Some(served) = self.reached(roads, route, before, &new) else { continue };
             let own = fixed
                 + self.per_driving_second * served.driving
-                + self.goods_price(goods, served.start);
+                + self.goods_price(goods, served.start)
+                + self.stop_price(served.start);
             let price = self.price_ahead(roads, route, place, served).map(|ahead| own + ahead);
             if let Some(price) = price.filter(|&price| price < limit && !rng.chance(BLINK)) {
                 (best, limit) = (Some((place, price, served.start)), price);
@@ -74,6 +75,7 @@ impl PositionPricer<'_> {
             let later = from.lateness() - old.lateness();
             price += self.weights.dissatisfaction * old.rate.dissatisfaction * later
                 + self.weights.cost * old.rate.cost * delay;
+            price += self.weights.dissatisfaction * old.turning_late(self.problem, from.start);
         }
         Some(price)
     }
