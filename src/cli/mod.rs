@@ -11,6 +11,7 @@ mod files;
 mod http;
 mod import;
 mod logging;
+mod prices;
 mod progress;
 mod publish;
 mod record;

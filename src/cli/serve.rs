@@ -11,6 +11,7 @@ use super::Error;
 use super::broker::{self, Broker};
 use super::http::HttpArgs;
 use super::logging::LogArgs;
+use super::prices::PriceArgs;
 use super::trackers::TrackerArgs;
 use super::values::{count, time, unless_zero};
 use crate::fleet::{self, Settings};
@@ -98,7 +99,7 @@ struct FleetArgs {
     #[arg(long, env = "FRESHROUTE_RELEASE_AFTER", value_name = "TIME", value_parser = time("0s", "1y"))]
     #[arg(default_value_t = shown(Settings::default().release_after))]
     release_after: humantime::Duration,
-    /// The lateness that a revision has to save to be worth a driver's attention
+    /// The lateness that a revision has to be expected to save, net of the prices
     #[arg(long, env = "FRESHROUTE_MIN_LATENESS_GAIN", value_name = "TIME", value_parser = time("0s", "1y"))]
     #[arg(default_value_t = shown(Settings::default().min_lateness_gain))]
     min_lateness_gain: humantime::Duration,
@@ -116,6 +117,8 @@ struct FleetArgs {
     /// Keep nothing from one plan to the next of how long doors take, where vans park and how hours drive
     #[arg(long, env = "FRESHROUTE_FORGET_PLACES", value_parser = BoolishValueParser::new())]
     forget_places: bool,
+    #[command(flatten)]
+    prices: PriceArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -138,7 +141,7 @@ fn shown(seconds: Seconds) -> humantime::Duration {
 
 impl FleetArgs {
     fn settings(&self, clock: Clock, roads: bool) -> Settings {
-        Settings {
+        self.prices.applied_to(Settings {
             clock: match clock {
                 Clock::Wall => fleet::Clock::Wall,
                 Clock::Event => fleet::Clock::Event,
@@ -152,7 +155,8 @@ impl FleetArgs {
             remembers_places: !self.forget_places,
             min_eta_change: unless_zero(self.min_eta_change),
             roads,
-        }
+            ..Settings::default()
+        })
     }
 }
 

@@ -31,15 +31,16 @@ pub use input::{
 };
 pub use notify::View;
 pub use output::{
-    Accuracy, Activity, Alert, AlertKind, Cause, CauseKind, Eta, EtaPart, EtaState, Output,
-    Proposal, ProposalState, Revision, RouteNotice, RouteUpdate, Status, VehicleStatus, WindowRisk,
+    Accuracy, Activity, Alert, AlertKind, Cause, CauseKind, Eta, EtaPart, EtaState, LeftAlone,
+    Objection, Output, Proposal, ProposalState, Revision, RouteNotice, RouteUpdate, Status,
+    VehicleStatus, WindowRisk,
 };
-pub use replan::Search;
+pub use replan::{Answer, Search};
 pub use settings::{Clock, Settings};
 pub use state::State;
 pub use travel::{LegRequest, RoadAnswer, RoadRequest, RoadStart};
 
-use crate::model::{Plan, Refusal, Route, UnixTime};
+use crate::model::{Plan, Refusal, UnixTime};
 use day::Day;
 use ledger::Ledger;
 use travel::Incidents;
@@ -148,10 +149,10 @@ impl Fleet {
         self.day.as_ref().is_some_and(Day::awaits_roads)
     }
 
-    /// Takes a search's routes, or None if it failed. It may lead to a revision.
-    pub fn searched(&mut self, id: u64, routes: Option<Vec<Route>>) {
+    /// Takes a search's answer. It may lead to a revision.
+    pub fn searched(&mut self, id: u64, answer: Answer) {
         if let Some(day) = &mut self.day {
-            day.take_answer(id, routes);
+            day.take_answer(id, answer);
         }
     }
 

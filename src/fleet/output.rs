@@ -158,6 +158,7 @@ pub enum AlertKind {
     GoodsExpired { vehicle: VehicleIndex, quantity: Quantity },
     OutOfOrder { vehicle: VehicleIndex, order: OrderIndex },
     ClockWrong(VehicleIndex),
+    LeftAlone(LeftAlone),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -184,6 +185,7 @@ impl AlertKind {
             Self::GoodsExpired { .. } => "goods_expired",
             Self::OutOfOrder { .. } => "out_of_order",
             Self::ClockWrong(_) => "clock_wrong",
+            Self::LeftAlone(_) => "left_alone",
         }
     }
 }
@@ -218,6 +220,47 @@ pub struct Revision {
     pub replaced: Vec<(VehicleIndex, Schedule)>,
     /// The one that was approved.
     pub proposal: Option<u64>,
+    pub impact: Impact,
+    /// All of that in a sentence or two. Empty for a plan's own routes.
+    pub summary: String,
+}
+
+/// What a revision gains and costs, beside its lateness and its drivers.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Impact {
+    /// Orders for which less is planned than before, and more.
+    pub orders_lost: usize,
+    pub orders_rescued: usize,
+    pub late_orders_before: usize,
+    pub late_orders_after: usize,
+    pub extra_driving: Seconds,
+    /// Over the sampled futures and net of all prices, as a length of lateness.
+    pub expected_gain: Seconds,
+}
+
+/// Why an order that is at risk is left as it is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Objection {
+    NoGoods,
+    /// Others have the goods, but no search has found a way.
+    NoWay,
+    /// In minutes of lateness.
+    TooDear {
+        saves: f64,
+        costs: f64,
+    },
+    TooManyDrivers,
+    Waiting {
+        until: Moment,
+    },
+    Refused,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct LeftAlone {
+    pub order: OrderIndex,
+    pub objection: Objection,
+    pub message: String,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -292,6 +335,8 @@ pub struct Status {
     /// One for each vehicle of the plan.
     pub vehicles: Vec<VehicleStatus>,
     pub orders_at_risk: Vec<OrderIndex>,
+    /// For those of them that a search has left as they are.
+    pub left_alone: Vec<LeftAlone>,
     pub unserved: Vec<(OrderIndex, Quantity)>,
     /// For each of those.
     pub reasons: Vec<Reasons>,
@@ -324,4 +369,11 @@ pub enum Activity {
     BrokenDown,
     Withdrawn,
     OnBreak,
+}
+
+impl Activity {
+    /// Whether it cannot move, for a time that is not known.
+    pub fn is_held_up(self) -> bool {
+        matches!(self, Self::Stalled | Self::Held)
+    }
 }

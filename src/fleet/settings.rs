@@ -1,7 +1,7 @@
 //! What an operator may choose about a fleet's behaviour.
 
 use super::{Receipt, wording};
-use crate::model::{Refusal, Seconds, UnixTime};
+use crate::model::{Prices, Refusal, Seconds, UnixTime};
 
 /// What moves a fleet's time on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,8 +58,12 @@ pub struct Settings {
     pub silent_after: Seconds,
     /// How much longer until its own stops may go to others.
     pub release_after: Seconds,
-    /// The lateness that a revision has to save to be worth a driver's attention.
+    /// What a revision has to be expected to gain, net of all prices, as a length of lateness.
     pub min_lateness_gain: Seconds,
+    /// Before a plan's policy scales them.
+    pub prices: Prices,
+    /// The most drivers that one revision changes, beyond those whose routes cannot be kept.
+    pub max_drivers: Option<usize>,
     /// Whether a search's revisions wait for the dispatcher, unless a command says otherwise.
     pub approval: bool,
     /// How long a route may go unacknowledged before that raises an alert. None: for ever.
@@ -79,6 +83,15 @@ impl Default for Settings {
             silent_after: Seconds::new(600.0),
             release_after: Seconds::new(1200.0),
             min_lateness_gain: Seconds::new(180.0),
+            // Dearer than `solve`'s, which answers one certain snapshot: these are at the knee of
+            // late minutes against route changes, over whole days in a traffic simulator.
+            prices: Prices {
+                late_order: 15.0,
+                driving_minute: 28.0 / 60.0,
+                changed_driver: 5.0,
+                ..Prices::default()
+            },
+            max_drivers: None,
             approval: false,
             remembers_places: true,
             acknowledge_within: Some(Seconds::new(180.0)),

@@ -8,7 +8,7 @@ pub use super::ledger::{
 pub use super::notify::{
     EtasChecked, Foretold, NotifyState, Opening, Prediction, Scores, SentEta, SentPart, Unconfirmed,
 };
-pub use super::replan::{Approval, Handover, History, Offer, ReplanState, RouteChanged};
+pub use super::replan::{Approval, Disturbance, Offer, ReplanState};
 pub use super::tracking::{
     BreakUnderWay, Breaks, Departed, Device, Devices, Doubt, Goal, Hypothesis, Lag, Progress,
     Sender, Sighting, Stand, TrackerState, Turn, Visit,

@@ -1,9 +1,9 @@
 //! The plain words in alerts, updates and refusals. They give spans and no times of day, since
 //! a plan has no time zone.
 
-use super::{Cause, Obstruction, Revision, RouteNotice, WindowRisk};
+use super::{Cause, Objection, Obstruction, Revision, RouteNotice, WindowRisk};
 use crate::model::{
-    Effect, OrderIndex, Plan, Quantity, Reasons, RouteChange, Seconds, Transfer, UnixTime,
+    Effect, Moment, OrderIndex, Plan, Quantity, Reasons, RouteChange, Seconds, UnixTime,
     VehicleIndex,
 };
 
@@ -58,10 +58,11 @@ fn stop(plan: &Plan, order: OrderIndex) -> String {
 
 pub fn at_risk(plan: &Plan, risk: &WindowRisk) -> String {
     let (order, van) = (stop(plan, risk.order), name(&plan.vehicles[risk.vehicle].id));
-    format!(
-        "Order {order} is at risk: van {van} will probably be {} late.",
-        span((risk.predicted_start - risk.window_end).max(Seconds::ZERO))
-    )
+    let outlook = match risk.predicted_start - risk.window_end {
+        late if late > Seconds::ZERO => format!("will probably be {} late", span(late)),
+        _ => format!("has a {:.0}% chance of being late", 100.0 * risk.probability),
+    };
+    format!("Order {order} is at risk: van {van} {outlook}.")
 }
 
 pub fn safe(plan: &Plan, risk: &WindowRisk) -> String {
@@ -99,25 +100,56 @@ pub fn unacknowledged(plan: &Plan, notice: &RouteNotice, waited: Seconds) -> Str
     )
 }
 
-/// What a proposal is good for.
-pub fn gain(draft: &Revision) -> String {
-    let units = |has: fn(&Transfer) -> bool| -> u64 {
-        draft.transfers.iter().filter(|it| has(it)).map(|it| it.quantity.total()).sum()
-    };
-    let (found, lost) = (units(|it| it.from.is_none()), units(|it| it.to.is_none()));
-    let mut words = format!(
-        "It takes lateness from {} to {}, and changes {} of the routes.",
-        span(draft.lateness_before),
-        span(draft.lateness_after),
-        draft.updates.len()
-    );
-    if found > 0 {
-        words += &format!(" It finds a van for {found} units that have none.");
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// What a revision gains and costs: orders lost or rescued first, then lateness, drivers and driving.
+pub fn summary(revision: &Revision) -> String {
+    let (impact, mut words) = (revision.impact, String::new());
+    for (orders, fate) in [
+        (impact.orders_lost, "delivers less than is owed to"),
+        (impact.orders_rescued, "finds a van for"),
+    ] {
+        if orders > 0 {
+            words += &format!("It {fate} {}. ", count(orders, "order"));
+        }
     }
-    if lost > 0 {
-        words += &format!(" It gives up {lost} units.");
+    let more = if impact.extra_driving < Seconds::ZERO { "less" } else { "more" };
+    words += &format!(
+        "Late orders go from {} to {}, and lateness from {} to {}. It changes {}, for {} {more} driving.",
+        impact.late_orders_before,
+        impact.late_orders_after,
+        span(revision.lateness_before),
+        span(revision.lateness_after),
+        count(revision.updates.len(), "route"),
+        span(impact.extra_driving.abs()),
+    );
+    if impact.expected_gain > Seconds::ZERO {
+        let gain = span(impact.expected_gain);
+        words += &format!(" With the risks counted, it gains {gain} beyond what it costs.");
     }
     words
+}
+
+pub fn left_alone(plan: &Plan, order: OrderIndex, objection: Objection, now: Moment) -> String {
+    let why = match objection {
+        Objection::NoGoods => "no other van that may serve it has the goods".to_owned(),
+        Objection::NoWay => {
+            "no way was found to serve it sooner without more harm to others".to_owned()
+        }
+        Objection::TooDear { saves, costs } => format!(
+            "the best way saves {saves:.0} min of lateness, and costs {costs:.0} min in driving and changes"
+        ),
+        Objection::TooManyDrivers => {
+            "the best way changes more drivers than one revision may".to_owned()
+        }
+        Objection::Waiting { until } => {
+            format!("a change can still be made in {}, and may not be needed", span(until - now))
+        }
+        Objection::Refused => "the dispatcher has refused the change that would help".to_owned(),
+    };
+    format!("Order {} is left as it is: {why}.", stop(plan, order))
 }
 
 pub fn delivery(

@@ -39,7 +39,7 @@ pub use difference::{RouteChange, Transfer, route_changes, transfers};
 pub use geo::{LatLng, LocalFrame, Point};
 pub use network::{Between, Estimate, Layer, Location, Network, PathId, Period};
 pub use plan::{Order, Plan, Policy, Product, Vehicle};
-pub use prices::{Prices, Pricing, robs};
+pub use prices::{Price, Prices, Pricing, robs};
 pub use quantity::Quantity;
 pub use recovery::Recovery;
 pub use refusal::Refusal;

@@ -33,10 +33,7 @@ impl Loop {
         while let Some(search) = self.fleet.review() {
             let options =
                 solver::Options { time_limit: None, iterations: Some(300), ..Default::default() };
-            self.fleet.searched(
-                search.id,
-                Some(solver::solve(&search.plan, &options).unwrap().recovery.routes()),
-            );
+            self.fleet.searched(search.id, search.run(&options));
         }
         for output in self.fleet.take_outputs() {
             let Output::Revision(revision) = output else { continue };

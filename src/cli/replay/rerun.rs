@@ -171,8 +171,7 @@ impl Rerun<'_> {
                 // The service's seed is the search's id, which holds the revision's number.
                 let seed = search.id.wrapping_add(self.earlier << 32) ^ self.setup.search.seed;
                 let options = solver::Options { seed, ..self.setup.search.clone() };
-                let outcome = solver::solve(&search.plan, &options).ok();
-                self.fleet.searched(search.id, outcome.map(|outcome| outcome.recovery.routes()));
+                self.fleet.searched(search.id, search.run(&options));
             } else if let Some((runtime, roads)) = &self.roads
                 && let Some(request) = self.fleet.road_request()
             {

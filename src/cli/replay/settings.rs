@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::facts::Facts;
+use crate::cli::prices::{self, PriceArgs};
 use crate::cli::roads::RoadArgs;
 use crate::cli::values::{time, unless_zero};
 use crate::cli::{Error, files};
@@ -24,7 +25,7 @@ pub struct RerunArgs {
 
 #[derive(clap::Args, Default, PartialEq)]
 struct Changes {
-    /// The lateness that a revision has to save to be worth a driver's attention
+    /// The lateness that a revision has to be expected to save, net of the prices
     #[arg(long, value_name = "TIME", value_parser = time("0s", "1y"))]
     min_lateness_gain: Option<humantime::Duration>,
     /// How long a vehicle that should be moving may say nothing before it gets no new stops
@@ -57,6 +58,8 @@ struct Changes {
     /// What moves the fleet's time on [default: the clock that the recording shows]
     #[arg(long, value_parser = ["wall", "event"])]
     clock: Option<String>,
+    #[command(flatten)]
+    prices: PriceArgs,
 }
 
 pub struct Setup {
@@ -91,6 +94,7 @@ impl RerunArgs {
         if let Some(time) = given.acknowledge_within {
             fleet.acknowledge_within = unless_zero(time);
         }
+        let mut fleet = given.prices.applied_to(fleet);
         (fleet.approval, fleet.min_eta_change) = (given.approval, None);
         let usual_limit = given.iterations.is_none().then_some(usual.time_limit);
         let search = solver::Options {
@@ -129,8 +133,10 @@ impl Setup {
             ("seed", Some(search.seed.to_string())),
             ("osrm", self.roads.as_ref().map(|roads| roads.url.to_string())),
         ];
-        let flags =
-            flags.into_iter().filter_map(|(flag, value)| Some(format!("--{flag} {}", value?)));
+        let flags = flags
+            .into_iter()
+            .chain(prices::as_flags(fleet))
+            .filter_map(|(flag, value)| Some(format!("--{flag} {}", value?)));
         flags.chain(fleet.approval.then(|| "--approval".to_owned())).collect::<Vec<_>>().join(" ")
     }
 }

@@ -2,9 +2,10 @@
 
 use super::Day;
 use crate::fleet::command::CommandResult;
+use crate::fleet::forecast::Outlook;
 use crate::fleet::notify;
 use crate::fleet::output::{Cause, Output, ProposalState, Revision};
-use crate::fleet::replan::{Decision, Replanner, Review, Search, Trouble, Verification};
+use crate::fleet::replan::{Answer, Decision, Replanner, Review, Search};
 use crate::model::{Refusal, Route, Schedule};
 
 impl Day {
@@ -49,7 +50,7 @@ impl Day {
         for &vehicle in &vehicles {
             if let Some(is_silent) = self.situation.note_silence(vehicle) {
                 if is_silent {
-                    self.replanner.note_setback(vehicle, self.ledger().revision());
+                    self.replanner.note_setback(vehicle);
                 }
                 self.notifier.tell_of_silence(&self.situation.outlook(), vehicle, is_silent);
             }
@@ -60,24 +61,19 @@ impl Day {
         }
     }
 
-    fn replan<T>(&mut self, step: impl FnOnce(&mut Replanner, Trouble) -> T) -> T {
-        let trouble =
-            Trouble { outlook: &self.situation.outlook(), at_risk: self.notifier.at_risk() };
-        step(&mut self.replanner, trouble)
+    fn replan<T>(&mut self, step: impl FnOnce(&mut Replanner, &Outlook) -> T) -> T {
+        step(&mut self.replanner, &self.situation.outlook())
     }
 
     fn ask_for_search(&mut self) -> Option<Search> {
-        if self.search_in_flight().is_some() {
-            return None;
-        }
-        let inputs = self.situation.take_inputs();
-        if !self.replan(|replanner, trouble| replanner.is_due(trouble, inputs)) {
+        if !self.replanner.is_due(self.situation.now()) {
             return None;
         }
         self.situation.refresh_all();
         self.raise_alerts();
-        if !self.replan(Replanner::needs_search) {
-            let answered = self.replanner.rest(self.situation.now());
+        let inputs = self.situation.take_inputs();
+        if !self.replan(|replanner, outlook| replanner.needs_search(outlook, &inputs)) {
+            let answered = self.replanner.rest();
             self.answer(answered);
             return None;
         }
@@ -87,38 +83,55 @@ impl Day {
         (!self.awaits_roads()).then(|| self.replan(Replanner::begin_search))
     }
 
-    /// Takes a search's routes, or None if it failed.
-    pub fn take_answer(&mut self, id: u64, routes: Option<Vec<Route>>) {
-        if self.replanner.take_answer(id, routes) {
+    pub fn take_answer(&mut self, id: u64, answer: Answer) {
+        if self.replanner.take_answer(id, answer) {
             self.verify();
         }
     }
 
-    /// Decides on the answer that is held, once the roads of its legs are known.
+    /// Decides on the answer that is held, once the roads of what would be taken are known.
     pub(super) fn verify(&mut self) {
         if !self.replanner.is_verifying() {
             return;
         }
         self.situation.refresh_all();
-        if self.situation.travel().uses_engine()
-            && let Some(routes) =
-                self.replan(|replanner, trouble| replanner.answer(trouble.outlook))
-        {
-            self.situation.want_roads_of(&routes);
-            if self.awaits_roads() {
-                return;
-            }
+        let Some(choice) = self.replan(|replanner, outlook| replanner.choose(outlook)) else {
+            return;
+        };
+        self.situation.want_roads_of(&choice.schedules);
+        if self.awaits_roads() {
+            return;
         }
         self.raise_alerts();
-        let Verification::Decided(mut decision) = self.replan(Replanner::verify) else { return };
-        let commands = std::mem::take(&mut decision.commands);
-        self.publish(std::mem::take(&mut decision.schedules), decision.causes.clone(), None);
-        self.propose(decision);
-        self.answer(commands);
+        let Some(decision) = self.replan(|replanner, outlook| replanner.decide(outlook, choice))
+        else {
+            return;
+        };
+        let outlook = self.situation.outlook();
+        if outlook.needs_approval() && !decision.groups.is_empty() {
+            self.publish((outlook.standing(), 0.0), decision.causes.clone(), None);
+            self.propose(&decision);
+        } else {
+            decision
+                .groups
+                .iter()
+                .for_each(|group| self.notifier.warn_before_change(&outlook, group));
+            self.publish((decision.schedules, decision.gain), decision.causes, None);
+        }
+        self.replan(Replanner::note_stakes);
+        if decision.is_final && self.replanner.proposal().is_none() {
+            self.notifier.explain_risks(&self.situation.outlook(), &decision.rejected);
+        }
+        self.answer(decision.commands);
     }
 
     /// Makes these the routes that stand, and publishes them if anybody needs to know.
-    fn publish(&mut self, schedules: Vec<Schedule>, mut causes: Vec<Cause>, proposal: Option<u64>) {
+    fn publish(
+        &mut self,
+        (schedules, gain): (Vec<Schedule>, f64),
+        mut causes: Vec<Cause>,
+        proposal: Option<u64>,
+    ) {
         let ledger = self.situation.ledger();
         if ledger.vehicles().any(|vehicle| ledger.van(vehicle).told.is_some()) {
             // Reports that came during the search have trimmed routes, and so are causes too.
@@ -128,26 +141,27 @@ impl Day {
         let routes: Vec<Route> = schedules.iter().map(|it| it.route.clone()).collect();
         let revision = notify::has_news(ledger, &schedules).then(|| Revision {
             proposal,
-            ..notify::draft(&self.situation.outlook(), ledger.revision() + 1, schedules, causes)
+            ..notify::draft(
+                &self.situation.outlook(),
+                ledger.revision() + 1,
+                (schedules, gain),
+                causes,
+            )
         });
         self.situation.adopt(routes, revision.is_some());
-        let unserved = self.notifier.note_unserved(self.situation.ledger());
-        if !unserved.is_empty() {
-            self.situation.refresh_all();
-            self.notifier.warn_of_unserved(&self.situation.outlook(), unserved);
-        }
-        let Some(revision) = revision else { return };
-        self.replanner.note_revision(&self.situation.outlook(), &revision);
-        self.notifier.publish(revision);
         self.situation.refresh_all();
+        let unserved = self.notifier.note_unserved(self.situation.ledger());
+        self.notifier.warn_of_unserved(&self.situation.outlook(), unserved);
+        let Some(revision) = revision else { return };
+        self.replanner.note_revision(&revision);
+        self.notifier.publish(revision);
         self.raise_alerts();
         self.notifier.clear_risks(&self.situation.outlook(), true);
-        self.replan(Replanner::note_lateness);
     }
 
-    fn propose(&mut self, decision: Decision) {
+    fn propose(&mut self, decision: &Decision) {
         let replaced = self.replanner.proposal().map(|(number, _)| number);
-        if !self.replan(|replanner, trouble| replanner.propose(trouble, decision)) {
+        if !self.replan(|replanner, outlook| replanner.propose(outlook, decision)) {
             return;
         }
         if let Some(number) = replaced {
@@ -169,8 +183,9 @@ impl Day {
             self.situation.refresh_all();
         }
         match self.replan(Replanner::review_proposal) {
-            Some(Review::Approved { schedules, causes, command }) => {
-                self.publish(schedules, causes, Some(number));
+            Some(Review::Approved { schedules, gain, causes, command }) => {
+                self.publish((schedules, gain), causes, Some(number));
+                self.replan(Replanner::note_stakes);
                 let revision = self.ledger().revision();
                 let message = format!("It has become revision {revision}.");
                 self.end_proposal(number, ProposalState::Approved, &message);

@@ -46,7 +46,7 @@ impl Day {
     fn take_findings(&mut self, vehicle: VehicleIndex, findings: Vec<Finding>) {
         for finding in findings {
             match finding {
-                Finding::Stalled => self.replanner.note_setback(vehicle, self.ledger().revision()),
+                Finding::Stalled => self.replanner.note_setback(vehicle),
                 Finding::OutOfOrder(order) => {
                     let message = wording::out_of_order(self.ledger().plan(), vehicle, order);
                     self.alert(AlertKind::OutOfOrder { vehicle, order }, message);
@@ -211,7 +211,7 @@ impl Day {
         let Some(losses) = self.situation.take_incident(id, news) else { return };
         let mut worst: Option<(VehicleIndex, Seconds)> = None;
         for (vehicle, loss) in losses {
-            if self.replanner.note_loss(vehicle, loss, self.ledger().revision()) {
+            if self.replanner.note_loss(vehicle, loss) {
                 worst = worst.filter(|(_, most)| *most >= loss).or(Some((vehicle, loss)));
             }
         }
@@ -265,7 +265,7 @@ impl Day {
         input: Option<Receipt>,
     ) {
         let cause = Cause { input, ..Cause::new(kind, message, vehicle) };
-        self.replanner.add_news(cause, self.ledger().revision());
+        self.replanner.add_news(cause);
     }
 
     fn alert(&mut self, kind: AlertKind, message: String) {

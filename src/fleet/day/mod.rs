@@ -16,7 +16,7 @@ use super::input::{Incident, Receipt};
 use super::ledger::{Ledger, LedgerState};
 use super::notify::{self, Notifier, NotifyState, View};
 use super::output::{Output, Proposal, ProposalState, Status};
-use super::replan::{ReplanState, Replanner, Trouble};
+use super::replan::{ReplanState, Replanner};
 use super::settings::Settings;
 use super::tracking::TrackerState;
 use super::travel::{Incidents, TravelState};
@@ -158,9 +158,8 @@ impl Day {
     /// The open proposal as it would work out now. None too if events have just overtaken it.
     fn open_proposal(&self, outlook: &Outlook) -> Option<Proposal> {
         let (number, offer) = self.replanner.proposal()?;
-        let schedules =
-            offer.schedules(Trouble { outlook, at_risk: self.notifier.at_risk() }).ok()?;
-        Some(notify::proposal(outlook, number, schedules, offer.causes.clone()))
+        let outcome = self.replanner.outcome(outlook, offer).ok()?;
+        Some(notify::proposal(outlook, number, outcome, offer.causes.clone()))
     }
 
     fn end_proposal(&mut self, number: u64, state: ProposalState, message: &str) {

@@ -19,11 +19,15 @@ impl Day {
         if !found.obstructed.is_empty() {
             self.replanner.note_obstructed_road();
         }
+        if self.replanner.is_verifying() {
+            // The search that runs again needs the ways round them.
+            self.situation.want_detours(&found.obstructed);
+        }
         if self.notifier.note_road_health(self.situation.now(), found.failure) {
             self.replanner.note_roads_restored();
         }
         for (vehicle, loss) in losses {
-            if self.replanner.note_loss(vehicle, loss, self.ledger().revision()) {
+            if self.replanner.note_loss(vehicle, loss) {
                 let (van, loss) = (self.ledger().name_of(vehicle), wording::span(loss));
                 let message = format!("An incident on its road holds up van {van} by {loss}.");
                 self.replanner.add_cause(Cause::new(CauseKind::Incident, message, Some(vehicle)));

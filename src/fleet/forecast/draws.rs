@@ -9,12 +9,24 @@ use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::model::Moment;
+
 /// Enough to tell a chance to within about 5%, since the draws are stratified.
 pub const FUTURES: usize = 64;
 const ORDERINGS: usize = 512;
 
 /// One value for each future.
 pub type Samples = [f64; FUTURES];
+
+pub fn mean(samples: &Samples) -> f64 {
+    samples.iter().sum::<f64>() / FUTURES as f64
+}
+
+/// The moment that this share of some sampled times is before.
+pub fn quantile(times: &Samples, share: f64) -> Moment {
+    let place = ((share * FUTURES as f64) as usize).min(FUTURES - 1);
+    Moment::new(*{ *times }.select_nth_unstable_by(place, f64::total_cmp).1)
+}
 
 /// What a draw is for.
 #[derive(Clone, Copy)]

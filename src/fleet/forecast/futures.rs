@@ -9,7 +9,7 @@ use super::draws::{Draws, FUTURES, Samples, Source};
 use super::tuning::TUNING;
 use crate::fleet::tracking::Wait;
 use crate::fleet::travel::{Estimates, driving_spread};
-use crate::model::{Moment, Order, OrderIndex, Seconds, VehicleIndex};
+use crate::model::{Moment, Order, OrderIndex, Schedule, Seconds, VehicleIndex};
 
 /// What is not known about one van.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +38,49 @@ pub struct Step {
     pub service: Seconds,
 }
 
+/// The ways in which one van's route may turn out.
+#[derive(Clone, Debug)]
+pub struct Futures {
+    departures: Samples,
+    starts: Vec<Samples>,
+    in_jams: Seconds,
+}
+
+impl Futures {
+    pub(super) fn sample(uncertainty: &Uncertainty, steps: &[Step], orders: &[Order]) -> Self {
+        let departures = uncertainty.departures();
+        let in_jams = steps.iter().map(|step| step.in_jams).sum();
+        Self { departures, starts: uncertainty.starts(departures, steps, orders), in_jams }
+    }
+
+    /// For a route that cannot be sampled: every future is as expected.
+    pub(super) fn certain(ready: Moment, schedule: &Schedule) -> Self {
+        let starts = schedule.starts.iter().map(|start| [start.get(); FUTURES]).collect();
+        Self { departures: [ready.get(); FUTURES], starts, in_jams: Seconds::ZERO }
+    }
+
+    /// As if every stop came this much later.
+    pub fn delayed(mut self, delay: Seconds) -> Self {
+        self.starts.iter_mut().flatten().for_each(|start| *start += delay.get());
+        self
+    }
+
+    /// When the van goes on from where it is.
+    pub fn departures(&self) -> &Samples {
+        &self.departures
+    }
+
+    /// When the service of each stop starts.
+    pub fn starts(&self) -> &[Samples] {
+        &self.starts
+    }
+
+    /// The time that known jams are expected to add on the way to the stops.
+    pub fn in_jams(&self) -> Seconds {
+        self.in_jams
+    }
+}
+
 /// What is likely for one stop.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Spread {
@@ -49,7 +92,7 @@ pub struct Spread {
 
 impl Uncertainty {
     /// When the van goes on, in each future.
-    pub fn departures(&self) -> Samples {
+    fn departures(&self) -> Samples {
         let Some(wait) = self.wait else { return [self.ready.get(); FUTURES] };
         let rest = wait.length.rest_sampler(wait.age());
         let uniform = self.draws.uniform(Source::Wait(self.vehicle));
@@ -57,7 +100,7 @@ impl Uncertainty {
     }
 
     /// When each stop's service starts, in each future.
-    pub fn starts(&self, mut clock: Samples, steps: &[Step], orders: &[Order]) -> Vec<Samples> {
+    fn starts(&self, mut clock: Samples, steps: &[Step], orders: &[Order]) -> Vec<Samples> {
         let factors = |source, spread: f64| self.draws.factors(source, self.widening * spread);
         let both = |fleet: Samples, van: Samples| -> Samples {
             std::array::from_fn(|it| fleet[it] * van[it])

@@ -12,7 +12,9 @@ mod tuning;
 mod van;
 
 pub use departure::progress_at;
+pub use draws::{FUTURES, Samples, mean, quantile};
 pub use evidence::Evidence;
+pub use futures::Futures;
 pub use outlook::Outlook;
 pub use tuning::widened;
 pub use van::{Forecast, forecast};

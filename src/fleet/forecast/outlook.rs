@@ -3,14 +3,19 @@
 use std::cell::OnceCell;
 
 use super::evidence::Evidence;
-use super::futures::Spread;
+use super::futures::{Futures, Spread};
 use super::van::Forecast;
 use crate::fleet::ledger::Ledger;
-use crate::fleet::output::Activity;
+use crate::fleet::output::{Activity, Cause, CauseKind};
 use crate::fleet::settings::Settings;
 use crate::fleet::tracking::{Roads, Tracker};
 use crate::fleet::wording;
-use crate::model::{Moment, Network, Order, Plan, Route, Schedule, Stop, VehicleIndex};
+use crate::model::{Moment, Network, Order, Plan, Route, Schedule, Seconds, Stop, VehicleIndex};
+
+/// Less than these is not given as the reason why a van is late.
+const NOTABLE_STAND: Seconds = Seconds::new(90.0);
+const NOTABLE_JAM: Seconds = Seconds::new(360.0);
+const NOTABLE_SLOWNESS: f64 = 1.12;
 
 pub struct Outlook<'a> {
     evidence: Evidence<'a>,
@@ -99,21 +104,43 @@ impl<'a> Outlook<'a> {
         visits.filter_map(|visit| Some((van.inferred_stop(visit.order)?, visit.start)))
     }
 
-    /// What is the matter with a vehicle, as a sentence.
-    pub fn describe(&self, vehicle: VehicleIndex) -> String {
-        let (name, tracker) = (self.ledger().name_of(vehicle), self.tracker(vehicle).state());
-        match self.forecasts[vehicle].activity {
-            Activity::Silent => {
-                let unheard = wording::span(self.now() - tracker.heard_at);
-                format!("Van {name} has not been heard for {unheard}.")
-            }
-            Activity::Stalled => {
+    /// How any schedule of a van may turn out.
+    pub fn futures(&self, vehicle: VehicleIndex, schedule: &Schedule) -> Futures {
+        self.forecasts[vehicle].futures(self.evidence, schedule)
+    }
+
+    /// What is the matter with a vehicle.
+    pub fn cause(&self, vehicle: VehicleIndex) -> Cause {
+        let (tracker, forecast, span) =
+            (self.tracker(vehicle), &self.forecasts[vehicle], wording::span);
+        let (in_jams, fleet) = (
+            self.futures(vehicle, &forecast.schedule).in_jams(),
+            self.evidence.travel.fleet_factors(),
+        );
+        let slowness = fleet.driving.ratio.max(fleet.service.ratio);
+        let (kind, news) = match forecast.activity {
+            Activity::Silent => (
+                CauseKind::Silence,
+                format!("has not been heard for {}", span(self.now() - tracker.state().heard_at)),
+            ),
+            Activity::Held => (
+                CauseKind::Report,
                 format!(
-                    "Van {name} has stood still for {}.",
-                    wording::span(self.tracker(vehicle).stalled_for().unwrap_or_default())
-                )
+                    "is held up for another {}",
+                    span(forecast.vehicle.ready_time - self.now())
+                ),
+            ),
+            _ if let Some(stood) = tracker.held_for().filter(|&stood| stood >= NOTABLE_STAND) => {
+                (CauseKind::Stall, format!("has stood still for {}", span(stood)))
             }
-            _ => format!("Van {name} is running late."),
-        }
+            _ if in_jams >= forecast.lateness.max(NOTABLE_JAM) / 2.0 => {
+                (CauseKind::Incident, format!("will lose {} in jams", span(in_jams)))
+            }
+            _ if slowness >= NOTABLE_SLOWNESS => {
+                (CauseKind::Lateness, "is running late, on a day when all vans are slow".to_owned())
+            }
+            _ => (CauseKind::Lateness, "is running late".to_owned()),
+        };
+        Cause::new(kind, format!("Van {} {news}.", self.ledger().name_of(vehicle)), Some(vehicle))
     }
 }

@@ -3,15 +3,15 @@
 use std::sync::OnceLock;
 
 use super::departure::{Departure, VanConditions, departure, place};
-use super::draws::{Draws, FUTURES};
+use super::draws::Draws;
 use super::evidence::Evidence;
-use super::futures::{Spread, Step, Uncertainty};
+use super::futures::{Futures, Spread, Step, Uncertainty};
 use super::tuning::TUNING;
 use crate::fleet::output::Activity;
 use crate::fleet::tracking::Start;
 use crate::model::{
-    Conditions, LocationIndex, Moment, Network, PathId, Plan, Route, RouteTimer, Schedule, Seconds,
-    Stop, Vehicle, VehicleIndex, Zone,
+    Conditions, LocationIndex, Network, PathId, Plan, Route, RouteTimer, Schedule, Seconds, Stop,
+    Vehicle, VehicleIndex, Zone,
 };
 
 #[derive(Clone, Debug)]
@@ -24,8 +24,6 @@ pub struct Forecast {
     pub activity: Activity,
     /// Of all its stops together.
     pub lateness: Seconds,
-    /// The part of every time that is a guess at a stall, a slow pace or silence.
-    pub guess: Seconds,
     start: Start,
     /// None until the first forecast is made.
     uncertainty: Option<Uncertainty>,
@@ -41,7 +39,6 @@ impl Forecast {
             schedule: Schedule::default(),
             activity: Activity::default(),
             lateness: Seconds::ZERO,
-            guess: Seconds::ZERO,
             start: Start::default(),
             uncertainty: None,
             spreads: OnceLock::new(),
@@ -101,19 +98,25 @@ impl Forecast {
         Some(steps)
     }
 
+    /// How any schedule of this van may turn out.
+    pub(super) fn futures(&self, evidence: Evidence, schedule: &Schedule) -> Futures {
+        match self.uncertainty.zip(self.steps(evidence, schedule)) {
+            Some((uncertainty, steps)) => {
+                Futures::sample(&uncertainty, &steps, &evidence.ledger.plan().orders)
+            }
+            None => Futures::certain(self.vehicle.ready_time, schedule),
+        }
+    }
+
     /// One for each stop of its schedule.
     pub(super) fn spreads(&self, evidence: Evidence) -> &[Spread] {
         self.spreads.get_or_init(|| {
-            let orders = &evidence.ledger.plan().orders;
-            let sampled = self.uncertainty.zip(self.steps(evidence, &self.schedule));
-            let starts = sampled.map(|(it, steps)| it.starts(it.departures(), &steps, orders));
-            let visits = self.schedule.visits().enumerate();
-            let spread = |(place, (stop, start)): (usize, (&Stop, _))| {
-                let starts =
-                    starts.as_ref().map_or([Moment::get(start); FUTURES], |all| all[place]);
-                Spread::of(starts, start, &orders[stop.order()])
-            };
-            visits.map(spread).collect()
+            let (orders, futures) =
+                (&evidence.ledger.plan().orders, self.futures(evidence, &self.schedule));
+            let visits = self.schedule.visits().zip(futures.starts());
+            visits
+                .map(|((stop, start), &starts)| Spread::of(starts, start, &orders[stop.order()]))
+                .collect()
         })
     }
 
@@ -130,13 +133,10 @@ pub fn forecast(evidence: Evidence, index: VehicleIndex) -> Forecast {
     let Departure { start, time: mut ready_time, mut earliest, mut wait } =
         departure(evidence, index);
     let conditions = VanConditions { travel, start: &start, factors: travel.van_factors(index) };
-    let mut guess = wait
-        .filter(|it| !it.is_reported && trackers[index].stalled_for().is_some())
-        .map_or(Seconds::ZERO, |_| ready_time - earliest);
     let silence = silence(evidence, index);
     let released = silence.filter(|&long| long >= settings.silent_after + settings.release_after);
     if let Some(silence) = released {
-        guess = silence.min(Seconds::new(TUNING.max_silence_s));
+        let guess = silence.min(Seconds::new(TUNING.max_silence_s));
         (ready_time, earliest, wait) =
             (ready_time.max(now + guess), earliest.max(now + guess), None);
     }
@@ -195,23 +195,16 @@ pub fn forecast(evidence: Evidence, index: VehicleIndex) -> Forecast {
         van: conditions.factors,
         widening,
     });
-    Forecast {
-        vehicle,
-        schedule,
-        activity,
-        lateness,
-        guess,
-        start,
-        uncertainty,
-        spreads: OnceLock::new(),
-    }
+    Forecast { vehicle, schedule, activity, lateness, start, uncertainty, spreads: OnceLock::new() }
 }
 
 /// For how long it has said nothing while it should be moving, once that is too long.
 fn silence(evidence: Evidence, vehicle: VehicleIndex) -> Option<Seconds> {
     let (van, tracker) = (evidence.ledger.van(vehicle), &evidence.trackers[vehicle]);
-    let (unheard, limit) =
-        (evidence.now - tracker.state().heard_at, evidence.settings.silent_after);
+    let unheard = evidence.now - tracker.state().heard_at;
+    // A tracker that sleeps while parked is not silent for doing so.
+    let usual = evidence.settings.silent_after;
+    let limit = usual + tracker.state().longest_sleep.min(2.0 * usual);
     if unheard < limit || van.is_out_of_service() {
         return None;
     }

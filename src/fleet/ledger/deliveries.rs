@@ -113,7 +113,7 @@ impl Ledger {
         let shortfall = delivery.expected.minus(quantity).capped_by(&self.account(order).owed);
         self.settle_shortfall(order, &shortfall, delivery.retry_after);
         let van = &mut self.state.vans[vehicle];
-        van.reports_deliveries = true;
+        van.reported_deliveries = van.reported_deliveries.saturating_add(1);
         van.former_stops.retain(|former| former.stop.order() != order);
         if time >= van.state_reported_at {
             van.held_until = van.held_until.min(time);

@@ -78,6 +78,12 @@ impl Ledger {
         self.state.amended.contains(&order)
     }
 
+    /// Whether a driver has yet to hear of something that has changed.
+    pub fn has_news_for(&self, vehicle: VehicleIndex) -> bool {
+        let van = self.van(vehicle);
+        van.told.is_some() || van.route.stops.iter().any(|stop| self.is_amended(stop.order()))
+    }
+
     /// Gives the number of the revision that is about to go out.
     pub fn count_revision(&mut self) -> u64 {
         self.state.revision += 1;

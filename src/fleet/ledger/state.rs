@@ -44,8 +44,8 @@ pub struct VanFacts {
     pub told: Option<Route>,
     /// Deliveries that only GPS speaks for, oldest first. A report confirms or corrects them.
     pub inferred: Vec<Inferred>,
-    /// Whether its driver's app has reported a delivery of this plan.
-    pub reports_deliveries: bool,
+    /// How many deliveries of this plan its driver has reported.
+    pub reported_deliveries: u32,
     pub former_stops: VecDeque<FormerStop>,
     pub report_ids: VecDeque<String>,
     /// It cannot move before this: its ready time, or the end of a reported delay.
@@ -137,7 +137,7 @@ impl VanFacts {
             locked_stops: vehicle.locked_stops,
             told: None,
             inferred: Vec::new(),
-            reports_deliveries: false,
+            reported_deliveries: 0,
             former_stops: VecDeque::new(),
             report_ids: VecDeque::new(),
             held_until: vehicle.ready_time,

@@ -5,6 +5,7 @@
 mod accuracy;
 mod acknowledgements;
 mod etas;
+mod impact;
 mod notifier;
 mod revision;
 mod status;

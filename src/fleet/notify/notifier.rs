@@ -5,14 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::accuracy::Scores;
 use super::acknowledgements::Unconfirmed;
 use super::etas::{self, EtasChecked, SentEta};
-use super::{revision, windows};
+use super::{impact, revision, windows};
 use crate::fleet::command::CommandResult;
 use crate::fleet::forecast::Outlook;
 use crate::fleet::input::Receipt;
 use crate::fleet::ledger::Ledger;
 use crate::fleet::output::{
-    Accuracy, Alert, AlertKind, Cause, CauseKind, Eta, EtaState, Output, Proposal, ProposalState,
-    Revision,
+    Accuracy, Alert, AlertKind, Cause, CauseKind, Eta, EtaState, LeftAlone, Objection, Output,
+    Proposal, ProposalState, Revision, WindowRisk,
 };
 use crate::fleet::wording;
 use crate::model::{Moment, OrderIndex, Quantity, Seconds, VehicleIndex};
@@ -31,6 +31,8 @@ pub struct NotifyState {
     /// Set until the plan's own routes have gone out.
     pub opening: Option<Opening>,
     pub at_risk: BTreeSet<OrderIndex>,
+    /// Why those of them that a search has left alone were.
+    pub left_alone: BTreeMap<OrderIndex, LeftAlone>,
     pub unserved: BTreeSet<OrderIndex>,
     /// Whether the dispatcher has been told that the road engine is failing.
     pub roads_failing: bool,
@@ -80,10 +82,6 @@ impl Notifier {
     pub fn end_proposal(&mut self, time: Moment, number: u64, state: ProposalState, message: &str) {
         let proposal = Proposal { number, time, state, message: message.to_owned(), draft: None };
         self.say(Output::Proposal(Box::new(proposal)));
-    }
-
-    pub fn at_risk(&self) -> &BTreeSet<OrderIndex> {
-        &self.state.at_risk
     }
 
     /// Orders that will be late or get too little.
@@ -209,7 +207,7 @@ impl Notifier {
 
     pub fn tell_of_silence(&mut self, outlook: &Outlook, vehicle: VehicleIndex, is_silent: bool) {
         let (kind, message) = if is_silent {
-            let message = format!("{} It is given no new stops.", outlook.describe(vehicle));
+            let message = format!("{} It is given no new stops.", outlook.cause(vehicle).message);
             (AlertKind::VehicleSilent(vehicle), message)
         } else {
             let message =
@@ -221,11 +219,53 @@ impl Notifier {
 
     /// Warns once of each order for which this vehicle will be late.
     pub fn warn_of_risks(&mut self, outlook: &Outlook, vehicle: VehicleIndex) {
-        for risk in windows::risks(outlook, vehicle) {
-            if self.state.at_risk.insert(risk.order) {
-                self.state.scores.note_warning(risk.order);
-                let message = wording::at_risk(outlook.ledger().plan(), &risk);
-                self.alert(outlook.now(), AlertKind::WindowAtRisk(risk), message);
+        windows::risks(outlook, vehicle).into_iter().for_each(|risk| self.warn(outlook, risk));
+    }
+
+    fn warn(&mut self, outlook: &Outlook, risk: WindowRisk) {
+        if self.state.at_risk.insert(risk.order) {
+            self.state.scores.note_warning(risk.order);
+            let message = wording::at_risk(outlook.ledger().plan(), &risk);
+            self.alert(outlook.now(), AlertKind::WindowAtRisk(risk), message);
+        }
+    }
+
+    /// A change may pay before any order is probably late. The dispatcher then hears of the one
+    /// that is most at risk, so that no revision comes out of the blue.
+    pub fn warn_before_change(&mut self, outlook: &Outlook, group: &[VehicleIndex]) {
+        windows::worst_risk(outlook, group).into_iter().for_each(|risk| self.warn(outlook, risk));
+    }
+
+    /// Says why each order that is still at risk is left so: at first, and when that changes.
+    pub fn explain_risks(
+        &mut self,
+        outlook: &Outlook,
+        rejected: &BTreeMap<VehicleIndex, Objection>,
+    ) {
+        let (plan, now) = (outlook.ledger().plan(), outlook.now());
+        let mut explained = BTreeSet::new();
+        for risk in outlook.ledger().vehicles().flat_map(|vehicle| windows::risks(outlook, vehicle))
+        {
+            let WindowRisk { order, vehicle, .. } = risk;
+            if !self.state.at_risk.contains(&order) || !explained.insert(order) {
+                continue;
+            }
+            let objection =
+                impact::objection(outlook, vehicle, order, rejected.get(&vehicle).copied());
+            let new = LeftAlone {
+                order,
+                objection,
+                message: wording::left_alone(plan, order, objection, now),
+            };
+            let is_open = |objection| matches!(objection, Objection::Waiting { .. });
+            // The status has the latest reason. An alert for each would bury the rest.
+            let is_news = self
+                .state
+                .left_alone
+                .insert(order, new.clone())
+                .is_none_or(|old| is_open(old.objection) && !is_open(objection));
+            if is_news {
+                self.alert(now, AlertKind::LeftAlone(new.clone()), new.message);
             }
         }
     }
@@ -235,6 +275,7 @@ impl Notifier {
         let NotifyState { at_risk, unserved, .. } = &self.state;
         for (order, safe) in windows::ended_risks(outlook, at_risk, unserved, is_revised) {
             self.state.at_risk.remove(&order);
+            self.state.left_alone.remove(&order);
             if let Some(risk) = safe {
                 let message = wording::safe(outlook.ledger().plan(), &risk);
                 self.alert(outlook.now(), AlertKind::WindowSafe(risk), message);

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::impact::impact;
 use crate::fleet::forecast::Outlook;
 use crate::fleet::ledger::Ledger;
-use crate::fleet::output::{Cause, Proposal, ProposalState, Revision, RouteUpdate};
+use crate::fleet::output::{Cause, Impact, Proposal, ProposalState, Revision, RouteUpdate};
 use crate::fleet::wording;
 use crate::model::{
     Moment, OrderIndex, Quantity, Reason, Reasons, Recovery, Route, RouteChange, Schedule, Score,
@@ -51,6 +52,8 @@ pub fn first(outlook: &Outlook, cause: Cause, released: BTreeMap<String, String>
         updates,
         replaced: Vec::new(),
         proposal: None,
+        impact: Impact::default(),
+        summary: String::new(),
     }
 }
 
@@ -63,7 +66,7 @@ pub fn has_news(ledger: &Ledger, schedules: &[Schedule]) -> bool {
 pub fn draft(
     outlook: &Outlook,
     number: u64,
-    schedules: Vec<Schedule>,
+    (schedules, gain): (Vec<Schedule>, f64),
     causes: Vec<Cause>,
 ) -> Revision {
     let ledger = outlook.ledger();
@@ -83,8 +86,9 @@ pub fn draft(
         ..route(outlook, vehicle, &schedules[vehicle])
     });
     let (updates, lateness_after) = (updates.collect(), total_lateness(outlook, &schedules));
+    let impact = impact(outlook, &schedules, gain);
     let (recovery, reasons) = recovery(outlook, schedules);
-    Revision {
+    let revision = Revision {
         number,
         time: outlook.now(),
         updates,
@@ -96,18 +100,21 @@ pub fn draft(
         reasons,
         causes,
         proposal: None,
-    }
+        impact,
+        summary: String::new(),
+    };
+    Revision { summary: wording::summary(&revision), ..revision }
 }
 
 /// An open proposal. Its draft has 0 for a number.
 pub fn proposal(
     outlook: &Outlook,
     number: u64,
-    schedules: Vec<Schedule>,
+    (schedules, gain): (Vec<Schedule>, f64),
     causes: Vec<Cause>,
 ) -> Proposal {
-    let draft = draft(outlook, 0, schedules, causes);
-    let (time, message) = (outlook.now(), wording::gain(&draft));
+    let draft = draft(outlook, 0, (schedules, gain), causes);
+    let (time, message) = (outlook.now(), draft.summary.clone());
     Proposal { number, time, state: ProposalState::Open, message, draft: Some(draft) }
 }
 

@@ -45,6 +45,7 @@ pub fn status(outlook: &Outlook, told: &NotifyState, proposal: Option<Proposal>)
         time: outlook.now(),
         vehicles: vehicles.collect(),
         orders_at_risk: told.at_risk.iter().copied().collect(),
+        left_alone: told.left_alone.values().cloned().collect(),
         reasons: reasons_for(outlook, &unserved, &outlook.standing()),
         unserved,
         needs_approval: outlook.needs_approval(),

@@ -22,6 +22,14 @@ pub fn risks(outlook: &Outlook, vehicle: VehicleIndex) -> Vec<WindowRisk> {
     risks_of(outlook, vehicle).filter(is_late).collect()
 }
 
+/// The likeliest stop of these vehicles to be late, unless even that is no real risk.
+pub fn worst_risk(outlook: &Outlook, vehicles: &[VehicleIndex]) -> Option<WindowRisk> {
+    let risks = vehicles.iter().flat_map(|&vehicle| risks_of(outlook, vehicle));
+    risks
+        .max_by(|a, b| a.probability.total_cmp(&b.probability))
+        .filter(|it| it.probability >= SAFE / 2.0)
+}
+
 fn risks_of<'a>(
     outlook: &'a Outlook,
     vehicle: VehicleIndex,

@@ -1,20 +1,21 @@
-//! When to search, what to give the search, and which parts of its answer to take.
+//! When to search, and which parts of the answers a good dispatcher would send.
 //!
-//! [`Replanner`] is one state machine. It reads forecasts, and changes no route itself.
+//! One price covers customers, drivers and the operator. Several searches lower it on fixed times,
+//! and what they find is compared with carrying on over the same sampled futures. [`Replanner`] is
+//! one state machine. It reads forecasts, and changes no route itself.
 
-mod adoption;
-mod history;
+mod appraisal;
+mod candidates;
+mod choice;
 mod machine;
-mod problem;
 mod proposal;
+mod search;
 mod state;
 #[cfg(test)]
 mod tests;
-mod threshold;
-mod trouble;
+mod tuning;
 
-pub use history::{Handover, History, RouteChanged};
-pub use machine::{Decision, Replanner, Search, Verification};
+pub use machine::{Decision, Replanner};
 pub use proposal::{Approval, Offer, Review};
-pub use state::ReplanState;
-pub use trouble::Trouble;
+pub use search::{Answer, Search};
+pub use state::{Disturbance, ReplanState};

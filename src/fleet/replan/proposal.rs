@@ -2,10 +2,10 @@
 //!
 //! What is merely a fact does not wait: a stop that is no longer owed or on board comes off at once.
 
-use super::adoption::{checked, rebase};
-use super::trouble::Trouble;
+use super::candidates::{Group, checked, rebase};
+use crate::fleet::forecast::Outlook;
 use crate::fleet::output::Cause;
-use crate::model::{Route, Schedule, Score, Seconds, VehicleIndex};
+use crate::model::{Route, Schedule, VehicleIndex};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Offer {
@@ -29,29 +29,24 @@ pub struct Approval {
 
 /// How an open proposal has ended. Each has the command that awaits its answer, if one does.
 pub enum Review {
-    Approved { schedules: Vec<Schedule>, causes: Vec<Cause>, command: String },
+    Approved { schedules: Vec<Schedule>, gain: f64, causes: Vec<Cause>, command: String },
     Withdrawn { reason: &'static str, command: Option<String> },
 }
 
 impl Offer {
-    /// The fleet's schedules if it were carried out now, or why it cannot be.
-    pub fn schedules(&self, trouble: Trouble) -> Result<Vec<Schedule>, &'static str> {
-        let (plan, standing) = (trouble.outlook.plan(), trouble.outlook.standing());
-        let vehicles = self.groups.concat();
-        let mut routes = rebase(plan, &self.standing, self.routes.clone());
-        // A standby van may have joined since.
-        routes.resize(standing.len(), Route::default());
+    /// The fleet's schedules if it were carried out now. None: the vans have moved on.
+    pub(super) fn schedules(&self, outlook: &Outlook) -> Option<Vec<Schedule>> {
+        let standing = outlook.standing();
+        let routes = rebase(outlook.plan(), &self.standing, self.routes.clone());
+        let group = self.groups.iter().flatten().map(|&it| Some((it, routes.get(it)?.clone())));
+        let group: Group = group.collect::<Option<_>>()?;
         // A van may have made a stop that the proposal gave to another, or moved.
-        let fits = |offer: &[Schedule], vehicle: VehicleIndex| {
-            let (then, now) = (&self.standing[vehicle].stops, &standing[vehicle].route.stops);
-            let dropped = self.routes[vehicle].stops.len() - offer[vehicle].route.stops.len();
-            then.ends_with(now) && dropped == then.len() - now.len()
+        let fits = |(vehicle, route): &(VehicleIndex, Route)| {
+            let (then, now) = (&self.standing[*vehicle].stops, &standing[*vehicle].route.stops);
+            then.ends_with(now)
+                && self.routes[*vehicle].stops.len().checked_sub(route.stops.len())
+                    == Some(then.len() - now.len())
         };
-        let offer = checked(trouble.outlook, &standing, &vehicles, &routes)
-            .filter(|offer| vehicles.iter().all(|&vehicle| fits(offer, vehicle)))
-            .ok_or("The vans have moved on, and its routes no longer fit.")?;
-        let is_better = Score::of(plan, &offer).compare(&Score::of(plan, &standing)).is_lt()
-            || vehicles.iter().any(|&vehicle| trouble.breaks_rule(vehicle, Seconds::ZERO));
-        if is_better { Ok(offer) } else { Err("It no longer gains anything.") }
+        checked(outlook, &standing, &group).filter(|_| group.iter().all(fits))
     }
 }

@@ -1,10 +1,10 @@
 //! What re-planning has to remember. A search that is out is not part of it: its causes stay until
 //! it is answered, so a restart searches again.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use super::history::History;
 use super::proposal::Offer;
+use super::tuning::TUNING;
 use crate::fleet::output::Cause;
 use crate::model::{Moment, Seconds, VehicleIndex};
 
@@ -14,17 +14,43 @@ pub struct ReplanState {
     pub causes: Vec<Cause>,
     /// Commands that are applied and not yet answered, oldest first.
     pub unanswered: Vec<String>,
-    /// Searches in a row that events overtook.
+    /// Searches in a row that failed, or that events overtook.
     pub overtaken: u32,
-    /// Vehicles to which an incident has cost so much that a way round is wanted.
-    pub hindered: BTreeSet<VehicleIndex>,
-    pub searched_at: Option<Moment>,
+    /// When trouble that lasts is to be searched for again.
+    pub search_at: Option<Moment>,
     pub searches: u64,
-    /// Each troubled vehicle's lateness when it was last searched for.
-    pub lateness_searched: BTreeMap<VehicleIndex, Seconds>,
-    pub history: History,
+    /// What was at stake for each troubled vehicle when it was last searched for, in minutes.
+    pub stakes_searched: BTreeMap<VehicleIndex, f64>,
+    /// What each driver has been put through.
+    pub disturbances: BTreeMap<VehicleIndex, Disturbance>,
+    /// Groups of vehicles whose proposal was refused, and to which nothing has happened since.
+    pub declined: Vec<Vec<VehicleIndex>>,
     /// The number of the fleet's latest proposal.
     pub proposals: u64,
     /// The proposal that is open.
     pub offer: Option<Offer>,
+}
+
+/// A fading count of the changes that one driver has had.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Disturbance {
+    pub changes: f64,
+    pub time: Moment,
+}
+
+impl Disturbance {
+    fn at(self, now: Moment) -> f64 {
+        self.changes
+            * (-(now - self.time).max(Seconds::ZERO).get() / TUNING.disturbance_half_life_s).exp2()
+    }
+
+    pub(super) fn add_change(&mut self, now: Moment) {
+        *self = Self { changes: self.at(now) + 1.0, time: now };
+    }
+
+    /// How many times the usual price another change has.
+    pub(super) fn factor(self, now: Moment) -> f64 {
+        // A flood of commands must not make it infinite.
+        self.at(now).min(10.0).exp2()
+    }
 }

@@ -17,7 +17,11 @@ fn a_proposal_says_what_it_gains_and_whom_it_touches_and_changes_no_route() {
     let draft = proposal.draft.unwrap();
     let drivers: Vec<_> = draft.updates.iter().map(|update| update.driver.as_str()).collect();
     assert_eq!((drivers, draft.lateness_after), (vec!["a-driver", "b-driver"], Seconds::ZERO));
-    assert!(proposal.message.starts_with("It takes lateness from 1 h 5 min to 0 s"));
+    assert!(
+        proposal
+            .message
+            .starts_with("Late orders go from 1 to 0, and lateness from 1 h 5 min to 0 s")
+    );
     assert_eq!((stage.stops("a").as_str(), stage.fleet.revision()), ("a1:10", 1));
 }
 
@@ -46,7 +50,7 @@ fn an_approval_is_judged_on_what_came_after_it_in_a_backlog() {
     stage.apply(stage.command(1.0, Action::ApproveProposal(1))).unwrap();
     stage.apply(stage.delivery("b", 2.0, "b1", None, None)).unwrap();
     stage.settle();
-    assert_eq!(stage.said()[2..], ["withdrawn", "refused"]);
+    assert_eq!(stage.said()[2..], ["withdrawn", "refused", "left_alone"]);
     assert_eq!((stage.stops("a").as_str(), stage.fleet.revision()), ("a1:10", 1));
 }
 
@@ -55,7 +59,7 @@ fn what_was_refused_is_not_proposed_again_until_there_is_news() {
     let mut stage = proposed();
     stage.order(Action::RefuseProposal(1));
     stage.drive(0, 12, |_| 0.0);
-    assert_eq!(stage.said()[2..], ["refused", "applied"]);
+    assert_eq!(stage.said()[2..], ["refused", "applied", "left_alone"]);
     stage.delay("a", 12.0, 120.0);
     assert_eq!(stage.fleet.status().unwrap().proposal.unwrap().number, 2);
 }

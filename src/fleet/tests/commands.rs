@@ -33,7 +33,7 @@ fn cancelling_a_stop_on_the_only_quick_way_flags_the_next_as_late() {
     stage.order(Action::CancelOrder(1));
     assert_eq!(
         (stage.said(), stage.stops("a").as_str()),
-        (vec!["window_at_risk", "revision", "applied"], "a1:1 a3:1")
+        (vec!["window_at_risk", "revision", "left_alone", "applied"], "a1:1 a3:1")
     );
 }
 
@@ -73,7 +73,7 @@ fn a_command_that_changes_no_route_is_answered_with_the_revision_that_stands() {
 }
 
 #[test]
-fn a_command_is_not_damped() {
+fn a_standby_van_takes_the_order_that_would_be_late() {
     let mut stage = Stage::new(plan(&[("a", (0.0, 0.0), &[((5.0, 0.0), 10, 35.0)])]));
     stage.delay("a", 0.0, 40.0);
     stage.order(stage.standby("c", 10));

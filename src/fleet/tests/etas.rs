@@ -39,14 +39,14 @@ fn a_customer_is_not_alarmed_by_a_delay_that_a_revision_mends() {
 
 #[test]
 fn a_split_order_has_a_time_for_each_part() {
-    let mut plan = pair();
-    plan.orders[1].demand = crate::model::Quantity::of(0, 6);
-    plan.vehicles[1].load = plan.orders[1].demand.clone();
-    plan.vehicles[1].route.stops[0].quantity = plan.orders[1].demand.clone();
-    let mut stage = telling(plan);
+    let mut stage = telling(plan(&[
+        ("a", (0.0, 0.0), &[((5.0, 0.0), 10, 35.0)]),
+        ("b", (5.0, 4.0), &[((5.0, 12.0), 6, 300.0)]),
+        ("c", (5.0, -6.0), &[((5.0, -12.0), 4, 300.0)]),
+    ]));
     stage.delay("a", 1.0, 90.0);
     let (_, parts) = told(&stage, "a1").pop().unwrap();
-    assert!(matches!(parts[..], [(6, early), (4, late)] if early <= 35.0 && late > 90.0));
+    assert!(matches!(parts[..], [(6, early), (4, late)] if early < late && late <= 35.0));
 }
 
 #[test]

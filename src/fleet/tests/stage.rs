@@ -77,10 +77,11 @@ impl Stage {
 
     pub fn finish(&mut self, search: &Search) {
         let options =
-            solver::Options { time_limit: None, iterations: Some(200), ..Default::default() };
-        let outcome = solver::solve(&search.plan, &options).expect("a live plan is always valid");
+            solver::Options { time_limit: None, iterations: Some(60), ..Default::default() };
+        let answer = search.run(&options);
+        assert_eq!(answer.failures, [], "a live plan is always valid");
         self.searches += 1;
-        self.fleet.searched(search.id, Some(outcome.recovery.routes()));
+        self.fleet.searched(search.id, answer);
         self.outputs.extend(self.fleet.take_outputs());
     }
 

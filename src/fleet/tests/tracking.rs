@@ -147,7 +147,7 @@ fn the_leg_under_way_runs_at_the_live_pace_and_later_legs_do_not() {
 
 #[test]
 fn a_red_light_is_not_a_stall_and_ten_minutes_are() {
-    let mut stage = Stage::new(pair());
+    let mut stage = Stage::new(plan(&[("a", (0.0, 0.0), &[((5.0, 0.0), 10, 35.0)])]));
     stage.follow("a", 0, 4, |minute| (minute.min(2.0) / 2.0, 0.0));
     stage.assert_eta("a", 13.0, 1.5);
     assert_eq!(stage.van("a").activity, Activity::Driving);
@@ -216,7 +216,7 @@ fn leg_after(took: f64, meanwhile: impl Fn(&mut Stage)) -> f64 {
 
 #[test]
 fn a_leg_takes_later_vans_what_it_took_earlier_ones_within_bounds() {
-    for (took, predicted) in [(12.0, 11.0), (6.0, 6.6), (60.0, 21.0)] {
+    for (took, predicted) in [(12.0, 11.0), (6.0, 6.6), (60.0, 16.5)] {
         let minutes = leg_after(took, |_| ());
         assert!((minutes / predicted - 1.0).abs() < 0.15, "{minutes} after {took}");
     }

@@ -69,7 +69,6 @@ pub fn probable_visits(
         let is_overdue =
             |visit: &&Visit| !visit.is_open && (now - visit.end).get() > TUNING.report_delay_s;
         let missing = hypothesis.visits.iter().filter(is_overdue).count();
-        let missing = if context.van.facts.reports_deliveries { missing as i32 } else { 0 };
         let next = itinerary.iter().find(|&&order| hypothesis.is_next(order));
         let heading = next.and_then(|&order| context.door(order)).map_or(1.0, |goal| {
             let direct = paused_at.metres_to(goal);
@@ -77,7 +76,7 @@ pub fn probable_visits(
             let on_the_way = (-detour / (2.0 * TUNING.clear_m + direct)).exp();
             TUNING.wrong_way_chance + (1.0 - TUNING.wrong_way_chance) * on_the_way
         });
-        hypothesis.weight * heading * TUNING.missing_report_chance.powi(missing)
+        hypothesis.weight * heading * context.missing_report_chance().powi(missing as i32)
     };
     let mut weighed: Vec<(&Hypothesis, f64)> = beam.iter().map(|it| (it, weight(it))).collect();
     weighed.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -104,7 +103,10 @@ pub fn settle(beam: &mut Beam, order: OrderIndex, is_made: bool, itinerary: &[Or
     }
     for hypothesis in beam.iter_mut() {
         if is_made && hypothesis.visit(order).is_none() {
+            let before = hypothesis.skipped.len();
             hypothesis.go_to(order, itinerary.iter().copied());
+            let skips = hypothesis.skipped.len().saturating_sub(before).min(REVISABLE);
+            hypothesis.weight *= TUNING.skip_chance.powi(skips as i32);
         }
         hypothesis.visits.retain(|visit| visit.order != order);
     }

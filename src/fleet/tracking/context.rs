@@ -1,6 +1,7 @@
 //! What a tracker is told of its van's work and of the roads.
 
 use super::progress::Goal;
+use super::tuning::TUNING;
 use crate::fleet::ledger::VanView;
 use crate::model::{LatLng, Moment, Network, Order, OrderIndex, Seconds};
 
@@ -37,6 +38,19 @@ impl<'a> Context<'a> {
 
     pub(super) fn service_time(&self, order: OrderIndex) -> Seconds {
         self.roads.service_time(self.order(order))
+    }
+
+    /// The chance that this driver makes a stop and does not report it.
+    pub(super) fn missing_report_chance(&self) -> f64 {
+        let facts = self.van.facts;
+        if facts.reported_deliveries == 0 {
+            return 1.0;
+        }
+        // The latest may yet be reported.
+        let missed = facts.inferred.len().saturating_sub(1) as f64;
+        let believed = TUNING.missing_report_chance * TUNING.missing_report_evidence;
+        (missed + believed)
+            / (missed + f64::from(facts.reported_deliveries) + TUNING.missing_report_evidence)
     }
 
     /// Where the van is heading.

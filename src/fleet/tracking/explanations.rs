@@ -248,7 +248,7 @@ impl<'a> Explainer<'a> {
         // Doors that share a parking place take less than each would alone.
         let expected = if is_shared { (total + planned(&first)) / 2.0 } else { total };
         let length = self.with_driving(
-            TUNING.service(expected, may_go_on && context.van.facts.reports_deliveries),
+            TUNING.service(expected, if may_go_on { context.missing_report_chance() } else { 1.0 }),
         );
         let lead = if is_resumed { Seconds::ZERO } else { first.arrival - pause.since };
         let weigh = |start: Moment| length.likelihood(pause.until - start + lead, may_go_on);
@@ -261,7 +261,7 @@ impl<'a> Explainer<'a> {
         }
         if may_go_on && !is_shared {
             // The van has got through all but the last.
-            let others = self.with_driving(TUNING.service(total - planned(&last), false));
+            let others = self.with_driving(TUNING.service(total - planned(&last), 1.0));
             likelihood *= 1.0 - others.likelihood(pause.until - opens + lead, true);
         }
         let mut start = if on_time >= early { opens } else { first.arrival };
@@ -273,16 +273,27 @@ impl<'a> Explainer<'a> {
         let scale = if may_go_on && !is_shared { scale.max(1.0) } else { scale };
         for visit in visits.iter_mut() {
             let end = (start + scale * planned(visit)).min(until).max(start);
-            let is_timed = count == 1 && pause.from == pause.to && (visit.is_timed || !is_resumed);
+            let is_timed = count == 1
+                && (pause.is_open || !pause.may_go_on)
+                && pause.from == pause.to
+                && (visit.is_timed || !is_resumed);
             let arrival = if visit.order == first.order { visit.arrival } else { start };
             *visit = Visit { arrival, start, end, is_timed, is_open: pause.is_open, ..*visit };
             start = end;
         }
         let last = &mut visits[count - 1];
         last.end = until.max(last.start);
-        let alone =
-            TUNING.service(planned(last), false).likelihood(last.end - last.start, may_go_on);
+        let alone = TUNING.service(planned(last), 1.0).likelihood(last.end - last.start, may_go_on);
         last.likelihood = if count == 1 { likelihood } else { alone }.max(f64::MIN_POSITIVE);
+        if may_go_on && pause.from != pause.to && !(is_resumed && count == 1) {
+            // A rare fix seldom falls just at a door that the van is only driving past.
+            let off_m =
+                context.door(last.order).map_or(f64::INFINITY, |door| door.metres_to(pause.to));
+            let at_door = (-0.5 * (off_m / TUNING.parking_m.hypot(pause.accuracy_m)).powi(2)).exp();
+            let spare =
+                (pause.until - pause.since - pause.driving).get().min(TUNING.report_delay_s);
+            likelihood *= 1.0 + at_door * spare / TUNING.min_pause_s;
+        }
         timed.weight *= likelihood * if pause.is_creeping { TUNING.creeping_chance } else { 1.0 };
         Some(timed)
     }
@@ -301,7 +312,11 @@ fn along(pause: &Pause, point: LatLng) -> (f64, f64) {
 fn nearness(context: Context, pause: &Pause, order: OrderIndex) -> f64 {
     let Some(door) = context.door(order) else { return 0.0 };
     let length_m = pause.from.metres_to(pause.to);
-    if !door.is_within(8.0 * TUNING.far_parking_m + 2.0 * length_m, pause.to) {
+    // The longer a gap, the further off the straight line the van may have been.
+    let spare =
+        if length_m > 0.0 { pause.until - pause.since - pause.driving } else { Seconds::ZERO };
+    let roam_m = (TUNING.roaming_mps * spare.get()).min(TUNING.max_roaming_m);
+    if !door.is_within(8.0 * TUNING.far_parking_m.max(roam_m) + 2.0 * length_m, pause.to) {
         return 0.0;
     }
     let fit = |place: LatLng| {
@@ -309,7 +324,7 @@ fn nearness(context: Context, pause: &Pause, order: OrderIndex) -> f64 {
         // Between two fixes the van may have gone anywhere that the time allows.
         let bend_m = TUNING.bend * length_m * (4.0 * share * (1.0 - share)).sqrt().max(0.5);
         let [near, far] = [TUNING.parking_m, TUNING.far_parking_m]
-            .map(|it| it.hypot(pause.accuracy_m).hypot(bend_m));
+            .map(|it| it.hypot(pause.accuracy_m).hypot(bend_m).hypot(roam_m));
         (1.0 - TUNING.far_parking_share) * (-0.5 * (off_m / near).powi(2)).exp()
             + TUNING.far_parking_share / (1.0 + (off_m / far).powi(4))
     };

@@ -29,6 +29,9 @@ pub struct Tuning {
     pub driving_spread: f64,
     /// How far the road strays from the straight line across a gap, as a share of its length.
     pub bend: f64,
+    /// And how much further for each second that was to spare, up to a limit.
+    pub roaming_mps: f64,
+    pub max_roaming_m: f64,
 
     // Visits.
     /// Most vans park about this far from the door, and this share of them much further.
@@ -57,8 +60,11 @@ pub struct Tuning {
     pub creeping_chance: f64,
     /// That a van drives away from the stop that is next.
     pub wrong_way_chance: f64,
-    /// That a driver whose app reports deliveries leaves one out, and how long a report may take.
+    /// That a driver whose app reports deliveries leaves one out, before any has been seen to, and
+    /// the number of stops that this is worth as evidence.
     pub missing_report_chance: f64,
+    pub missing_report_evidence: f64,
+    /// How long a report may take.
     pub report_delay_s: f64,
 
     // Hold-ups.
@@ -99,6 +105,8 @@ pub const TUNING: Tuning = Tuning {
     short_gap_s: 65.0,
     driving_spread: 0.35,
     bend: 0.2,
+    roaming_mps: 1.2,
+    max_roaming_m: 250.0,
     parking_m: 40.0,
     far_parking_share: 0.2,
     far_parking_m: 110.0,
@@ -114,7 +122,8 @@ pub const TUNING: Tuning = Tuning {
     early_chance: 0.15,
     creeping_chance: 0.05,
     wrong_way_chance: 0.25,
-    missing_report_chance: 0.05,
+    missing_report_chance: 0.25,
+    missing_report_evidence: 2.0,
     report_delay_s: 300.0,
     hold_up_chance: 0.15,
     frontage_m: 100.0,
@@ -139,13 +148,12 @@ impl Tuning {
         Mixture::new(light, blockage, self.blockage_share)
     }
 
-    /// `reports`: a visit that goes on and on would have been reported by now.
-    pub fn service(&self, expected: Seconds, reports: bool) -> Mixture {
+    /// `unreported` is the chance that a visit which is over has not been reported.
+    pub fn service(&self, expected: Seconds, unreported: f64) -> Mixture {
         // A stop that is planned to take no time still takes a pause.
         let median = expected.max(Seconds::new(2.0 * self.min_pause_s));
         let [usual, odd] = [self.service_spread, self.odd_service_spread]
             .map(|spread| TimeDistribution::new(median, spread));
-        let reported = if reports { self.missing_report_chance } else { 1.0 };
-        Mixture::new(usual, odd, self.odd_service_share * reported)
+        Mixture::new(usual, odd, self.odd_service_share * unreported)
     }
 }

@@ -128,13 +128,6 @@ impl Learned {
         // A mean of the legs' ratios would be too high, since a short leg can only be much longer.
         let spread = TUNING.minute_spread * (60.0 / planned.get()).sqrt();
         let (ratio, hour) = (took / planned, self.hour(now));
-        observe(
-            self.hours.entry(hour_of_week(now)).or_default(),
-            TUNING.fleet_driving,
-            ratio,
-            spread,
-            now,
-        );
         let place = shared.map(|leg| {
             self.legs.binary_search_by_key(&leg, |it| it.leg).unwrap_or_else(|place| {
                 self.legs.insert(place, LearnedLeg { leg, factor: Factor::default() });
@@ -144,10 +137,21 @@ impl Learned {
         // Otherwise the fleet's factor would swing with the legs that happen to be driven.
         let own =
             place.map_or(1.0, |it| bounded(self.legs[it].factor.estimate(TUNING.leg, now)).ratio);
-        let (fleet, spread) = (&mut self.fleet.driving, spread / own.sqrt());
-        let mut left = observe(fleet, TUNING.fleet_driving, ratio / hour / own, spread, now);
+        let (spread, expected) = (spread / own.sqrt(), own * self.fleet(now).driving.ratio);
+        let most = expected * TUNING.held_up_factor + TUNING.held_up_s / planned.get();
+        // Beyond that the van was held up, which says something only of the leg.
+        let is_traffic = ratio <= most;
+        if is_traffic {
+            let this_hour = self.hours.entry(hour_of_week(now)).or_default();
+            observe(this_hour, TUNING.fleet_driving, ratio / own, spread, now);
+            observe(&mut self.fleet.driving, TUNING.fleet_driving, ratio / hour / own, spread, now);
+        }
+        let mut left = ratio.min(most) / self.fleet(now).driving.ratio;
         if let Some(place) = place {
-            left = observe(&mut self.legs[place].factor, TUNING.leg, left * own, spread, now);
+            left = observe(&mut self.legs[place].factor, TUNING.leg, left, spread, now);
+        }
+        if !is_traffic {
+            return;
         }
         observe(
             &mut self.vans.entry(vehicle).or_default().driving,

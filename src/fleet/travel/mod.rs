@@ -162,10 +162,6 @@ impl Travel {
         self.requests.as_ref().is_some_and(|requests| !requests.is_failing())
     }
 
-    pub fn uses_engine(&self) -> bool {
-        self.requests.is_some()
-    }
-
     /// Whether decisions are waiting for the road engine.
     pub fn awaits_roads(&self) -> bool {
         self.has_engine()

@@ -30,6 +30,9 @@ pub struct Tuning {
     /// An observation counts as at most this many deviations from what was expected. More is
     /// that van's own trouble.
     pub outlier: f64,
+    /// A leg that takes this many times what was expected, and this much more, had a hold-up.
+    pub held_up_factor: f64,
+    pub held_up_s: f64,
     /// The side of the squares in which jams are found.
     pub cell_m: f64,
     /// What a square's vans may lose at lights without it being a jam.
@@ -73,6 +76,8 @@ pub const TUNING: Tuning = Tuning {
     minute_spread: 0.45,
     service_spread: 0.3,
     outlier: 3.0,
+    held_up_factor: 2.0,
+    held_up_s: 90.0,
     cell_m: 500.0,
     lights_s: 60.0,
     clear_road_s: 60.0,

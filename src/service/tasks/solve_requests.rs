@@ -8,7 +8,7 @@ use futures::StreamExt;
 use tokio::task::JoinSet;
 use tracing::Instrument;
 
-use crate::model::Refusal;
+use crate::model::{Plan, Refusal};
 use crate::service::Unfit;
 use crate::service::bus::{Bus, Payload, declared_encoding};
 use crate::service::inputs::decode;
@@ -79,9 +79,9 @@ async fn solve(
         read,
     );
     let unavailable = |error| Refusal::new("unavailable", format!("{error}; try again"));
-    let mut job = opened.await.map_err(unavailable)??;
+    let (mut plan, job) = opened.await.map_err(unavailable)??;
     if let Some(roads) = &instance.roads {
-        let added = roads.add_times(Arc::make_mut(&mut job.plan), ROADS_WITHIN).await;
+        let added = roads.add_times(Arc::make_mut(&mut plan), ROADS_WITHIN).await;
         added.map_err(|unfit| match unfit {
             Unfit::Refused(refusal) => refusal,
             // A recovery has no way to say that its times are only estimated.
@@ -91,13 +91,12 @@ async fn solve(
             }
         })?;
     }
-    let plan = job.plan.clone();
     let failed = || Refusal::new("internal_error", "the search failed; please report this plan");
-    let recovery = pool.search(job).await.ok_or_else(failed)?;
+    let recovery = pool.search(plan.clone(), job).await.ok_or_else(failed)?;
     Ok(off_async_threads(|| wire::write_recovery(&plan, &recovery)))
 }
 
-fn job(request: proto::SolveRequest, ceiling: Duration) -> Result<Job, Refusal> {
+fn job(request: proto::SolveRequest, ceiling: Duration) -> Result<(Arc<Plan>, Job), Refusal> {
     let missing = || Refusal::new("missing_field", "plan: it is missing; give the plan to solve");
     let time_limit = match request.time_limit {
         None => ceiling,
@@ -108,13 +107,10 @@ fn job(request: proto::SolveRequest, ceiling: Duration) -> Result<Job, Refusal> 
     };
     let plan = Arc::new(wire::read_plan(request.plan.ok_or_else(missing)?)?);
     let stop_early = request.time_limit.is_none();
-    Ok(Job {
+    Ok((
         plan,
-        time_limit: time_limit.min(ceiling),
-        stop_early,
-        seed: request.seed,
-        source: "api",
-    })
+        Job { time_limit: time_limit.min(ceiling), stop_early, seed: request.seed, source: "api" },
+    ))
 }
 
 fn apparent_encoding(request: &Message) -> Encoding {

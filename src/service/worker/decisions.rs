@@ -4,8 +4,8 @@ use tokio::time::Instant;
 
 use super::Worker;
 use super::search::Started;
+use crate::fleet::Answer;
 use crate::fleet::{Clock, RoadAnswer};
-use crate::model::Route;
 use crate::service::system::{now, off_async_threads};
 use crate::service::telemetry::{DECIDE_SECONDS, REVIEW_SECONDS};
 
@@ -44,12 +44,12 @@ impl Worker<'_> {
         }
     }
 
-    pub(super) fn decide(&mut self, search: Started, routes: Option<Vec<Route>>) {
+    pub(super) fn decide(&mut self, search: Started, answer: Answer) {
         let began = Instant::now();
         search.span.in_scope(|| {
             off_async_threads(|| {
                 self.tick();
-                self.fleet.searched(search.id, routes);
+                self.fleet.searched(search.id, answer);
                 self.collect_outputs(Some(search.asked));
             });
         });

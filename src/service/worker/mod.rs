@@ -116,7 +116,7 @@ impl<'a> Worker<'a> {
             tokio::select! {
                 () = instance.stop.cancelled() => break,
                 batch = reader.next() => self.take_batch(batch?).await?,
-                (search, routes) = self.search.finished(), if caught_up => self.decide(search, routes),
+                (search, answer) = self.search.finished(), if caught_up => self.decide(search, answer),
                 (id, roads) = self.road_fetch.finished(), if caught_up => self.take_roads(id, roads),
                 Some(request) = self.context.requests.next() => self.reply(request, self.is_busy()).await,
                 _ = shared_incidents.changed() => {}

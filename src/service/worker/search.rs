@@ -3,8 +3,8 @@
 use tokio::task::JoinSet;
 use tracing::{Instrument, Span};
 
-use crate::fleet::Search;
-use crate::model::{Route, UnixTime};
+use crate::fleet::{Answer, Search};
+use crate::model::UnixTime;
 use crate::service::instance::{Instance, Job};
 use crate::service::system::now;
 
@@ -14,7 +14,7 @@ const LINKED_SPANS: usize = 32;
 /// Dropping it cancels the search.
 #[derive(Default)]
 pub struct BackgroundSearch {
-    running: Option<(Started, JoinSet<Option<Vec<Route>>>)>,
+    running: Option<(Started, JoinSet<Answer>)>,
     /// Of the inputs that the next search follows from.
     input_spans: Vec<Span>,
 }
@@ -46,29 +46,30 @@ impl BackgroundSearch {
     pub fn start(
         &mut self,
         instance: &Instance,
-        Search { id, plan }: Search,
+        search: Search,
         input_sequence: u64,
         orders_at_risk: usize,
     ) {
+        let id = search.id;
         let span = tracing::info_span!("search", id, input_sequence);
         for input in self.input_spans.drain(..) {
             span.follows_from(&input);
         }
         span.in_scope(|| tracing::info!(orders_at_risk, "searching"));
         let time_limit = instance.config.time_limit;
-        let job = Job { plan, time_limit, stop_early: true, seed: id, source: "fleet" };
-        let search = instance.searches.clone().search(job);
+        let job = Job { time_limit, stop_early: true, seed: id, source: "fleet" };
+        let answer = instance.searches.clone().search_for_fleet(search, job);
         let mut task = JoinSet::new();
-        task.spawn(async { Some(search.await?.routes()) }.instrument(span.clone()));
+        task.spawn(answer.instrument(span.clone()));
         self.running = Some((Started { id, asked: now(), span }, task));
     }
 
-    /// Cancel safe, and never ready without a search. No routes: the search failed.
-    pub async fn finished(&mut self) -> (Started, Option<Vec<Route>>) {
+    /// Cancel safe, and never ready without a search. No candidates: the search failed.
+    pub async fn finished(&mut self) -> (Started, Answer) {
         if let Some((_, task)) = &mut self.running {
-            let routes = task.join_next().await.and_then(Result::ok).flatten();
+            let answer = task.join_next().await.and_then(Result::ok).unwrap_or_default();
             if let Some((started, _)) = self.running.take() {
-                return (started, routes);
+                return (started, answer);
             }
         }
         std::future::pending().await

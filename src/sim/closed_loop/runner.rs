@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Timeline;
-use super::search::search;
+use super::search::options;
 use super::settings::unix_time;
 use crate::fleet::{Fleet, Input, Output, Receipt, Revision, Search, Settings};
 use crate::model::{Moment, OrderIndex, Plan, Quantity, Seconds};
@@ -77,7 +77,7 @@ impl Runner {
             }
         }
         if let Some((_, asked)) = self.search.take_if(|(due, _)| *due <= now) {
-            self.fleet.searched(asked.id, search(&asked.plan, self.iterations, asked.id));
+            self.fleet.searched(asked.id, asked.run(&options(self.iterations, asked.id)));
         }
         if now >= self.next_review {
             self.next_review += REVIEW_INTERVAL;

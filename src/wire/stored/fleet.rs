@@ -5,7 +5,9 @@ use prost::Message;
 use super::convert::{Damage, Stored, records, required, variants};
 use super::schema;
 use crate::fleet::state::*;
-use crate::fleet::{Cause, CauseKind, EtaState, Incident, Obstruction, Place, Receipt, Trace};
+use crate::fleet::{
+    Cause, CauseKind, EtaState, Incident, LeftAlone, Objection, Obstruction, Place, Receipt, Trace,
+};
 use crate::model::{
     Between, Break, Effect, LatLng, Location, Order, PathId, Quantity, Road, Route, Shape, Stop,
     StopKind, Vehicle, VehicleIndex, Window,
@@ -30,7 +32,7 @@ records! {
     VanFacts as Van {
         on_board, route, locked_stops, told, inferred, former_stops, report_ids, held_until,
         state_reported_at, broken_down, withdrawn, frozen, written_off, found, expired,
-        reports_deliveries,
+        reported_deliveries,
     }
     Inferred as Inferred { stop, place, is_dropped, is_superseded }
     FormerStop as FormerStop { revision, stop }
@@ -41,7 +43,7 @@ records! {
 
     TrackerState as Tracker {
         progress, devices, stand, beam, booked, finished, turns, skips, is_out_of_order, departed,
-        passed, held, free_since, heard_at, silent, breaks,
+        passed, longest_sleep, held, free_since, heard_at, silent, breaks,
     }
     Progress as Progress { from, turn, goal, share, position, time }
     Turn as Turn { slot, heading, between, position }
@@ -75,12 +77,10 @@ records! {
     Obstruction as Obstruction { place, effect, start, end, description }
 
     ReplanState as Replan {
-        causes, unanswered, overtaken, hindered, searched_at, searches, lateness_searched, history,
+        causes, unanswered, overtaken, search_at, searches, stakes_searched, disturbances, declined,
         proposals, offer,
     }
-    History as History { news, setbacks, revised, handovers, declined }
-    RouteChanged as RouteChanged { revision, time, before }
-    Handover as Handover { order, vehicle, lost_at, gained_at }
+    Disturbance as Disturbance { changes, time }
     Offer as Offer { groups, standing, routes, causes, approval }
     Approval as Approval { command, cause }
     Cause as Cause { kind, message, vehicle, incident, input }
@@ -89,8 +89,9 @@ records! {
 
     NotifyState as Notify {
         opening, at_risk, unserved, roads_failing, unconfirmed, apps_acknowledge, released, etas,
-        etas_checked, scores,
+        etas_checked, scores, left_alone,
     }
+    LeftAlone as LeftAlone { order, objection, message }
     Scores as Scores { orders }
     Foretold as Foretold { predictions, is_warned, is_revised }
     Prediction as Prediction { made_at, start, earliest, latest }
@@ -124,6 +125,7 @@ variants!(EtaState as schema::sent_eta::State { Expected, Delivered, Cancelled }
 variants!(Sender as schema::devices::Sender { Vehicle, Driver });
 required!(Stop as Stop);
 required!(Quantity as Quantity);
+required!(Objection as Objection);
 required!(Place as Place);
 required!(Effect as Effect);
 
@@ -217,6 +219,33 @@ impl Stored<schema::Effect> for Effect {
             Kind::SpeedFactor(factor) => Self::SpeedFactor(factor),
             Kind::DelayS(delay) => Self::Delay(Stored::load(delay)?),
             Kind::Closed(_) => Self::Closed,
+        })
+    }
+}
+
+impl Stored<schema::Objection> for Objection {
+    fn store(&self) -> schema::Objection {
+        use schema::objection::{Dear, Kind};
+        let kind = match *self {
+            Self::NoGoods => Kind::NoGoods(true),
+            Self::NoWay => Kind::NoWay(true),
+            Self::TooDear { saves, costs } => Kind::TooDear(Dear { saves, costs }),
+            Self::TooManyDrivers => Kind::TooManyDrivers(true),
+            Self::Waiting { until } => Kind::WaitingUntil(until.store()),
+            Self::Refused => Kind::Refused(true),
+        };
+        schema::Objection { kind: Some(kind) }
+    }
+
+    fn load(stored: schema::Objection) -> Result<Self, Damage> {
+        use schema::objection::{Dear, Kind};
+        Ok(match stored.kind.ok_or_else(|| Damage::lacks("an objection"))? {
+            Kind::NoGoods(_) => Self::NoGoods,
+            Kind::NoWay(_) => Self::NoWay,
+            Kind::TooDear(Dear { saves, costs }) => Self::TooDear { saves, costs },
+            Kind::TooManyDrivers(_) => Self::TooManyDrivers,
+            Kind::WaitingUntil(until) => Self::Waiting { until: Stored::load(until)? },
+            Kind::Refused(_) => Self::Refused,
         })
     }
 }

@@ -34,7 +34,7 @@ fn a_damaged_command_is_refused_or_leaves_a_fleet_that_can_be_reviewed() {
             let receipt = Receipt::new(1, plan.start_time);
             fleet.apply(Input::Plan(plan.clone()), receipt)?;
             fleet.apply(Input::Command(Box::new(command)), receipt)?;
-            fleet.review().inspect(|search| fleet.searched(search.id, None));
+            fleet.review().inspect(|search| fleet.searched(search.id, Default::default()));
             let status = fleet.status().unwrap();
             Ok(wire::write_status(fleet.plan().unwrap(), &status))
         });

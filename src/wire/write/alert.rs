@@ -1,7 +1,7 @@
 //! What a dispatcher is told.
 
 use super::parts;
-use crate::fleet::{Alert, AlertKind, RouteNotice, WindowRisk};
+use crate::fleet::{Alert, AlertKind, LeftAlone, Objection, RouteNotice, WindowRisk};
 use crate::model::Plan;
 use crate::wire::proto::{self, alert::Kind};
 
@@ -29,6 +29,7 @@ pub fn write_alert(plan: &Plan, alert: &Alert) -> proto::Alert {
             vehicle: plan.vehicles[*vehicle].id.clone(),
             order: plan.orders[*order].id.clone(),
         }),
+        AlertKind::LeftAlone(order) => Kind::LeftAlone(left_alone(plan, order)),
         AlertKind::ClockWrong(vehicle) => Kind::ClockWrong(notice(*vehicle)),
         AlertKind::IncidentExpired(id) => {
             Kind::IncidentExpired(proto::IncidentNotice { incident: id.clone() })
@@ -60,4 +61,18 @@ fn window_risk(plan: &Plan, risk: &WindowRisk) -> proto::WindowRisk {
         predicted_start: parts::time(plan, risk.predicted_start),
         probability: risk.probability,
     }
+}
+
+pub(super) fn left_alone(plan: &Plan, left: &LeftAlone) -> proto::LeftAlone {
+    use proto::left_alone::Reason;
+    let reason = match left.objection {
+        Objection::NoGoods => Reason::NoGoods,
+        Objection::NoWay => Reason::NoWay,
+        Objection::TooDear { .. } => Reason::TooDear,
+        Objection::TooManyDrivers => Reason::TooManyDrivers,
+        Objection::Waiting { .. } => Reason::Waiting,
+        Objection::Refused => Reason::Refused,
+    };
+    let (order, message) = (plan.orders[left.order].id.clone(), left.message.clone());
+    proto::LeftAlone { order, reason: reason.into(), message }
 }

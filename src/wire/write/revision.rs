@@ -7,7 +7,7 @@ use crate::wire::duration;
 use crate::wire::proto::{self, cause::Kind};
 
 pub fn write_revision(plan: &Plan, revision: &Revision) -> proto::Revision {
-    let replaced = revision.replaced.iter();
+    let (replaced, impact) = (revision.replaced.iter(), revision.impact);
     proto::Revision {
         plan: plan.id.clone(),
         revision: revision.number,
@@ -18,6 +18,15 @@ pub fn write_revision(plan: &Plan, revision: &Revision) -> proto::Revision {
         drivers: revision.updates.iter().map(|update| update.driver.clone()).collect(),
         lateness_before: Some(duration(revision.lateness_before)),
         lateness_after: Some(duration(revision.lateness_after)),
+        summary: revision.summary.clone(),
+        impact: (!revision.summary.is_empty()).then(|| proto::Impact {
+            orders_lost: impact.orders_lost as u32,
+            orders_rescued: impact.orders_rescued as u32,
+            late_orders_before: impact.late_orders_before as u32,
+            late_orders_after: impact.late_orders_after as u32,
+            extra_driving: Some(duration(impact.extra_driving)),
+            expected_gain: Some(duration(impact.expected_gain)),
+        }),
         proposal: revision.proposal.unwrap_or(0),
         replaced: replaced
             .map(|(vehicle, old)| parts::vehicle_route(plan, *vehicle, old))

@@ -1,6 +1,6 @@
 //! A fleet as it stands.
 
-use super::{parts, write_proposal};
+use super::{alert, parts, write_proposal};
 use crate::fleet::{Activity, Status, VehicleStatus};
 use crate::model::{Plan, Vehicle};
 use crate::wire::proto::{self, vehicle_status};
@@ -20,6 +20,7 @@ pub fn write_status(plan: &Plan, status: &Status) -> proto::FleetStatus {
             .map(|&order| plan.orders[order].id.clone())
             .collect(),
         unserved: parts::all_unserved(plan, &status.unserved, &status.reasons),
+        left_alone: status.left_alone.iter().map(|it| alert::left_alone(plan, it)).collect(),
         approval_required: status.needs_approval,
         proposal: status.proposal.as_ref().map(|proposal| write_proposal(plan, proposal)),
         closed: status.is_closed,

@@ -81,12 +81,16 @@ impl Situation {
     }
 
     /// Asks for the roads of the routes that a search proposes, one for each vehicle.
-    pub fn want_roads_of(&mut self, routes: &[Route]) {
-        for (vehicle, route) in routes.iter().enumerate() {
+    pub fn want_roads_of(&mut self, schedules: &[Schedule]) {
+        for (vehicle, Schedule { route, .. }) in schedules.iter().enumerate() {
             self.legs_of(vehicle, route)
                 .into_iter()
                 .for_each(|leg| self.travel.want_leg(leg, true));
         }
+    }
+
+    pub fn want_detours(&mut self, legs: &[PathId]) {
+        legs.iter().for_each(|&leg| self.travel.want_leg(leg, true));
     }
 
     pub fn road_request(&mut self) -> Option<RoadRequest> {

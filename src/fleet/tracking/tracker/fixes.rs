@@ -111,6 +111,11 @@ impl Tracker {
 
     /// The van has left the place where it was last seen.
     fn take_move(&mut self, context: Context, moved: &Move, findings: &mut Vec<Finding>) {
+        if let Some(gap) = moved.pauses[1].filter(|gap| gap.until - gap.since > 2.0 * gap.driving) {
+            self.state.longest_sleep = self.state.longest_sleep.max(gap.until - gap.since);
+        }
+        // Nobody saw how the time in a gap was spent, so it says nothing of the leg.
+        self.state.departed.take_if(|_| moved.pauses[1].is_some());
         let was_serving = self.visits_under_way().any(|visit| visit.end > moved.left.since);
         for pause in moved.pauses.into_iter().flatten() {
             let itinerary = self.itinerary(context);
@@ -198,11 +203,15 @@ impl Tracker {
             let has_left =
                 !visit.is_open && !visit.position.is_within(TUNING.clear_m, seen.position);
             // A report has better times, so one that is likely to come is waited for.
-            let awaits_report = context.van.facts.reports_deliveries
+            let awaits_report = context.missing_report_chance() < 0.5
                 && (seen.time - visit.end).get() <= TUNING.report_delay_s;
             if has_left && !awaits_report && chance >= SURE && visit.start > self.state.finished {
                 let is_in_turn = self.state.beam[0].skipped.is_empty();
                 self.finish(context, &visit, is_in_turn, findings);
+                // Its end may be a guess.
+                self.state
+                    .departed
+                    .take_if(|_| !visit.is_timed && self.state.longest_sleep > Seconds::ZERO);
             }
         }
         self.state.progress = place.unwrap_or(self.state.progress);

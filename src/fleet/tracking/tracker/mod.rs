@@ -43,6 +43,8 @@ pub struct TrackerState {
     pub held: Option<Sighting>,
     /// When it last finished a stop, or got work after having none.
     pub free_since: Moment,
+    /// The longest that its tracker has said nothing while the van mostly stood.
+    pub longest_sleep: Seconds,
     pub heard_at: Moment,
     pub silent: bool,
     pub breaks: Breaks,
@@ -93,6 +95,7 @@ impl Tracker {
             passed: Vec::new(),
             departed: Some(Departed { location: vehicle.start, time: ready }),
             held: None,
+            longest_sleep: Seconds::ZERO,
             free_since: ready,
             // Silence from before the plan arrived is nobody's fault.
             heard_at: now,
@@ -181,7 +184,7 @@ impl Tracker {
         }
         if let Some(first) = self.visits_under_way().next() {
             let expected = self.visits_under_way().map(|it| context.service_time(it.order)).sum();
-            let length = TUNING.service(expected, facts.reports_deliveries);
+            let length = TUNING.service(expected, context.missing_report_chance());
             return Some(Wait {
                 length,
                 since: first.start,
@@ -219,9 +222,14 @@ impl Tracker {
         (since < stand.last_seen).then_some(since)
     }
 
+    /// For how long it has stood with no reason to.
+    pub fn held_for(&self) -> Option<Seconds> {
+        Some(self.state.stand?.last_seen - self.held_since()?)
+    }
+
     /// For how long it has been held up, once that is more likely a blockage than a light.
     pub fn stalled_for(&self) -> Option<Seconds> {
-        let stood = self.state.stand?.last_seen - self.held_since()?;
+        let stood = self.held_for()?;
         (TUNING.hold_up().rare_chance(stood) > 0.75).then_some(stood)
     }
 

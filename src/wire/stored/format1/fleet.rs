@@ -12,6 +12,11 @@ use crate::wire::stored::schema::*;
 /// The precision of one leg's ratio to its planned time.
 const RUN_WEIGHT: f64 = 16.0;
 
+/// After a search, lasting trouble was searched for again this much later.
+const RETRY_INTERVAL_S: f64 = 300.0;
+/// The half-life of an earlier change to a route.
+const FADING_S: f64 = 1800.0;
+
 pub fn migrate_fleet(state: &ciborium::Value) -> Result<State, Damage> {
     let misfit = Cell::new(None);
     let it = Node::new(state, &misfit);
@@ -100,7 +105,7 @@ fn van(it: Node) -> Van {
             is_dropped: true,
             ..Inferred::default()
         }),
-        reports_deliveries: false,
+        reported_deliveries: 0,
         former_stops: (it.get("former_stops"))
             .list(|it| FormerStop { revision: it.at(0).whole(), stop: it.at(1).then(stop) }),
         report_ids: it.get("report_ids").list(Node::text),
@@ -165,6 +170,7 @@ fn tracker(van: Node) -> Tracker {
         skips: 0,
         is_out_of_order: false,
         departed: None,
+        longest_sleep: 0.0,
         passed: van.get("passed").list(Node::whole),
         free_since: van.get("free_since").float(),
         heard_at: van.get("heard_at").float(),
@@ -202,15 +208,23 @@ fn progress(it: Node) -> Progress {
 
 fn replan(day: Node) -> Replan {
     let agenda = day.get("agenda");
+    // It kept the times of a driver's last two changes.
+    let before: BTreeMap<u64, f64> = agenda.get("revised_before").map(Node::whole, Node::float);
+    let disturbance = |(vehicle, last): (Node, Node)| {
+        let time = last.at(1).float();
+        let earlier =
+            before.get(&vehicle.whole()).map_or(0.0, |then| ((then - time) / FADING_S).exp2());
+        (vehicle.whole(), Disturbance { changes: 1.0 + earlier, time })
+    };
     Replan {
         causes: agenda.get("causes").list(cause),
         unanswered: day.get("desk").get("unanswered").list(Node::text),
         overtaken: agenda.get("overtaken").whole(),
-        hindered: agenda.get("hindered").list(Node::whole),
-        searched_at: agenda.get("searched_at").then(Node::float),
+        search_at: agenda.get("searched_at").then(|it| it.float() + RETRY_INTERVAL_S),
         searches: agenda.get("searches").whole(),
-        lateness_searched: agenda.get("lateness_searched").map(Node::whole, Node::float),
-        history: Some(history(day)),
+        stakes_searched: agenda.get("lateness_searched").map(Node::whole, |it| it.float() / 60.0),
+        disturbances: agenda.get("revised").entries().map(disturbance).collect(),
+        declined: agenda.get("declined").list(group),
         proposals: day.get("approval").get("count").whole(),
         offer: day.get("approval").get("open").then(|it| Offer {
             groups: it.get("groups").list(group),
@@ -220,41 +234,6 @@ fn replan(day: Node) -> Replan {
             approval: (it.get("approved_by"))
                 .then(|it| Approval { command: it.at(0).text(), cause: it.at(1).then(cause) }),
         }),
-    }
-}
-
-fn history(day: Node) -> History {
-    let agenda = day.get("agenda");
-    let times = |name| -> BTreeMap<u64, f64> { agenda.get(name).map(Node::whole, Node::float) };
-    let (moved_at, before) = (times("moved_at"), times("revised_before"));
-    let mut handovers: BTreeMap<(u64, u64), Handover> = BTreeMap::new();
-    for (order, losers) in agenda.get("left").entries() {
-        for (vehicle, revision) in losers.entries() {
-            handovers.entry((order.whole(), vehicle.whole())).or_default().lost_at =
-                Some(moved_at.get(&revision.whole()).copied().unwrap_or_default());
-        }
-    }
-    for (van, vehicle) in day.get("vans").items().zip(0..) {
-        for (order, at) in van.get("took_over_at").entries() {
-            handovers.entry((order.whole(), vehicle)).or_default().gained_at = at.then(position);
-        }
-    }
-    let revised = agenda.get("revised").entries().map(|(vehicle, it)| {
-        let before = before.get(&vehicle.whole()).copied();
-        (
-            vehicle.whole(),
-            RouteChanged { revision: it.at(0).whole(), time: it.at(1).float(), before },
-        )
-    });
-    History {
-        news: agenda.get("news").map(Node::whole, Node::whole),
-        setbacks: agenda.get("setbacks").map(Node::whole, Node::whole),
-        revised: revised.collect(),
-        handovers: handovers
-            .into_iter()
-            .map(|((order, vehicle), it)| Handover { order, vehicle, ..it })
-            .collect(),
-        declined: agenda.get("declined").list(group),
     }
 }
 
@@ -275,6 +254,7 @@ fn notify(day: Node) -> Notify {
     };
     let (vans, told) = (day.get("vans").items(), day.get("promises").get("told").items());
     Notify {
+        left_alone: BTreeMap::new(),
         scores: Some(Scores::default()),
         opening: day.get("opening").then(|it| Opening {
             receipt: it.get("receipt").then(receipt),

@@ -1,9 +1,16 @@
-//! Carries a search's answer over to the present, and splits it into parts that stand alone.
+//! Carries a search's answers over to the present, and splits them into parts that stand alone.
 
 use std::collections::BTreeMap;
 
 use crate::fleet::forecast::Outlook;
 use crate::model::{OrderIndex, Plan, Route, Schedule, VehicleIndex, check, transfers};
+
+/// Other routes for some vehicles, which trade orders with no others. Sorted by vehicle.
+pub type Group = Vec<(VehicleIndex, Route)>;
+
+pub fn vehicles(group: &[(VehicleIndex, Route)]) -> Vec<VehicleIndex> {
+    group.iter().map(|(vehicle, _)| *vehicle).collect()
+}
 
 /// Vehicles have made stops since they had the routes `then`.
 pub fn rebase(plan: &Plan, then: &[Route], mut routes: Vec<Route>) -> Vec<Route> {
@@ -21,17 +28,12 @@ pub fn rebase(plan: &Plan, then: &[Route], mut routes: Vec<Route>) -> Vec<Route>
 }
 
 /// All schedules with one group on other routes, if these pass the checker as things are now.
-pub fn checked(
-    outlook: &Outlook,
-    others: &[Schedule],
-    group: &[VehicleIndex],
-    routes: &[Route],
-) -> Option<Vec<Schedule>> {
+pub fn checked(outlook: &Outlook, others: &[Schedule], group: &Group) -> Option<Vec<Schedule>> {
     let mut plan = outlook.plan().clone();
     let mut trial = Vec::with_capacity(others.len());
     for (index, vehicle) in plan.vehicles.iter_mut().enumerate() {
-        if group.contains(&index) {
-            trial.push(routes[index].clone());
+        if let Some((_, route)) = group.iter().find(|(vehicle, _)| *vehicle == index) {
+            trial.push(route.clone());
         } else {
             // Locked, since a route that stands may be late without being this group's fault.
             vehicle.route = others[index].route.clone();
@@ -39,18 +41,18 @@ pub fn checked(
             trial.push(vehicle.route.clone());
         }
     }
+    check(&plan, trial).ok()?;
     // The plan knows nothing of each van's own pace.
-    let timed = check(&plan, trial).ok()?.into_iter().enumerate();
-    timed.map(|(vehicle, schedule)| outlook.schedule_of(vehicle, schedule.route)).collect()
+    let mut schedules = others.to_vec();
+    for (vehicle, route) in group {
+        schedules[*vehicle] = outlook.schedule_of(*vehicle, route.clone())?;
+    }
+    Some(schedules)
 }
 
 /// The vehicles whose routes would change, grouped by the orders that they trade. Each group has
 /// to earn its own changes, so one van's trouble never reroutes the others for a small saving.
-pub fn groups(
-    searched: &[Route],
-    standing: &[Route],
-    proposed: &[Route],
-) -> Vec<Vec<VehicleIndex>> {
+pub fn groups(searched: &[Route], standing: &[Route], proposed: &[Route]) -> Vec<Group> {
     let mut leaders: Vec<VehicleIndex> = (0..standing.len()).collect();
     let mut traders: BTreeMap<OrderIndex, VehicleIndex> = BTreeMap::new();
     // Trades as the search saw them count too: half of one must not go out because the other
@@ -64,9 +66,9 @@ pub fn groups(
             }
         }
     }
-    let mut groups: BTreeMap<VehicleIndex, Vec<VehicleIndex>> = BTreeMap::new();
+    let mut groups: BTreeMap<VehicleIndex, Group> = BTreeMap::new();
     for vehicle in (0..standing.len()).filter(|&vehicle| standing[vehicle] != proposed[vehicle]) {
-        groups.entry(leaders[vehicle]).or_default().push(vehicle);
+        groups.entry(leaders[vehicle]).or_default().push((vehicle, proposed[vehicle].clone()));
     }
     groups.into_values().collect()
 }

@@ -1,0 +1,74 @@
+//! Takes in what has happened, until a search deals with it.
+
+use super::{Phase, Replanner};
+use crate::fleet::output::Cause;
+use crate::fleet::replan::tuning::TUNING;
+use crate::model::{Seconds, VehicleIndex};
+
+/// A revision names at most this many causes: the oldest.
+const MAX_CAUSES: usize = 32;
+/// Commands that wait for a search, as in a backlog. Past it the oldest, which has been carried
+/// out like the rest, is answered with the revision that stands.
+const MAX_UNANSWERED: usize = 10_000;
+
+impl Replanner {
+    pub fn add_cause(&mut self, cause: Cause) {
+        if self.state.causes.len() < self.attempt().map_or(0, |it| it.causes) + MAX_CAUSES {
+            self.state.causes.push(cause);
+        }
+    }
+
+    /// Something has happened to one vehicle, or with none named to an order or the rules. What
+    /// was refused may now be wanted.
+    pub fn add_news(&mut self, cause: Cause) {
+        match cause.vehicle {
+            Some(vehicle) => self.note_setback(vehicle),
+            None => self.state.declined.clear(),
+        }
+        self.add_cause(cause);
+    }
+
+    /// A vehicle has stalled or gone silent.
+    pub fn note_setback(&mut self, vehicle: VehicleIndex) {
+        self.state.declined.retain(|group| !group.contains(&vehicle));
+    }
+
+    /// Notes what an incident costs a vehicle, or gives back. False if that is too little to matter.
+    pub fn note_loss(&mut self, vehicle: VehicleIndex, loss: Seconds) -> bool {
+        let matters = loss.abs().get() >= TUNING.noticeable_s;
+        if matters {
+            self.note_setback(vehicle);
+        }
+        matters
+    }
+
+    /// Holds a command until a search has taken it into account. Gives one that can wait no longer.
+    pub fn await_search(&mut self, command: String) -> Option<String> {
+        self.state.unanswered.push(command);
+        if self.state.unanswered.len() <= MAX_UNANSWERED {
+            return None;
+        }
+        self.attempt_mut().into_iter().for_each(|it| it.commands = it.commands.saturating_sub(1));
+        Some(self.state.unanswered.remove(0))
+    }
+
+    pub fn take_unanswered(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.state.unanswered)
+    }
+
+    /// The answer of the search that is out could not be used. Its causes stay.
+    pub fn abandon_search(&mut self) {
+        if self.attempt().is_some() {
+            self.phase = Phase::Idle;
+        }
+    }
+
+    /// Searches in an outage had no ways round, so the next one is due at once.
+    pub fn note_roads_restored(&mut self) {
+        (self.state.search_at, self.appraised_at) = (None, None);
+    }
+
+    pub fn note_obstructed_road(&mut self) {
+        self.attempt_mut().into_iter().for_each(|attempt| attempt.is_surprised = true);
+    }
+}
