@@ -37,6 +37,7 @@ fn revision_lines(revision: &proto::Revision) -> Vec<String> {
     let of_plan = if plan.is_empty() { String::new() } else { format!(" of {plan}") };
     let mut lines =
         vec![format!("revision {number}{of_plan}: lateness {lateness}, {told} {drivers} told")];
+    lines.extend((!revision.summary.is_empty()).then(|| revision.summary.clone()));
     lines.extend(revision.causes.iter().map(|cause| format!("cause: {}", cause.message)));
     lines.extend(revision.transfers.iter().map(|moved| {
         let [from, to] = [&moved.from_vehicle, &moved.to_vehicle]
@@ -54,7 +55,8 @@ fn proposal_lines(proposal: &proto::Proposal) -> Vec<String> {
     let state = proposal.state().as_str_name().trim_start_matches("STATE_").to_lowercase();
     let heading = format!("proposal {} is {state}: {}", proposal.proposal, proposal.message);
     let details = proposal.draft.iter().flat_map(revision_lines).skip(1);
-    [heading].into_iter().chain(details).collect()
+    // An open proposal's message is its draft's summary.
+    [heading].into_iter().chain(details.filter(|line| *line != proposal.message)).collect()
 }
 
 fn eta_line(eta: &proto::OrderEta) -> String {
@@ -150,6 +152,16 @@ mod tests {
         assert_eq!(line(ranged), "eta of o1: 4 milk at 08:20 (08:17 to 08:26)");
         let bare = include_bytes!("../../tests/samples/messages/OrderEta.json");
         assert_eq!(line(bare), "eta of o1: 4 milk at 08:20; no van for 2 fish");
+    }
+
+    #[test]
+    fn a_summary_is_shown_once_for_a_revision_and_for_a_proposal() {
+        let sample = include_bytes!("../../tests/samples/messages/Revision.impact.json");
+        let revision: proto::Revision = wire::decode(sample, None).unwrap().0;
+        let message = revision.summary.clone();
+        assert_eq!(revision_lines(&revision)[1..], *std::slice::from_ref(&message));
+        let proposal = proto::Proposal { message, draft: Some(revision), ..Default::default() };
+        assert_eq!(proposal_lines(&proposal).concat().matches(&proposal.message).count(), 1);
     }
 
     #[test]

@@ -58,7 +58,7 @@ test("a jam shows on the map, and its revision says why, what moved and what it 
   await page.locator(".sign.incident", { hasText: "Burst main" }).hover();
   await sees(page, ".leaflet-tooltip", "Burst main: 60 min lost");
   const card = page.locator("details[open]", { hasText: "Revision 2" });
-  for (const text of [/Burst main/, /\d+ min saved/, /a1\s*10 milk\s*van a → van b/]) {
+  for (const text of [/Burst main/, /Late orders go from 1 to 0/, /a1\s*10 milk\s*van a → van b/]) {
     assert.match(await card.innerText(), text);
   }
   assert.deepEqual(await card.locator("del").allTextContents(), ["−a1", "−b1"]);
@@ -70,6 +70,15 @@ test("a jam shows on the map, and its revision says why, what moved and what it 
   );
 });
 
+test("a revision that gives up an order is marked as a loss", async (t) => {
+  const { stage, url } = await begin(t);
+  stage.publish("north.plan", pair());
+  stage.publish("north.report.a", { id: "r1", time: at(1), breakdown: {} });
+  const { page } = await visit(t, url);
+  await sees(page, "#revisions summary .loss", "✖ It delivers less than is owed to 1 order.");
+  assert.doesNotMatch(await page.locator("#revisions").innerText(), /saved/);
+});
+
 test("either instance shows either fleet, and a proposal is approved or refused there", async (t) => {
   const { stage, url } = await begin(t, ["--approval"]);
   const other = await stage.serve(["--approval"]);
@@ -78,7 +87,7 @@ test("either instance shows either fleet, and a proposal is approved or refused 
     stage.publish(`${fleet}.incident`, jam());
   }
   const [here, there] = [(await visit(t, url)).page, (await visit(t, other.url)).page];
-  for (const page of [here, there]) await sees(page, "#proposal", /Proposal 1.*min saved/);
+  for (const page of [here, there]) await sees(page, "#proposal", /Proposal 1.*from 1 to 0/);
   // Lateness has a shape and words wherever it has a colour.
   for (const part of ["#map .sign", ".row .flag", ".row .tag", "#figures"])
     await sees(here, part, "▲");

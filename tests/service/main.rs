@@ -11,6 +11,7 @@ mod intake;
 mod large;
 mod lifecycle;
 mod observability;
+mod prices;
 mod records;
 mod rejections;
 mod replay;

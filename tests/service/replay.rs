@@ -90,6 +90,17 @@ async fn jammed_day(folder: &TempDir) -> (Stage, PathBuf) {
 }
 
 #[tokio::test]
+async fn a_replay_tells_why_an_order_was_left_alone() {
+    let (folder, mut stage) = (TempDir::new().unwrap(), Stage::open(&[]).await);
+    let mut plan = MONDAY.plan();
+    plan["orders"][0]["allowedVehicles"] = json!(["a"]);
+    send(&mut stage, "north.plan", plan).await;
+    send(&mut stage, "north.report.a", MONDAY.delay(0.1)).await;
+    let timeline = told(&recorded(&stage, &folder, &[]), &["--order", "a1"]);
+    assert!(timeline.contains("is left as it is: no other van that may serve it"), "{timeline}");
+}
+
+#[tokio::test]
 async fn a_replay_tells_what_happened_and_why_with_no_broker() {
     let folder = TempDir::new().unwrap();
     let (_, file) = jammed_day(&folder).await;
@@ -100,6 +111,7 @@ async fn a_replay_tells_what_happened_and_why_with_no_broker() {
         "plan monday: 2 orders",
         "incident crash",
         "revision 3 of monday",
+        "Late orders go from 1 to 0",
         "cause: ",
         "moved: 10 milk for a1, from a to b",
         "rejected input",

@@ -3,7 +3,7 @@
 /** @import { Alert, Revision } from "./messages.js" */
 
 import { byId, el, redraw } from "./dom.js";
-import { account, gain } from "./revision.js";
+import { account, headline } from "./revision.js";
 import { clock, zoneName } from "./words.js";
 
 /** Of each kind. It is as many as the service keeps. */
@@ -58,7 +58,7 @@ export class History {
       "summary",
       el("time", clock(revision.time)),
       el("h3", `Revision ${number}`, revision.proposal && el("small", " approved")),
-      gain(revision),
+      headline(revision),
     );
     const card = /** @type {HTMLDetailsElement} */ (el("details.card", summary));
     card.append(el("div", ...account(revision)));

@@ -54,6 +54,8 @@ export interface Revision {
   drivers?: string[];
   latenessBefore?: string;
   latenessAfter?: string;
+  summary?: string;
+  impact?: { ordersLost?: number };
   proposal?: string;
   recovery?: { routes?: VehicleRoute[] };
   replaced?: VehicleRoute[];

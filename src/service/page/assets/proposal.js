@@ -4,7 +4,7 @@
 
 import { byId, el, redraw } from "./dom.js";
 import { decide } from "./feed.js";
-import { account, gain } from "./revision.js";
+import { account, headline } from "./revision.js";
 import { zoneName } from "./words.js";
 
 /** A click this soon after a proposal appears was meant for the one before. */
@@ -25,7 +25,7 @@ export function drawProposal(fleet, proposal) {
   const [title, , body] = section.children;
   if (!proposal || !title || !body) return;
   const facts = [proposal.draft, zoneName()];
-  redraw(title, facts, () => [el("h3", `Proposal ${proposal.proposal}`), gain(proposal.draft)]);
+  redraw(title, facts, () => [el("h3", `Proposal ${proposal.proposal}`), headline(proposal.draft)]);
   redraw(body, facts, () => account(proposal.draft));
 }
 

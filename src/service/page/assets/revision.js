@@ -8,12 +8,15 @@ import { clock, count, goods, minutes } from "./words.js";
 /** The rest are counted. A revision seldom has a tenth as many. */
 const MAX_LISTED = 40;
 
-/** @param {Revision} revision */
-export function gain(revision) {
-  const [before, after] = [minutes(revision.latenessBefore), minutes(revision.latenessAfter)];
-  if (before === after) return el("span.gain.level", after ? `${after} min late` : "all on time");
-  const words = before > after ? `${before - after} min saved` : `${after - before} min lost`;
-  return el(before > after ? "span.gain" : "span.gain.loss", words);
+/**
+ * Lateness falls when an order is given up, so minutes alone would make a loss look like a gain.
+ * @param {Revision} revision
+ */
+export function headline({ summary, impact, latenessAfter }) {
+  if (impact?.ordersLost) return el("span.impact.loss", `✖ ${summary}`);
+  if (summary) return el("span.impact", summary);
+  const late = minutes(latenessAfter);
+  return el("span.gain.level", late ? `${late} min late` : "all on time");
 }
 
 /** @param {Revision} revision */
@@ -23,7 +26,8 @@ export function account(revision) {
   const routes = new Map(revision.recovery?.routes?.map((it) => [it.vehicle, it.route]));
   return [
     ...listed(revision.causes, (cause) => el("p.cause", cause.message)),
-    el("p.sum", `Lateness ${lateness} · ${count(revision.drivers?.length ?? 0, "driver")}`),
+    !revision.summary &&
+      el("p.sum", `Lateness ${lateness} · ${count(revision.drivers?.length ?? 0, "driver")}`),
     ...listed(revision.transfers, (moved) =>
       el(
         "p.moved",
