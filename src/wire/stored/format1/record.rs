@@ -94,11 +94,16 @@ mod tests {
         ["1-early/north", "1-full/north", "1-full/closed", "1-traced/north", "1-traced/closed"];
 
     /// What format 2 has no use for.
-    const LEFT_OUT: [&str; 10] = [
+    const LEFT_OUT: [&str; 15] = [
         // This and `searched` describe a search in flight, which ends with its process.
         "state.fleet.day.agenda.causes_searched",
-        // A revision's number, which only served to look up a time that these samples lack.
+        // These three damped revisions: which van an order had left and when,
+        // and when each van last had news. A price on each recent change does that now.
         "state.fleet.day.agenda.left.*.*",
+        "state.fleet.day.agenda.moved_at.*",
+        "state.fleet.day.agenda.news.*",
+        // Only the revision's number. Its time sets the driver's price.
+        "state.fleet.day.agenda.revised.*",
         "state.fleet.day.desk.searched",
         // Before a van's first fix, these only repeat its start from the plan.
         "state.fleet.day.vans.filter.last.position.latitude",
@@ -110,6 +115,9 @@ mod tests {
         "state.fleet.day.vans.motion.spent",
         // Whether the last fix was a stray. The next one settles that.
         "state.fleet.day.vans.motion.strayed",
+        // Where a van stood when it gained an order, by which the order's return was barred.
+        "state.fleet.day.vans.took_over_at.*.latitude",
+        "state.fleet.day.vans.took_over_at.*.longitude",
     ];
 
     #[allow(clippy::disallowed_methods, reason = "the samples are files")]
