@@ -147,7 +147,7 @@ fn closure_of_shop_a(until: f64) -> Value {
 async fn a_place_that_is_closed_all_day_is_unserved_and_spoils_no_other_time() {
     let mut stage = Stage::begin(&[]).await;
     let status = across_kills(&mut stage, "north.incident", &closure_of_shop_a(24.0 * 60.0)).await;
-    assert_eq!(orders(&status["unserved"]), ["a1"]);
+    assert_eq!(orders(&status["unserved"]), ["a1"], "{status}");
     let van = stops(&status).iter().position(|stops| stops == "b1:10").unwrap();
     assert!(first_start(&status, van) < minute(60.0));
     let score = &stage.last("north.revision").await.unwrap()["recovery"]["score"];

@@ -127,10 +127,12 @@ impl Sample {
     async fn assert_status(&self, stage: &Stage, at: &str) {
         let is_settled = |status: &Value| status["plan"].is_string() && status["solving"] != true;
         let mut now = until(at, async || stage.status(&self.fleet).await.filter(is_settled)).await;
-        let then = self.status.as_ref().unwrap();
+        let mut then = self.status.clone().unwrap();
+        // The samples' proposal does not pay at today's prices, and has a test of its own.
+        then["proposal"].take();
         assert!(number(&now["inputSequence"]) >= number(&then["inputSequence"]), "{at}");
         now["inputSequence"] = then["inputSequence"].clone();
-        assert_holds(&now, then, &format!("{at}: status"));
+        assert_holds(&now, &then, &format!("{at}: status"));
     }
 }
 
@@ -191,14 +193,20 @@ async fn each_stored_fleet_opens_whole_and_sends_its_outbox() {
 }
 
 #[tokio::test]
-async fn a_stored_proposal_can_be_approved_and_a_stored_report_is_not_counted_again() {
+async fn a_stored_proposal_is_priced_anew_and_a_stored_report_is_not_counted_again() {
     let sample = Sample::read(&samples("commits/1-full/north"));
     let mut stage = restored(std::slice::from_ref(&sample)).await;
     let (then, time) = (sample.status.as_ref().unwrap(), MONDAY.at(5.0));
     stage
         .send("north.report.a", &json!({"id": "r1", "time": time, "delivered": {"order": "a1"}}))
         .await;
-    let approval = json!({"id": "yes", "time": time, "approveProposal": {"proposal": 1}});
+    stage.settle("north").await;
+    // Its routes still fit, but it splits an order whose last part stays as late as it was.
+    let proposals = stored(&stage, "freshroute.out.north.proposal").await;
+    let ended = proposals.iter().rfind(|it| number(&it["proposal"]) == 1).unwrap();
+    assert_eq!(ended["state"], "STATE_WITHDRAWN", "{ended}");
+    assert!(ended["message"].as_str().unwrap().contains("no longer gains"), "{ended}");
+    let approval = json!({"id": "yes", "time": time, "approveProposal": {"proposal": 2}});
     stage.send("north.command", &approval).await;
     let now = stage.settle("north").await;
     assert_eq!(number(&now["revision"]), number(&then["revision"]) + 1);
@@ -206,15 +214,26 @@ async fn a_stored_proposal_can_be_approved_and_a_stored_report_is_not_counted_ag
     assert_eq!(stage.last("north.rejected").await, None);
 }
 
+/// All that the broker holds on a subject, oldest first.
+async fn stored(stage: &Stage, subject: &str) -> Vec<Value> {
+    let name = stage.jetstream.stream_by_subject(subject).await.unwrap();
+    let stream = stage.jetstream.get_stream(name).await.unwrap();
+    let mut found = Vec::new();
+    for sequence in 1..=stream.cached_info().state.last_sequence {
+        let message = stream.get_raw_message(sequence).await.ok();
+        let message = message.filter(|it| it.subject.as_str() == subject);
+        found.extend(message.map(|it| serde_json::from_slice::<Value>(&it.payload).unwrap()));
+    }
+    found
+}
+
+/// The restored fleet may have said more since.
 async fn assert_sent(stage: &Stage, outbox: &[Output]) {
     assert!(!outbox.is_empty(), "the sample proves too little");
     let mut subjects = BTreeSet::new();
-    for output in outbox.iter().rev() {
-        let subject = output.subject.strip_prefix("freshroute.out.").unwrap();
-        if subjects.insert(subject) {
-            let last = until(subject, async || stage.last(subject).await).await;
-            assert_eq!(last, serde_json::from_slice::<Value>(&output.body).unwrap(), "{subject}");
-        }
+    for Output { subject, body } in outbox.iter().rev().filter(|it| subjects.insert(&it.subject)) {
+        let sent: Value = serde_json::from_slice(body).unwrap();
+        until(subject, async || stored(stage, subject).await.contains(&sent).then_some(())).await;
     }
 }
 
