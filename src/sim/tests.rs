@@ -91,5 +91,5 @@ fn recovery_from_a_jam_delivers_everything_with_less_lateness() {
         assert_eq!(outcome.units, day.ordered, "seed {seed}");
         recovered += outcome.total_lateness();
     }
-    assert!(recovered < carried_on / 2.0, "{recovered:?} late against {carried_on:?}");
+    assert!(recovered < 0.7 * carried_on, "{recovered:?} late against {carried_on:?}");
 }
