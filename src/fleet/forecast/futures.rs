@@ -117,7 +117,8 @@ impl Uncertainty {
         let start_of = |step: &Step| {
             let (order, clear) = (&orders[step.order], step.clear_driving.get());
             let leg = factors(Source::Leg(step.order), driving_spread(step.clear_driving));
-            let jam = factors(Source::Jam(step.order), TUNING.jam_spread);
+            let jams = (step.in_jams.get() / TUNING.longest_jam_s).max(1.0);
+            let jam = factors(Source::Jam(step.order), TUNING.jam_spread / jams.sqrt());
             let door = factors(Source::Service(step.order), TUNING.service_spread);
             let luck = self.draws.uniform(Source::Surprise(step.order));
             let risk = (TUNING.surprises_per_hour * clear / 3600.0).min(0.5);

@@ -6,6 +6,8 @@ pub struct Tuning {
     pub service_spread: f64,
     /// Of the time that a known jam adds to a leg.
     pub jam_spread: f64,
+    /// A longer wait is a closure with a stated end, whose error grows only with its square root.
+    pub longest_jam_s: f64,
     /// Trouble that nobody foresees: how often in an hour's driving, and its mean length.
     pub surprises_per_hour: f64,
     pub surprise_s: f64,
@@ -23,6 +25,7 @@ pub struct Tuning {
 pub const TUNING: Tuning = Tuning {
     service_spread: 0.3,
     jam_spread: 0.6,
+    longest_jam_s: 3600.0,
     surprises_per_hour: 0.25,
     surprise_s: 900.0,
     coverage: 0.9,
