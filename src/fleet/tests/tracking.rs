@@ -223,6 +223,25 @@ fn a_leg_takes_later_vans_what_it_took_earlier_ones_within_bounds() {
 }
 
 #[test]
+fn rare_fixes_do_not_hide_a_leg_between_reported_stops_that_take_no_time() {
+    let stops = [((2.0, 0.0), 4, 300.0), ((6.0, 0.0), 6, 300.0)];
+    let mut plan = plan(&[("a", (0.0, 0.0), &stops), ("b", (0.0, 0.0), &stops)]);
+    for order in 0..4 {
+        plan.orders[order].location = plan.orders[order % 2].location;
+        plan.orders[order].service_time = Seconds::ZERO;
+    }
+    plan.vehicles[1].ready_time = Moment::new(7200.0);
+    let mut stage = Stage::new(plan);
+    stage.deliver("a", 4.0, "a1", None).unwrap();
+    stage.fix("a", 5.0, (2.3, 0.0));
+    stage.fix("a", 14.0, (5.3, 0.0));
+    stage.deliver("a", 16.0, "a2", None).unwrap();
+    let starts = stage.van("b").schedule.starts;
+    let minutes = (starts[1] - starts[0]).get() / 60.0;
+    assert!(minutes > 10.0, "{minutes} after 12, where 8 were planned");
+}
+
+#[test]
 fn a_reported_delay_or_a_known_jam_teaches_nothing_about_a_leg() {
     let delayed = leg_after(12.0, |stage| stage.delay("a", 8.0, 12.0));
     let jammed = leg_after(12.0, |stage| {

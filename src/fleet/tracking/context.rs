@@ -40,6 +40,11 @@ impl<'a> Context<'a> {
         self.roads.service_time(self.order(order))
     }
 
+    /// Where the plan gives a stop no time, its legs' times include it.
+    pub(super) fn has_service(&self, order: OrderIndex) -> bool {
+        self.order(order).service_time.get() >= TUNING.min_pause_s
+    }
+
     /// The chance that this driver makes a stop and does not report it.
     pub(super) fn missing_report_chance(&self) -> f64 {
         let facts = self.van.facts;

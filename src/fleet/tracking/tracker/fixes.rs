@@ -114,8 +114,12 @@ impl Tracker {
         if let Some(gap) = moved.pauses[1].filter(|gap| gap.until - gap.since > 2.0 * gap.driving) {
             self.state.longest_sleep = self.state.longest_sleep.max(gap.until - gap.since);
         }
-        // Nobody saw how the time in a gap was spent, so it says nothing of the leg.
-        self.state.departed.take_if(|_| moved.pauses[1].is_some());
+        // Nobody saw how a gap was shared between driving and service, so it says nothing of either.
+        if moved.pauses[1].is_some()
+            && self.itinerary(context).first().is_none_or(|&next| context.has_service(next))
+        {
+            self.state.departed = None;
+        }
         let was_serving = self.visits_under_way().any(|visit| visit.end > moved.left.since);
         for pause in moved.pauses.into_iter().flatten() {
             let itinerary = self.itinerary(context);
@@ -239,9 +243,8 @@ impl Tracker {
         let (took, parked_at) = visit.is_timed.then_some((end - start, visit.position)).unzip();
         findings.push(Finding::Finished { order, start, took, parked_at });
         let to = context.order(order).location;
-        // Where the plan gives a stop no time, its legs' times include it.
-        let has_service = context.order(order).service_time.get() >= TUNING.min_pause_s;
-        let arrived = if has_service { visit.arrival } else { visit.arrival + (end - start) };
+        let arrived =
+            if context.has_service(order) { visit.arrival } else { visit.arrival + (end - start) };
         let departed = state.departed.replace(Departed { location: to, time: end });
         if let Some(Departed { location: from, time: left }) =
             departed.filter(|it| it.time < arrived)
