@@ -1,5 +1,6 @@
 //! The service, `publish` and `watch`, from outside and on a real broker.
 
+mod broker_limits;
 mod commands;
 mod dispatcher;
 mod disruptions;
@@ -11,6 +12,8 @@ mod intake;
 mod large;
 mod lifecycle;
 mod observability;
+mod outside;
+mod pressure;
 mod prices;
 mod records;
 mod rejections;

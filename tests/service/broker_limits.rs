@@ -1,0 +1,1 @@
+//! A broker that limits consumers, batches and storage, or is behind a leaf node.

@@ -1,0 +1,1 @@
+//! The road engine and the trace collector, set up in unusual ways.

@@ -1,0 +1,1 @@
+//! Many fleets in trouble at once.
