@@ -24,6 +24,11 @@ pub trait Log {
     async fn sleep(&self, time: Duration);
 
     async fn last(&self, subject: &str) -> Result<Option<Stored>, Error>;
+    /// The first message on an output's subject, from this sequence on.
+    #[allow(dead_code)]
+    async fn next(&self, _subject: &str, _from: u64) -> Result<Option<Stored>, Error> {
+        Ok(None)
+    }
     async fn append(
         &self,
         subject: &str,

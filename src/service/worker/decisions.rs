@@ -37,7 +37,7 @@ impl Worker<'_> {
             }
             None => self.search.note_none_needed(),
         }
-        if let Some(roads) = &instance.roads
+        while let Some(roads) = &instance.roads
             && let Some(request) = self.fleet.road_request()
         {
             self.road_fetch.start(roads.clone(), request);
