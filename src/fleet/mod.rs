@@ -51,11 +51,19 @@ pub struct Fleet {
     now: Option<UnixTime>,
     incidents: Incidents,
     day: Option<Day>,
+    /// A revision that drivers may have seen, though the state that had it is lost.
+    highest_lost_revision: u64,
 }
 
 impl Fleet {
     pub fn new(settings: Settings) -> Self {
-        Self { settings, now: None, incidents: Incidents::default(), day: None }
+        Self {
+            settings,
+            now: None,
+            incidents: Incidents::default(),
+            day: None,
+            highest_lost_revision: 0,
+        }
     }
 
     pub fn state(&self) -> State {
@@ -78,7 +86,7 @@ impl Fleet {
             })
         };
         let day = state.day.map(restore).transpose()?;
-        Ok(Self { settings, now: state.now, incidents, day })
+        Ok(Self { settings, now: state.now, incidents, day, highest_lost_revision: 0 })
     }
 
     /// A refused input changes nothing.
@@ -101,7 +109,8 @@ impl Fleet {
         let applied = match input {
             Input::Plan(plan) => self.replace_plan(plan, receipt),
             Input::Fix { sender, fix } => self.require_day()?.take_fix(&sender, fix, receipt)?,
-            Input::Report { sender, report } => {
+            Input::Report { sender, mut report } => {
+                report.time = self.settings.clock.at_latest(report.time, receipt);
                 self.require_day()?.take_report(&sender, report, receipt)?
             }
             Input::Command(command) => self.require_day()?.take_command(*command, receipt)?,
@@ -185,6 +194,18 @@ impl Fleet {
         self.day.as_ref().map_or(0, |day| day.ledger().revision())
     }
 
+    /// The next plan's revisions will be above this one.
+    #[allow(dead_code)]
+    pub fn number_revisions_after(&mut self, revision: u64) {
+        self.highest_lost_revision = self.highest_lost_revision.max(revision);
+    }
+
+    /// Whether any van has a stop to make.
+    #[allow(dead_code)]
+    pub fn has_work_left(&self) -> bool {
+        self.day.as_ref().is_some_and(|day| day.ledger().require_finished().is_err())
+    }
+
     pub fn status(&self) -> Option<Status> {
         self.day.as_ref().map(Day::status)
     }
@@ -202,7 +223,8 @@ impl Fleet {
         self.incidents.knows(&incident.id)
             || match (&self.day, &incident.obstruction) {
                 (Some(day), Some(_)) => day.is_concerned_by(incident),
-                _ => true,
+                (None, Some(_)) => true,
+                (_, None) => false,
             }
     }
 
@@ -229,7 +251,7 @@ impl Fleet {
         };
         self.now = Some(now);
         let start = plan.moment(now);
-        let begun = (Ledger::new(plan, self.revision()), start);
+        let begun = (Ledger::new(plan, self.revision().max(self.highest_lost_revision)), start);
         self.day =
             Some(Day::begin(self.settings, begun, &self.incidents, self.day.as_mut(), receipt));
         Applied::Accepted
@@ -237,7 +259,7 @@ impl Fleet {
 
     fn record(&mut self, incident: Incident, receipt: Receipt) -> Result<Applied, Refusal> {
         let (id, time) = (incident.id.clone(), incident.time);
-        if !self.incidents.record(incident)? {
+        if !self.incidents.record(incident, self.settings.incident_lifetime)? {
             return Ok(Applied::Repeated);
         }
         if self.settings.clock == Clock::Event && self.day.is_some() {

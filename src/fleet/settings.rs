@@ -23,6 +23,12 @@ impl Clock {
         }
     }
 
+    /// Nothing is said after it has come. Otherwise the word of a phone that is fast would
+    /// outrank what is reported later with the true time.
+    pub fn at_latest(self, time: UnixTime, receipt: Receipt) -> UnixTime {
+        if self == Self::Wall { time.min(receipt.time) } else { time }
+    }
+
     /// Refuses a time from the future, which would otherwise make all later inputs stale.
     pub fn admit(
         self,

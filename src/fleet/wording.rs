@@ -82,6 +82,13 @@ pub fn clock_behind(plan: &Plan, vehicle: VehicleIndex, behind: Seconds) -> Stri
     )
 }
 
+pub fn outdated_breakdown(plan: &Plan, vehicle: VehicleIndex, early: Seconds) -> String {
+    let (van, early) = (name(&plan.vehicles[vehicle].id), span(early));
+    format!(
+        "A breakdown of van {van} is dated {early} before its last report of a delay, and so does not count. If it is true, correct the sender's clock and report it again."
+    )
+}
+
 pub fn unserved(plan: &Plan, order: OrderIndex, quantity: &Quantity, reasons: Reasons) -> String {
     let (order, goods) = (stop(plan, order), goods(plan, quantity));
     format!("Order {order} lacks {goods}, which no van is to deliver: {reasons}.")

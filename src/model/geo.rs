@@ -45,7 +45,7 @@ impl LatLng {
 }
 
 /// Brings degrees of longitude into ±180, so that a city may straddle the date line.
-fn wrapped(degrees: f64) -> f64 {
+pub(super) fn wrapped(degrees: f64) -> f64 {
     if degrees.abs() <= 180.0 { degrees } else { (degrees + 180.0).rem_euclid(360.0) - 180.0 }
 }
 
@@ -106,9 +106,15 @@ impl LocalFrame {
     }
 
     pub fn position(&self, point: Point) -> LatLng {
-        LatLng::new(
+        let [longitude, latitude] = self.degrees(point);
+        LatLng::new(latitude, wrapped(longitude))
+    }
+
+    /// East and north. Beyond the date line the longitude goes on past ±180.
+    pub(super) fn degrees(&self, point: Point) -> [f64; 2] {
+        [
+            self.origin.longitude + point.east / self.metres_per_degree_east,
             self.origin.latitude + point.north / METRES_PER_DEGREE,
-            wrapped(self.origin.longitude + point.east / self.metres_per_degree_east),
-        )
+        ]
     }
 }

@@ -31,6 +31,7 @@ mod travel;
 mod unserved;
 mod window;
 mod zone;
+mod zones;
 
 pub use breaks::{BREAK_SLACK, Break, TimedBreak};
 pub use carry_on::carry_on;
@@ -54,6 +55,7 @@ pub use travel::Course;
 pub use unserved::{Reason, Reasons, explain_unserved};
 pub use window::Window;
 pub use zone::{Effect, Shape, Zone};
+pub use zones::{ZoneSet, Zones};
 
 pub type LocationIndex = usize;
 pub type OrderIndex = usize;

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{LatLng, LocationIndex, Moment, PathIndex, Road, Seconds, Slowdown, Zone};
+use super::{LatLng, LocationIndex, Moment, PathIndex, Road, Seconds, Slowdown, Zones};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Network {
@@ -20,7 +20,7 @@ pub struct Network {
     pub profiles: Vec<Vec<Period>>,
     pub slowdowns: BTreeMap<PathId, Vec<Slowdown>>,
     /// Incidents with a place on the map. They slow every path that runs through them.
-    pub zones: Vec<Zone>,
+    pub zones: Zones,
     pub estimate: Estimate,
     /// The paths whose line on the map is known. They outrank the layers, and may be paths that
     /// no layer has. Any other path is the straight line.
@@ -41,7 +41,7 @@ impl Default for Network {
             layer_size: 0,
             profiles: Vec::new(),
             slowdowns: BTreeMap::new(),
-            zones: Vec::new(),
+            zones: Zones::default(),
             estimate: Estimate::default(),
             roads: BTreeMap::new(),
             road_paths: 0,

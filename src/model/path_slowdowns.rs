@@ -1,6 +1,8 @@
 //! Finds what slows a path: the plan's own slowdowns, and the zones that it runs through.
 
-use super::{Between, Hindrance, Location, Network, PathId, Seconds, Slowdown, Zone};
+use super::{
+    Between, Hindrance, LatLng, Location, Network, PathId, Seconds, Slowdown, Zone, ZoneSet,
+};
 
 /// Driving a path takes time by the square of what slows it, so only the worst this many count.
 /// A plan may name 100, and a path through a city in a snowstorm meets a few dozen incidents.
@@ -26,7 +28,12 @@ impl Network {
     ) {
         found.clear();
         self.named_slowdowns(from, id, found);
-        self.zone_slowdowns(&self.zones, from, id, seconds, found);
+        if !self.zones.is_empty() {
+            let named = found.len();
+            self.zone_slowdowns(&self.zones, from, id, seconds, found);
+            // The index's own order depends on how the zones came, which a restart changes.
+            found[named..].sort_by(|a, b| a.enters.total_cmp(&b.enters));
+        }
         if found.len() > MAX_SLOWDOWNS {
             // By the time that each would add on its own, which for a closure has no end.
             let loss = |slowdown: &Slowdown| match slowdown.hindrance {
@@ -42,38 +49,52 @@ impl Network {
     }
 
     /// Whether any part of a path lies in one of these zones.
-    pub fn runs_through(&self, id: PathId, zones: &[Zone]) -> bool {
+    pub fn runs_through(&self, id: PathId, zones: &(impl ZoneSet + ?Sized)) -> bool {
         self.runs_through_from(&self.locations[id.from], id, zones)
     }
 
     /// As if the path began at `from`.
-    pub fn runs_through_from(&self, from: &Location, id: PathId, zones: &[Zone]) -> bool {
+    pub fn runs_through_from(
+        &self,
+        from: &Location,
+        id: PathId,
+        zones: &(impl ZoneSet + ?Sized),
+    ) -> bool {
         let mut found = Vec::new();
         self.zone_slowdowns(zones, from, id, Seconds::new(1.0), &mut found);
         !found.is_empty()
     }
 
+    /// The network's zones in which a part of a path lies.
+    #[allow(dead_code)]
+    pub fn zones_on(&self, id: PathId) -> Vec<Zone> {
+        let mut zones = Vec::new();
+        self.with_line(&self.locations[id.from], id, |line| {
+            let is_on = |zone: &&Zone| self.runs_through(id, std::slice::from_ref(*zone));
+            zones.extend(self.zones.beside(line).filter(is_on).cloned());
+        });
+        zones
+    }
+
     fn zone_slowdowns(
         &self,
-        zones: &[Zone],
+        zones: &(impl ZoneSet + ?Sized),
         from: &Location,
         id: PathId,
         seconds: Seconds,
         found: &mut Vec<Slowdown>,
     ) {
-        if zones.is_empty() {
-            return;
-        }
-        let to = &self.locations[id.to];
+        self.with_line(from, id, |line| {
+            zones.beside(line).for_each(|zone| zone.slow(line, seconds, found));
+        });
+    }
+
+    /// Reads a path's road, or else its straight line. One with no positions has neither.
+    fn with_line(&self, from: &Location, id: PathId, read: impl FnOnce(&[LatLng])) {
         if let Some(road) = self.road_from(from, id) {
-            let (middle, reach_m) = road.surroundings();
-            for zone in zones.iter().filter(|zone| zone.is_within(reach_m, middle)) {
-                zone.slow(&road.line, seconds, found);
-            }
-        } else if let (Some(from), Some(to)) = (from.position, to.position) {
-            for zone in zones {
-                zone.slow(&[from, to], seconds, found);
-            }
+            read(&road.line);
+        } else if let (Some(from), Some(to)) = (from.position, self.locations[id.to].position) {
+            read(&[from, to]);
         }
     }
 

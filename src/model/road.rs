@@ -87,16 +87,6 @@ impl Road {
         other.rest(0.5).line.first().map_or(0.0, |&middle| self.foot(middle, 0.5).off_m)
     }
 
-    /// A point, and a distance from it within which the whole road lies.
-    pub fn surroundings(&self) -> (LatLng, f64) {
-        let middle = self.line.get(self.line.len() / 2).copied().unwrap_or(LatLng::new(0.0, 0.0));
-        let frame = LocalFrame::around(middle);
-        let reach_m =
-            self.line.iter().map(|&point| frame.point(point).length()).fold(0.0, f64::max);
-        // Each frame is a little off, and not in the same way.
-        (middle, 1.02 * reach_m)
-    }
-
     fn frame(&self) -> LocalFrame {
         LocalFrame::around(self.line.first().copied().unwrap_or(LatLng::new(0.0, 0.0)))
     }

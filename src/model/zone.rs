@@ -55,6 +55,7 @@ pub struct Zone {
     /// Empty for a circle, whose radius is `reach_m`.
     road: Arc<[Point]>,
     road_length_m: f64,
+    corners: [[f64; 2]; 2],
     both_directions: bool,
     effect: Effect,
     start: Moment,
@@ -81,7 +82,18 @@ impl Zone {
         let road: Arc<[Point]> = points.iter().map(|&point| frame.point(point)).collect();
         let reach_m = margin_m + road.iter().map(|point| point.length()).fold(0.0, f64::max);
         let road_length_m = road.windows(2).map(|ends| ends[1].minus(ends[0]).length()).sum();
-        Self { frame, reach_m, road, road_length_m, both_directions, effect, start, end }
+        let corners = [-1.0, 1.0].map(|side: f64| {
+            let edge = |part: fn(&Point) -> f64| {
+                side * (road.iter().map(|point| side * part(point)).fold(0.0, f64::max) + margin_m)
+            };
+            frame.degrees(Point { east: edge(|it| it.east), north: edge(|it| it.north) })
+        });
+        Self { frame, reach_m, road, road_length_m, corners, both_directions, effect, start, end }
+    }
+
+    /// The south-west and north-east corners of a box around it, in degrees east and north.
+    pub(super) fn corners(&self) -> [[f64; 2]; 2] {
+        self.corners
     }
 
     /// Whether any of it lies within this distance of a position.

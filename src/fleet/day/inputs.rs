@@ -128,6 +128,11 @@ impl Day {
         let (name, was_broken_down) =
             (self.ledger().name_of(vehicle), self.ledger().van(vehicle).broken_down);
         if !self.situation.hold(vehicle, time, until) {
+            if until.is_none() && !was_broken_down {
+                let early = self.ledger().van(vehicle).state_reported_at - time;
+                let message = wording::outdated_breakdown(self.ledger().plan(), vehicle, early);
+                self.alert(AlertKind::ClockWrong(vehicle), message);
+            }
             return None;
         }
         let message = match until {

@@ -95,14 +95,17 @@ impl Ledger {
         self.state.vans.iter_mut().for_each(|van| van.told = None);
     }
 
-    /// Everybody now knows the routes that stand.
-    pub fn mark_published(&mut self) {
+    /// Everybody now knows the routes that stand. An inferred stop that `is_under_way` heads the
+    /// route that its driver is sent.
+    pub fn mark_published(&mut self, is_under_way: impl Fn(VehicleIndex, OrderIndex) -> bool) {
         let revision = self.state.revision;
         self.state.must_publish = false;
         self.state.amended.clear();
-        for van in &mut self.state.vans {
+        for (vehicle, van) in self.state.vans.iter_mut().enumerate() {
             if van.told.is_some() {
-                van.inferred.iter_mut().for_each(|inferred| inferred.is_dropped = true);
+                for inferred in &mut van.inferred {
+                    inferred.is_dropped = !is_under_way(vehicle, inferred.stop.order());
+                }
             }
             for stop in van.told.take().into_iter().flat_map(|before| before.stops) {
                 if van.route.stop_for(stop.order()).is_none_or(|now| now.quantity != stop.quantity)

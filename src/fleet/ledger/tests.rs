@@ -39,7 +39,7 @@ fn a_count_trims_the_route_and_the_driver_is_still_to_be_told() {
     ledger.correct_stock(0, &[(0, 4)], &Default::default());
     assert_eq!(ledger.trim_routes(), [0]);
     assert_eq!([&ledger.van(0).route, ledger.van(0).told_route()].map(|it| it.stops.len()), [1, 2]);
-    ledger.mark_published();
+    ledger.mark_published(|_, _| false);
     assert_eq!(ledger.van(0).former_stops[0].stop.order(), 1);
 }
 
@@ -50,4 +50,16 @@ fn a_state_is_restored_only_with_its_own_plan() {
     let restored = Ledger::restore(ledger.sent().clone(), ledger.state().clone()).unwrap();
     assert_eq!(restored.plan(), ledger.plan());
     assert!(Ledger::restore(Arc::new(sketch::pair()), ledger.state().clone()).is_none());
+}
+
+#[test]
+fn a_stop_that_is_taken_back_is_news_only_if_the_driver_was_sent_a_route_without_it() {
+    for is_under_way in [true, false] {
+        let mut ledger = ledger();
+        ledger.infer_delivery(0, 0, minute(4.0));
+        ledger.set_route(0, Default::default());
+        ledger.mark_published(|_, _| is_under_way);
+        assert_eq!(ledger.retract_delivery(0, 0), !is_under_way);
+        assert_eq!(ledger.has_news_for(0), !is_under_way);
+    }
 }

@@ -58,6 +58,12 @@ impl Search {
         Self { id, plan: Arc::new(plan), pricing, now, cautious_ready: cautious_ready.into() }
     }
 
+    /// The stops that it has to look at.
+    #[allow(dead_code)]
+    pub fn size(&self) -> usize {
+        self.plan.vehicles.iter().map(|vehicle| vehicle.route.stops.len()).sum()
+    }
+
     /// The time limit is shared among the ways, and a number of iterations holds for each.
     pub fn run(&self, options: &solver::Options) -> Answer {
         let mut answer = Answer::default();

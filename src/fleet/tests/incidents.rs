@@ -93,7 +93,7 @@ fn older_news_does_not_close_a_direction_that_has_reopened() {
         .unwrap();
     assert_eq!(stage.send(Input::Incident(both.clone())), Ok(Applied::Repeated));
     stage.assert_eta("a", 10.0, 0.1);
-    assert_eq!(stage.fleet.remaining_work().network.zones.len(), 1);
+    assert_eq!(stage.fleet.remaining_work().network.zones.iter().count(), 1);
 
     stage
         .send(Input::Incident(Incident { id: "x".into(), time: at(2.0), obstruction: None }))
@@ -158,4 +158,13 @@ fn the_roads_of_open_incidents_have_a_million_points_at_most() {
         .apply(Input::Incident(Incident { id: "y".into(), time: at(1.0), obstruction: None }))
         .unwrap();
     assert_eq!(stage.apply(long("z", 1.0)), Ok(Applied::Accepted));
+}
+
+#[test]
+fn the_end_of_an_incident_concerns_only_a_fleet_that_knew_of_it() {
+    let mut stage = Stage::new(single());
+    let end = Incident { id: "j".into(), time: at(2.0), obstruction: None };
+    assert!(!stage.fleet.may_concern(&end));
+    stage.send(Input::SharedIncident(jam("j", 1.0, circle((1.0, 1.0)), Effect::Closed))).unwrap();
+    assert!(stage.fleet.may_concern(&end));
 }

@@ -145,3 +145,21 @@ fn a_stop_far_past_its_limit_is_given_up_and_named() {
         (vec!["window_at_risk", "unserved", "revision"], "a2:6")
     );
 }
+
+#[test]
+fn a_breakdown_counts_after_a_report_from_a_fast_phone_and_an_outdated_one_is_named() {
+    let mut fleet = Fleet::new(Settings { clock: Clock::Wall, ..routes_only() });
+    fleet.apply(Input::Plan(pair().into()), Receipt::new(1, START)).unwrap();
+    let mut send = |id: &str, [dated, came]: [f64; 2], kind| {
+        let report = Report { id: id.into(), time: at(dated), plan: None, revision: None, kind };
+        fleet
+            .apply(Input::Report { sender: "a".into(), report }, Receipt::new(2, at(came)))
+            .unwrap();
+        let label =
+            |it| if let Output::Alert(alert) = it { Some(alert.kind.label()) } else { None };
+        fleet.take_outputs().into_iter().filter_map(label).collect::<Vec<_>>()
+    };
+    send("fast", [9.0, 5.0], ReportKind::Delayed { until: at(10.0) });
+    assert_eq!(send("slow", [2.0, 6.0], ReportKind::Breakdown), ["clock_wrong"]);
+    assert_eq!(send("true", [6.0, 6.0], ReportKind::Breakdown), ["vehicle_broken_down"]);
+}

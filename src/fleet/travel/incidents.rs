@@ -19,6 +19,8 @@ const MAX_ENDED: usize = 20_000;
 #[derive(Default)]
 pub struct Incidents {
     state: IncidentsState,
+    /// Of the open incidents' roads together.
+    points: usize,
     /// Nothing needs looking at before this; it spares each fix a walk through them all.
     next_sweep: Option<UnixTime>,
 }
@@ -32,7 +34,7 @@ pub struct IncidentsState {
 
 impl Incidents {
     pub fn restore(state: IncidentsState) -> Self {
-        Self { state, next_sweep: None }
+        Self { points: state.open.values().map(Incident::points).sum(), state, next_sweep: None }
     }
 
     pub fn state(&self) -> &IncidentsState {
@@ -52,15 +54,15 @@ impl Incidents {
     }
 
     /// False if newer news stands, or just the same. At the same time, clearing wins.
-    pub fn record(&mut self, incident: Incident) -> Result<bool, Refusal> {
+    pub fn record(&mut self, incident: Incident, lifetime: Seconds) -> Result<bool, Refusal> {
         let standing = self.state.open.get(&incident.id);
         if standing.is_some_and(|standing| standing.time > incident.time || *standing == incident)
             || self.state.ended.get(&incident.id).is_some_and(|&ended| ended >= incident.time)
         {
             return Ok(false);
         }
-        let added = incident.points().saturating_sub(standing.map_or(0, Incident::points));
-        if added > 0 && self.iter().map(Incident::points).sum::<usize>() + added > MAX_POINTS {
+        let points = self.points + incident.points() - standing.map_or(0, Incident::points);
+        if points > self.points.max(MAX_POINTS) {
             let id = wording::quoted(&incident.id);
             let message = format!(
                 "road.points: with {id}, the open incidents would have more than {MAX_POINTS}; \
@@ -73,6 +75,7 @@ impl Incidents {
             self.remember(incident.id, incident.time);
         } else if standing.is_some() || self.state.open.len() < MAX_OPEN {
             self.state.ended.remove(&incident.id);
+            self.next_sweep = self.next_sweep.map(|next| next.min(incident.expiry(lifetime)));
             self.state.open.insert(incident.id.clone(), incident);
         } else {
             let id = wording::quoted(&incident.id);
@@ -81,7 +84,7 @@ impl Incidents {
             );
             return Err(Refusal::new("too_many_incidents", message));
         }
-        self.next_sweep = None;
+        self.points = points;
         Ok(true)
     }
 
@@ -93,6 +96,7 @@ impl Incidents {
         let over = self.state.open.extract_if(.., |_, incident| incident.expiry(lifetime) <= now);
         let over: Vec<Incident> = over.map(|(_, incident)| incident).collect();
         for incident in &over {
+            self.points -= incident.points();
             self.remember(incident.id.clone(), incident.time);
         }
         self.state.ended.retain(|_, time| now - *time < MEMORY);

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use super::tuning::TUNING;
 use crate::model::{Effect, LatLng, LocalFrame, Moment, Point, Seconds, Shape, Zone};
 
-/// The squares that are watched, and the zones that are laid. Every leg is tested against each zone.
+/// The squares that are watched, and the zones that are laid.
 const MAX_CELLS: usize = 4096;
 const MAX_ZONES: usize = 64;
 /// The radius that covers most of a square, as a share of its side.

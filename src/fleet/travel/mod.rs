@@ -33,6 +33,7 @@ use super::settings::Settings;
 use super::tracking::Turn;
 use crate::model::{
     LatLng, LocationIndex, Moment, Network, PathId, Road, Schedule, Seconds, Slowdown, UnixTime,
+    Zone,
 };
 
 pub struct Travel {
@@ -43,8 +44,8 @@ pub struct Travel {
     planned_locations: usize,
     /// The incidents that lie in the plan's area, by id.
     obstacles: BTreeMap<String, Obstacle>,
-    /// How many of the network's zones are incidents. The rest are the jams that vans have found.
-    incident_zones: usize,
+    /// Those of the network's zones that are jams which vans have found.
+    jam_zones: Vec<Zone>,
     learned: Learned,
     jams: Jams,
     /// Whether what is learned of doors and hours is kept for later plans.
@@ -84,7 +85,7 @@ impl Travel {
             planned_slowdowns: sent.slowdowns.clone(),
             planned_locations: sent.locations.len(),
             obstacles: BTreeMap::new(),
-            incident_zones: 0,
+            jam_zones: Vec::new(),
             learned: Learned::default(),
             remembers: settings.remembers_places,
             start_time: ledger.plan().start_time,
@@ -148,13 +149,21 @@ impl Travel {
 
     /// Lays, replaces or with None removes each of these obstacles.
     pub fn set_obstacles(&mut self, changes: impl IntoIterator<Item = (String, Option<Obstacle>)>) {
-        for (id, obstacle) in changes {
-            match obstacle {
-                Some(obstacle) => self.obstacles.insert(id, obstacle),
-                None => self.obstacles.remove(&id),
-            };
+        let mut names_a_leg = false;
+        for (id, new) in changes {
+            match self.obstacles.remove(&id) {
+                Some(Obstacle::Zone(zone)) => self.network.zones.remove(zone),
+                old => names_a_leg |= old.is_some(),
+            }
+            match &new {
+                Some(Obstacle::Zone(zone)) => self.network.zones.insert(zone.clone()),
+                new => names_a_leg |= new.is_some(),
+            }
+            self.obstacles.extend(new.map(|new| (id, new)));
         }
-        self.rebuild_slowdowns();
+        if names_a_leg {
+            self.rebuild_slowdowns();
+        }
     }
 
     /// Whether a road engine is in use, and is not failing.

@@ -7,21 +7,25 @@ use crate::fleet::input::Incident;
 use crate::fleet::tests::sketch::{self, at, circle, jam, minute, place};
 use crate::model::{Effect, PathId, Seconds};
 
+const HOUR: Seconds = Seconds::new(3600.0);
+
 #[test]
 fn older_news_cannot_bring_a_cleared_incident_back() {
     let (mut incidents, news) =
         (Incidents::default(), jam("j", 1.0, circle((1.0, 0.0)), Effect::Closed));
     assert!(
-        incidents.record(Incident { id: "j".into(), time: at(2.0), obstruction: None }).unwrap()
+        incidents
+            .record(Incident { id: "j".into(), time: at(2.0), obstruction: None }, HOUR)
+            .unwrap()
     );
-    assert!(!incidents.record(news).unwrap());
+    assert!(!incidents.record(news, HOUR).unwrap());
     assert_eq!(incidents.iter().count(), 0);
 }
 
 #[test]
 fn an_incident_with_no_end_lapses_after_its_lifetime() {
     let (mut incidents, lifetime) = (Incidents::default(), Seconds::new(600.0));
-    incidents.record(jam("j", 1.0, circle((1.0, 0.0)), Effect::Closed)).unwrap();
+    incidents.record(jam("j", 1.0, circle((1.0, 0.0)), Effect::Closed), lifetime).unwrap();
     assert_eq!([10.0, 11.0].map(|now| incidents.expire(at(now), lifetime).len()), [0, 1]);
 }
 

@@ -6,6 +6,7 @@ use super::obstacles::Obstacle;
 use crate::fleet::tracking::{Roads, Run, Stretch};
 use crate::model::{
     Hindrance, LatLng, Moment, Network, Order, PathId, Seconds, Slowdown, UnixTime, VehicleIndex,
+    ZoneSet,
 };
 
 /// What has been learned fades in steps of this length, so that the network seldom changes.
@@ -25,25 +26,24 @@ impl Travel {
             self.time = time;
             self.fleet = self.learned.fleet(self.unix_time(time));
             self.network.pace = self.fleet.driving.ratio;
-            self.network.zones.truncate(self.incident_zones);
-            self.network.zones.extend(self.jams.zones(self.network.pace, time));
+            let jams = self.jams.zones(self.network.pace, time);
+            if jams != self.jam_zones {
+                self.jam_zones.drain(..).for_each(|zone| self.network.zones.remove(zone));
+                jams.iter().for_each(|zone| self.network.zones.insert(zone.clone()));
+                self.jam_zones = jams;
+            }
             self.lay_learned_legs();
         }
     }
 
     pub(super) fn rebuild_slowdowns(&mut self) {
-        let Network { slowdowns, zones, .. } = &mut self.network;
-        let jams = zones.split_off(self.incident_zones.min(zones.len()));
+        let slowdowns = &mut self.network.slowdowns;
         slowdowns.clone_from(&self.planned_slowdowns);
-        zones.clear();
         for obstacle in self.obstacles.values() {
-            match obstacle {
-                Obstacle::Zone(zone) => zones.push(zone.clone()),
-                Obstacle::Leg(leg, slowdown) => slowdowns.entry(*leg).or_default().push(*slowdown),
+            if let Obstacle::Leg(leg, slowdown) = obstacle {
+                slowdowns.entry(*leg).or_default().push(*slowdown);
             }
         }
-        self.incident_zones = zones.len();
-        zones.extend(jams);
         self.lay_learned_legs();
     }
 
@@ -127,11 +127,9 @@ impl Roads for Travel {
 
     fn jam_factor(&self, from: LatLng, to: LatLng, time: Moment) -> f64 {
         // A stand has no direction, so it counts as in a jam on any road that it is beside.
-        let factors = self
-            .network
-            .zones
-            .iter()
-            .filter_map(|zone| zone.factor_at(from.towards(to, 0.5), time));
+        let place = [from.towards(to, 0.5)];
+        let factors =
+            self.network.zones.beside(&place).filter_map(|it| it.factor_at(place[0], time));
         factors.fold(1.0, f64::max)
     }
 

@@ -75,7 +75,7 @@ fn open_all_roads(plan: &mut Plan) {
     for slowdowns in network.slowdowns.values_mut() {
         slowdowns.retain(|slowdown| slowdown.hindrance != Hindrance::Factor(0.0));
     }
-    network.zones.retain(|zone| !zone.is_closure());
+    network.zones = network.zones.iter().filter(|zone| !zone.is_closure()).cloned().collect();
     let (places, path) = (network.locations.len(), network.path_count());
     let missing: Vec<_> = (0..places * places)
         .map(|cell| PathId { from: cell / places, to: cell % places, path })

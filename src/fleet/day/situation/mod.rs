@@ -281,6 +281,8 @@ impl Situation {
                 self.follow_route(vehicle, was_idle);
             }
         }
-        self.ledger.mark_published();
+        self.ledger.mark_published(|vehicle, order| {
+            self.trackers[vehicle].visits_under_way().any(|visit| visit.order == order)
+        });
     }
 }
