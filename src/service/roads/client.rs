@@ -63,10 +63,21 @@ impl Client {
         })
     }
 
+    /// Only `--max-snap` decides what is off the map, and the server's own radius does not.
     pub async fn ask(&self, query: &Query) -> Result<Reply, Failure> {
+        match self.call_in_turn(query).await {
+            Err(Failure::NoSegment) => self.call_in_turn(&query.at_any_distance()).await,
+            outcome => outcome,
+        }
+    }
+
+    async fn call_in_turn(&self, query: &Query) -> Result<Reply, Failure> {
         self.breaker.check()?;
+        // While quick calls are out, tables go one at a time, which leaves those a thread.
+        let are_quick_calls_out = OPEN_CALLS - self.turns.available_permits() > OPEN_TABLES;
+        let share = if are_quick_calls_out { OPEN_TABLES as u32 } else { 1 };
         let _table_turn = match query.cells {
-            LARGE_CELLS.. => Some(self.table_turns.acquire().await),
+            LARGE_CELLS.. => Some(self.table_turns.acquire_many(share).await),
             _ => None,
         };
         let _turn = self.turns.acquire().await;

@@ -16,6 +16,8 @@ pub enum Failure {
     TooBig,
     #[error("OSRM found no road near one of the points")]
     NoSegment,
+    #[error("OSRM's table has no travel time at all")]
+    NoTimes,
     #[error("OSRM refused a request: {0:?}")]
     Refused(String),
     #[error("{count} locations are more than the {limit} that a table is fetched for")]
@@ -40,7 +42,7 @@ impl Failure {
         match self {
             Self::Unreachable(_) => "unreachable",
             Self::TimedOut(_) | Self::Deadline => "timed_out",
-            Self::Status(_) | Self::Malformed(_) => "bad_answer",
+            Self::Status(_) | Self::Malformed(_) | Self::NoTimes => "bad_answer",
             Self::TooBig | Self::TooManyPlaces { .. } => "too_big",
             Self::NoSegment | Self::Refused(_) => "refused",
         }

@@ -95,7 +95,10 @@ impl Calls<'_> {
         let cache = || self.roads.cache.lock().unwrap_or_else(PoisonError::into_inner);
         let key = query.to_string();
         let known = cache().get(&key);
-        if let Some((_, reply)) = known.as_ref().filter(|(asked, _)| asked.elapsed() < FRESH_FOR) {
+        if let Some((asked, reply)) = &known
+            && asked.elapsed() < FRESH_FOR
+            && !reply.is_blank()
+        {
             ROAD_CACHE_HITS.counter(&[]).increment(1);
             return Ok(reply.clone());
         }

@@ -58,6 +58,13 @@ impl Query {
         Self::new("route", &points, options)
     }
 
+    /// The same call, for a server whose `--default-radius` has left one of its points out.
+    pub fn at_any_distance(&self) -> Self {
+        let radiuses = vec!["unlimited"; self.points].join(";");
+        let options = format!("{}&radiuses={radiuses}", self.options);
+        Self { path: self.path.clone(), options, ..*self }
+    }
+
     /// No radius is sent, since one point beyond it would fail the whole call. The reply says how
     /// far each point was moved.
     fn new(service: &'static str, points: &[RoadStart], mut options: String) -> Self {

@@ -96,6 +96,12 @@ impl Reply {
         Ok(Self { seconds, snaps, roads })
     }
 
+    /// Whether it denies a way and gives none, as an engine with a broken map does too.
+    pub fn is_blank(&self) -> bool {
+        let is_denied = self.seconds.is_empty() || self.seconds.contains(&NO_PATH);
+        is_denied && self.roads.is_empty() && self.seconds.iter().all(|&cell| cell <= 0.0)
+    }
+
     pub fn bytes(&self) -> usize {
         let lines: usize = self.roads.iter().map(|road| size_of_val(&*road.line)).sum();
         lines + size_of_val(&self.seconds[..]) + size_of_val(&self.snaps[..])

@@ -7,6 +7,7 @@ use super::reply::{NO_PATH, Snap};
 use super::{Calls, DEFAULT_SIDE, Failure, in_order};
 use crate::fleet::RoadStart;
 use crate::model::{Estimate, LatLng};
+use crate::service::system::off_async_threads;
 
 /// Such a table is 100 MB, and 2,500 calls at OSRM's default limit.
 const MAX_PLACES: usize = 5_000;
@@ -28,12 +29,15 @@ impl Calls<'_> {
         let sources: Vec<_> = distinct.iter().copied().map(at).collect();
         let Matrix { seconds, .. } = self.matrix(&sources, &distinct).await?;
         let (seconds, side) = (&seconds, distinct.len());
+        if has_no_times(seconds, side) {
+            return Err(Failure::NoTimes);
+        }
         let cell = |from, to| if from == to { 0.0 } else { seconds[from * side + to] };
         let row = |&from: &usize| indices.iter().map(move |&to| cell(from, to));
-        Ok(indices.iter().flat_map(row).collect())
+        Ok(off_async_threads(|| indices.iter().flat_map(row).collect()))
     }
 
-    /// None for a vehicle that is too far from any road.
+    /// None for a vehicle that is too far from any road, or from which no road leads anywhere.
     pub(super) async fn rows(
         self,
         vehicles: &[RoadStart],
@@ -44,8 +48,12 @@ impl Calls<'_> {
         let starts = starts.into_iter().collect::<Result<Vec<_>, _>>()?;
         let sources: Vec<_> = starts.iter().flatten().copied().collect();
         let Matrix { seconds, .. } = self.matrix(&sources, places).await?;
-        let mut rows = seconds.chunks(places.len()).map(<[f32]>::to_vec);
-        Ok(starts.iter().map(|start| start.and_then(|_| rows.next())).collect())
+        let has_times = |row: &[f32]| row.iter().any(|&cell| cell != NO_PATH);
+        if !sources.is_empty() && !has_times(&seconds) {
+            return Err(Failure::NoTimes);
+        }
+        let mut rows = seconds.chunks(places.len()).map(|row| has_times(row).then(|| row.to_vec()));
+        Ok(starts.iter().map(|start| start.and_then(|_| rows.next()?)).collect())
     }
 
     /// Where the engine takes each place to be. A table tells that better than `nearest` does,
@@ -114,6 +122,14 @@ impl Calls<'_> {
     pub(super) fn is_near(self, snap: Snap) -> bool {
         snap.off_m <= self.roads.max_snap_m
     }
+}
+
+/// Whether a square table joins no places, so that the fault is the engine's. Of two places one may
+/// well be on an island, but then the engine still knows the way from each to itself.
+fn has_no_times(seconds: &[f32], side: usize) -> bool {
+    let is_diagonal = |index: usize| index.is_multiple_of(side + 1);
+    let mut cells = seconds.iter().enumerate();
+    side > 1 && cells.all(|(index, &cell)| cell == NO_PATH || (side > 2 && is_diagonal(index)))
 }
 
 /// The places once each and sorted, so that the same ones in any order make the same calls and
