@@ -3,6 +3,8 @@
 //! A revision's parent is known only once it is decided, perhaps by another instance. So spans are
 //! made here, from what the commit record holds, and not from the log's nested spans.
 
+mod endpoint;
+
 use std::collections::HashMap;
 use std::time::{Duration, UNIX_EPOCH};
 
@@ -13,11 +15,12 @@ use opentelemetry::trace::{
     Tracer, TracerProvider,
 };
 use opentelemetry::{Context, KeyValue};
-use opentelemetry_otlp::{SpanExporter, WithExportConfig};
+use opentelemetry_otlp::{Protocol, SpanExporter, WithExportConfig};
 use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::propagation::TraceContextPropagator;
 use opentelemetry_sdk::trace::{SdkTracer, SdkTracerProvider, Span};
 
+pub use self::endpoint::OtlpEndpoint;
 use super::bus::header;
 use super::{Error, install_tls_provider};
 use crate::fleet::Trace;
@@ -27,26 +30,6 @@ pub const TRACE_HEADER: &str = "traceparent";
 
 /// For the last spans to leave once the service has drained.
 const FLUSH_TIMEOUT: Duration = Duration::from_secs(1);
-
-/// Where a collector takes traces over HTTP. It holds no secret, so it may be logged.
-#[derive(Clone, Debug)]
-pub struct OtlpEndpoint(String);
-
-impl std::str::FromStr for OtlpEndpoint {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let url = reqwest::Url::parse(text.trim()).ok();
-        let url = url.filter(|url| matches!(url.scheme(), "http" | "https")).ok_or(
-            "give the collector's address for OTLP over HTTP, such as http://localhost:4318",
-        )?;
-        if !url.username().is_empty() || url.password().is_some() || url.query().is_some() {
-            return Err("leave credentials out, and put them in OTEL_EXPORTER_OTLP_HEADERS".into());
-        }
-        let base = url.as_str().trim_end_matches('/').trim_end_matches("/v1/traces");
-        Ok(Self(format!("{base}/v1/traces")))
-    }
-}
 
 /// With no endpoint it makes no spans, and an input's context is passed on as it came.
 pub struct Traces(Option<(SdkTracerProvider, SdkTracer)>);
@@ -59,16 +42,23 @@ pub struct Step {
 }
 
 impl Traces {
-    pub fn new(endpoint: Option<&OtlpEndpoint>, instance: &str) -> Result<Self, Error> {
-        let Some(OtlpEndpoint(url)) = endpoint else { return Ok(Self(None)) };
+    pub fn new(given: Option<&OtlpEndpoint>, instance: &str) -> Result<Self, Error> {
+        let endpoint = OtlpEndpoint::choose(given, variable).unwrap_or_else(|fault| {
+            // A platform sets these for all its programs, so they must not keep this one down.
+            tracing::warn!("no traces are exported: {fault}");
+            None
+        });
+        let Some(endpoint) = endpoint else { return Ok(Self(None)) };
+        tracing::info!(url = endpoint.url(), "exporting traces");
         install_tls_provider();
-        let exporter = SpanExporter::builder().with_http().with_endpoint(url).build();
+        let exporter = SpanExporter::builder().with_http().with_protocol(Protocol::HttpBinary);
+        let exporter = exporter.with_endpoint(endpoint.url()).build();
         let mut resource = Resource::builder().with_attributes([
             KeyValue::new("service.version", env!("CARGO_PKG_VERSION")),
             KeyValue::new("service.instance.id", instance.to_owned()),
         ]);
-        let attributes = std::env::var("OTEL_RESOURCE_ATTRIBUTES").unwrap_or_default();
-        if std::env::var_os("OTEL_SERVICE_NAME").is_none() && !attributes.contains("service.name") {
+        let attributes = variable("OTEL_RESOURCE_ATTRIBUTES").unwrap_or_default();
+        if variable("OTEL_SERVICE_NAME").is_none() && !attributes.contains("service.name") {
             resource = resource.with_service_name("freshroute");
         }
         let provider = SdkTracerProvider::builder()
@@ -120,6 +110,11 @@ impl Step {
             span.set_status(Status::error(code));
         }
     }
+}
+
+/// To OpenTelemetry, a variable that is empty is not set.
+fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().map(|value| value.trim().to_owned()).filter(|value| !value.is_empty())
 }
 
 /// None for a header that is malformed too, as the standard asks.
