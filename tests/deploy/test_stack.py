@@ -130,7 +130,7 @@ class Stack(unittest.TestCase):
 class Names(unittest.TestCase):
     def test_every_metric_is_one_that_the_service_declares(self):
         # A query that falls back on zero has data even if its metric is misspelt.
-        declared = (ROOT / "src/service/telemetry.rs").read_text()
+        declared = (ROOT / "src/service/telemetry/mod.rs").read_text()
         for query in [*QUERIES, *(rule["expr"] for rule in RULES)]:
             for name in re.findall(r"freshroute_(\w+)", query):
                 self.assertTrue(f'"{name.removesuffix("_bucket")}"' in declared, name)

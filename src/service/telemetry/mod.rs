@@ -1,5 +1,7 @@
 //! Every metric, with its help text and buckets. No label holds a vehicle, driver or order.
 
+mod labels;
+
 use std::sync::OnceLock;
 use std::time::Duration;
 
@@ -169,9 +171,12 @@ fn build() -> PrometheusHandle {
     if metrics::set_global_recorder(recorder).is_err() {
         tracing::warn!("metrics go to the recorder that this process already has");
     }
-    for &Metric { name, ref kind, help } in METRICS {
+    for metric @ &Metric { name, ref kind, help } in METRICS {
         match kind {
-            Kind::Counter => metrics::describe_counter!(name, help),
+            Kind::Counter => {
+                metrics::describe_counter!(name, help);
+                labels::combinations(metric).iter().for_each(|it| metric.counter(it).increment(0));
+            }
             Kind::Gauge => metrics::describe_gauge!(name, help),
             Kind::Histogram(_) => metrics::describe_histogram!(name, help),
         }
