@@ -18,7 +18,7 @@ pub async fn report(options: &Options) -> Result<()> {
     let silence = format!("{}s", (3 * options.day_fix_seconds).max(600));
     let flags = ["--clock", "event", "--time-limit", TIME_LIMIT, "--silent-after", &silence];
     let mut service = harness.serve(&flags).await?;
-    let fleets = town::fleets(options, options.fleets, SystemTime::now());
+    let fleets = town::fleets(options.seed, options.fleets, options.vans, SystemTime::now());
     harness.send_plans(&mut service, &fleets).await?;
 
     let mut rows = vec![sample(&mut service, 0).await?];

@@ -1,17 +1,20 @@
 //! A broker, the service, and a client of both.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use async_nats::{Client, jetstream};
+use async_nats::{Client, HeaderMap, Subscriber, jetstream};
 use bytes::Bytes;
+use futures::StreamExt;
 use prost::Message;
 use tempfile::TempDir;
+use tokio::io::AsyncReadExt;
 
 use crate::metrics::{self, Metrics};
 use crate::process::{Process, free_port};
-use crate::town::{Fleet, Input};
+use crate::town::{self, Fleet, Input};
 use crate::{Options, Result, proto};
 
 const POLL: Duration = Duration::from_millis(50);
@@ -19,6 +22,10 @@ const POLL: Duration = Duration::from_millis(50);
 pub const TIMEOUT: Duration = Duration::from_secs(180);
 /// A publisher that never waited would overrun the broker's queue, which then drops messages.
 const UNCONFIRMED: u64 = 1_000;
+/// Under the broker's default limit of 1 MiB. A larger message goes by way of the object store.
+const MAX_BODY_BYTES: usize = 1_000_000;
+const OBJECT_STORE: &str = "freshroute";
+const OBJECT_HEADER: &str = "Freshroute-Object";
 
 pub struct Service {
     pub process: Process,
@@ -83,9 +90,32 @@ impl Harness {
     }
 
     /// Returns its sequence in the stream.
-    pub async fn send_confirmed(&mut self, input: Input) -> Result<u64> {
+    pub async fn send_confirmed(&mut self, Input { subject, mut body }: Input) -> Result<u64> {
         self.sent += 1;
-        Ok(self.jetstream.publish(input.subject, input.body.into()).await?.await?.sequence)
+        let mut headers = HeaderMap::new();
+        if body.len() > MAX_BODY_BYTES {
+            let name = format!("input-{}", self.sent);
+            let objects = self.jetstream.get_object_store(OBJECT_STORE).await?;
+            objects.put(&*name, &mut &*std::mem::take(&mut body)).await?;
+            headers.insert(OBJECT_HEADER, name);
+        }
+        let sending = self.jetstream.publish_with_headers(subject, headers, body.into());
+        Ok(sending.await?.await?.sequence)
+    }
+
+    /// They are no one fleet's inputs, and so do not count as sent.
+    pub async fn send_roadworks(&self, options: &Options) -> Result<()> {
+        for Input { subject, body } in town::roadworks(options.seed, options.roadworks) {
+            self.jetstream.publish(subject, body.into()).await?.await?;
+        }
+        Ok(())
+    }
+
+    /// Hears every route from now on.
+    pub async fn routes(&self) -> Result<Subscriber> {
+        let routes = self.client.subscribe("freshroute.out.*.driver.*").await?;
+        self.client.flush().await?;
+        Ok(routes)
     }
 
     /// Waits for the broker only once in [`UNCONFIRMED`] inputs.
@@ -99,10 +129,14 @@ impl Harness {
 
     /// Returns once every plan's routes are out.
     pub async fn send_plans(&mut self, service: &mut Service, fleets: &[Fleet]) -> Result<()> {
+        let mut sequences = Vec::new();
         for fleet in fleets {
-            self.send_confirmed(fleet.plan()).await?;
+            sequences.push(self.send_confirmed(fleet.plan()).await?);
         }
-        self.settle(service, fleets).await
+        for (fleet, sequence) in fleets.iter().zip(sequences) {
+            self.settle_fleet(service, fleet, sequence).await?;
+        }
+        Ok(())
     }
 
     /// Returns once all that was sent has had its whole effect.
@@ -114,25 +148,68 @@ impl Harness {
     /// Returns once each fleet has been seen with nothing left to do.
     pub async fn settle_fleets(&self, service: &mut Service, fleets: &[Fleet]) -> Result<()> {
         for fleet in fleets {
-            let subject = format!("freshroute.api.status.{}", fleet.name);
-            let is_settled = async || {
-                service.process.check()?;
-                let Ok(reply) = self.client.request(subject.clone(), Bytes::new()).await else {
-                    return Ok(false);
-                };
-                let status = proto::FleetStatus::decode(reply.payload)?;
-                if status.plan.is_empty() && status.input_sequence > 0 && !status.solving {
-                    return Err(format!("the plan of {} was refused", fleet.name).into());
-                }
-                Ok(status.revision > 0 && !status.solving)
-            };
-            until("a fleet to settle", is_settled).await?;
+            self.settle_fleet(service, fleet, 0).await?;
         }
         Ok(())
     }
+
+    /// The same for one fleet, once it has read the input with this sequence.
+    pub async fn settle_fleet(
+        &self,
+        service: &mut Service,
+        fleet: &Fleet,
+        sequence: u64,
+    ) -> Result<()> {
+        let is_settled = async || {
+            service.process.check()?;
+            let Ok(status) = self.status(fleet).await else { return Ok(false) };
+            let is_done = status.input_sequence >= sequence.max(1) && !status.solving;
+            if is_done && status.plan.is_empty() {
+                return Err(format!("the plan of {} was refused", fleet.name).into());
+            }
+            Ok(is_done && status.revision > 0)
+        };
+        until("a fleet to settle", is_settled).await
+    }
+
+    pub async fn status(&self, fleet: &Fleet) -> Result<proto::FleetStatus> {
+        let subject = format!("freshroute.api.status.{}", fleet.name);
+        self.decode(self.client.request(subject, Bytes::new()).await?).await
+    }
+
+    /// From the object store, if that is where its body is.
+    pub async fn decode<M: Message + Default>(&self, message: async_nats::Message) -> Result<M> {
+        let mut body = message.payload.to_vec();
+        if let Some(name) = message.headers.as_ref().and_then(|it| it.get(OBJECT_HEADER)) {
+            let objects = self.jetstream.get_object_store(OBJECT_STORE).await?;
+            objects.get(name.as_str()).await?.read_to_end(&mut body).await?;
+        }
+        Ok(M::decode(&*body)?)
+    }
 }
 
-async fn until(what: &str, mut holds: impl AsyncFnMut() -> Result<bool>) -> Result<()> {
+/// For each of these fleets, the seconds from `since` to its first route. Infinity: there was none
+/// within `limit`, or for `patience` after the last fleet that had one.
+pub async fn first_routes(
+    mut routes: Subscriber,
+    fleets: &[&Fleet],
+    since: Instant,
+    [limit, patience]: [Duration; 2],
+) -> Vec<f64> {
+    let mut waiting: HashMap<&str, usize> = fleets.iter().map(|it| &*it.name).zip(0..).collect();
+    let (mut seconds, mut end) = (vec![f64::INFINITY; fleets.len()], since + limit);
+    while !waiting.is_empty()
+        && let Ok(Some(route)) = tokio::time::timeout_at(end.into(), routes.next()).await
+    {
+        if let Some(index) = route.subject.split('.').nth(2).and_then(|it| waiting.remove(it)) {
+            seconds[index] = since.elapsed().as_secs_f64();
+            end = since + limit.min(since.elapsed() + patience);
+        }
+    }
+    seconds
+}
+
+pub async fn until(what: &str, mut holds: impl AsyncFnMut() -> Result<bool>) -> Result<()> {
     let began = Instant::now();
     while !holds().await? {
         if began.elapsed() > TIMEOUT {

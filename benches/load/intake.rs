@@ -20,7 +20,7 @@ const SAMPLE_INTERVAL: Duration = Duration::from_millis(100);
 
 pub async fn report(options: &Options) -> Result<()> {
     let mut harness = Harness::start(options).await?;
-    let fleets = town::fleets(options, options.fleets, SystemTime::now());
+    let fleets = town::fleets(options.seed, options.fleets, options.vans, SystemTime::now());
     let mut service = harness.serve(&FLAGS).await?;
     harness.send_plans(&mut service, &fleets).await?;
     service.process.terminate().await?;

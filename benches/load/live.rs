@@ -63,7 +63,10 @@ pub async fn report(options: &Options, counts: &[u32]) -> Result<()> {
         row("CPU, with disruptions", &|run| format!("{:.3} cores", run.busy_cores)),
         row("Peak memory", &|run| format!("{:.0} MB", run.peak_mb)),
     ];
-    let title = format!("Live, with searches of {}", options.time_limit);
+    let title = format!(
+        "Live, with {} roadworks and searches of {}",
+        options.roadworks, options.time_limit
+    );
     print_table(&row(&title, &|run| format!("{} fleets of {}", run.fleets, options.vans)), &rows);
     Ok(())
 }
@@ -88,7 +91,9 @@ fn is_disruption(labels: &str) -> bool {
 async fn measure(options: &Options, count: u32) -> Result<Outcome> {
     let mut harness = Harness::start(options).await?;
     let mut service = harness.serve(&["--time-limit", &options.time_limit.to_string()]).await?;
-    let (fleets, start) = (town::fleets(options, count, SystemTime::now()), Instant::now());
+    harness.send_roadworks(options).await?;
+    let fleets = town::fleets(options.seed, count, options.vans, SystemTime::now());
+    let start = Instant::now();
     harness.send_plans(&mut service, &fleets).await?;
     let opening_seconds = start.elapsed().as_secs_f64();
 

@@ -10,7 +10,6 @@ use prost_types::Timestamp;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::Options;
 use crate::proto::{self, incident, report};
 
 /// Seconds between a van's fixes.
@@ -25,9 +24,17 @@ const SERVICE: f64 = 8.0 * 60.0;
 const HOLD_UP: f64 = 90.0 * 60.0;
 /// The default estimate, as the crow flies: 30 km/h and a detour factor of 1.3.
 const METRES_A_SECOND: f64 = 30.0 / 3.6 / 1.3;
+/// For up to [`TOWN_VANS`]. A larger fleet has a larger town, with its vans as far apart.
 const TOWN_RADIUS: f64 = 5_000.0;
+const TOWN_VANS: f64 = 50.0;
+/// Half the side of the square that holds the roadworks.
+const REGION_RADIUS: f64 = 40_000.0;
+const WORKS_METRES: f64 = 1_000.0;
+const WORKS_POINTS: u32 = 20;
+/// At this share of the usual speed a leg takes as long as a window lasts.
+const STORM_SPEED: f64 = 0.2;
 /// The shortest is too far for a first stop to be locked before the disruptions end.
-const LEG_METRES: std::ops::Range<f64> = 2_000.0..3_500.0;
+pub const LEG_METRES: std::ops::Range<f64> = 2_000.0..3_500.0;
 const UNITS: u32 = 4;
 /// What a van carries beyond its route's needs, with which it can help another.
 const SPARE_UNITS: u32 = 8;
@@ -56,8 +63,8 @@ struct Van {
 }
 
 impl Van {
-    fn draw(random: &mut Xoshiro256PlusPlus) -> Self {
-        let home = [(); 2].map(|()| random.random_range(-TOWN_RADIUS..TOWN_RADIUS));
+    fn draw(random: &mut Xoshiro256PlusPlus, radius: f64) -> Self {
+        let home = [(); 2].map(|()| random.random_range(-radius..radius));
         let offset = random.random_range(0.0..WINDOW / 2.0);
         let (mut from, mut departure, mut stops) = (home, 0.0, Vec::new());
         for number in 0..STOPS {
@@ -93,10 +100,51 @@ pub struct Fleet {
     vans: Vec<Van>,
 }
 
-pub fn fleets(options: &Options, count: u32, start: SystemTime) -> Vec<Fleet> {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(options.seed);
+/// Half the side of the square in which the vans start.
+pub fn radius(vans: u32) -> f64 {
+    TOWN_RADIUS * (f64::from(vans) / TOWN_VANS).sqrt().max(1.0)
+}
+
+/// Lane closures, for all fleets.
+pub fn roadworks(seed: u64, count: u32) -> impl Iterator<Item = Input> {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    (0..count).map(move |number| {
+        let from = [(); 2].map(|()| random.random_range(-REGION_RADIUS..REGION_RADIUS));
+        let (north, east) = random.random_range(0.0..std::f64::consts::TAU).sin_cos();
+        let point = |index| {
+            let metres = WORKS_METRES * f64::from(index) / f64::from(WORKS_POINTS - 1);
+            position([from[0] + metres * east, from[1] + metres * north])
+        };
+        let points = (0..WORKS_POINTS).filter_map(point).collect();
+        let road = incident::Place::Road(proto::Road { points, both_directions: false });
+        for_all(format!("works-{number}"), road, 0.65)
+    })
+}
+
+/// It covers the whole region.
+pub fn storm() -> Input {
+    let area = proto::Circle { center: position([0.0; 2]), radius_m: REGION_RADIUS };
+    for_all("storm".into(), incident::Place::Area(area), STORM_SPEED)
+}
+
+/// An incident that begins now and lasts the day.
+fn for_all(id: String, place: incident::Place, speed_factor: f64) -> Input {
+    let now = SystemTime::now();
+    let incident = proto::Incident {
+        id,
+        time: Some(now.into()),
+        end: Some((now + Duration::from_secs_f64(STOPS as f64 * STOP_INTERVAL)).into()),
+        place: Some(place),
+        effect: Some(incident::Effect::SpeedFactor(speed_factor)),
+        ..Default::default()
+    };
+    Input { subject: "freshroute.in.all.incident".into(), body: incident.encode_to_vec() }
+}
+
+pub fn fleets(seed: u64, count: u32, vans: u32, start: SystemTime) -> Vec<Fleet> {
+    let (mut random, radius) = (Xoshiro256PlusPlus::seed_from_u64(seed), radius(vans));
     let fleet = |number| {
-        let vans = (0..options.vans).map(|_| Van::draw(&mut random)).collect();
+        let vans = (0..vans).map(|_| Van::draw(&mut random, radius)).collect();
         Fleet { name: format!("fleet-{number}"), start, vans }
     };
     (0..count).map(fleet).collect()
@@ -149,6 +197,15 @@ impl Fleet {
     pub fn delay(&self, van: usize, time: f64) -> Input {
         let until = self.time(time + HOLD_UP);
         self.report(van, time, report::Kind::Delayed(proto::Delayed { until }))
+    }
+
+    pub fn breakdown(&self, van: usize) -> Input {
+        self.report(van, self.elapsed(), report::Kind::Breakdown(Default::default()))
+    }
+
+    /// The present time, under the wall clock.
+    pub fn elapsed(&self) -> f64 {
+        self.start.elapsed().unwrap_or_default().as_secs_f64()
     }
 
     /// A jam around the van, which it could not leave before the jam ends.
@@ -210,7 +267,7 @@ fn location(id: &str, place: Point) -> proto::Location {
     proto::Location { id: id.into(), position: position(place), label: format!("Door of {id}") }
 }
 
-fn position([east, north]: Point) -> Option<proto::LatLng> {
+pub fn position([east, north]: Point) -> Option<proto::LatLng> {
     const METRES_A_DEGREE: f64 = 111_195.0;
     let latitude = 52.0 + north / METRES_A_DEGREE;
     let longitude = 5.0 + east / (METRES_A_DEGREE * 52_f64.to_radians().cos());
