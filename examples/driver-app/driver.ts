@@ -17,6 +17,9 @@ export type Report =
 const MAX_QUEUED = 500;
 const TIMEOUT_MS = 5000;
 const RETRY_MS = 1000;
+/** The waits before the route is fetched again. They double, and begin anew with each connection. */
+const FIRST_RECHECK_MS = 1000;
+const LONGEST_RECHECK_MS = 300_000;
 
 export function escapeId(id: string): string {
   const hex = (mark: string) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`;
@@ -26,8 +29,9 @@ export function escapeId(id: string): string {
 export class Driver {
   #route?: RouteUpdate;
   #queue: string[] = [];
-  #connections = 1;
-  #fetchedOn = 0;
+  #fetchesWanted = 0;
+  #fetchesDone = 0;
+  #recheck?: ReturnType<typeof setTimeout>;
   #work = Promise.resolve();
   #subjects: Record<"route" | "gps" | "report", string>;
 
@@ -46,8 +50,9 @@ export class Driver {
     nats.subscribe(this.#subjects.route, {
       callback: (error, message) => (error ? console.error(error.message) : this.#take(message)),
     });
-    void this.sync();
+    this.#keepFetching();
     void this.#resumeOnReconnect();
+    void nats.closed().then(() => clearTimeout(this.#recheck));
   }
 
   /** Not queued: the next fix makes up for a lost one. */
@@ -79,25 +84,32 @@ export class Driver {
   }
 
   #mayLackRoute(): boolean {
-    return this.#fetchedOn < this.#connections;
+    return this.#fetchesDone < this.#fetchesWanted;
+  }
+
+  /** A replica that is catching up may answer with an old route or none, so one fetch proves nothing. */
+  #keepFetching(waitMs = FIRST_RECHECK_MS): void {
+    clearTimeout(this.#recheck);
+    const next = Math.min(2 * waitMs, LONGEST_RECHECK_MS);
+    this.#recheck = setTimeout(() => this.#keepFetching(next), waitMs);
+    this.#fetchesWanted += 1;
+    void this.sync();
   }
 
   async #resumeOnReconnect(): Promise<void> {
     for await (const { type } of this.nats.status()) {
-      if (type !== "reconnect") continue;
-      this.#connections += 1;
-      void this.sync();
+      if (type === "reconnect") this.#keepFetching();
     }
   }
 
   async #fetch(): Promise<void> {
-    const connection = this.#connections;
+    const wanted = this.#fetchesWanted;
     const subject = `$JS.API.DIRECT.GET.FRESHROUTE_ROUTES.${this.#subjects.route}`;
     const answer = await this.nats.request(subject, "", { timeout: TIMEOUT_MS });
     // 404: this driver has no route yet.
     if (!answer.headers?.hasError) this.#take(answer);
     else if (answer.headers.code !== 404) throw new Error(answer.headers.description);
-    this.#fetchedOn = connection;
+    this.#fetchesDone = wanted;
   }
 
   /** Only JetStream's answer shows that a report is stored. */

@@ -9,7 +9,7 @@ import { promisify } from "node:util";
 import { escapeId as escapeAsRolesDo } from "../../deploy/nats/src/subjects.ts";
 import { PATIENCE_MS, ROOT, until } from "../../deploy/nats/test/processes.ts";
 import { Stage } from "../../deploy/nats/test/stage.ts";
-import { escapeId } from "../../examples/driver-app/driver.ts";
+import { Driver, escapeId } from "../../examples/driver-app/driver.ts";
 import { Link } from "./proxy.ts";
 
 const { PATH, PYTHON = "python3" } = process.env;
@@ -178,6 +178,29 @@ describe("the examples", { concurrency: true }, () => {
     await sendPlan("east");
     await app.shows("route 1");
     await app.quit();
+  });
+
+  test("a driver whose first fetches are stale still comes to the route that stands", async (t) => {
+    const nats = await stage.overWebSocket(await stage.issue("driver", "hill", DRIVER));
+    t.after(() => nats.close());
+    const fetch = `$JS.API.DIRECT.GET.FRESHROUTE_ROUTES.freshroute.out.hill.driver.${escapeId(DRIVER)}`;
+    const stored = () => nats.request(fetch, "", { timeout: PATIENCE_MS });
+    const revision = async () => (await stored()).headers?.get("Freshroute-Revision");
+    // What a replica that lags would answer: no route, and then an old one.
+    const stale = [await stored()];
+    await sendPlan("hill");
+    await until("the route", async () => (await revision()) === "1");
+    stale.push(await stored());
+    await ask("in.hill.command", { id: "c1", time: new Date(), cancelOrder: { order: "grocer" } });
+    await until("the revision", async () => (await revision()) === "2");
+
+    const request = nats.request.bind(nats);
+    nats.request = async (subject, ...rest) =>
+      (subject === fetch && stale.shift()) || request(subject, ...rest);
+    const shown: string[] = [];
+    new Driver(nats, "hill", DRIVER, (route) => shown.push(route.revision));
+    await until("the route that stands", () => shown.includes("2"));
+    assert.deepEqual(shown, ["1", "2"]);
   });
 
   test("a full queue refuses a report, and loses none that it took", async (t) => {
