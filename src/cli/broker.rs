@@ -7,7 +7,9 @@ use tokio_util::sync::CancellationToken;
 
 use super::Error;
 use super::credentials::CredentialArgs;
-use crate::service::{Client, Credentials, DEFAULT_NATS_URL, Prefix, cores};
+use crate::service::{
+    Client, Credentials, DEFAULT_NATS_URL, Domain, Prefix, consumers_deleted, cores,
+};
 
 /// Long enough for a service that was started just before this command.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
@@ -24,26 +26,42 @@ pub struct Broker {
     pub nats_url: String,
     /// What every subject begins with; it also names the streams
     #[arg(long, env = "FRESHROUTE_PREFIX", default_value_t)]
-    pub prefix: Prefix,
+    prefix: Prefix,
+    /// JetStream's domain, where that is not the server's own, as behind a leaf node
+    #[arg(long, env = "FRESHROUTE_JETSTREAM_DOMAIN", value_name = "NAME")]
+    jetstream_domain: Option<Domain>,
     #[command(flatten)]
     credentials: CredentialArgs,
 }
 
 impl Broker {
+    pub fn prefix(&self) -> Prefix {
+        self.prefix.clone().in_domain(self.jetstream_domain.clone().unwrap_or_default())
+    }
+
     pub fn credentials(&self) -> Result<Credentials, Error> {
         self.credentials.read(&self.nats_url)
     }
 
     pub async fn connect(&self) -> Result<Client, Error> {
-        Client::connect_within(&self.nats_url, &self.credentials()?, &self.prefix, CONNECT_TIMEOUT)
-            .await
-            .map_err(Error::failed)
+        Client::connect_within(
+            &self.nats_url,
+            &self.credentials()?,
+            &self.prefix(),
+            CONNECT_TIMEOUT,
+        )
+        .await
+        .map_err(Error::failed)
     }
 }
 
 /// Runs a command's async part, and does not wait for threads that are still reading or searching.
 pub fn block_on<T>(work: impl Future<Output = Result<T, Error>>) -> Result<T, Error> {
-    block_on_with(0, work)
+    block_on_with(0, async {
+        let outcome = work.await;
+        consumers_deleted().await;
+        outcome
+    })
 }
 
 /// As [`block_on`], for work that keeps up to `searches` threads busy for long.

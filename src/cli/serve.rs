@@ -34,6 +34,9 @@ pub struct Args {
     /// Copies of each stream; default: 1 for new streams, and existing ones stay as they are
     #[arg(long, env = "FRESHROUTE_REPLICAS", value_name = "N", value_parser = count(5))]
     replicas: Option<usize>,
+    /// The broker's disk for all streams, such as 20GB; default: half of what is free, up to 96GiB
+    #[arg(long, env = "FRESHROUTE_MAX_STORAGE", value_name = "SIZE", value_parser = storage)]
+    max_storage: Option<u64>,
     #[command(flatten)]
     http: HttpArgs,
     /// What moves a fleet's time on
@@ -135,6 +138,26 @@ enum Output {
     Json,
 }
 
+fn storage(text: &str) -> Result<u64, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = match unit.to_ascii_lowercase().as_str() {
+        "mb" => 1e6,
+        "gb" => 1e9,
+        "tb" => 1e12,
+        "mib" => 1024_f64.powi(2),
+        "gib" => 1024_f64.powi(3),
+        "tib" => 1024_f64.powi(4),
+        _ => 0.0,
+    };
+    match number.trim().parse::<f64>().map(|number| number * unit) {
+        Ok(bytes) if (1e6..=1e15).contains(&bytes) => Ok(bytes as u64),
+        _ => {
+            Err("give a number with a unit (MB, GB, TB, MiB, GiB or TiB), from 1MB to 1000TB"
+                .into())
+        }
+    }
+}
+
 fn shown(seconds: Seconds) -> humantime::Duration {
     Duration::from_secs_f64(seconds.get()).into()
 }
@@ -167,11 +190,12 @@ impl Args {
             nats_url: self.broker.nats_url.clone(),
             credentials: self.broker.credentials()?,
             replicas: self.replicas,
+            max_storage: self.max_storage,
             http_token: self.http.token()?,
             traccar_token: self.trackers.traccar_token()?,
             tiles: self.http.tiles.tiles()?,
             otlp: self.log.otlp_endpoint()?,
-            prefix: self.broker.prefix.clone(),
+            prefix: self.broker.prefix(),
             output: match self.output {
                 Output::Protobuf => Encoding::Protobuf,
                 Output::Json => Encoding::Json,

@@ -17,6 +17,8 @@ pub struct Config {
     pub credentials: Credentials,
     /// Copies of each stream. None: 1 for new streams, and existing ones stay as they are.
     pub replicas: Option<usize>,
+    /// Bytes for all streams, on each replica. None: streams with no size share half of what is free.
+    pub max_storage: Option<u64>,
     /// Opens fleet data over HTTP. None: it is open on loopback, and closed beyond.
     pub http_token: Option<BearerToken>,
     /// Opens `/traccar/<fleet>`. None: it is closed.
@@ -52,6 +54,7 @@ impl Default for Config {
             nats_url: DEFAULT_NATS_URL.to_owned(),
             credentials: Credentials::default(),
             replicas: None,
+            max_storage: None,
             http_token: None,
             traccar_token: None,
             tiles: None,
@@ -63,7 +66,7 @@ impl Default for Config {
             threads,
             // On a small machine, sharing a core costs a search less than waiting for one.
             searches: (cores / threads).max(4),
-            // Each costs a task and a consumer. A platform with 10,000 vehicles has some 200.
+            // Each costs a task. A platform with 10,000 vehicles has some 200.
             max_fleets: 10_000,
             // An outage over a weekend loses nothing.
             retention: Duration::from_secs(72 * 3600),

@@ -22,7 +22,7 @@ mod telemetry;
 mod traces;
 mod worker;
 
-pub use bus::Payload;
+pub use bus::{Payload, consumers_deleted};
 pub use client::{Client, Event, Published, Subscription, printable, printable_json};
 pub use config::{Config, DEFAULT_NATS_URL};
 pub use credentials::{Credentials, Login, Tls, install_tls_provider, server_addresses};
@@ -34,6 +34,6 @@ pub use page::Tiles;
 pub use recording::{Extent, HistoryReader, recorded_input, recorded_output};
 pub use roads::{LocalEngine, RoadConfig, Roads, Unfit};
 pub use run::run;
-pub use subjects::{ALL, InputKind, Prefix, check_addressee, check_fleet_name};
+pub use subjects::{ALL, Domain, InputKind, Prefix, check_addressee, check_fleet_name};
 pub use system::cores;
 pub use traces::OtlpEndpoint;

@@ -12,7 +12,7 @@ use super::system::off_async_threads;
 use super::tasks::{
     admission, fleet_requests, object_cleanup, sessions, shared_incidents, solve_requests,
 };
-use super::{Config, Error, http, telemetry};
+use super::{Config, Error, consumers_deleted, http, telemetry};
 
 /// Serves until `stop` is cancelled, then drains. A broker that is away is waited for.
 pub async fn run(
@@ -63,6 +63,7 @@ async fn drain(instance: &Instance, mut tasks: JoinSet<()>) {
         {
             tracing::warn!(%error, "the lease is left to run out");
         }
+        consumers_deleted().await;
         instance.link.flush().await;
     };
     match tokio::time::timeout(instance.config.drain_timeout, finished).await {

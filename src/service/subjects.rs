@@ -15,11 +15,31 @@ const MAX_ESCAPED_ID_BYTES: usize = 2048;
 
 /// What every subject begins with. It also names the streams and the object stores.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Prefix(String);
+pub struct Prefix {
+    words: String,
+    /// Where those are.
+    domain: Domain,
+}
+
+/// A JetStream domain. The default, which is written as nothing, is the server's own.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Domain(Option<String>);
+
+impl FromStr for Domain {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let fits = |byte: u8| byte.is_ascii_graphic() && !b".*>".contains(&byte);
+        if text.len() <= MAX_NAME_BYTES && text.bytes().all(fits) {
+            return Ok(Self((!text.is_empty()).then(|| text.to_owned())));
+        }
+        Err(format!("use one word of up to {MAX_NAME_BYTES} ASCII characters, with no . * or >"))
+    }
+}
 
 impl Default for Prefix {
     fn default() -> Self {
-        Self("freshroute".to_owned())
+        Self { words: "freshroute".to_owned(), domain: Domain::default() }
     }
 }
 
@@ -28,7 +48,7 @@ impl FromStr for Prefix {
 
     fn from_str(text: &str) -> Result<Self, String> {
         if text.len() <= MAX_NAME_BYTES && text.split('.').all(is_name) {
-            return Ok(Self(text.to_owned()));
+            return Ok(Self { words: text.to_owned(), ..Self::default() });
         }
         Err(format!("use up to {MAX_NAME_BYTES} letters, digits, _ and -, with dots between words"))
     }
@@ -36,17 +56,33 @@ impl FromStr for Prefix {
 
 impl fmt::Display for Prefix {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&self.words)
     }
 }
 
 impl Prefix {
+    pub fn in_domain(self, domain: Domain) -> Self {
+        Self { domain, ..self }
+    }
+
+    pub(super) fn domain(&self) -> Option<&str> {
+        self.domain.0.as_deref()
+    }
+
+    pub(super) fn jetstream_api(&self) -> String {
+        self.domain().map_or_else(|| "$JS.API".to_owned(), |domain| format!("$JS.{domain}.API"))
+    }
+
     pub(super) fn input(&self, fleet: &str, rest: impl fmt::Display) -> String {
         format!("{self}.in.{fleet}.{rest}")
     }
 
     pub(super) fn every_input(&self) -> String {
         format!("{self}.in.>")
+    }
+
+    pub(super) fn every_fix(&self) -> [String; 2] {
+        ["gps.>", "owntracks.>"].map(|rest| self.input("*", rest))
     }
 
     pub(super) fn output(&self, fleet: &str, rest: &str) -> String {
@@ -82,7 +118,11 @@ impl Prefix {
     }
 
     pub(super) fn bucket(&self) -> String {
-        self.0.replace('.', "_")
+        self.words.replace('.', "_")
+    }
+
+    pub(super) fn state_bucket(&self) -> String {
+        format!("{}-state", self.bucket())
     }
 
     pub(super) fn stream(&self, role: &str) -> String {
@@ -91,7 +131,8 @@ impl Prefix {
 
     /// Splits `<prefix>.<direction>.<fleet>.<rest>` into its last two parts.
     pub(super) fn split<'a>(&self, subject: &'a str) -> (&'a str, &'a str) {
-        let mut parts = subject.get(self.0.len() + 1..).unwrap_or_default().splitn(3, '.').skip(1);
+        let mut parts =
+            subject.get(self.words.len() + 1..).unwrap_or_default().splitn(3, '.').skip(1);
         (parts.next().unwrap_or_default(), parts.next().unwrap_or_default())
     }
 
@@ -100,7 +141,7 @@ impl Prefix {
     }
 
     pub(super) fn is_commit(&self, subject: &str) -> bool {
-        subject.get(self.0.len()..).is_some_and(|rest| rest.starts_with(".commit."))
+        subject.get(self.words.len()..).is_some_and(|rest| rest.starts_with(".commit."))
     }
 
     pub(super) fn is_eta(&self, subject: &str) -> bool {

@@ -4,6 +4,7 @@ use rustix::process::Signal;
 
 use crate::support::fixtures::{MONDAY, number};
 use crate::support::stage::Stage;
+use crate::support::until;
 
 const FIXES: &str = r#"inputs_total{kind="gps""#;
 
@@ -61,4 +62,23 @@ async fn a_fleet_that_joins_beside_a_flood_is_served_and_the_flood_loses_nothing
         stage.await_rescue(fleet).await;
     }
     assert_eq!(stage.service.metric(FIXES).await, 15_000.0);
+}
+
+#[tokio::test]
+async fn a_fleet_far_behind_the_others_catches_up_and_gives_its_consumer_back() {
+    let mut stage = Stage::begin(&[]).await;
+    stage.send("south.plan", &MONDAY.plan()).await;
+    stage.settle("south").await;
+    stage.service.process.signal(Signal::TERM);
+    stage.service.process.exit().await;
+    send_fixes(&stage, "north", 52_000).await;
+    stage.send("south.report.a", &MONDAY.delay(0.1)).await;
+    stage.restart().await;
+    stage.await_rescue("south").await;
+    stage.send("north.report.a", &MONDAY.delay(0.1)).await;
+    stage.await_rescue("north").await;
+    assert_eq!(stage.service.metric(FIXES).await, 52_000.0);
+    let inputs = stage.jetstream.get_stream("FRESHROUTE_IN").await.unwrap();
+    let consumers = async || inputs.get_info().await.unwrap().state.consumer_count;
+    until("three consumers", async || (consumers().await == 3).then_some(())).await;
 }

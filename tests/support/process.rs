@@ -92,7 +92,13 @@ pub struct Broker {
 
 impl Broker {
     pub async fn start() -> Self {
+        Self::configured("jetstream {}").await
+    }
+
+    /// With these lines as its configuration file, which have to turn JetStream on if it is wanted.
+    pub async fn configured(settings: &str) -> Self {
         let store = TempDir::new().unwrap();
+        fs::write(store.path().join("conf"), settings).unwrap();
         // Not the kernel's choice, since it could give that port out again during a restart.
         loop {
             let port = rand::random_range(10_000..30_000_u16).to_string();
@@ -118,7 +124,8 @@ impl Broker {
         let binary =
             server_binary::find().expect("a nats-server; scripts/nats-server installs one");
         let mut command = Command::new(binary);
-        command.args(["-js", "-a", "127.0.0.1", "-p", port, "-sd"]).arg(store);
+        command.args(["-a", "127.0.0.1", "-p", port, "-sd"]).arg(store);
+        command.arg("-c").arg(store.join("conf"));
         let process = Process::start(&mut command);
         let is_up = until("the broker", async || match process.log() {
             log if log.contains("address already in use") => Some(false),

@@ -28,7 +28,10 @@ pub struct Stage {
 
 impl Stage {
     pub async fn open(settings: &'static [(&str, &str)]) -> Self {
-        let broker = Broker::start().await;
+        Self::on(Broker::start().await, settings).await
+    }
+
+    pub async fn on(broker: Broker, settings: &'static [(&str, &str)]) -> Self {
         let service = Service::ready(&broker.url, settings).await;
         let client = async_nats::connect(&broker.url).await.unwrap();
         let jetstream = jetstream::new(client.clone());

@@ -19,7 +19,7 @@ pub struct Connection {
     pub client: async_nats::Client,
     /// Whether it is connected. Even a brief loss marks it as changed.
     pub is_up: watch::Receiver<bool>,
-    obstacle: watch::Receiver<Option<String>>,
+    failure: watch::Receiver<Option<String>>,
 }
 
 impl Connection {
@@ -36,9 +36,9 @@ impl Connection {
         Self::connect(options.retry_on_initial_connect(), addresses, role).await
     }
 
-    /// Why the last try to connect failed, if that takes a person to mend.
-    pub fn obstacle(&self) -> Option<String> {
-        self.obstacle.borrow().clone()
+    /// Why the last try to connect failed, unless it is connected.
+    pub fn failure(&self) -> Option<String> {
+        self.failure.borrow().clone()
     }
 
     async fn connect(
@@ -47,16 +47,19 @@ impl Connection {
         role: &'static str,
     ) -> Result<Self, Error> {
         let (state, is_up) = watch::channel(false);
-        let (latest, obstacle) = watch::channel(None);
+        let (latest, failure) = watch::channel(None);
         let noted = latest.clone();
         let connected = options
             // It picks no server. Only here does the library say in full why a try failed.
             .reconnect_to_server_callback(move |servers, _| {
-                let found = servers.iter().find_map(|it| obstacle_in(it.last_error.as_deref()?));
-                if noted.send_replace(found.clone()) != found
-                    && let Some(reason) = found
+                let failures = || servers.iter().filter_map(|it| it.last_error.as_deref());
+                let obstacle = failures().find_map(obstacle_in);
+                let found = obstacle.clone().or_else(|| failures().next().map(str::to_owned));
+                // An instance's other connections fare the same.
+                if noted.send_replace(found) != obstacle
+                    && let Some(reason) = obstacle.filter(|_| role == "main")
                 {
-                    tracing::error!(connection = role, reason, "cannot connect to the broker");
+                    tracing::error!(reason, "cannot connect to the broker");
                 }
                 std::future::ready(None)
             })
@@ -82,13 +85,13 @@ impl Connection {
             Err(error) if is_about_tls(&error.to_string()) => connected.during(AGREE_ON_TLS)?,
             _ => connected.during("connect to the broker (see --nats-url)")?,
         };
-        Ok(Self { client, is_up, obstacle })
+        Ok(Self { client, is_up, failure })
     }
 }
 
 const AGREE_ON_TLS: &str = "agree on TLS with the broker (see --nats-ca and --nats-cert)";
 
-/// The client library tells of a failed try only in words.
+/// A failure that takes a person to mend. The client library tells of a failed try only in words.
 fn obstacle_in(failure: &str) -> Option<String> {
     if failure.starts_with(&ConnectErrorKind::AuthorizationViolation.to_string()) {
         return Some(Error::Unauthorized.to_string());
@@ -111,8 +114,10 @@ fn note(event: &Event, connection: &'static str) {
     };
     BROKER_EVENTS.counter(&[("connection", connection), ("event", label)]).increment(1);
     match event {
-        Event::Connected => tracing::info!(connection, "connected to the broker"),
-        Event::Closed | Event::Draining => {}
-        _ => tracing::warn!(connection, %event, "trouble with the broker"),
+        Event::SlowConsumer(_) | Event::ServerError(_) | Event::LameDuckMode => {
+            tracing::warn!(connection, %event, "trouble with the broker");
+        }
+        // Each connection has these at every try. The link logs the outage that they are part of.
+        _ => tracing::debug!(connection, %event, "news of the broker"),
     }
 }

@@ -1,20 +1,30 @@
 //! Everything that is asked of JetStream, with only what NATS 2.9 has.
 
+mod budget;
 mod connection;
+mod consumer;
+mod jetstream;
 mod lookup;
 mod message;
 mod objects;
 mod reader;
 mod resume;
+mod room;
 mod streams;
+mod turns;
+
+use std::sync::Arc;
 
 use async_nats::jetstream::context::PublishAckFuture;
 use async_nats::jetstream::stream::Stream;
-use async_nats::{HeaderMap, Subject, jetstream};
+use async_nats::{HeaderMap, Subject};
 use bytes::Bytes;
+use tokio::sync::Semaphore;
 
 pub use connection::Connection;
-pub use lookup::{last_on, next_on, subjects_in};
+pub use consumer::consumers_deleted;
+pub use jetstream::JetStream;
+pub use lookup::{last_of_any_size, last_on, next_on, subjects_in};
 pub use message::{
     CONTENT_TYPE_HEADER, MESSAGE_ID_HEADER, OBJECT_HEADER, Payload, START, Stored,
     declared_encoding, header,
@@ -22,9 +32,9 @@ pub use message::{
 pub use objects::Objects;
 pub use reader::{Batch, Reader, Selection};
 
-use super::Prefix;
 use super::error::{During, Error};
 use super::system::unique_id;
+use super::{Config, Prefix};
 use crate::model::Refusal;
 use crate::wire::MAX_MESSAGE_BYTES;
 
@@ -35,15 +45,15 @@ const HEADER_ROOM: usize = 1024;
 #[derive(Clone)]
 pub struct Bus {
     pub client: async_nats::Client,
-    /// The connection on which consumers deliver.
-    intake: Connection,
-    pub jetstream: jetstream::Context,
+    pub jetstream: JetStream,
     pub prefix: Prefix,
     pub inputs: Stream,
     pub outputs: Stream,
     pub routes: Stream,
     /// Large messages, which clients read and write too.
     pub messages: Objects,
+    /// For the consumers that are needed only for a moment.
+    turns: Arc<Semaphore>,
 }
 
 /// What only the service reads and writes.
@@ -55,6 +65,42 @@ pub struct Store {
 }
 
 impl Bus {
+    /// Creates whatever is missing. Consumers deliver on `intake`.
+    pub async fn create(
+        client: async_nats::Client,
+        intake: Connection,
+        config: &Config,
+    ) -> Result<(Self, Store), Error> {
+        let prefix = &config.prefix;
+        let jetstream = JetStream::new(client.clone(), intake.clone(), prefix);
+        streams::prepare(&jetstream, config).await?;
+        let store = Store {
+            commits: find(&jetstream, prefix.stream("COMMITS")).await?,
+            leases: find(&jetstream, prefix.stream("LEASES")).await?,
+            objects: Objects::open(&jetstream, prefix.state_bucket()).await?,
+        };
+        Ok((Self::open(client, intake, prefix).await?, store))
+    }
+
+    /// Finds what a service has created.
+    pub async fn open(
+        client: async_nats::Client,
+        intake: Connection,
+        prefix: &Prefix,
+    ) -> Result<Self, Error> {
+        let jetstream = JetStream::new(client.clone(), intake, prefix);
+        Ok(Self {
+            inputs: find(&jetstream, prefix.stream("IN")).await?,
+            outputs: find(&jetstream, prefix.stream("OUT")).await?,
+            routes: find(&jetstream, prefix.stream("ROUTES")).await?,
+            messages: Objects::open(&jetstream, prefix.bucket()).await?,
+            turns: Arc::new(Semaphore::new(turns::TURNS)),
+            prefix: prefix.clone(),
+            jetstream,
+            client,
+        })
+    }
+
     pub fn fits(&self, bytes: &[u8]) -> bool {
         bytes.len() + HEADER_ROOM <= self.client.max_payload()
     }
@@ -132,6 +178,10 @@ impl Bus {
     pub fn stream_of_output(&self, subject: &str) -> &Stream {
         if self.prefix.is_route(subject) { &self.routes } else { &self.outputs }
     }
+}
+
+async fn find(jetstream: &JetStream, name: String) -> Result<Stream, Error> {
+    jetstream.find_stream(&name).await?.ok_or(Error::NoStreams)
 }
 
 /// The folder of objects that hold large replies.

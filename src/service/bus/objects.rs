@@ -1,24 +1,28 @@
 //! An object store, read with a limit on size and on time.
+//!
+//! The client library's own reading makes a consumer for each object, and believes a replica that
+//! has not heard of it yet.
 
-use std::io::ErrorKind;
 use std::time::Duration;
 
-use async_nats::jetstream::object_store::{
-    self, InfoErrorKind, ObjectInfo, ObjectMetadata, ObjectStore,
-};
-use async_nats::jetstream::{self, stream::Stream};
+use async_nats::jetstream::object_store::{ObjectInfo, ObjectMetadata, ObjectStore};
+use async_nats::jetstream::stream::Stream;
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE;
 use bytes::Bytes;
-use tokio::io::AsyncReadExt;
+use ring::digest::{Context, SHA256};
 
-use super::lookup::find_stream;
-use super::{OBJECT_HEADER, subjects_in};
+use super::lookup::next_large_on;
+use super::{JetStream, OBJECT_HEADER, last_on};
 use crate::model::Refusal;
 use crate::service::error::{During, Error};
+use crate::wire::MAX_MESSAGE_BYTES;
 
 /// The largest message arrives in this time at 4 MB a second.
 const READ_TIMEOUT: Duration = Duration::from_secs(64);
 
 /// The object store's usual chunk, which a broker with a low `max_payload` would refuse.
+/// Half of that limit leaves room for what the broker adds when a chunk is read.
 const MAX_CHUNK_BYTES: usize = 128 << 10;
 
 /// An object's name is quoted in a refusal, and sent on a protocol line.
@@ -27,35 +31,18 @@ const MAX_NAME_BYTES: usize = 1024;
 #[derive(Clone)]
 pub struct Objects {
     store: ObjectStore,
-    client: async_nats::Client,
+    jetstream: JetStream,
     pub bucket: String,
     /// The stream behind it.
     pub stream: Stream,
 }
 
 impl Objects {
-    pub(super) async fn create(
-        jetstream: &jetstream::Context,
-        bucket: String,
-        num_replicas: usize,
-    ) -> Result<Self, Error> {
-        match Self::open(jetstream, bucket.clone()).await {
-            Err(Error::NoStreams) => {}
-            found => return found,
-        }
-        let config =
-            object_store::Config { bucket: bucket.clone(), num_replicas, ..Default::default() };
-        jetstream.create_object_store(config).await.during("create an object store")?;
-        Self::open(jetstream, bucket).await
-    }
-
-    pub(super) async fn open(
-        jetstream: &jetstream::Context,
-        bucket: String,
-    ) -> Result<Self, Error> {
-        let stream = find_stream(jetstream, format!("OBJ_{bucket}")).await?;
+    pub(super) async fn open(jetstream: &JetStream, bucket: String) -> Result<Self, Error> {
+        let stream =
+            jetstream.find_stream(&format!("OBJ_{bucket}")).await?.ok_or(Error::NoStreams)?;
         let store = jetstream.get_object_store(&bucket).await.during("find an object store")?;
-        Ok(Self { store, client: jetstream.client(), bucket, stream })
+        Ok(Self { store, jetstream: jetstream.clone(), bucket, stream })
     }
 
     /// Cleanup spares the object for as long as the last message on `referrer` names it.
@@ -63,7 +50,7 @@ impl Objects {
         let metadata = ObjectMetadata {
             name: name.to_owned(),
             description: referrer.map(str::to_owned),
-            chunk_size: Some(MAX_CHUNK_BYTES.min(self.client.max_payload())),
+            chunk_size: Some(MAX_CHUNK_BYTES.min(self.jetstream.client().max_payload() / 2)),
             ..Default::default()
         };
         self.store.put(metadata, &mut &*bytes).await.map(drop).during("store an object")
@@ -84,25 +71,21 @@ impl Objects {
             let fault = format!("has {} bytes; send at most {limit}", info.size);
             return refuse("too_large", &fault);
         }
-        if !self.has_every_chunk(&info).await? {
-            return damaged();
-        }
-        let mut bytes = Vec::with_capacity(info.size);
-        if info.chunks > 0 {
-            let object = self.store.get(name).await.during("open an object")?;
-            let mut object = object.take(info.size as u64 + 1);
-            let read = tokio::time::timeout(READ_TIMEOUT, object.read_to_end(&mut bytes));
-            match read.await.during("read an object")? {
-                Err(error) if error.kind() == ErrorKind::InvalidData => return damaged(),
-                read => read.during("read an object")?,
-            };
-        }
-        if bytes.len() == info.size { Ok(Ok(bytes.into())) } else { damaged() }
+        let read = tokio::time::timeout(READ_TIMEOUT, self.read_chunks(&info));
+        read.await.during("read an object")??.map_or_else(damaged, |bytes| Ok(Ok(bytes)))
     }
 
-    /// A failure is only logged, since cleanup finds what is left.
+    /// It writes nothing, so it makes room in a full store too. A failure is only logged, since
+    /// cleanup finds what is left.
     pub async fn discard(&self, name: &str) {
-        if let Err(error) = self.store.delete(name).await {
+        let purged = async {
+            let Some(info) = self.info(name).await? else { return Ok(()) };
+            for subject in [self.entry_subject(name), self.chunk_subject(&info.nuid)] {
+                self.stream.purge().filter(subject).await.during("remove an object")?;
+            }
+            Ok::<_, Error>(())
+        };
+        if let Err(error) = purged.await {
             tracing::debug!(%error, name, "an object was not deleted");
         }
     }
@@ -111,23 +94,42 @@ impl Objects {
         format!("$O.{}.C.{id}", self.bucket)
     }
 
-    async fn info(&self, name: &str) -> Result<Option<ObjectInfo>, Error> {
-        if name.len() > MAX_NAME_BYTES {
-            return Ok(None);
-        }
-        let found = self.store.info(name).await;
-        match found.as_ref().map_err(|error| error.kind()) {
-            Err(InfoErrorKind::NotFound | InfoErrorKind::InvalidName) => Ok(None),
-            _ => Ok(Some(found.during("look at an object")?).filter(|info| !info.deleted)),
-        }
+    fn entry_subject(&self, name: &str) -> String {
+        format!("$O.{}.M.{}", self.bucket, URL_SAFE.encode(name))
     }
 
-    /// Reading an object that lacks its chunks would wait for ever. A link has none of its own.
-    async fn has_every_chunk(&self, info: &ObjectInfo) -> Result<bool, Error> {
-        if info.options.as_ref().is_some_and(|options| options.link.is_some()) {
-            return Ok(false);
+    async fn info(&self, name: &str) -> Result<Option<ObjectInfo>, Error> {
+        if name.is_empty() || name.len() > MAX_NAME_BYTES {
+            return Ok(None);
         }
-        let found = subjects_in(&self.stream, &self.chunk_subject(&info.nuid)).await?;
-        Ok(found.iter().map(|(_, count)| count).sum::<usize>() == info.chunks)
+        let entry = last_on(&self.stream, &self.entry_subject(name)).await?;
+        let info = entry.and_then(|entry| serde_json::from_slice::<ObjectInfo>(&entry.body).ok());
+        Ok(info.filter(|info| !info.deleted))
+    }
+
+    /// None: they are not what the entry says. A link has no chunks of its own.
+    async fn read_chunks(&self, info: &ObjectInfo) -> Result<Option<Bytes>, Error> {
+        let is_plain = |byte: u8| byte.is_ascii_graphic() && !b".*>".contains(&byte);
+        let is_link = info.options.as_ref().is_some_and(|options| options.link.is_some());
+        if is_link || info.nuid.is_empty() || !info.nuid.bytes().all(is_plain) {
+            return Ok(None);
+        }
+        let (subject, mut sequence) = (self.chunk_subject(&info.nuid), 1);
+        let mut bytes = Vec::with_capacity(info.size.min(MAX_MESSAGE_BYTES));
+        let mut digest = Context::new(&SHA256);
+        for _ in 0..info.chunks {
+            let chunk = next_large_on(&self.jetstream, &self.stream, &subject, sequence).await?;
+            let Some(chunk) = chunk.filter(|it| bytes.len() + it.body.len() <= info.size) else {
+                return Ok(None);
+            };
+            digest.update(&chunk.body);
+            bytes.extend_from_slice(&chunk.body);
+            sequence = chunk.receipt.sequence + 1;
+        }
+        let digest = format!("SHA-256={}", URL_SAFE.encode(digest.finish()));
+        // Some clients leave the padding out.
+        let agrees = |stated: &str| stated.trim_end_matches('=') == digest.trim_end_matches('=');
+        let is_whole = bytes.len() == info.size && info.digest.as_deref().is_none_or(agrees);
+        Ok(is_whole.then(|| bytes.into()))
     }
 }

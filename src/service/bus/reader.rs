@@ -3,34 +3,32 @@
 //! The client library's own ordered consumers hide whether they have caught up, and buffer tens of
 //! megabytes each while they have not.
 
+use std::convert::Infallible;
 use std::time::Duration;
 
-use async_nats::jetstream::consumer::{AckPolicy, DeliverPolicy, pull};
-use async_nats::jetstream::stream::{ConsumerError, ConsumerErrorKind, Stream};
-use async_nats::jetstream::{self, ErrorCode};
+use async_nats::jetstream::ErrorCode;
+use async_nats::jetstream::consumer::{DeliverPolicy, pull};
+use async_nats::jetstream::stream::Stream;
 use async_nats::{Message, StatusCode, Subscriber};
 use futures::{FutureExt, StreamExt};
-use tokio::sync::mpsc;
-use tokio::task::JoinSet;
+use tokio::sync::{mpsc, watch};
+use tokio::task::{JoinSet, unconstrained};
 
-use super::{Bus, Connection, Stored, next_on};
-use crate::fleet::Receipt;
+use super::consumer::{Consumer, Consumers, Delivery};
+use super::{Bus, JetStream, Stored, next_on};
 use crate::service::error::{During, Error};
-use crate::service::system::{unique_id, unix_time};
 
 /// Enough to spread a round trip thinly. At most three batches are in memory for each reader.
 const BATCH_MESSAGES: usize = 512;
-/// For a reader of a whole stream, of which an instance has two. The limit in bytes is the same.
+/// For a reader of a whole stream, of which an instance has few. The limit in bytes is the same.
 const WHOLE_STREAM_BATCH_MESSAGES: usize = 8_192;
 
 /// The broker says when a pull has expired, so silence for longer means that the consumer is gone.
 const PULL_EXPIRY: Duration = Duration::from_secs(3);
 const SILENCE_LIMIT: Duration = Duration::from_secs(5);
 
-/// How long the broker keeps the consumer of a reader that is busy, or has gone.
-const CONSUMER_LIFETIME: Duration = Duration::from_secs(30);
-
 /// Which messages to read.
+#[derive(Clone)]
 pub struct Selection {
     pub filter: String,
     /// The sequence after which to begin.
@@ -46,29 +44,55 @@ pub struct Batch {
 
 pub struct Reader {
     batches: mpsc::Receiver<Result<Batch, Error>>,
+    consumers: Consumers,
     /// Ends the task on drop.
-    _task: JoinSet<()>,
+    task: JoinSet<()>,
+}
+
+/// The end of a reader that its task holds.
+pub(super) struct Output(mpsc::Sender<Result<Batch, Error>>);
+
+impl Output {
+    pub(super) async fn hand_over(&self, batch: Batch) -> Result<(), Error> {
+        self.0.send(Ok(batch)).await.map_err(|_| "nobody is reading").during("read a stream")
+    }
 }
 
 impl Reader {
+    /// It holds a consumer until it is dropped, so it is for the few that an instance has one of.
     pub fn start(bus: &Bus, stream: &Stream, selection: Selection) -> Self {
-        let (sender, batches) = mpsc::channel(1);
-        let (jetstream, intake, stream) =
-            (bus.jetstream.clone(), bus.intake.clone(), stream.clone());
+        let (jetstream, stream) = (bus.jetstream.clone(), stream.clone());
+        let is_up = jetstream.intake().is_up.clone();
         let is_whole = stream.cached_info().config.subjects == [selection.filter.as_str()];
-        let mut puller =
-            Puller { jetstream, spare: None, intake, stream, selection, is_whole, sender };
-        let mut task = JoinSet::new();
+        Self::spawn(|output, consumers| async move {
+            let mut puller =
+                Puller { jetstream, is_up, consumers, stream, selection, is_whole, output };
+            loop {
+                puller.consume().await?;
+                tracing::debug!(puller.selection.filter, "replacing a consumer");
+                puller.consumers.deleted().await;
+            }
+        })
+    }
+
+    pub(super) fn spawn<F>(read: impl FnOnce(Output, Consumers) -> F) -> Self
+    where
+        F: Future<Output = Result<Infallible, Error>> + Send + 'static,
+    {
+        let (sender, batches) = mpsc::channel(1);
+        let (consumers, mut task) = (Consumers::default(), JoinSet::new());
+        let reading = read(Output(sender.clone()), consumers.clone());
         task.spawn(async move {
-            let error = loop {
-                match puller.consume().await {
-                    Ok(()) => tracing::debug!(puller.selection.filter, "replacing a consumer"),
-                    Err(error) => break error,
-                }
-            };
-            let _ = puller.sender.send(Err(error)).await;
+            let Err(error) = reading.await;
+            let _ = sender.send(Err(error)).await;
         });
-        Self { batches, _task: task }
+        Self { batches, consumers, task }
+    }
+
+    /// As dropping it does, but returns only once its consumer is gone.
+    pub async fn close(mut self) {
+        self.task.shutdown().await;
+        self.consumers.deleted().await;
     }
 
     /// Cancel safe. A batch is empty where it only says how much is pending.
@@ -78,19 +102,21 @@ impl Reader {
 }
 
 struct Puller {
-    jetstream: jetstream::Context,
-    /// A copy to lend to each delivery, which costs more to clone than the delivery does to read.
-    spare: Option<jetstream::Context>,
-    intake: Connection,
+    jetstream: JetStream,
+    is_up: watch::Receiver<bool>,
+    consumers: Consumers,
     stream: Stream,
     selection: Selection,
     /// The filter lets everything through, and the broker is quicker without it.
     is_whole: bool,
-    sender: mpsc::Sender<Result<Batch, Error>>,
+    output: Output,
 }
 
-/// One consumer on the broker.
-struct Consumer {
+/// The deliveries of one consumer.
+struct Feed {
+    _consumer: Consumer,
+    /// The most messages that one pull asks for.
+    batch: usize,
     pull_subject: String,
     inbox: String,
     deliveries: Subscriber,
@@ -99,6 +125,8 @@ struct Consumer {
     pending: u64,
     /// The broker would not take the filter, so it is applied here.
     is_unfiltered: bool,
+    /// Unread messages were removed, after which NATS 2.9 goes on counting them as pending.
+    is_miscounting: bool,
 }
 
 #[derive(PartialEq)]
@@ -106,6 +134,8 @@ enum Pull {
     Open,
     Full,
     Expired,
+    /// The consumer has passed over messages that the stream holds.
+    Skipped,
     /// The consumer is gone, or a message went missing on the way.
     Broken,
 }
@@ -113,15 +143,18 @@ enum Pull {
 impl Puller {
     /// Reads through one consumer, until that can no longer be trusted.
     async fn consume(&mut self) -> Result<(), Error> {
-        self.intake.is_up.mark_unchanged();
-        let mut consumer = self.create_consumer().await?;
+        self.is_up.mark_unchanged();
+        let mut feed = self.open_feed().await?;
         for number in 0_u64.. {
-            if self.pull(&mut consumer, number).await? == Pull::Broken {
-                // A broker that refuses every pull must not be asked in a tight loop.
-                tokio::time::sleep(Duration::from_millis(100)).await;
-                break;
+            match self.pull(&mut feed, number).await? {
+                Pull::Broken => break,
+                state if state == Pull::Skipped || feed.is_miscounting => return Ok(()),
+                _ => {}
             }
         }
+        drop(feed);
+        // A broker that refuses every pull must not be asked in a tight loop.
+        tokio::time::sleep(Duration::from_millis(100)).await;
         self.fetch_singly().await
     }
 
@@ -134,137 +167,145 @@ impl Puller {
             let Some(message) = next else { break };
             self.selection.after = message.receipt.sequence;
             // The next consumer will say how many there really are.
-            self.hand_over(Batch { messages: vec![message], pending: 1 }).await?;
+            self.output.hand_over(Batch { messages: vec![message], pending: 1 }).await?;
         }
         Ok(())
     }
 
-    async fn create_consumer(&self) -> Result<Consumer, Error> {
-        let name = unique_id();
-        let start_sequence = self.selection.after + 1;
-        let config = pull::Config {
-            name: Some(name.clone()),
-            filter_subject: if self.is_whole {
-                String::new()
-            } else {
-                self.selection.filter.clone()
-            },
-            deliver_policy: DeliverPolicy::ByStartSequence { start_sequence },
-            ack_policy: AckPolicy::None,
-            headers_only: self.selection.headers_only,
-            inactive_threshold: CONSUMER_LIFETIME,
-            memory_storage: true,
-            num_replicas: 1,
+    async fn open_feed(&self) -> Result<Feed, Error> {
+        let Selection { filter, after, headers_only } = self.selection.clone();
+        let config = |filter_subject| pull::Config {
+            filter_subject,
+            deliver_policy: DeliverPolicy::ByStartSequence { start_sequence: after + 1 },
+            headers_only,
             ..Default::default()
         };
-        let mut created = self.stream.create_consumer(config.clone()).await;
-        let is_unfiltered = created.as_ref().is_err_and(is_about_the_filter);
+        let filter = if self.is_whole { String::new() } else { filter };
+        let mut created = self.consumers.create(&self.stream, config(filter)).await;
+        // NATS 2.9 refuses a filter that only overlaps a stream's subjects, as one fleet's outputs do.
+        let is_unfiltered =
+            created.as_ref().is_err_and(|it| it.has_code(&[ErrorCode::CONSUMER_FILTER_NOT_SUBSET]));
         if is_unfiltered {
-            let config = pull::Config { filter_subject: String::new(), ..config };
-            created = self.stream.create_consumer(config).await;
+            created = self.consumers.create(&self.stream, config(String::new())).await;
         }
-        let created = created.during("create a consumer")?;
-        let info = created.cached_info();
-        let client = &self.intake.client;
+        let (consumer, info) = created?;
+        let client = &self.jetstream.intake().client;
         let inbox = client.new_inbox();
         let deliveries = client.subscribe(format!("{inbox}.*")).await.during("subscribe")?;
         let pending = info.num_pending;
-        self.hand_over(Batch { messages: Vec::new(), pending }).await?;
-        let pull_subject = format!("$JS.API.CONSUMER.MSG.NEXT.{}.{name}", info.stream_name);
-        Ok(Consumer { pull_subject, inbox, deliveries, delivered: 0, pending, is_unfiltered })
+        self.output.hand_over(Batch { messages: Vec::new(), pending }).await?;
+        // The server's `max_request_batch` shows here, and it refuses a pull for more.
+        let allowed = usize::try_from(info.config.max_batch).ok().filter(|&most| most > 0);
+        let batch = if self.is_whole { WHOLE_STREAM_BATCH_MESSAGES } else { BATCH_MESSAGES };
+        let call = format!("CONSUMER.MSG.NEXT.{}.{}", info.stream_name, info.name);
+        Ok(Feed {
+            _consumer: consumer,
+            batch: batch.min(allowed.unwrap_or(batch)),
+            pull_subject: self.jetstream.subject(&call),
+            inbox,
+            deliveries,
+            delivered: 0,
+            pending,
+            is_unfiltered,
+            is_miscounting: false,
+        })
     }
 
-    async fn pull(&mut self, consumer: &mut Consumer, number: u64) -> Result<Pull, Error> {
-        let client = self.intake.client.clone();
+    async fn pull(&mut self, feed: &mut Feed, number: u64) -> Result<Pull, Error> {
+        let client = &self.jetstream.intake().client;
         // Each pull has a reply subject of its own, so that the end of one cannot end the next.
-        let reply = format!("{}.{number}", consumer.inbox);
-        let size = if self.is_whole { WHOLE_STREAM_BATCH_MESSAGES } else { BATCH_MESSAGES };
+        let reply = format!("{}.{number}", feed.inbox);
         let request = serde_json::json!({
-            "batch": size,
+            "batch": feed.batch,
             "max_bytes": 2 * client.max_payload(),
             "expires": PULL_EXPIRY.as_nanos() as u64,
         });
-        let subject = consumer.pull_subject.clone();
+        let subject = feed.pull_subject.clone();
         let sent = client.publish_with_reply(subject, reply.clone(), request.to_string().into());
         sent.await.during("pull from a consumer")?;
 
-        let (mut state, full_at) = (Pull::Open, consumer.delivered + size as u64);
+        let (mut state, full_at) = (Pull::Open, feed.delivered + feed.batch as u64);
         while state == Pull::Open {
             let mut next = tokio::select! {
-                first = consumer.deliveries.next() => first,
+                first = feed.deliveries.next() => first,
                 () = tokio::time::sleep(SILENCE_LIMIT) => None,
-                _ = self.intake.is_up.changed() => None,
+                _ = self.is_up.changed() => None,
             };
             if next.is_none() {
                 return Ok(Pull::Broken);
             }
-            let mut batch = Batch { messages: Vec::new(), pending: 0 };
-            let delivered = consumer.delivered;
+            let expected = usize::try_from(feed.pending).unwrap_or(usize::MAX).min(BATCH_MESSAGES);
+            let mut batch = Batch { messages: Vec::with_capacity(expected), pending: 0 };
+            let delivered = feed.delivered;
             while let Some(message) = next {
-                state = match self.accept(message, consumer, &reply, &mut batch) {
-                    Pull::Open if consumer.delivered >= full_at => Pull::Full,
-                    state => state,
+                // Only what comes from the stream has a reply subject; a status is the publisher's to set.
+                state = match message.reply.as_deref().map(Delivery::parse) {
+                    None => status_of(&message, &reply),
+                    Some(Some(delivery)) if delivery.number == feed.delivered + 1 => {
+                        let sequence = delivery.receipt.sequence;
+                        let has_gap = self.is_whole && sequence > self.selection.after + 1;
+                        if has_gap && Box::pin(self.holds_more_before(sequence)).await? {
+                            Pull::Skipped
+                        } else {
+                            feed.is_miscounting |= has_gap;
+                            self.accept(message, &delivery, feed, &mut batch);
+                            if feed.delivered >= full_at { Pull::Full } else { Pull::Open }
+                        }
+                    }
+                    Some(_) => Pull::Broken,
                 };
-                let ready = || consumer.deliveries.next().now_or_never().flatten();
+                // Unconstrained, or the runtime would end every batch after a hundred messages.
+                let ready = || unconstrained(feed.deliveries.next()).now_or_never().flatten();
                 let has_room = state == Pull::Open && batch.messages.len() < BATCH_MESSAGES;
                 next = has_room.then(ready).flatten();
             }
             // Messages that were pending can expire, and then only a pull that runs out says so.
-            if consumer.delivered > delivered || (state == Pull::Expired && consumer.pending > 0) {
-                consumer.pending = batch.pending;
-                self.hand_over(batch).await?;
+            let has_lost_some = state == Pull::Expired && feed.pending > 0;
+            feed.is_miscounting |= has_lost_some && feed.delivered == delivered;
+            if feed.delivered > delivered || has_lost_some {
+                feed.pending = batch.pending;
+                self.output.hand_over(batch).await?;
             }
         }
         Ok(state)
     }
 
+    /// When fixes are purged, NATS 2.9 moves a consumer of the whole stream on to the first that
+    /// is left, past any plans and reports among them.
+    async fn holds_more_before(&self, sequence: u64) -> Result<bool, Error> {
+        let Selection { filter, after, .. } = &self.selection;
+        let next = next_on(&self.jetstream, &self.stream, filter, after + 1).await?;
+        Ok(next.is_some_and(|next| next.receipt.sequence < sequence))
+    }
+
     fn accept(
         &mut self,
         message: Message,
-        consumer: &mut Consumer,
-        reply: &str,
+        delivery: &Delivery,
+        feed: &mut Feed,
         batch: &mut Batch,
-    ) -> Pull {
-        // Only what comes from the stream has a reply subject; a status is the publisher's to set.
-        if message.reply.is_none() {
-            let full = message.description.as_deref().is_some_and(|text| text.contains("MaxBytes"));
-            return match message.status {
-                _ if message.subject.as_str() != reply => Pull::Open,
-                Some(StatusCode::TIMEOUT) => Pull::Expired,
-                _ if full => Pull::Full,
-                _ => Pull::Broken,
-            };
-        }
-        let context = self.spare.take().unwrap_or_else(|| self.jetstream.clone());
-        let delivery = jetstream::Message { message, context };
-        let Ok(info) = delivery.info() else { return Pull::Broken };
-        if info.consumer_sequence != consumer.delivered + 1 {
-            return Pull::Broken;
-        }
-        consumer.delivered += 1;
-        batch.pending = info.pending;
-        let time = unix_time(info.published.into());
-        let receipt = Receipt::new(info.stream_sequence, time);
+    ) {
+        let Delivery { receipt, number, pending } = *delivery;
+        (feed.delivered, batch.pending) = (number, pending);
         if receipt.sequence > self.selection.after {
             self.selection.after = receipt.sequence;
-            let Message { subject, headers, payload, .. } = delivery.message;
-            self.spare = Some(delivery.context);
-            if !consumer.is_unfiltered || filter_matches(&self.selection.filter, &subject) {
+            let Message { subject, headers, payload, .. } = message;
+            if !feed.is_unfiltered || filter_matches(&self.selection.filter, &subject) {
                 batch.messages.push(Stored { subject, headers, body: payload, receipt });
             }
         }
-        Pull::Open
-    }
-
-    async fn hand_over(&self, batch: Batch) -> Result<(), Error> {
-        self.sender.send(Ok(batch)).await.map_err(|_| "nobody is reading").during("read a stream")
     }
 }
 
-/// NATS 2.9 refuses a filter that only overlaps a stream's subjects, as one fleet's outputs do.
-fn is_about_the_filter(error: &ConsumerError) -> bool {
-    matches!(error.kind(), ConsumerErrorKind::JetStream(error)
-        if error.error_code() == ErrorCode::CONSUMER_FILTER_NOT_SUBSET)
+/// What the broker's word means for the pull with this reply subject.
+fn status_of(message: &Message, reply: &str) -> Pull {
+    let is_full = message.description.as_deref().is_some_and(|text| text.contains("MaxBytes"));
+    match message.status {
+        _ if message.subject.as_str() != reply => Pull::Open,
+        Some(StatusCode::TIMEOUT) => Pull::Expired,
+        _ if is_full => Pull::Full,
+        _ => Pull::Broken,
+    }
 }
 
 fn filter_matches(filter: &str, subject: &str) -> bool {

@@ -2,8 +2,9 @@
 
 use std::time::{Duration, UNIX_EPOCH};
 
-use async_nats::jetstream::consumer::{AckPolicy, DeliverPolicy, pull};
+use async_nats::jetstream::consumer::{DeliverPolicy, pull};
 
+use super::consumer::Consumers;
 use super::{Bus, Stored, next_on};
 use crate::fleet::Receipt;
 use crate::model::UnixTime;
@@ -27,11 +28,12 @@ impl Bus {
         let start_time = (UNIX_EPOCH + Duration::from_secs_f64(time.get() + 1e-6)).into();
         let probe = pull::Config {
             deliver_policy: DeliverPolicy::ByStartTime { start_time },
-            ack_policy: AckPolicy::None,
             ..Default::default()
         };
-        let probe = self.inputs.create_consumer(probe).await.during("look for a time")?;
-        Ok(Receipt::new(probe.cached_info().delivered.stream_sequence, time))
+        let (_turn, consumers) = (self.turns.acquire().await, Consumers::default());
+        let (_, info) = consumers.create(&self.inputs, probe).await?;
+        consumers.deleted().await;
+        Ok(Receipt::new(info.delivered.stream_sequence, time))
     }
 
     /// Whether this sequence is still that input's, or has merely expired.

@@ -58,7 +58,12 @@ impl Client {
         let began = Instant::now();
         loop {
             match Self::connect(urls, credentials, prefix).await {
-                Err(Error::NoStreams | Error::Broker { .. }) if began.elapsed() < limit => {}
+                Err(
+                    Error::NoStreams
+                    | Error::NoJetStream
+                    | Error::NoDomain(_)
+                    | Error::Broker { .. },
+                ) if began.elapsed() < limit => {}
                 outcome => return outcome,
             }
             tokio::time::sleep(5 * POLL_INTERVAL).await;

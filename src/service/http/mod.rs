@@ -88,10 +88,10 @@ async fn health(State(instance): State<Arc<Instance>>, headers: HeaderMap) -> (S
 }
 
 async fn readiness(State(instance): State<Arc<Instance>>) -> (StatusCode, String) {
-    match instance.link.current() {
+    match instance.link.why_not_ready() {
         _ if instance.stop.is_cancelled() => unavailable("draining"),
-        Ok(_) => (StatusCode::OK, "ready\n".to_owned()),
-        Err(reason) => unavailable(&instance.link.main.obstacle().unwrap_or(reason)),
+        None => (StatusCode::OK, "ready\n".to_owned()),
+        Some(reason) => unavailable(&reason),
     }
 }
 

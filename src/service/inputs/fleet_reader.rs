@@ -1,16 +1,12 @@
-//! One fleet's inputs, in order and each once: through the demultiplexer where it keeps pace
-//! with the other fleets, and otherwise through a reader of its own.
+//! One fleet's inputs, in order and each once. They come through the demultiplexer, unless the
+//! fleet was too slow for the others. It then reads by itself until it has caught up with them.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use super::Demultiplexer;
 use super::queue::InputQueue;
 use crate::service::Error;
 use crate::service::bus::{Batch, Bus, Reader, Selection, next_on};
-
-/// A fleet that has held the others up stays apart for this long.
-const TIME_APART: Duration = Duration::from_secs(5);
 
 pub struct FleetReader<'a> {
     bus: &'a Bus,
@@ -18,13 +14,9 @@ pub struct FleetReader<'a> {
     fleet: String,
     /// The last sequence that was handed out.
     after: u64,
-    source: Source,
-    may_join_at: Instant,
-}
-
-enum Source {
-    Shared(Arc<InputQueue>),
-    Own(Reader),
+    queue: Arc<InputQueue>,
+    /// Set while it reads by itself, with a sequence that the stream had reached before that began.
+    own: Option<(Reader, u64)>,
 }
 
 impl<'a> FleetReader<'a> {
@@ -35,51 +27,51 @@ impl<'a> FleetReader<'a> {
         after: u64,
     ) -> Result<Self, Error> {
         // A fleet's last input may be days old, and the demultiplexer must not go back so far.
-        let filter = bus.prefix.input(fleet, ">");
+        let (end, filter) = (demultiplexer.end(bus).await?, bus.prefix.input(fleet, ">"));
         let next = next_on(&bus.jetstream, &bus.inputs, &filter, after + 1).await?;
-        let queue = next.and_then(|next| demultiplexer.join(fleet, next.receipt.sequence - 1));
-        let source = queue.map_or_else(|| own_reader(bus, fleet, after), Source::Shared);
-        let (fleet, may_join_at) = (fleet.to_owned(), Instant::now());
-        Ok(Self { bus, demultiplexer, fleet, after, source, may_join_at })
+        let queue = Arc::<InputQueue>::default();
+        if next.is_none() {
+            queue.put(None, 0);
+        }
+        let start = next.map_or(after.max(end), |next| next.receipt.sequence - 1);
+        demultiplexer.join(fleet, &queue, start, end);
+        Ok(Self { bus, demultiplexer, fleet: fleet.to_owned(), after, queue, own: None })
     }
 
     /// Cancel safe. Through the demultiplexer, a `pending` above 0 is an estimate.
     pub async fn next(&mut self) -> Result<Batch, Error> {
         let batch = loop {
-            match &mut self.source {
-                Source::Own(reader) => break reader.next().await?,
-                Source::Shared(queue) => match queue.take().await {
-                    Some(batch) => break batch,
-                    None => {
-                        self.source = own_reader(self.bus, &self.fleet, self.after);
-                        self.may_join_at = Instant::now() + TIME_APART;
-                    }
-                },
+            if let Some((reader, _)) = &mut self.own {
+                break reader.next().await?;
             }
+            if let Some(batch) = self.queue.take().await {
+                break batch;
+            }
+            let (bus, end) = (self.bus, self.demultiplexer.end(self.bus).await?);
+            let filter = bus.prefix.input(&self.fleet, ">");
+            let selection = Selection { filter, after: self.after, headers_only: false };
+            self.own = Some((Reader::start_in_turns(bus, &bus.inputs, selection), end));
         };
-        if let Some(last) = batch.messages.last() {
-            self.after = last.receipt.sequence;
-            if matches!(self.source, Source::Own(_))
-                && batch.pending == 0
-                && Instant::now() >= self.may_join_at
-                && let Some(queue) = self.demultiplexer.join(&self.fleet, self.after)
-            {
-                self.source = Source::Shared(queue);
-            }
+        self.after = batch.messages.last().map_or(self.after, |last| last.receipt.sequence);
+        if let Some((_, end)) = self.own {
+            self.rejoin(batch.pending, end);
         }
         Ok(batch)
+    }
+
+    fn rejoin(&mut self, pending: u64, end: u64) {
+        let (demultiplexer, queue) = (self.demultiplexer, Arc::new(self.queue.successor()));
+        if pending == 0 {
+            demultiplexer.join(&self.fleet, &queue, self.after.max(end), end);
+        } else if !demultiplexer.join_ahead(&self.fleet, &queue, self.after) {
+            return;
+        }
+        (self.queue, self.own) = (queue, None);
     }
 }
 
 impl Drop for FleetReader<'_> {
     fn drop(&mut self) {
-        if let Source::Shared(queue) = &self.source {
-            self.demultiplexer.leave(&self.fleet, queue);
-        }
+        self.demultiplexer.leave(&self.fleet, &self.queue);
     }
-}
-
-fn own_reader(bus: &Bus, fleet: &str, after: u64) -> Source {
-    let selection = Selection { filter: bus.prefix.input(fleet, ">"), after, headers_only: false };
-    Source::Own(Reader::start(bus, &bus.inputs, selection))
 }

@@ -3,6 +3,7 @@
 pub mod decode;
 mod demultiplexer;
 mod fleet_reader;
+mod lane;
 mod queue;
 mod rejections;
 mod shared_incidents;

@@ -43,6 +43,13 @@ impl SharedIncidents {
         self.messages.range(sequence + 1..).map(|(_, message)| message)
     }
 
+    /// The one or two messages that stand for an id, in order of sequence.
+    #[allow(dead_code)]
+    pub fn news_of(&self, id: &str) -> impl Iterator<Item = &Arc<IncidentMessage>> {
+        let sequences = self.by_id.get(id).map(|both| &both[usize::from(both[0] == both[1])..]);
+        sequences.into_iter().flatten().filter_map(|sequence| self.messages.get(sequence))
+    }
+
     pub fn has(&self, id: &str) -> bool {
         self.by_id.contains_key(id)
     }

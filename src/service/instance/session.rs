@@ -3,11 +3,11 @@
 use std::time::{Duration, Instant};
 
 use async_nats::HeaderMap;
-use async_nats::jetstream::context::PublishErrorKind;
+use async_nats::jetstream::ErrorCode;
 use bytes::Bytes;
 
 use crate::model::Refusal;
-use crate::service::bus::{Bus, Payload, Store, Stored, last_on, subjects_in};
+use crate::service::bus::{Bus, Payload, Store, Stored, last_of_any_size, next_on, subjects_in};
 use crate::service::commit::{Append, Log};
 use crate::service::error::During;
 use crate::service::inputs::Demultiplexer;
@@ -15,6 +15,9 @@ use crate::service::{Error, Prefix};
 
 /// Half a lease's life, so that one lost request does not cost the lease.
 const LEASE_TIMEOUT: Duration = Duration::from_millis(1500);
+
+/// A cluster gives the second while a rival's write is still on its way to the replicas.
+const OVERTAKEN: [ErrorCode; 2] = [ErrorCode::STREAM_WRONG_LAST_SEQUENCE, ErrorCode(10164)];
 
 /// The broker for as long as one connection to it lasts.
 pub struct Session {
@@ -40,7 +43,11 @@ impl Log for Session {
         let is_commit = self.bus.prefix.is_commit(subject);
         let stream =
             if is_commit { &self.store.commits } else { self.bus.stream_of_output(subject) };
-        last_on(stream, subject).await
+        last_of_any_size(&self.bus.jetstream, stream, subject).await
+    }
+
+    async fn next(&self, subject: &str, from: u64) -> Result<Option<Stored>, Error> {
+        next_on(&self.bus.jetstream, self.bus.stream_of_output(subject), subject, from).await
     }
 
     async fn append(
@@ -50,13 +57,11 @@ impl Log for Session {
         body: Payload,
     ) -> Result<Append, Error> {
         let action = if self.bus.prefix.is_commit(subject) { "commit" } else { "store an output" };
-        match self.bus.send(subject.to_owned(), headers, body).await?.await {
+        match self.bus.send(subject.to_owned(), headers, body).await?.await.during(action) {
             Ok(stored) if stored.duplicate => Ok(Append::Duplicate),
             Ok(stored) => Ok(Append::Stored(stored.sequence)),
-            Err(error) if error.kind() == PublishErrorKind::WrongLastSequence => {
-                Ok(Append::Overtaken)
-            }
-            Err(error) => Err(error).during(action),
+            Err(error) if error.has_code(&OVERTAKEN) => Ok(Append::Overtaken),
+            Err(error) => Err(error),
         }
     }
 

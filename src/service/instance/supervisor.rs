@@ -63,7 +63,7 @@ pub async fn supervise(instance: &Arc<Instance>, task: &mut impl Task) -> Ending
                 "record"
             }
             Ok(Err(error)) => {
-                tracing::warn!(%error, "starting again from the last commit");
+                link.note_failure(&error, "starting again from the last commit");
                 "error"
             }
             Err(_) if task.survives_panic() => {

@@ -51,7 +51,7 @@ impl Membership {
         self.is_trusted(now) && self.settles_at.is_none() && self.assigns_me(fleet)
     }
 
-    fn is_trusted(&self, now: Instant) -> bool {
+    pub fn is_trusted(&self, now: Instant) -> bool {
         self.renewed.is_some_and(|renewed| now - renewed < TRUSTED_FOR)
     }
 
@@ -103,15 +103,16 @@ pub async fn renew_lease(
 }
 
 /// Renews until it is dropped.
-pub async fn keep_lease(log: &impl Log, membership: &watch::Sender<Membership>) {
-    let mut is_failing = false;
+pub async fn keep_lease(
+    log: &impl Log,
+    membership: &watch::Sender<Membership>,
+    on_failure: impl Fn(&Error),
+) {
     loop {
         log.sleep(RENEWAL_INTERVAL).await;
-        let failure = renew_lease(log, membership).await.err();
-        if let Some(error) = failure.as_ref().filter(|_| !is_failing) {
-            tracing::warn!(%error, "the lease was not renewed");
+        if let Err(error) = renew_lease(log, membership).await {
+            on_failure(&error);
         }
-        is_failing = failure.is_some();
     }
 }
 

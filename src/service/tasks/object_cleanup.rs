@@ -9,7 +9,9 @@ use async_nats::jetstream::stream::Stream;
 use tracing::Instrument;
 
 use crate::model::Seconds;
-use crate::service::bus::{Objects, REPLIES, Reader, Selection, Stored, last_on};
+use crate::service::bus::{
+    JetStream, Objects, REPLIES, Reader, Selection, Stored, last_of_any_size,
+};
 use crate::service::commit::OBJECT_HEADERS;
 use crate::service::error::{During, Error};
 use crate::service::instance::{Instance, Session, Task, supervise};
@@ -68,6 +70,7 @@ struct Sweep<'a> {
 impl Sweep<'_> {
     async fn run(&self, session: &Session) -> Result<(), Error> {
         let Objects { stream, bucket, .. } = self.objects;
+        let jetstream = &session.bus.jetstream;
         let chunks = bus::subjects_in(stream, &self.objects.chunk_subject("*")).await?;
         let mut unclaimed: HashSet<_> = chunks.into_iter().map(|(subject, _)| subject).collect();
         let entries = format!("$O.{bucket}.M.>");
@@ -77,7 +80,7 @@ impl Sweep<'_> {
             let batch = reader.next().await?;
             for entry in batch.messages {
                 let Ok(info) = serde_json::from_slice::<ObjectInfo>(&entry.body) else { continue };
-                if self.is_needed(&info, &entry).await? {
+                if self.is_needed(jetstream, &info, &entry).await? {
                     unclaimed.remove(&self.objects.chunk_subject(&info.nuid));
                 } else {
                     // Up to this entry only, in case the name has just been used again.
@@ -89,9 +92,10 @@ impl Sweep<'_> {
                 break;
             }
         }
+        reader.close().await;
         // These belong to the objects just removed, or to uploads that were never finished.
         for subject in unclaimed {
-            let last = last_on(stream, &subject).await?;
+            let last = last_of_any_size(jetstream, stream, &subject).await?;
             if last.is_some_and(|chunk| is_older(&chunk, self.grace)) {
                 stream.purge().filter(subject).await.during("remove an object's chunks")?;
             }
@@ -99,7 +103,12 @@ impl Sweep<'_> {
         Ok(())
     }
 
-    async fn is_needed(&self, info: &ObjectInfo, entry: &Stored) -> Result<bool, Error> {
+    async fn is_needed(
+        &self,
+        jetstream: &JetStream,
+        info: &ObjectInfo,
+        entry: &Stored,
+    ) -> Result<bool, Error> {
         let brief = info.deleted || info.name.starts_with(REPLIES);
         if !is_older(entry, if brief { self.grace } else { self.lifetime }) {
             return Ok(true);
@@ -112,7 +121,7 @@ impl Sweep<'_> {
         let Some(referrer) = info.description.as_deref().filter(is_subject) else {
             return Ok(false);
         };
-        Ok(last_on(self.referrers, referrer).await?.is_some_and(|last| {
+        Ok(last_of_any_size(jetstream, self.referrers, referrer).await?.is_some_and(|last| {
             OBJECT_HEADERS.iter().any(|name| last.header(name) == Some(&info.name))
         }))
     }
@@ -129,7 +138,7 @@ mod tests {
     use super::*;
     use crate::service::bus::{Bus, Connection, Payload, START};
     use crate::service::commit::{Journal, LastRecord, OutboxMessage, Record};
-    use crate::service::{LocalBroker, Prefix};
+    use crate::service::{Config, LocalBroker};
     use crate::wire::Encoding;
     use crate::wire::stored::Progress;
 
@@ -138,8 +147,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let broker = LocalBroker::start(folder.path()).await.unwrap();
         let intake = Connection::open(broker.url(), &Default::default()).await.unwrap();
-        let (client, prefix) = (intake.client.clone(), Prefix::default());
-        let (bus, store) = Bus::create(client, intake, &prefix, GRACE, None).await.unwrap();
+        let client = intake.client.clone();
+        let (bus, store) = Bus::create(client, intake, &Config::default()).await.unwrap();
         let session = Session { bus, store, demultiplexer: Default::default() };
         let Session { bus, store, .. } = &session;
 
@@ -173,7 +182,7 @@ mod tests {
         sweep(&session, Duration::ZERO, Duration::ZERO).await.unwrap();
         assert_eq!((objects(&bus.messages).await, objects(&store.objects).await), (1.0, 4.0));
 
-        let last = last_on(&bus.routes, &route).await.unwrap().unwrap();
+        let last = bus::last_on(&bus.routes, &route).await.unwrap().unwrap();
         let stored = bus.unpack(last.headers.as_ref(), &last.body).await.unwrap().unwrap();
         assert_eq!(stored.bytes, large.bytes);
         let (journal, last) = Journal::claim(&session, "north", "me").await.unwrap();

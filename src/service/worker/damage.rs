@@ -7,7 +7,7 @@ use futures::future::try_join_all;
 use crate::fleet::Fleet;
 use crate::model::Refusal;
 use crate::service::Error;
-use crate::service::bus::{Bus, last_on, subjects_in};
+use crate::service::bus::{Bus, last_of_any_size, subjects_in};
 use crate::service::commit::REVISION_HEADER;
 use crate::service::instance::Instance;
 use crate::wire::{proto, stored};
@@ -73,15 +73,20 @@ pub fn refusal() -> Refusal {
 /// Those of the last revision, which expires, and of each driver's route, which does not.
 async fn published_revisions(bus: &Bus, fleet: &str) -> Result<Vec<u64>, Error> {
     let mut numbers = Vec::new();
-    if let Some(last) = last_on(&bus.outputs, &bus.prefix.output(fleet, "revision")).await? {
+    if let Some(last) =
+        last_of_any_size(&bus.jetstream, &bus.outputs, &bus.prefix.output(fleet, "revision"))
+            .await?
+    {
         let payload = bus.unpack(last.headers.as_ref(), &last.body).await?;
         let revision = payload.and_then(|payload| payload.decode::<proto::Revision>());
         numbers.extend(revision.map(|it| it.revision));
     }
     let routes = subjects_in(&bus.routes, &bus.prefix.output(fleet, "driver.*")).await?;
     for some in routes.chunks(IN_FLIGHT) {
-        let found =
-            try_join_all(some.iter().map(|(subject, _)| last_on(&bus.routes, subject))).await?;
+        let found = try_join_all(
+            some.iter().map(|(subject, _)| last_of_any_size(&bus.jetstream, &bus.routes, subject)),
+        )
+        .await?;
         let headers = found.iter().flatten().filter_map(|route| route.header(REVISION_HEADER));
         numbers.extend(headers.filter_map(|number| number.parse::<u64>().ok()));
     }

@@ -45,8 +45,9 @@ async fn a_request_in_latin_1_leaves_the_main_connection_alone() {
     let mut sender = TcpStream::connect(stage.broker.url.replace("nats://", "")).await.unwrap();
     sender.write_all(b"CONNECT {}\r\nPUB freshroute.api.status.Zo\xeb a 0\r\n\r\n").await.unwrap();
     let losses = async |connection: &str| {
-        let series = format!(r#"connection="{connection}",event="disconnected""#);
-        stage.service.answers("/metrics", 200).await.contains(&series)
+        let series =
+            format!(r#"broker_events_total{{connection="{connection}",event="disconnected""#);
+        stage.service.metric(&series).await > 0.0
     };
     until("the loss", async || losses("requests").await.then_some(())).await;
     stage.settle("north").await;

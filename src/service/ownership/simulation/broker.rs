@@ -25,6 +25,14 @@ pub struct Message {
     pub body: Bytes,
 }
 
+impl Message {
+    fn stored_on(&self, subject: &str) -> Stored {
+        let Self { sequence, headers, body, .. } = self.clone();
+        let receipt = Receipt::new(sequence, UnixTime::default());
+        Stored { subject: subject.into(), headers: Some(headers), body, receipt }
+    }
+}
+
 #[derive(Default)]
 pub struct Broker {
     /// To show that the checks notice.
@@ -70,10 +78,11 @@ impl Broker {
 
     pub fn last(&self, now: Duration, subject: &str, is_stale: bool) -> Option<Stored> {
         let is_known = |message: &&Message| !is_stale || message.time + STALENESS <= now;
-        let Message { sequence, headers, body, .. } =
-            self.stored.get(subject)?.iter().rfind(is_known)?.clone();
-        let receipt = Receipt::new(sequence, UnixTime::default());
-        Some(Stored { subject: subject.into(), headers: Some(headers), body, receipt })
+        Some(self.stored.get(subject)?.iter().rfind(is_known)?.stored_on(subject))
+    }
+
+    pub fn next(&self, subject: &str, from: u64) -> Option<Stored> {
+        Some(self.stored.get(subject)?.iter().find(|it| it.sequence >= from)?.stored_on(subject))
     }
 
     pub fn lease(&mut self, now: Duration, instance: &str) -> Vec<String> {

@@ -117,6 +117,11 @@ impl Log for Link {
         self.ask(move |broker, now| broker.last(now, &subject, is_stale)).await
     }
 
+    async fn next(&self, subject: &str, from: u64) -> Result<Option<Stored>, Error> {
+        let subject = subject.to_owned();
+        self.ask(move |broker, _| broker.next(&subject, from)).await
+    }
+
     async fn append(
         &self,
         subject: &str,

@@ -57,7 +57,7 @@ impl Process {
         let workers = join_all(
             FLEETS.map(|fleet| self.serve_fleet(fleet, Assignment::new(&membership, fleet))),
         );
-        select(workers, Box::pin(keep_lease(&self.link, &membership))).await;
+        select(workers, Box::pin(keep_lease(&self.link, &membership, |_| {}))).await;
         let _left_to_run_out = self.link.end_lease(&self.id).await;
     }
 
