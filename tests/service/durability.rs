@@ -55,7 +55,7 @@ async fn a_restart_publishes_only_what_was_committed_and_not_yet_stored() {
     let mut outputs = stage.listen("out.>").await;
     stage.restart().await;
     assert_eq!(number(&stage.settle("north").await["revision"]), 1);
-    assert_eq!(outputs.subjects(), ["out.north.driver.b-driver"]);
+    assert_eq!(outputs.subjects(), ["out.north.driver.b-driver", "out.north.revision"]);
     stage.restart().await;
     stage.settle("north").await;
     assert_eq!(outputs.subjects(), [""; 0]);

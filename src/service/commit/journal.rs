@@ -6,7 +6,7 @@ use async_nats::HeaderMap;
 use bytes::Bytes;
 
 use super::log::FENCE_HEADER;
-use super::outbox::{Outbox, OutboxMessage};
+use super::outbox::{NextBatch, Outbox, OutboxMessage};
 use super::record::{
     self, BODY_HEADER, FORMAT, FORMAT_HEADER, LastRecord, ObjectNames, PATCH_HEADER, PLAN_HEADER,
     Reading, Record, SNAPSHOT_HEADER, StoredState,
@@ -16,7 +16,7 @@ use crate::fleet::Receipt;
 use crate::model::UnixTime;
 use crate::service::bus::{MESSAGE_ID_HEADER, Payload, Stored};
 use crate::service::error::Error;
-use crate::service::system::{off_async_threads, unique_id};
+use crate::service::system::{off_async_threads_if_large, unique_id};
 use crate::service::telemetry::{COMMIT_SECONDS, FAN_OUT_SECONDS};
 use crate::wire::stored::{Progress, encode_body, make_patch};
 
@@ -29,6 +29,11 @@ const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(10);
 const CHECKPOINT_INPUTS: u64 = 20_000;
 /// How long an owner with nothing to commit may go on in the belief that it is one.
 const IDLE_CHECK_INTERVAL: Duration = Duration::from_secs(30);
+/// Unpublished outputs that the next record may take over: the ETAs of the largest plan. With more,
+/// it waits for them, so that a fleet cannot outrun the broker for ever.
+const MAX_CARRIED_OVER: usize = 50_000;
+/// About the size of an alert or an ETA.
+const OUTPUT_BYTES: usize = 200;
 
 pub struct Journal<'a, L> {
     log: &'a L,
@@ -51,15 +56,10 @@ pub struct Journal<'a, L> {
     /// Changes that the last record does not have.
     uncommitted: u64,
     outbox: Outbox,
-}
-
-/// Gives a fleet an empty record unless it has one, by which every instance learns of it.
-pub async fn register(log: &impl Log, fleet: &str) -> Result<(), Error> {
-    let mut headers = HeaderMap::new();
-    headers.insert(FENCE_HEADER, "0");
-    headers.insert(FORMAT_HEADER, FORMAT);
-    let empty = Payload { bytes: Bytes::new(), encoding: None };
-    log.append(&log.prefix().commit(fleet), headers, empty).await.map(drop)
+    /// Set while there are outputs to publish.
+    fan_out_began: Option<Instant>,
+    /// Objects that the last record no longer names. They are discarded behind its outputs.
+    superseded: Vec<String>,
 }
 
 impl<'a, L: Log> Journal<'a, L> {
@@ -86,6 +86,8 @@ impl<'a, L: Log> Journal<'a, L> {
             confirmed_at: log.now(),
             uncommitted: 0,
             outbox: Outbox::default(),
+            fan_out_began: None,
+            superseded: Vec::new(),
         };
         // A claim repeats the record before it, so that the last one is always all that is needed.
         let mut headers = HeaderMap::new();
@@ -95,7 +97,7 @@ impl<'a, L: Log> Journal<'a, L> {
         journal.append(headers, message.map(|it| it.body).unwrap_or_default()).await?;
         // An owner rejects without a commit only once it has finished the fan-out.
         if !outbox.is_empty() && journal.rejected_without_commit().await?.is_none() {
-            journal.outbox.finish(log, &outbox, journal.confirmed_at).await?;
+            journal.outbox.finish(log, outbox, journal.confirmed_at).await?;
             journal.note_change();
         }
         Ok((journal, last))
@@ -158,11 +160,20 @@ impl<'a, L: Log> Journal<'a, L> {
             || (self.is_behind() && self.log.now() - self.committed_at >= CHECKPOINT_INTERVAL)
     }
 
-    /// Stores the record and then publishes its outbox.
+    /// Stores the record and then publishes all of its outbox.
+    pub async fn commit(&mut self, record: Record) -> Result<(), Error> {
+        self.store(record).await?;
+        self.publish_all().await
+    }
+
+    /// Stores the record and then publishes its routes. The rest is for [`Self::publish_batch`].
+    /// The record takes over what the last one has left unpublished, so its routes overtake that.
     ///
     /// After an error the record may or may not be stored, and only a new claim can tell.
-    pub async fn commit(&mut self, record: Record) -> Result<(), Error> {
-        let (Record { progress, state, outbox }, began) = (record, self.log.now());
+    pub async fn store(&mut self, record: Record) -> Result<(), Error> {
+        let Record { progress, state, outbox } = record;
+        self.add_outputs(outbox).await?;
+        let began = self.log.now();
         let mut objects = self.objects.clone();
         objects.remove(PATCH_HEADER);
         match self.next_plan_object.take() {
@@ -171,11 +182,56 @@ impl<'a, L: Log> Journal<'a, L> {
             None => {}
         }
         let stored = self.store_state(progress, state.into(), &mut objects).await?;
-        let body = encode(progress, &stored.patch, &outbox);
+        let body = encode(progress, &stored.patch, &self.outbox);
         self.stored = Some(stored);
         self.uncommitted = 0;
-        self.write(body, objects, &outbox, began).await?;
+        self.write(body, objects, began).await?;
         self.committed_at = self.confirmed_at;
+        Ok(())
+    }
+
+    /// None: all that was committed is published.
+    pub fn next_batch(&self) -> Option<NextBatch> {
+        self.outbox.next_batch(self.log.prefix())
+    }
+
+    /// Publishes the next outputs that can travel together.
+    pub async fn publish_batch(&mut self) -> Result<(), Error> {
+        self.outbox.publish_batch(self.log, self.confirmed_at).await?;
+        if !self.outbox.messages().is_empty() {
+            return Ok(());
+        }
+        if let Some(began) = self.fan_out_began.take() {
+            FAN_OUT_SECONDS.histogram(&[]).record(self.log.now() - began);
+            // The next checkpoint records that the outbox is done with.
+            self.note_change();
+        }
+        for name in std::mem::take(&mut self.superseded) {
+            self.log.discard_object(&name).await;
+        }
+        Ok(())
+    }
+
+    pub async fn publish_all(&mut self) -> Result<(), Error> {
+        while !self.outbox.messages().is_empty() {
+            self.publish_batch().await?;
+        }
+        Ok(())
+    }
+
+    pub async fn publish_all_but_etas(&mut self) -> Result<(), Error> {
+        while self.next_batch().is_some_and(|batch| !batch.is_of_etas) {
+            self.publish_batch().await?;
+        }
+        Ok(())
+    }
+
+    async fn add_outputs(&mut self, outputs: Vec<OutboxMessage>) -> Result<(), Error> {
+        while self.outbox.messages().len() > MAX_CARRIED_OVER {
+            self.publish_batch().await?;
+        }
+        let bytes = OUTPUT_BYTES * (outputs.len() + self.outbox.messages().len());
+        off_async_threads_if_large(bytes, || self.outbox.add(self.log.prefix(), outputs));
         Ok(())
     }
 
@@ -193,22 +249,28 @@ impl<'a, L: Log> Journal<'a, L> {
         through: Receipt,
         outbox: Vec<OutboxMessage>,
     ) -> Result<(), Error> {
+        self.add_outputs(outbox).await?;
         let stored = self.stored.as_ref().expect("the caller has asked whether it can repeat");
         let (mut objects, began) = (self.objects.clone(), self.log.now());
         if stored.patch.len() > L::SMALL_BYTES && !objects.contains_key(PATCH_HEADER) {
             objects.insert(PATCH_HEADER, self.put("patch", &stored.patch).await?);
         }
         let patch = if objects.contains_key(PATCH_HEADER) { &[] } else { &*stored.patch };
-        let body =
-            encode(Progress { rejected_through: Some(through), ..stored.progress }, patch, &outbox);
-        self.write(body, objects, &outbox, began).await
+        let body = encode(
+            Progress { rejected_through: Some(through), ..stored.progress },
+            patch,
+            &self.outbox,
+        );
+        self.write(body, objects, began).await?;
+        self.publish_all_but_etas().await
     }
 
     /// Publishes rejections and leaves the last record as it is, for a fleet that cannot be
     /// restored. Each has the id that [`Self::rejection_id`] gives, which is all that notes it.
-    pub async fn reject_without_commit(&mut self, outbox: &[OutboxMessage]) -> Result<(), Error> {
+    pub async fn reject_without_commit(&mut self, outbox: Vec<OutboxMessage>) -> Result<(), Error> {
         self.confirm().await?;
-        self.outbox.publish(self.log, outbox, self.confirmed_at).await
+        self.add_outputs(outbox).await?;
+        self.outbox.publish_all(self.log, self.confirmed_at).await
     }
 
     /// It is the same for every owner that claims this record.
@@ -232,6 +294,7 @@ impl<'a, L: Log> Journal<'a, L> {
 
     /// Makes a patch for the state, against a new snapshot once patches have cost as much as one.
     /// So the two together cost at most about twice what the best choice in hindsight would.
+    /// A record with routes leaves that to the next one, since drivers are waiting.
     async fn store_state(
         &self,
         progress: Progress,
@@ -246,22 +309,23 @@ impl<'a, L: Log> Journal<'a, L> {
                 (Bytes::new(), 0)
             }
         };
-        let patch = Bytes::from(off_async_threads(|| make_patch(&snapshot, &state)));
+        let patch =
+            Bytes::from(off_async_threads_if_large(state.len(), || make_patch(&snapshot, &state)));
         let patched_bytes = patched_before + patch.len();
-        if is_small || (patched_bytes < state.len() && self.log.fits(&patch)) {
+        let is_urgent = self.outbox.has_routes() && !snapshot.is_empty();
+        if is_small || ((is_urgent || patched_bytes < state.len()) && self.log.fits(&patch)) {
             return Ok(StoredState { progress, snapshot, patch, patched_bytes });
         }
         objects.insert(SNAPSHOT_HEADER, self.put("snapshot", &state).await?);
-        let patch = off_async_threads(|| make_patch(&state, &state)).into();
+        let patch = off_async_threads_if_large(state.len(), || make_patch(&state, &state)).into();
         Ok(StoredState { progress, snapshot: state, patch, patched_bytes: 0 })
     }
 
-    /// Stores a record, publishes its outbox, and discards the objects that it no longer names.
+    /// Stores a record and publishes its routes.
     async fn write(
         &mut self,
         mut body: Vec<u8>,
         mut objects: ObjectNames,
-        outbox: &[OutboxMessage],
         began: Instant,
     ) -> Result<(), Error> {
         let log = self.log;
@@ -277,14 +341,13 @@ impl<'a, L: Log> Journal<'a, L> {
         let stored_at = log.now();
         COMMIT_SECONDS.histogram(&[]).record(stored_at - began);
 
-        if !outbox.is_empty() {
-            self.outbox.publish(log, outbox, self.confirmed_at).await?;
-            FAN_OUT_SECONDS.histogram(&[]).record(log.now() - stored_at);
-            // The next checkpoint records that the outbox is done with.
-            self.note_change();
+        self.superseded.extend(superseded.into_values());
+        if self.outbox.messages().is_empty() {
+            return self.publish_batch().await;
         }
-        for name in superseded.values() {
-            log.discard_object(name).await;
+        self.fan_out_began.get_or_insert(stored_at);
+        while self.outbox.has_routes() {
+            self.publish_batch().await?;
         }
         Ok(())
     }
@@ -311,8 +374,10 @@ impl<'a, L: Log> Journal<'a, L> {
     }
 }
 
-fn encode(progress: Progress, patch: &[u8], outbox: &[OutboxMessage]) -> Vec<u8> {
-    off_async_threads(|| encode_body(progress, patch, outbox.iter().map(OutboxMessage::output)))
+fn encode(progress: Progress, patch: &[u8], outbox: &Outbox) -> Vec<u8> {
+    let outputs = outbox.messages().iter().map(OutboxMessage::output);
+    let bytes = patch.len() + outputs.clone().map(|output| output.body.len()).sum::<usize>();
+    off_async_threads_if_large(bytes, || encode_body(progress, patch, outputs))
 }
 
 fn first_stored(record: &Stored) -> UnixTime {

@@ -25,16 +25,22 @@ pub trait Log {
 
     async fn last(&self, subject: &str) -> Result<Option<Stored>, Error>;
     /// The first message on an output's subject, from this sequence on.
-    #[allow(dead_code)]
-    async fn next(&self, _subject: &str, _from: u64) -> Result<Option<Stored>, Error> {
-        Ok(None)
-    }
+    async fn next(&self, subject: &str, from: u64) -> Result<Option<Stored>, Error>;
     async fn append(
         &self,
         subject: &str,
         headers: HeaderMap,
         body: Payload,
     ) -> Result<Append, Error>;
+    /// Puts a write on its way, behind those that were sent before it. The result gives its fate.
+    async fn send(
+        &self,
+        subject: &str,
+        headers: HeaderMap,
+        body: Payload,
+    ) -> Result<impl Future<Output = Result<Append, Error>>, Error> {
+        Ok(self.append(subject, headers, body))
+    }
 
     /// Whether a record of these bytes needs no object.
     fn fits(&self, bytes: &[u8]) -> bool;

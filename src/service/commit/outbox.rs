@@ -1,27 +1,26 @@
 //! Outputs between their commit and their stream.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::time::{Duration, Instant};
 
 use async_nats::HeaderMap;
 use futures::future::try_join_all;
 
 use super::log::FENCE_HEADER;
+use super::progress::{self, AFTER_HEADER, Fate, IN_FLIGHT};
 use super::{Append, Log};
 use crate::fleet::Trace;
 use crate::service::bus::{MESSAGE_ID_HEADER, Payload};
 use crate::service::error::{During, Error};
-use crate::service::system::unique_id;
-use crate::service::traces;
+use crate::service::system::{pipeline, unique_id};
 use crate::service::traces::TRACE_HEADER;
+use crate::service::{Prefix, traces};
 use crate::wire::Encoding;
 use crate::wire::stored::Output;
 
 /// On a route, its revision, so that an owner can tell a newer one without decoding it.
 pub const REVISION_HEADER: &str = "Freshroute-Revision";
 
-/// Outputs that are sent before the first acknowledgement is awaited. Most revisions have fewer.
-const IN_FLIGHT: usize = 128;
 /// A stream discards a repeat for two minutes. An owner that was held up for this long since its
 /// commit sends nothing more, since its successor may have sent it all before those.
 const FAN_OUT_LIMIT: Duration = Duration::from_secs(60);
@@ -29,6 +28,20 @@ const FAN_OUT_LIMIT: Duration = Duration::from_secs(60);
 const ROUTE_TRIES: usize = 4;
 /// The routes whose sequences are remembered: more drivers than a plan may have.
 const MAX_ROUTES_KNOWN: usize = 20_000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Route,
+    Alert,
+    Eta,
+    Other,
+}
+
+/// The outputs that will be sent together next.
+pub struct NextBatch {
+    pub messages: usize,
+    pub is_of_etas: bool,
+}
 
 /// An output on its way to its stream.
 #[derive(Clone)]
@@ -63,22 +76,32 @@ impl OutboxMessage {
         &self.0
     }
 
-    async fn append(&self, log: &impl Log, mut headers: HeaderMap) -> Result<Append, Error> {
+    fn kind(&self, prefix: &Prefix) -> Kind {
+        match self.0.subject.as_str() {
+            _ if self.0.revision.is_some() => Kind::Route,
+            subject if prefix.is_eta(subject) => Kind::Eta,
+            subject if prefix.split(subject).1 == "alert" => Kind::Alert,
+            _ => Kind::Other,
+        }
+    }
+
+    fn pack(&self, mut headers: HeaderMap) -> (HeaderMap, Payload) {
         if let Some(trace) = self.0.trace {
             headers.insert(TRACE_HEADER, traces::header_value(trace));
         }
         let encoding = Encoding::from_content_type(&self.0.content_type);
-        log.append(&self.0.subject, headers, Payload { bytes: self.0.body.clone(), encoding }).await
+        (headers, Payload { bytes: self.0.body.clone(), encoding })
     }
 
     /// `known` is the sequence of the route that this owner last wrote to the subject. Gives the
     /// sequence of a route that is written.
-    async fn send(&self, log: &impl Log, mut known: Option<u64>) -> Result<Option<u64>, Error> {
-        let mut headers = HeaderMap::new();
+    async fn send_route(
+        &self,
+        log: &impl Log,
+        mut known: Option<u64>,
+    ) -> Result<Option<u64>, Error> {
+        let (mut headers, revision) = (HeaderMap::new(), self.0.revision.unwrap_or_default());
         headers.insert(MESSAGE_ID_HEADER, self.0.id.as_str());
-        let Some(revision) = self.0.revision else {
-            return self.append(log, headers).await.map(|_| None);
-        };
         for _ in 0..ROUTE_TRIES {
             if known.is_none() {
                 let last = log.last(&self.0.subject).await?;
@@ -97,8 +120,8 @@ impl OutboxMessage {
             headers.insert(REVISION_HEADER, revision.to_string());
             headers.insert(FENCE_HEADER, known.take().unwrap_or(0).to_string());
             // Later tries have no id, which a cluster may remember even from a write that it refused.
-            if let Append::Stored(sequence) = self.append(log, std::mem::take(&mut headers)).await?
-            {
+            let (sent, payload) = self.pack(std::mem::take(&mut headers));
+            if let Append::Stored(sequence) = log.append(&self.0.subject, sent, payload).await? {
                 return Ok(Some(sequence));
             }
         }
@@ -106,74 +129,137 @@ impl OutboxMessage {
     }
 }
 
+/// Committed outputs that have yet to be published, and what is known of those that were.
+///
+/// Routes go first and ETAs last. All else keeps its order, so an alert is stored before the
+/// revision that it leads to. A batch is sent only once the one before it is stored.
 #[derive(Default)]
 pub struct Outbox {
+    queue: VecDeque<OutboxMessage>,
     /// By subject, the sequence of the last route that this owner stored.
     routes: HashMap<String, u64>,
+    /// The sequence of the last alert that was sent, if this owner stored it.
+    last_alert: Option<u64>,
 }
 
 impl Outbox {
-    /// Publishes in order, and returns once all are stored.
-    ///
-    /// Only routes and ETAs, on different subjects, travel together. So an alert is stored before
-    /// its revision, and a subject's last message shows how far an interrupted fan-out got there.
-    pub async fn publish(
-        &mut self,
-        log: &impl Log,
-        mut messages: &[OutboxMessage],
-        committed: Instant,
-    ) -> Result<(), Error> {
+    pub fn add(&mut self, prefix: &Prefix, messages: Vec<OutboxMessage>) {
         if self.routes.len() > MAX_ROUTES_KNOWN {
             self.routes.clear();
         }
-        while !messages.is_empty() {
-            if log.now() - committed > FAN_OUT_LIMIT {
-                return Err("too long has passed since its commit").during("store an output");
+        self.queue.extend(messages);
+        self.queue.make_contiguous().sort_by_cached_key(|message| match message.kind(prefix) {
+            Kind::Route => 0,
+            Kind::Alert | Kind::Other => 1,
+            Kind::Eta => 2,
+        });
+    }
+
+    pub fn messages(&self) -> &VecDeque<OutboxMessage> {
+        &self.queue
+    }
+
+    pub fn has_routes(&self) -> bool {
+        self.queue.front().is_some_and(|first| first.0.revision.is_some())
+    }
+
+    /// None: all is published.
+    pub fn next_batch(&self, prefix: &Prefix) -> Option<NextBatch> {
+        let kind = self.queue.front()?.kind(prefix);
+        let alike = self.queue.iter().take(IN_FLIGHT).take_while(|it| it.kind(prefix) == kind);
+        let mut subjects = HashSet::new();
+        let messages = match kind {
+            Kind::Route | Kind::Eta => {
+                alike.take_while(|it| subjects.insert(&it.0.subject)).count()
             }
-            let mut subjects = HashSet::new();
-            let together =
-                messages.iter().take(IN_FLIGHT).map(|message| message.0.subject.as_str());
-            let together = together.take_while(|&subject| {
-                (log.prefix().is_route(subject) || log.prefix().is_eta(subject))
-                    && subjects.insert(subject)
-            });
-            let (batch, rest) = messages.split_at(together.count().max(1));
-            let sent = batch.iter().map(|it| it.send(log, self.routes.remove(&it.0.subject)));
+            Kind::Alert if self.last_alert.is_some() => alike.count(),
+            Kind::Alert | Kind::Other => 1,
+        };
+        Some(NextBatch { messages, is_of_etas: kind == Kind::Eta })
+    }
+
+    /// Returns once the next batch is stored.
+    pub async fn publish_batch(&mut self, log: &impl Log, committed: Instant) -> Result<(), Error> {
+        let Some(next) = self.next_batch(log.prefix()) else { return Ok(()) };
+        require_recent(log, committed)?;
+        let batch: Vec<_> = self.queue.drain(..next.messages).collect();
+        if self.queue.is_empty() {
+            self.queue = VecDeque::new();
+        }
+        if batch[0].kind(log.prefix()) == Kind::Route {
+            let sent = batch.iter().map(|it| it.send_route(log, self.routes.remove(&it.0.subject)));
             for (message, sequence) in batch.iter().zip(try_join_all(sent).await?) {
                 self.routes.extend(sequence.map(|sequence| (message.0.subject.clone(), sequence)));
             }
-            messages = rest;
+        } else if batch[0].kind(log.prefix()) == Kind::Alert {
+            let after = self.last_alert.filter(|_| batch.len() > 1);
+            self.last_alert = send_in_order(log, batch, after).await?;
+        } else {
+            send_in_order(log, batch, None).await?;
         }
         Ok(())
     }
 
-    /// Publishes the messages that an interrupted [`Self::publish`] did not get to.
+    pub async fn publish_all(&mut self, log: &impl Log, committed: Instant) -> Result<(), Error> {
+        while !self.queue.is_empty() {
+            self.publish_batch(log, committed).await?;
+        }
+        Ok(())
+    }
+
+    /// Publishes those of a record's messages that its owner did not get to.
     ///
     /// The stream would discard a repeat by its id, but only for two minutes, and plain subscribers
     /// would see it all the same.
     pub async fn finish(
         &mut self,
         log: &impl Log,
-        messages: &[OutboxMessage],
+        messages: Vec<OutboxMessage>,
         claimed: Instant,
     ) -> Result<(), Error> {
-        let subjects: BTreeSet<&String> =
-            messages.iter().map(|message| &message.0.subject).collect();
-        let mut last_ids = HashSet::new();
-        for some in Vec::from_iter(subjects).chunks(IN_FLIGHT) {
-            let found = try_join_all(some.iter().map(|subject| log.last(subject))).await?;
-            let ids = found.iter().flatten().filter_map(|last| last.header(MESSAGE_ID_HEADER));
-            last_ids.extend(ids.map(str::to_owned));
-        }
-        let (mut reached, mut unsent) = (HashSet::new(), Vec::new());
-        for message in messages.iter().rev() {
-            if last_ids.contains(&message.0.id) {
-                reached.insert(&message.0.subject);
-            } else if !reached.contains(&message.0.subject) {
-                unsent.push(message.clone());
+        let outputs: Vec<&Output> = messages.iter().map(OutboxMessage::output).collect();
+        let fates = progress::look_up(log, &outputs).await?;
+        let mut unsent = Vec::new();
+        for (message, fate) in messages.into_iter().zip(fates) {
+            match fate {
+                Fate::Stored => {}
+                Fate::Unsent => unsent.push(message),
+                Fate::Missing { after } => {
+                    require_recent(log, claimed)?;
+                    send_in_order(log, vec![message], Some(after)).await?;
+                }
             }
         }
-        unsent.reverse();
-        self.publish(log, &unsent, claimed).await
+        self.add(log.prefix(), unsent);
+        self.publish_all(log, claimed).await
     }
+}
+
+fn require_recent(log: &impl Log, committed: Instant) -> Result<(), Error> {
+    if log.now() - committed > FAN_OUT_LIMIT {
+        return Err("too long has passed since its commit").during("store an output");
+    }
+    Ok(())
+}
+
+/// Sends each without waiting for the one before it to be stored. Gives the sequence of the last,
+/// unless that was a repeat.
+async fn send_in_order(
+    log: &impl Log,
+    batch: Vec<OutboxMessage>,
+    after: Option<u64>,
+) -> Result<Option<u64>, Error> {
+    let sends = batch.iter().map(|message| {
+        let mut headers = HeaderMap::new();
+        headers.insert(MESSAGE_ID_HEADER, message.0.id.as_str());
+        if let Some(after) = after {
+            headers.insert(AFTER_HEADER, after.to_string());
+        }
+        let (headers, payload) = message.pack(headers);
+        log.send(&message.0.subject, headers, payload)
+    });
+    Ok(match pipeline(sends.collect()).await?.pop() {
+        Some(Append::Stored(sequence)) => Some(sequence),
+        _ => None,
+    })
 }

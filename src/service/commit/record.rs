@@ -9,7 +9,7 @@ use super::outbox::OutboxMessage;
 use crate::model::Refusal;
 use crate::service::bus::{OBJECT_HEADER, Stored};
 use crate::service::error::Error;
-use crate::service::system::off_async_threads;
+use crate::service::system::{off_async_threads, off_async_threads_if_large};
 use crate::wire::stored::{self, Body, Damage, Migrated, Progress};
 
 pub const FORMAT_HEADER: &str = "Freshroute-Format";
@@ -135,11 +135,13 @@ async fn read_format_1(log: &impl Log, message: &Stored) -> Result<Reading, Unre
 
 async fn read_format_2(log: &impl Log, message: &Stored) -> Result<Reading, Unread> {
     let body = object(log, message, BODY_HEADER).await?.unwrap_or_else(|| message.body.clone());
-    let Body { progress, patch, outbox } = off_async_threads(|| stored::decode_body(&body))?;
+    let Body { progress, patch, outbox } =
+        off_async_threads_if_large(body.len(), || stored::decode_body(&body))?;
     let state = async {
         let snapshot = object(log, message, SNAPSHOT_HEADER).await?.unwrap_or_default();
         let patch = object(log, message, PATCH_HEADER).await?.unwrap_or(patch.into());
-        let state = off_async_threads(|| stored::apply_patch(&snapshot, &patch))?;
+        let bytes = snapshot.len() + patch.len();
+        let state = off_async_threads_if_large(bytes, || stored::apply_patch(&snapshot, &patch))?;
         Ok::<_, Unread>((
             state,
             StoredState { progress, snapshot, patched_bytes: patch.len(), patch },

@@ -56,13 +56,25 @@ impl Log for Session {
         headers: HeaderMap,
         body: Payload,
     ) -> Result<Append, Error> {
+        self.send(subject, headers, body).await?.await
+    }
+
+    async fn send(
+        &self,
+        subject: &str,
+        headers: HeaderMap,
+        body: Payload,
+    ) -> Result<impl Future<Output = Result<Append, Error>>, Error> {
         let action = if self.bus.prefix.is_commit(subject) { "commit" } else { "store an output" };
-        match self.bus.send(subject.to_owned(), headers, body).await?.await.during(action) {
-            Ok(stored) if stored.duplicate => Ok(Append::Duplicate),
-            Ok(stored) => Ok(Append::Stored(stored.sequence)),
-            Err(error) if error.has_code(&OVERTAKEN) => Ok(Append::Overtaken),
-            Err(error) => Err(error),
-        }
+        let sent = self.bus.send(subject.to_owned(), headers, body).await?;
+        Ok(async move {
+            match sent.await.during(action) {
+                Ok(stored) if stored.duplicate => Ok(Append::Duplicate),
+                Ok(stored) => Ok(Append::Stored(stored.sequence)),
+                Err(error) if error.has_code(&OVERTAKEN) => Ok(Append::Overtaken),
+                Err(error) => Err(error),
+            }
+        })
     }
 
     fn fits(&self, bytes: &[u8]) -> bool {

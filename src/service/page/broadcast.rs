@@ -127,7 +127,7 @@ impl Source<'_> {
         let client = Client { bus: self.instance.link.session().await.bus.clone() };
         let filter = client.bus.prefix.output(&self.fleet, kind);
         let selection = Selection { filter, after: *after, headers_only: false };
-        let mut reader = Reader::start(&client.bus, &client.bus.outputs, selection);
+        let mut reader = Reader::start_in_turns(&client.bus, &client.bus.outputs, selection);
         let mut latest: Vec<Stored> = Vec::new();
         loop {
             let Batch { messages, pending } = reader.next().await?;
@@ -139,7 +139,7 @@ impl Source<'_> {
             for Stored { subject, headers, body, receipt } in std::mem::take(&mut latest) {
                 let output = client.read(&subject, headers, &body).await?;
                 *after = receipt.sequence;
-                if let Some(json) = abridged(output.event).to_json() {
+                if let Some(json) = off_async_threads(|| abridged(output.event).to_json()) {
                     self.add_to_history(shelf, event(kind, receipt.sequence, json.as_bytes()));
                 }
             }

@@ -1,11 +1,18 @@
-//! What the service takes from its machine: the time, cores, random ids, threads and processes.
+//! What the service takes from its machine: the time, cores, random ids, threads and processes,
+//! and how it shares them out.
 
+mod deadline_semaphore;
+mod pipeline;
+mod usage;
 mod watchdog;
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use tokio::runtime::{Handle, RuntimeFlavor};
 
+pub use self::deadline_semaphore::{DeadlineSemaphore, Permit};
+pub use self::pipeline::pipeline;
+pub use self::usage::Usage;
 pub use self::watchdog::Watchdog;
 use crate::model::UnixTime;
 
@@ -32,4 +39,9 @@ pub fn off_async_threads<T>(work: impl FnOnce() -> T) -> T {
         Ok(RuntimeFlavor::MultiThread) => tokio::task::block_in_place(work),
         _ => work(),
     }
+}
+
+/// As [`off_async_threads`] for work on this many bytes, unless changing threads would cost more.
+pub fn off_async_threads_if_large<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
+    if bytes <= 16 << 10 { work() } else { off_async_threads(work) }
 }

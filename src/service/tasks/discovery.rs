@@ -1,49 +1,61 @@
-//! Learns of fleets from the streams, and starts a task for each.
+//! Follows the roster: starts a task for each fleet that is awake, and ends those of the others.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use crate::service::bus::subjects_in;
+use crate::service::commit::{Listing, Roster, Standing};
 use crate::service::instance::{Instance, Session};
 use crate::service::telemetry::INSTANCES;
-use crate::service::{ALL, Error, worker};
+use crate::service::{Error, worker};
 
 /// How long the first input of a new fleet may wait for an owner on another instance.
 const DISCOVERY_INTERVAL: Duration = Duration::from_millis(250);
+/// The roster is listed this often even if its version is the same, since changes can cancel out.
+const LISTING_INTERVAL: Duration = Duration::from_secs(10);
+/// The roster keeps every name that was ever used. So a listing is followed by a rest of this many
+/// times its length, up to the longest.
+const REST_PER_LISTING: u32 = 10;
+const LONGEST_REST: Duration = Duration::from_secs(2);
 
-/// Gives a fleet its task, unless it has one. Admission tells senders of a fleet that is refused.
-pub fn start_fleet(instance: &Arc<Instance>, fleet: &str) {
-    let registry = &instance.registry;
-    if fleet != ALL && registry.admit(fleet, instance.config.max_fleets).is_ok() {
-        registry.add(fleet, |requests| worker::run(instance.clone(), fleet.to_owned(), requests));
+/// Acts on a fleet's standing, as it was at `seen`.
+pub fn follow(instance: &Arc<Instance>, fleet: &str, standing: Standing, seen: Instant) {
+    if standing == Standing::Asleep {
+        return instance.registry.remove(fleet, seen);
     }
+    instance.registry.add(fleet, (standing == Standing::Vacant, seen), |requests, place| {
+        worker::run(instance.clone(), fleet.to_owned(), requests, place)
+    });
 }
 
-/// Fleets with a commit come first, so that newer ones never take their place under the limit.
+pub async fn follow_all(instance: &Arc<Instance>, roster: &Roster<'_>) -> Result<Listing, Error> {
+    let seen = Instant::now();
+    let listing = roster.list().await?;
+    for (fleet, &standing) in &listing.fleets {
+        follow(instance, fleet, standing, seen);
+    }
+    Ok(listing)
+}
+
 pub async fn start_stored_fleets(instance: &Arc<Instance>, session: &Session) -> Result<(), Error> {
-    for stream in [&session.store.commits, &session.bus.inputs] {
-        for (subject, _) in subjects_in(stream, ">").await? {
-            start_fleet(instance, session.bus.prefix.split(&subject).0);
-        }
-    }
-    Ok(())
+    follow_all(instance, &Roster::new(&session.bus, &session.store)).await.map(drop)
 }
 
-/// Follows the fleets that admission on another instance registers, until it is dropped.
+/// Follows what other instances write to the roster, until it is dropped.
 pub async fn start_new_fleets(instance: &Arc<Instance>, session: &Session) {
-    let (commits, mut known) = (&session.store.commits, 0);
+    let roster = Roster::new(&session.bus, &session.store);
+    let (mut known, mut listed) = (None, Instant::now());
     loop {
         tokio::time::sleep(DISCOVERY_INTERVAL).await;
         INSTANCES.gauge(&[]).set(instance.membership.borrow().size() as f64);
         // A failure that lasts ends the session by other means.
-        if let Ok(info) = commits.get_info().await
-            && info.state.subjects_count != known
-            && let Ok(subjects) = subjects_in(commits, ">").await
+        let began = Instant::now();
+        if let Ok(version) = roster.version().await
+            && (known != Some(version) || listed.elapsed() >= LISTING_INTERVAL)
+            && let Ok(listing) = follow_all(instance, &roster).await
         {
-            known = subjects.len() as u64;
-            subjects
-                .iter()
-                .for_each(|(it, _)| start_fleet(instance, session.bus.prefix.split(it).0));
+            (known, listed) = (Some(listing.version), Instant::now());
+            let rest = (began.elapsed() * REST_PER_LISTING).min(LONGEST_REST);
+            tokio::time::sleep(rest.saturating_sub(DISCOVERY_INTERVAL)).await;
         }
     }
 }

@@ -1,11 +1,13 @@
-//! Hears requests about a fleet, and passes each to that fleet's task.
+//! Hears requests about a fleet, and passes each to that fleet's task. It also overhears
+//! the revision numbers of routes, which a broker that comes back empty no longer knows.
 
 use std::sync::Arc;
 
 use bytes::Bytes;
 use futures::{StreamExt, stream};
 
-use crate::service::bus::declared_encoding;
+use crate::service::bus::{declared_encoding, header};
+use crate::service::commit::REVISION_HEADER;
 use crate::service::instance::{FleetRequest, Instance, RequestKind};
 
 pub async fn run(instance: Arc<Instance>) {
@@ -37,5 +39,18 @@ pub async fn run(instance: Arc<Instance>) {
             }
         }
     };
-    instance.stop.run_until_cancelled(routing).await;
+    instance.stop.run_until_cancelled(async { tokio::join!(routing, overhear(&instance)) }).await;
+}
+
+/// Any instance may be the first to claim a fleet after that, so each listens to all of them.
+async fn overhear(instance: &Instance) {
+    let prefix = &instance.config.prefix;
+    let subscribed = instance.link.intake.client.subscribe(prefix.output("*", "driver.*"));
+    let Ok(mut routes) = subscribed.await else { return };
+    while let Some(route) = routes.next().await {
+        let revision = header(route.headers.as_ref(), REVISION_HEADER);
+        if let Some(revision) = revision.and_then(|it| it.parse().ok()) {
+            instance.revisions.note(prefix.split(&route.subject).0, revision);
+        }
+    }
 }

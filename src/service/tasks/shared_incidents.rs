@@ -55,6 +55,7 @@ impl Task for Follower {
             for message in batch.messages {
                 let incident = read_incident(instance, bus, &message).await?;
                 self.last = message.receipt;
+                tokio::task::coop::consume_budget().await;
                 // Admission rejects the bad ones.
                 let Ok(incident) = incident else { continue };
                 // A slice of the connection's buffer would keep all of that alive.

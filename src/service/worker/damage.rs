@@ -9,15 +9,13 @@ use crate::model::Refusal;
 use crate::service::Error;
 use crate::service::bus::{Bus, last_of_any_size, subjects_in};
 use crate::service::commit::REVISION_HEADER;
-use crate::service::instance::Instance;
+use crate::service::instance::{Instance, MAX_REVISION};
 use crate::wire::{proto, stored};
 
 /// An object may only have seemed to be missing, or be put back from a backup.
 const RETRY_INTERVAL: Duration = Duration::from_secs(10);
 /// Routes that are looked up at once, as many as a fan-out sends.
 const IN_FLIGHT: usize = 128;
-/// A higher number is itself damage, and would leave no room to count on.
-const MAX_REVISION: u64 = 1 << 53;
 
 pub struct Damaged {
     /// Knows nothing but the last revision.
@@ -36,6 +34,7 @@ impl Damaged {
     ) -> Result<Self, Error> {
         let known = published_revisions(bus, name).await?.into_iter().chain(recorded);
         let revision = known.filter(|&it| it <= MAX_REVISION).max().unwrap_or(0);
+        let revision = instance.revisions.note(name, revision);
         tracing::error!(
             fault,
             revision,

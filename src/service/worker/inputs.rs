@@ -1,19 +1,23 @@
 //! Applies a fleet's inputs, or refuses them.
 
 use opentelemetry::KeyValue;
+use tokio::time::Instant;
 use tracing::Instrument;
 
-use super::Worker;
-use super::damage;
+use super::reviews::Reason;
+use super::{Worker, cores, damage};
 use crate::fleet::{Applied, Input, Receipt, Trace};
 use crate::model::{Plan, Refusal};
-use crate::service::bus::{Batch, Stored};
+use crate::service::bus::{Batch, OBJECT_HEADER, Stored};
 use crate::service::error::Error;
 use crate::service::inputs::{Refused, decode, original_sequence};
 use crate::service::subjects::{ALL, InputKind};
 use crate::service::system::off_async_threads;
 use crate::service::traces;
 use crate::service::traces::Step;
+
+/// A message of more bytes than these takes milliseconds to decode.
+const LONG_DECODE_BYTES: usize = 64 << 10;
 
 impl Worker<'_> {
     pub(super) async fn take_batch(&mut self, batch: Batch) -> Result<(), Error> {
@@ -23,6 +27,9 @@ impl Worker<'_> {
             tokio::task::coop::consume_budget().await;
         }
         self.context.metrics.set_backlog(batch.pending);
+        if !batch.messages.is_empty() {
+            self.vacancy.note_read();
+        }
         self.position.finish_batch(&batch);
         Ok(())
     }
@@ -60,15 +67,18 @@ impl Worker<'_> {
         self.position.advance_to(message.receipt);
         self.journal.note_change();
         self.context.metrics.count_input(message.receipt, label, &outcome);
+        if matches!(outcome, Ok(Some(_))) && (is_fix || original_sequence(message).is_none()) {
+            self.vacancy.note_accepted(receipt.time);
+        }
         match outcome {
             Ok(None | Some(Applied::Repeated)) => {}
             Ok(_) if is_fix => {
-                self.reviews.request_after_rest();
+                self.reviews.request_after_rest(Reason::Routine);
                 self.search.note_input(span);
             }
             Ok(_) => {
                 span.in_scope(|| tracing::info!("applied"));
-                self.reviews.request_now();
+                self.reviews.request_now(Reason::News);
                 self.search.note_input(span);
             }
             Err(_)
@@ -123,8 +133,13 @@ impl Worker<'_> {
         message: &Stored,
         receipt: Receipt,
     ) -> Result<Result<Option<Applied>, Refusal>, Error> {
+        // An object has a limit of its own, and is not to be waited for with a core in hand.
+        let is_long =
+            message.body.len() > LONG_DECODE_BYTES && message.header(OBJECT_HEADER).is_none();
+        let turn = self.cores.turn(!is_long, Instant::now()).await;
         let read =
             decode::read(&self.instance.large_decodes, &self.session.bus, kind, message).await?;
+        drop(turn);
         let resolved = read.and_then(|mut decoded| {
             Ok((decoded.plan_protobuf.take(), decoded.resolve(self.fleet.plan())?))
         });
@@ -134,13 +149,13 @@ impl Worker<'_> {
             Err(refusal) => return Ok(Err(refusal)),
         };
         if let Input::Plan(plan) = &input
-            && let Err(refusal) = self.check_against_map(plan).await
+            && let Err(refusal) = self.admit(plan).await
         {
             return Ok(Err(refusal));
         }
         let input = match (input, original_sequence(message)) {
             (Input::Incident(incident), Some(original)) => {
-                self.incident_copier.note_copy(&incident.id, original);
+                self.incident_copier.note_arrival(&incident.id, original);
                 Input::SharedIncident(incident)
             }
             (input, _) => input,
@@ -151,30 +166,34 @@ impl Worker<'_> {
             self.fleet = damaged.into_fleet();
         }
         let was_closed = self.fleet.is_closed();
-        let apply = || {
+        let new_plan = if let Input::Plan(plan) = &input { Some(&**plan) } else { None };
+        let is_small = cores::is_small(self.fleet.plan()) && cores::is_small(new_plan);
+        let turn = self.cores.turn(is_small, Instant::now()).await;
+        let outcome = off_async_threads(|| {
             let outcome = self.fleet.apply(input, receipt);
             self.collect_outputs(None);
             outcome.map(Some)
-        };
-        let Some(protobuf) = plan_protobuf else {
-            let outcome = { apply }();
-            if self.fleet.is_closed() && !was_closed {
-                self.journal.drop_plan();
-                self.begin_plan();
-            }
-            return Ok(outcome);
-        };
-        let outcome = off_async_threads(apply);
-        if outcome == Ok(Some(Applied::Accepted)) {
+        });
+        self.cores.end(turn);
+        if let Some(protobuf) = plan_protobuf.filter(|_| outcome == Ok(Some(Applied::Accepted))) {
             self.journal.put_plan(&protobuf).await?;
+            self.vacancy.note_accepted(receipt.time);
+            self.begin_plan();
+        } else if self.fleet.is_closed() && !was_closed {
+            self.journal.drop_plan();
             self.begin_plan();
         }
         Ok(outcome)
     }
 
-    /// Later inputs have to wait for this check, but requests for the status do not.
-    async fn check_against_map(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        let instance = self.instance;
+    /// Takes a place for the plan, and checks it against the map. Later inputs have to wait for
+    /// that, but requests for the status do not.
+    async fn admit(&mut self, plan: &Plan) -> Result<(), Refusal> {
+        let (instance, context) = (self.instance, &*self.context);
+        if self.damaged.is_none() {
+            let limit = instance.config.max_fleets;
+            instance.registry.take_place(&context.name, &context.place, limit)?;
+        }
         let Some(roads) = &instance.roads else { return Ok(()) };
         let mut check = std::pin::pin!(roads.admit(plan));
         loop {
@@ -189,10 +208,10 @@ impl Worker<'_> {
     fn begin_plan(&mut self) {
         self.search.cancel_unless(self.fleet.search_in_flight());
         self.road_fetch.cancel();
-        self.reviews.forget_length();
         self.incident_copier.look_again();
         self.context.panics.reset();
         self.context.metrics.set_state("active");
+        self.update_place();
     }
 
     fn reject(&mut self, message: &Stored, refusal: Refusal, trace: Option<Trace>, is_fix: bool) {
@@ -201,8 +220,9 @@ impl Worker<'_> {
         let is_incident = config.prefix.split(&message.subject).1 == "incident";
         let rejection = match original_sequence(message).filter(|_| is_incident) {
             None => {
+                let fleet = if refusal.code == "too_many_fleets" { ALL } else { &context.name };
                 let refused = Refused { subject: &message.subject, sequence, refusal };
-                let rejection = context.rejections.message(config, &context.name, refused);
+                let rejection = context.rejections.message(config, fleet, refused);
                 match self.damaged {
                     Some(_) => rejection.map(|it| it.with_id(self.journal.rejection_id(sequence))),
                     None => rejection,

@@ -2,7 +2,7 @@
 
 use metrics::Gauge;
 
-use crate::fleet::{Applied, Receipt};
+use crate::fleet::{Applied, Fleet, Receipt};
 use crate::model::{Refusal, Seconds};
 use crate::service::system::now;
 use crate::service::telemetry::{
@@ -13,6 +13,14 @@ pub struct FleetMetrics {
     /// The last input that was counted, since the next worker reads some of them again.
     counted: u64,
     intake: IntakeMeter,
+    state: &'static str,
+    /// None while it holds no place.
+    series: Option<Series>,
+    fleet: String,
+}
+
+/// Dropping it takes the fleet out of the metrics.
+struct Series {
     state: FleetStateGauge,
     backlog: Gauge,
     orders_at_risk: Gauge,
@@ -20,32 +28,42 @@ pub struct FleetMetrics {
 
 impl FleetMetrics {
     pub fn new(fleet: &str) -> Self {
-        Self {
-            counted: 0,
-            intake: IntakeMeter::default(),
-            state: FleetStateGauge::of_fleet("starting"),
-            backlog: BACKLOG.gauge_of(fleet),
-            orders_at_risk: ORDERS_AT_RISK.gauge_of(fleet),
+        let (intake, fleet) = (IntakeMeter::default(), fleet.to_owned());
+        Self { counted: 0, intake, state: "starting", series: None, fleet }
+    }
+
+    pub fn set_listed(&mut self, is_listed: bool) {
+        if is_listed != self.series.is_some() {
+            self.series = is_listed.then(|| Series {
+                state: FleetStateGauge::of_fleet(self.state),
+                backlog: BACKLOG.gauge_of(&self.fleet),
+                orders_at_risk: ORDERS_AT_RISK.gauge_of(&self.fleet),
+            });
         }
     }
 
     pub fn set_state(&mut self, state: &'static str) {
-        self.state = FleetStateGauge::of_fleet(state);
+        self.state = state;
+        if let Some(series) = &mut self.series {
+            series.state = FleetStateGauge::of_fleet(state);
+        }
     }
 
     /// For a state in which this instance does not work on the fleet.
     pub fn set_idle(&mut self, state: &'static str) {
-        self.backlog.set(0);
-        self.orders_at_risk.set(0);
+        if let Some(Series { backlog, orders_at_risk, .. }) = &self.series {
+            [backlog, orders_at_risk].iter().for_each(|gauge| gauge.set(0));
+        }
         self.set_state(state);
     }
 
     pub fn set_backlog(&self, inputs: u64) {
-        self.backlog.set(inputs as f64);
+        self.series.iter().for_each(|series| series.backlog.set(inputs as f64));
     }
 
-    pub fn set_orders_at_risk(&self, orders: usize) {
-        self.orders_at_risk.set(orders as f64);
+    pub fn note_review(&self, fleet: &Fleet) {
+        let Some(series) = &self.series else { return };
+        series.orders_at_risk.set(fleet.orders_at_risk() as f64);
     }
 
     /// For an input stream that has gone back, whose later sequences now mean other inputs.

@@ -1,6 +1,8 @@
 //! The task that drives one fleet: inputs in order, searches aside, commits before outputs.
 
+mod commits;
 mod context;
+mod cores;
 mod damage;
 mod decisions;
 mod incident_copies;
@@ -16,35 +18,42 @@ mod reviews;
 mod roads;
 mod search;
 mod task;
+#[cfg(test)]
+mod tests;
+mod vacancy;
 
 use std::time::Duration;
 
-use tokio::time::{Instant, MissedTickBehavior};
+use tokio::time::Instant;
 
 use self::context::FleetContext;
+use self::cores::{CoreShare, Turn};
 use self::damage::Damaged;
 use self::incident_copies::IncidentCopier;
 use self::outputs::Pending;
 use self::position::ReadPosition;
-use self::replies::Progress;
 use self::restore::Restored;
-use self::reviews::ReviewSchedule;
+use self::reviews::{Reason, ReviewSchedule};
 use self::roads::RoadFetch;
 use self::search::BackgroundSearch;
 pub use self::task::run;
+use self::vacancy::Vacancy;
 use super::Error;
-use super::bus::Payload;
-use super::commit::{Journal, Record};
+use super::commit::Journal;
 use super::inputs::FleetReader;
-use super::instance::{FleetRequest, Instance, Session};
-use super::system::off_async_threads;
+use super::instance::{Instance, Session};
+use super::system::{DeadlineSemaphore, Permit, now};
 use super::telemetry::CLAIMS;
 use crate::fleet::{Clock, Fleet};
-use crate::model::UnixTime;
-use crate::wire::stored;
+use crate::model::{Seconds, UnixTime};
 
 /// How often the wall clock moves a quiet fleet on.
 const TICK: Duration = Duration::from_secs(1);
+/// A fleet that has had no input for a minute is moved on less often, since there may be thousands.
+const IDLE_TICK: Duration = Duration::from_secs(5);
+const IDLE_AFTER: Seconds = Seconds::new(60.0);
+/// A search about one van's trouble is over within this time. Other work can wait that long for it.
+const QUICK_SEARCH: Duration = Duration::from_millis(250);
 
 /// It lasts from a claim until a handover or a fault.
 struct Worker<'a> {
@@ -60,7 +69,14 @@ struct Worker<'a> {
     reviews: ReviewSchedule,
     search: BackgroundSearch,
     road_fetch: RoadFetch,
+    cores: CoreShare<'a>,
+    vacancy: Vacancy,
     pending: Pending,
+    /// Set while a commit waits for a revision that may be near.
+    held_until: Option<Instant>,
+    committed_at: Instant,
+    /// A revision that drivers may have seen, though the broker has lost its record. Or else 0.
+    lost_revision: u64,
 }
 
 impl<'a> Worker<'a> {
@@ -69,11 +85,25 @@ impl<'a> Worker<'a> {
         session: &'a Session,
         context: &'a mut FleetContext,
     ) -> Result<Self, Error> {
-        let (journal, restored) = restore::claim(instance, session, &context.name).await?;
-        let Restored { fleet, copied, committed, resume_after, rejected_through, damaged } =
-            restored;
+        let (mut journal, restored) = restore::claim(instance, session, &context.name).await?;
+        let Restored {
+            mut fleet,
+            revision,
+            copied,
+            committed,
+            resume_after,
+            rejected_through,
+            damaged,
+        } = restored;
+        let highest = instance.revisions.note(&context.name, revision);
+        let lost_revision = if highest > fleet.revision() { highest } else { 0 };
+        fleet.number_revisions_after(lost_revision);
+        if highest > revision && damaged.is_none() {
+            tracing::warn!(revision, highest, "the broker has lost this fleet's last commits");
+            journal.note_change();
+        }
         let input_sequence = resume_after.sequence;
-        if resume_after != committed {
+        if resume_after != committed || highest > revision {
             context.metrics.count_again_after(input_sequence);
         }
         tracing::info!(revision = fleet.revision(), input_sequence, "claimed");
@@ -95,7 +125,12 @@ impl<'a> Worker<'a> {
             reviews: ReviewSchedule::new(instance.config.fleet.clock),
             search: BackgroundSearch::default(),
             road_fetch: RoadFetch::default(),
+            cores: CoreShare::new(&instance.cores),
+            vacancy: Vacancy::new(instance.config.retention, committed.time),
             pending: Pending::default(),
+            held_until: None,
+            committed_at: Instant::now(),
+            lost_revision,
         })
     }
 
@@ -105,27 +140,32 @@ impl<'a> Worker<'a> {
         let after = self.position.last().sequence;
         let mut reader = FleetReader::open(bus, demultiplexer, &self.context.name, after).await?;
         let mut shared_incidents = instance.shared_incidents.subscribe();
-        let mut ticks = tokio::time::interval(TICK);
-        ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let mut tick_at = Instant::now() + TICK;
         while let Some(request) = self.context.requests.take_deferred() {
             self.reply(request, self.is_busy()).await;
         }
         loop {
-            let caught_up = self.is_caught_up();
-            let review_at = self.reviews.due().filter(|_| caught_up);
+            let (caught_up, is_small) = (self.is_caught_up(), cores::is_small(self.fleet.plan()));
+            let (review, batch) = (self.review_times(), self.batch_deadline());
+            let wake_at = self.held_until.map_or(tick_at, |held| held.min(tick_at));
             tokio::select! {
                 () = instance.stop.cancelled() => break,
                 batch = reader.next() => self.take_batch(batch?).await?,
-                (search, answer) = self.search.finished(), if caught_up => self.decide(search, answer),
-                (id, roads) = self.road_fetch.finished(), if caught_up => self.take_roads(id, roads),
-                Some(request) = self.context.requests.next() => self.reply(request, self.is_busy()).await,
+                (search, answer) = self.search.finished(), if caught_up => self.decide(search, answer).await,
+                (id, roads) = self.road_fetch.finished(), if caught_up => self.take_roads(id, roads).await,
+                Some(request) = self.context.requests.next() => self.answer(request).await?,
+                Some(turn) = turn_to_review(&self.cores, is_small, review) => self.review(turn),
+                Some(_turn) = turn_to_publish(&instance.large_batches, batch) => self.journal.publish_batch().await?,
                 _ = shared_incidents.changed() => {}
                 () = self.context.assignment.changed() => {}
-                Some(()) = sleep_until(review_at) => {}
-                _ = ticks.tick() => {
-                    if instance.config.fleet.clock == Clock::Wall {
-                        self.reviews.request_after_rest();
-                    }
+                () = self.context.place.marker_changed() => {}
+                () = tokio::time::sleep_until(wake_at) => {}
+            }
+            if Instant::now() >= tick_at {
+                let is_idle = now() - self.position.last().time >= IDLE_AFTER;
+                tick_at = Instant::now() + if is_idle { IDLE_TICK } else { TICK };
+                if instance.config.fleet.clock == Clock::Wall {
+                    self.reviews.request_after_rest(Reason::Time);
                 }
             }
             if !self.context.assignment.is_kept(&mut self.journal).await? {
@@ -141,78 +181,57 @@ impl<'a> Worker<'a> {
         }
         self.search.cancel();
         if self.journal.is_behind() || !self.pending.is_empty() {
-            self.commit().await
-        } else {
-            Ok(())
-        }
-    }
-
-    /// Does whatever has become due. Nothing is left unpublished when it returns.
-    async fn advance(&mut self) -> Result<(), Error> {
-        if self.position.is_current() {
-            let (shared, bus) = (&self.instance.shared_incidents, &self.session.bus);
-            self.incident_copier.copy_new(shared, bus, &self.context.name, &self.fleet).await?;
-        }
-        if self.is_caught_up() && self.reviews.due().is_some_and(|due| due <= Instant::now()) {
-            self.review().await;
-        }
-        if !self.pending.is_empty() || self.journal.checkpoint_is_due() {
             self.commit().await?;
         }
+        self.journal.publish_all().await
+    }
+
+    /// Does whatever has become due, and cannot be left to a later turn of the loop.
+    async fn advance(&mut self) -> Result<(), Error> {
+        if self.pending.has_revision() {
+            self.commit().await?;
+        }
+        if self.position.is_current() {
+            self.update_place();
+            let (name, is_open) = (&self.context.name, self.context.place.is_held());
+            let fleet = is_open.then_some(&self.fleet);
+            let bus = &self.session.bus;
+            self.incident_copier.copy_new(self.instance, &mut self.cores, bus, name, fleet).await?;
+        }
+        self.commit_if_due().await?;
+        if self.position.is_current() {
+            self.update_roster().await?;
+        }
         Ok(())
+    }
+
+    /// For work that somebody is waiting on.
+    fn turn(&self) -> impl Future<Output = Turn> {
+        self.cores.turn(cores::is_small(self.fleet.plan()), Instant::now())
     }
 
     fn collect_outputs(&mut self, search_asked: Option<UnixTime>) {
         self.pending.collect(self.instance, &self.context.name, &mut self.fleet, search_asked);
     }
 
-    async fn commit(&mut self) -> Result<(), Error> {
-        let (pending, journal) = (std::mem::take(&mut self.pending), &mut self.journal);
-        let input = self.position.last();
-        if self.damaged.is_some() {
-            if pending.is_empty() {
-                return Ok(());
-            }
-            return pending
-                .publish(|it| async move { journal.reject_without_commit(&it).await })
-                .await;
-        }
-        if pending.has_only_refused_fixes() && journal.can_repeat() && !journal.checkpoint_is_due()
-        {
-            return pending.publish(|outbox| journal.commit_rejections(input, outbox)).await;
-        }
-        let copied = self.incident_copier.copied(&self.instance.shared_incidents.borrow());
-        let state = off_async_threads(|| stored::encode_state(&self.fleet.state(), copied));
-        let (revision, rejected_through) =
-            (self.fleet.revision(), self.position.rejected_through());
-        let progress = stored::Progress { revision, input, rejected_through };
-        pending.publish(|outbox| journal.commit(Record { progress, state, outbox })).await
-    }
-
-    async fn reply(&mut self, FleetRequest { kind, encoding, reply }: FleetRequest, is_busy: bool) {
-        let progress = Progress {
-            input_sequence: self.position.last().sequence,
-            is_busy,
-            is_suspended: self.context.panics.suspends_planning(),
-        };
-        let body =
-            off_async_threads(|| replies::encode(&mut self.fleet, &progress, kind, encoding));
-        self.session.bus.reply(reply, Payload::new(body, encoding)).await;
-    }
-
     fn is_caught_up(&self) -> bool {
         self.position.is_current() && self.incident_copier.is_settled(self.position.last().sequence)
     }
-
-    fn is_busy(&self) -> bool {
-        !self.is_caught_up()
-            || self.reviews.due().is_some()
-            || self.search.is_running()
-            || self.road_fetch.is_running()
-    }
 }
 
-async fn sleep_until(time: Option<Instant>) -> Option<()> {
-    tokio::time::sleep_until(time?).await;
-    Some(())
+async fn turn_to_review(
+    cores: &CoreShare<'_>,
+    is_small: bool,
+    times: Option<(Instant, Instant)>,
+) -> Option<Turn> {
+    let (due, wanted) = times?;
+    // Even a timer that has run out waits for the next millisecond.
+    if due > Instant::now() {
+        tokio::time::sleep_until(due).await;
+    }
+    Some(cores.turn(is_small, wanted).await)
+}
+
+async fn turn_to_publish(batches: &DeadlineSemaphore, deadline: Option<Instant>) -> Option<Permit> {
+    Some(batches.acquire(deadline?).await)
 }

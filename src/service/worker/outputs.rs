@@ -22,6 +22,7 @@ pub struct Pending {
     messages: Vec<OutboxMessage>,
     /// How many of the messages are rejections of fixes.
     refused_fixes: usize,
+    has_rejection: bool,
     alerts: Vec<&'static str>,
     proposals: Vec<&'static str>,
     revisions: Vec<Decided>,
@@ -42,8 +43,16 @@ impl Pending {
         self.messages.is_empty()
     }
 
+    pub fn len(&self) -> usize {
+        self.messages.len()
+    }
+
     pub fn has_revision(&self) -> bool {
         !self.revisions.is_empty()
+    }
+
+    pub fn has_rejection(&self) -> bool {
+        self.has_rejection
     }
 
     pub fn has_only_refused_fixes(&self) -> bool {
@@ -52,6 +61,7 @@ impl Pending {
 
     pub fn add_rejection(&mut self, rejection: OutboxMessage, is_fix: bool) {
         self.messages.push(rejection);
+        self.has_rejection = true;
         self.refused_fixes += usize::from(is_fix);
     }
 
@@ -71,7 +81,7 @@ impl Pending {
         }
     }
 
-    /// Hands the messages to `commit`, and counts them once that has published them.
+    /// Hands the messages to `commit`, and counts them once that has stored them and their routes.
     pub async fn publish<F: Future<Output = Result<(), Error>>>(
         self,
         commit: impl FnOnce(Vec<OutboxMessage>) -> F,

@@ -7,7 +7,7 @@ use crate::wire::{self, Encoding, proto};
 /// What only the worker knows.
 pub struct Progress {
     pub input_sequence: u64,
-    /// Whether inputs, a review, a search or roads are outstanding.
+    /// Whether inputs, a review, a search, roads or outputs are outstanding.
     pub is_busy: bool,
     /// Whether panics have ended its planning.
     pub is_suspended: bool,

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use tokio::time::Instant;
+
 use super::damage::Damaged;
 use crate::fleet::{Fleet, Receipt};
 use crate::service::Error;
@@ -12,9 +14,14 @@ use crate::service::system::off_async_threads;
 use crate::wire;
 use crate::wire::stored::{self, Copied};
 
+/// A state of up to this size, as for some 200 vans, has a plan that is quickly read.
+const SMALL_STATE_BYTES: usize = 256 << 10;
+
 /// A fleet as its last record left it.
 pub struct Restored {
     pub fleet: Fleet,
+    /// The record's. It is above the fleet's own if a higher one was lost with an earlier record.
+    pub revision: u64,
     pub copied: Copied,
     /// The record's last input.
     pub committed: Receipt,
@@ -32,9 +39,11 @@ pub async fn claim<'a>(
     session: &'a Session,
     name: &str,
 ) -> Result<(Journal<'a, Session>, Restored), Error> {
+    let _turn = instance.claims.acquire().await;
     let (mut journal, last) = Journal::claim(session, name, &instance.id).await?;
     let mut restored = Restored {
         fleet: Fleet::new(instance.config.fleet),
+        revision: 0,
         copied: Copied::default(),
         committed: START,
         resume_after: START,
@@ -52,6 +61,7 @@ pub async fn claim<'a>(
         Ok((fleet, copied)) => {
             (restored.fleet, restored.copied) = (fleet, copied);
             restored.rejected_through = progress.and_then(|it| it.rejected_through);
+            restored.revision = progress.map_or(0, |it| it.revision);
         }
         Err(fault) => {
             // A later owner may have discarded the plan, having committed another.
@@ -90,8 +100,12 @@ async fn restore(
     journal: &Journal<'_, Session>,
     state: &[u8],
 ) -> Result<Result<(Fleet, Copied), String>, Error> {
-    let _turn = instance.large_decodes.acquire().await;
+    let _turn = match state.len() {
+        ..=SMALL_STATE_BYTES => None,
+        _ => Some(instance.large_decodes.acquire().await),
+    };
     let plan = journal.plan().await?;
+    let _core = instance.cores.acquire(Instant::now()).await;
     Ok(off_async_threads(|| {
         let (state, copied) = stored::decode_state(state).map_err(|damage| damage.to_string())?;
         let plan = (plan?.as_deref().map(wire::restore_plan).transpose())

@@ -14,10 +14,21 @@ const MIN_REST: Duration = Duration::from_millis(200);
 /// A review that is quicker than this would only be slowed by changing threads.
 const SHORT_REVIEW: Duration = Duration::from_millis(2);
 
+/// Why a review is wanted, from the least pressing to the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reason {
+    /// The clock has moved, and no input awaits its effect.
+    Time,
+    /// Fixes have come, or customers have yet to hear of a revision.
+    Routine,
+    /// Something has happened that a driver may be waiting on.
+    News,
+}
+
 pub struct ReviewSchedule {
     least_rest: Duration,
-    due: Option<Instant>,
-    /// Fixes alone cause no review before this.
+    next: Option<(Instant, Reason)>,
+    /// Fixes and time alone cause no review before this.
     rested_at: Instant,
     last_length: Duration,
 }
@@ -27,37 +38,45 @@ impl ReviewSchedule {
     pub fn new(clock: Clock) -> Self {
         let least_rest = if clock == Clock::Wall { MIN_REST } else { Duration::ZERO };
         let now = Instant::now();
-        Self { least_rest, due: Some(now), rested_at: now, last_length: Duration::MAX }
+        let next = Some((now, Reason::News));
+        Self { least_rest, next, rested_at: now, last_length: Duration::MAX }
     }
 
-    /// None: nothing has happened since the last review.
-    pub fn due(&self) -> Option<Instant> {
-        self.due
+    /// When it is due, and why. None: nothing has happened since the last review.
+    pub fn next(&self) -> Option<(Instant, Reason)> {
+        self.next
     }
 
-    pub fn request_now(&mut self) {
-        self.due = Some(Instant::now());
+    pub fn is_wanted_for(&self, least: Reason) -> bool {
+        self.next.is_some_and(|(_, reason)| reason >= least)
     }
 
-    pub fn request_after_rest(&mut self) {
-        self.due.get_or_insert(self.rested_at);
+    pub fn request_now(&mut self, reason: Reason) {
+        self.request(Instant::now(), reason);
+    }
+
+    pub fn request_after_rest(&mut self, reason: Reason) {
+        if !self.is_wanted_for(reason) {
+            self.request(self.rested_at.max(Instant::now()), reason);
+        }
+    }
+
+    fn request(&mut self, due: Instant, reason: Reason) {
+        let (earlier, other) = self.next.unwrap_or((due, reason));
+        self.next = Some((due.min(earlier), reason.max(other)));
     }
 
     pub fn clear_request(&mut self) {
-        self.due = None;
+        self.next = None;
     }
 
+    /// After news, the last review says nothing of the next.
     pub fn expects_short_review(&self) -> bool {
-        self.last_length < SHORT_REVIEW
+        self.last_length < SHORT_REVIEW && !self.is_wanted_for(Reason::News)
     }
 
     pub fn note_review(&mut self, length: Duration) {
         self.last_length = length;
         self.rested_at = Instant::now() + self.least_rest.max(length * REST_PER_REVIEW);
-    }
-
-    /// One plan's reviews say nothing of the next one's.
-    pub fn forget_length(&mut self) {
-        self.last_length = Duration::MAX;
     }
 }
