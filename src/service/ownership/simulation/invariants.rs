@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use prost::Message;
 
 use super::broker::Broker;
-use super::process::{DRIVERS, FakeFleet, is_bad, is_plan};
+use super::process::{DRIVERS, FakeFleet, alerts_before, is_bad, is_plan};
 use crate::service::Prefix;
 use crate::service::bus::header;
 use crate::service::commit::{BODY_HEADER, PATCH_HEADER, PLAN_HEADER, SNAPSHOT_HEADER};
@@ -29,7 +29,7 @@ pub fn check_invariants(
     let mut versions = BTreeMap::new();
     let outputs = prefix.output(fleet, "");
     for (subject, body) in broker.heard.iter().filter(|it| it.0.starts_with(&outputs)) {
-        let key = (subject.ends_with("rejected"), number(body));
+        let key = (subject.ends_with("rejected"), subject.ends_with("alert"), number(body));
         require(*versions.entry(key).or_insert(body) == body, "rival versions were heard")?;
     }
 
@@ -62,6 +62,19 @@ pub fn check_invariants(
         stream(prefix.output(fleet, rest)).filter(is_news)
     };
     require(news("revision").eq(1..=state.revision), "revisions do not count up one by one")?;
+    let sequences = |rest, wanted| {
+        let messages = broker.stored.get(&prefix.output(fleet, rest)).into_iter().flatten();
+        messages.filter(move |it| number(&it.body) == wanted).map(|it| it.sequence)
+    };
+    for revision in 1..=state.revision {
+        for alert in alerts_before(revision) {
+            let stored: Vec<u64> = sequences("alert", alert).collect();
+            let is_once = stored.len() == 1 || (may_repeat && !stored.is_empty());
+            require(is_once, "an alert was not stored exactly once")?;
+            let precedes = sequences("revision", revision).all(|later| stored[0] < later);
+            require(precedes, "a revision was stored before its alert")?;
+        }
+    }
     let bad = inputs.filter(|&input| is_bad(input));
     require(news("rejected").eq(bad), "a bad input was not refused exactly once")?;
     for (driver, latest) in DRIVERS.iter().zip(state.routes) {

@@ -31,6 +31,11 @@ pub fn is_bad(input: u64) -> bool {
     input % 7 == 4
 }
 
+/// The numbers of the alerts that lead to a revision.
+pub fn alerts_before(revision: u64) -> std::ops::Range<u64> {
+    10 * revision..10 * revision + revision % 6
+}
+
 #[derive(Clone, Message)]
 pub struct FakeFleet {
     /// Those that were applied or refused. They are wide and not packed, so that patches pay.
@@ -117,10 +122,17 @@ impl Process {
             if !outbox.is_empty() && state.revision == revision && journal.can_repeat() {
                 journal.commit_rejections(position(&state), outbox).await?;
             } else if !outbox.is_empty() || journal.checkpoint_is_due() {
-                journal.commit(record(&state, outbox)).await?;
+                journal.store(record(&state, outbox)).await?;
+                // The next record may then find outputs to take over.
+                for _ in 0..self.link.world.below(8) {
+                    journal.publish_batch().await?;
+                }
+            } else {
+                journal.publish_all().await?;
             }
             select(pin!(assignment.changed()), pin!(self.link.sleep(POLL))).await;
         }
+        journal.publish_all().await?;
         if journal.is_behind() { journal.commit(record(&state, Vec::new())).await } else { Ok(()) }
     }
 
@@ -137,7 +149,9 @@ impl Process {
         }
         state.revision += 1;
         let body = format!("{} {}", state.revision, world.below(u64::MAX));
-        let mut messages = vec![message(prefix.output(fleet, "revision"), body.clone())];
+        let alert = |number: u64| message(prefix.output(fleet, "alert"), number.to_string());
+        let mut messages: Vec<_> = alerts_before(state.revision).map(alert).collect();
+        messages.push(message(prefix.output(fleet, "revision"), body.clone()));
         for (driver, route) in DRIVERS.iter().zip(&mut state.routes).filter(|_| world.below(2) == 0)
         {
             *route = state.revision;
