@@ -49,7 +49,7 @@ pub struct Args {
     #[arg(long, env = "FRESHROUTE_RETENTION", value_name = "TIME", value_parser = time("10m", "10y"))]
     #[arg(default_value_t = Config::default().retention.into())]
     retention: humantime::Duration,
-    /// How many fleets the service takes
+    /// How many fleets may have an open plan
     #[arg(long, env = "FRESHROUTE_MAX_FLEETS", value_name = "N", value_parser = count(1_000_000))]
     #[arg(default_value_t = Config::default().max_fleets)]
     max_fleets: usize,

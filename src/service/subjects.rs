@@ -131,9 +131,9 @@ impl Prefix {
 
     /// Splits `<prefix>.<direction>.<fleet>.<rest>` into its last two parts.
     pub(super) fn split<'a>(&self, subject: &'a str) -> (&'a str, &'a str) {
-        let mut parts =
-            subject.get(self.words.len() + 1..).unwrap_or_default().splitn(3, '.').skip(1);
-        (parts.next().unwrap_or_default(), parts.next().unwrap_or_default())
+        let after_prefix = subject.get(self.words.len() + 1..).unwrap_or_default();
+        let (_, after_direction) = split_token(after_prefix).unwrap_or_default();
+        split_token(after_direction).unwrap_or((after_direction, ""))
     }
 
     pub(super) fn is_route(&self, subject: &str) -> bool {
@@ -172,7 +172,11 @@ pub enum InputKind {
 impl InputKind {
     /// Reads the end of a subject, in which ids are escaped.
     pub(super) fn parse(rest: &str) -> Result<Self, Refusal> {
-        match rest.split_once('.') {
+        match split_token(rest) {
+            // Nearly every input, and one whose id needs no second look.
+            Some(("gps", id)) if is_name(id) && id.len() <= MAX_ESCAPED_ID_BYTES => {
+                Ok(Self::Gps(id.to_owned()))
+            }
             Some((kind @ ("gps" | "report"), id)) => Self::named(kind, Some(&unescape(id)?)),
             Some(("owntracks", topic)) => Ok(Self::OwnTracks(topic.to_owned())),
             _ => Self::named(rest, None),
@@ -267,6 +271,12 @@ fn check_id_length(id: &str) -> Result<(), Refusal> {
         id.chars().take(40).collect::<String>()
     );
     Err(Refusal::new("id_too_long", message))
+}
+
+/// As `split_once('.')`, which on tokens this short takes a tenth of all the time spent on a fix.
+fn split_token(subject: &str) -> Option<(&str, &str)> {
+    let dot = subject.bytes().position(|byte| byte == b'.')?;
+    Some((&subject[..dot], &subject[dot + 1..]))
 }
 
 fn is_name(text: &str) -> bool {

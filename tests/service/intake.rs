@@ -71,14 +71,17 @@ async fn a_fleet_far_behind_the_others_catches_up_and_gives_its_consumer_back() 
     stage.settle("south").await;
     stage.service.process.signal(Signal::TERM);
     stage.service.process.exit().await;
-    send_fixes(&stage, "north", 52_000).await;
+    send_fixes(&stage, "north", 700).await;
+    // The distance counts, and not what lies in it.
+    send_fixes(&stage, "other", 50_000).await;
+    let inputs = stage.jetstream.get_stream("FRESHROUTE_IN").await.unwrap();
+    inputs.purge().filter("freshroute.in.other.gps.a").await.unwrap();
     stage.send("south.report.a", &MONDAY.delay(0.1)).await;
     stage.restart().await;
     stage.await_rescue("south").await;
     stage.send("north.report.a", &MONDAY.delay(0.1)).await;
     stage.await_rescue("north").await;
-    assert_eq!(stage.service.metric(FIXES).await, 52_000.0);
-    let inputs = stage.jetstream.get_stream("FRESHROUTE_IN").await.unwrap();
+    assert_eq!(stage.service.metric(FIXES).await, 700.0);
     let consumers = async || inputs.get_info().await.unwrap().state.consumer_count;
     until("three consumers", async || (consumers().await == 3).then_some(())).await;
 }

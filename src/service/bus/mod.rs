@@ -41,6 +41,9 @@ use crate::wire::MAX_MESSAGE_BYTES;
 /// The broker's limit counts headers too. Ours take under 600 bytes.
 const HEADER_ROOM: usize = 1024;
 
+/// The consumers that are shared by all who need one only for a moment.
+const TURNS: usize = 2;
+
 /// The broker, with the streams and object stores of one prefix.
 #[derive(Clone)]
 pub struct Bus {
@@ -52,7 +55,6 @@ pub struct Bus {
     pub routes: Stream,
     /// Large messages, which clients read and write too.
     pub messages: Objects,
-    /// For the consumers that are needed only for a moment.
     turns: Arc<Semaphore>,
 }
 
@@ -94,7 +96,7 @@ impl Bus {
             outputs: find(&jetstream, prefix.stream("OUT")).await?,
             routes: find(&jetstream, prefix.stream("ROUTES")).await?,
             messages: Objects::open(&jetstream, prefix.bucket()).await?,
-            turns: Arc::new(Semaphore::new(turns::TURNS)),
+            turns: Arc::new(Semaphore::new(TURNS)),
             prefix: prefix.clone(),
             jetstream,
             client,

@@ -59,7 +59,7 @@ impl Output {
 }
 
 impl Reader {
-    /// It holds a consumer until it is dropped, so it is for the few that an instance has one of.
+    /// It holds a consumer until it is dropped, so an instance may have only a few of these.
     pub fn start(bus: &Bus, stream: &Stream, selection: Selection) -> Self {
         let (jetstream, stream) = (bus.jetstream.clone(), stream.clone());
         let is_up = jetstream.intake().is_up.clone();
@@ -215,8 +215,10 @@ impl Puller {
         let client = &self.jetstream.intake().client;
         // Each pull has a reply subject of its own, so that the end of one cannot end the next.
         let reply = format!("{}.{number}", feed.inbox);
+        // Pulls begin small, since what was pulled is wasted when a reader is dropped early.
+        let size = feed.batch.min(BATCH_MESSAGES << number.min(8));
         let request = serde_json::json!({
-            "batch": feed.batch,
+            "batch": size,
             "max_bytes": 2 * client.max_payload(),
             "expires": PULL_EXPIRY.as_nanos() as u64,
         });
@@ -224,7 +226,7 @@ impl Puller {
         let sent = client.publish_with_reply(subject, reply.clone(), request.to_string().into());
         sent.await.during("pull from a consumer")?;
 
-        let (mut state, full_at) = (Pull::Open, feed.delivered + feed.batch as u64);
+        let (mut state, full_at) = (Pull::Open, feed.delivered + size as u64);
         while state == Pull::Open {
             let mut next = tokio::select! {
                 first = feed.deliveries.next() => first,

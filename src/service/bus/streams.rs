@@ -107,13 +107,15 @@ struct Setup<'a> {
 impl Setup<'_> {
     /// Whether the broker lets the stream have this size, which it then has.
     async fn grants(&self, wanted: &Config, max_bytes: i64) -> Result<bool, Error> {
-        let outcome = match self.find(wanted).await? {
-            None => self.create(wanted, max_bytes).await,
-            Some(found) => {
-                self.update(&found, Config { max_bytes, ..self.adapted(&found, wanted) }).await
+        let outcome = async {
+            if self.find(wanted).await?.is_none() {
+                self.create(wanted, max_bytes).await?;
             }
+            // It may be another instance's, which was first.
+            let found = self.find(wanted).await?.ok_or("it is gone").during("create a stream")?;
+            self.update(&found, Config { max_bytes, ..self.adapted(&found, wanted) }).await
         };
-        match outcome {
+        match outcome.await {
             Err(error) if error.refuses_a_size() => Ok(false),
             outcome => outcome.map(|()| true),
         }

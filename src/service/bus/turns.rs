@@ -7,8 +7,6 @@ use async_nats::jetstream::stream::Stream;
 use super::{Batch, Bus, Reader, Selection, next_on};
 use crate::service::error::Error;
 
-/// The consumers that all such readers have between them.
-pub(super) const TURNS: usize = 2;
 /// A turn ends after this many messages, bytes or time. It never waits for its messages' taker.
 const TURN_MESSAGES: usize = 4_096;
 const TURN_BYTES: usize = 2 << 20;

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tokio::sync::Notify;
-use tokio::time::{Instant, sleep, sleep_until};
+use tokio::time::{Instant, sleep, sleep_until, timeout};
 
 use super::lane::{Lane, NEARBY};
 use super::queue::InputQueue;
@@ -21,6 +21,8 @@ const CATCHING_UP: usize = 1;
 
 /// Fleets that join in a crowd share one new start.
 const RESTART_INTERVAL: Duration = Duration::from_millis(100);
+/// In a backlog, each start reads again all that the last one read, so it waits for the crowd.
+const LONGEST_GATHERING: Duration = Duration::from_secs(2);
 const RETRY_INTERVAL: Duration = Duration::from_millis(500);
 
 #[derive(Default)]
@@ -72,6 +74,9 @@ impl Demultiplexer {
     pub async fn run(&self, bus: &Bus, on_failure: impl Fn(&Error)) {
         let drive = async |lane: usize| {
             loop {
+                if lane == CATCHING_UP {
+                    let _ = timeout(LONGEST_GATHERING, self.await_no_joins(lane)).await;
+                }
                 let after = self.lanes()[lane].restart();
                 let Some(after) = after else {
                     self.changed[lane].notified().await;
@@ -88,6 +93,10 @@ impl Demultiplexer {
             }
         };
         tokio::join!(drive(LIVE), drive(CATCHING_UP));
+    }
+
+    async fn await_no_joins(&self, lane: usize) {
+        while timeout(RESTART_INTERVAL, self.changed[lane].notified()).await.is_ok() {}
     }
 
     /// Returns once the lane has no members, or has to go back for some.

@@ -107,12 +107,14 @@ impl Lane {
         let last = batch.messages.last().map_or(self.position, |last| last.receipt.sequence);
         (self.position, self.pending) = (last, batch.pending);
         self.unwoken_inputs += batch.messages.len() as u64;
-        let mut full = HashMap::new();
+        let (mut full, mut fleet) = (HashMap::new(), String::new());
         for message in batch.messages {
-            let subject = message.subject.clone();
-            let (fleet, rest) = prefix.split(&subject);
+            // A clone of the subject would cost an allocation, for its count of references.
+            let (name, rest) = prefix.split(&message.subject);
+            fleet.clear();
+            fleet.push_str(name);
             let sequence = message.receipt.sequence;
-            let Some(member) = self.members.get_mut(fleet) else { continue };
+            let Some(member) = self.members.get_mut(&fleet) else { continue };
             if member.is_waiting || sequence <= member.after || rest.is_empty() {
                 continue;
             }
@@ -126,10 +128,10 @@ impl Lane {
                 self.unwoken.push(member.queue.clone());
             }
             if left > 0 && !std::mem::replace(&mut member.is_behind, true) {
-                self.behind.push(fleet.to_owned());
+                self.behind.push(fleet.clone());
             }
-            if put.is_full && !full.contains_key(fleet) {
-                full.insert(fleet.to_owned(), member.queue.clone());
+            if put.is_full && !full.contains_key(&fleet) {
+                full.insert(fleet.clone(), member.queue.clone());
             }
         }
         if self.pending == 0 {

@@ -27,6 +27,8 @@ pub struct InputQueue {
 struct Held {
     messages: Vec<Stored>,
     bytes: usize,
+    /// How many were last taken. In a backlog the next are about as many.
+    last_taken: usize,
     /// Set once there is something to take, if only the news that nothing is pending.
     pending: Option<u64>,
     is_closed: bool,
@@ -57,6 +59,9 @@ impl InputQueue {
     pub fn put(&self, message: Option<Stored>, pending: u64) -> Put {
         let mut held = self.held();
         held.bytes += message.as_ref().map_or(0, |message| message.body.len());
+        if held.messages.is_empty() && message.is_some() {
+            held.messages = Vec::with_capacity(held.last_taken + held.last_taken / 4);
+        }
         held.messages.extend(message);
         Put { is_first: held.pending.replace(pending).is_none(), is_full: held.is_full() }
     }
@@ -71,7 +76,7 @@ impl InputQueue {
             {
                 let mut held = self.held();
                 if let Some(pending) = held.pending.take() {
-                    held.bytes = 0;
+                    (held.bytes, held.last_taken) = (0, held.messages.len());
                     self.emptied.notify_one();
                     return Some(Batch { messages: std::mem::take(&mut held.messages), pending });
                 }
