@@ -24,13 +24,12 @@ async fn fixes_of_a_standing_van_lead_to_an_alert_a_commit_and_new_routes() {
     let heard = outputs.subjects();
     let place = |subject: &str| heard.iter().position(|heard| heard == subject).unwrap();
     assert!(place("out.north.alert") < place("out.north.revision"));
-    assert!(place("out.north.revision") < place("out.north.driver.a-driver"));
+    assert!(place("out.north.driver.a-driver") < place("out.north.revision"));
 
     let mut heard = commits_and_outputs.subjects();
     heard.retain(|subject| subject == "commit.north" || subject.starts_with("out."));
-    let revision = heard.iter().position(|subject| subject == "out.north.revision").unwrap();
-    let before = heard[..revision].iter().rfind(|subject| *subject != "out.north.alert");
-    assert_eq!(before.unwrap(), "commit.north");
+    let route = heard.iter().position(|subject| subject.contains("driver")).unwrap();
+    assert_eq!(heard[route - 1], "commit.north");
     assert_eq!(stage.last("north.revision").await.unwrap()["causes"][0]["vehicle"], "a");
 }
 
