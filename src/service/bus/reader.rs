@@ -262,8 +262,12 @@ impl Puller {
                 next = has_room.then(ready).flatten();
             }
             // Messages that were pending can expire, and then only a pull that runs out says so.
-            let has_lost_some = state == Pull::Expired && feed.pending > 0;
-            feed.is_miscounting |= has_lost_some && feed.delivered == delivered;
+            let has_lost_some =
+                state == Pull::Expired && feed.pending > 0 && feed.delivered == delivered;
+            if has_lost_some && self.holds_more_before(u64::MAX).await? {
+                return Ok(Pull::Skipped);
+            }
+            feed.is_miscounting |= has_lost_some && delivered > 0;
             if feed.delivered > delivered || has_lost_some {
                 feed.pending = batch.pending;
                 self.output.hand_over(batch).await?;

@@ -83,7 +83,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let broker = LocalBroker::start(folder.path()).await.unwrap();
         let intake = Connection::open(broker.url(), &Default::default()).await.unwrap();
-        let config = Config { max_storage: Some(8 << 20), ..Config::default() };
+        let config = Config { max_storage: Some(16 << 20), ..Config::default() };
         let (bus, _) = Bus::create(intake.client.clone(), intake, &config).await.unwrap();
         let selection =
             Selection { filter: bus.prefix.every_input(), after: 0, headers_only: false };
@@ -92,19 +92,16 @@ mod tests {
             sent.await.unwrap().await.unwrap().sequence
         };
         let mut reports = Vec::new();
-        for _ in 0..30 {
+        for _ in 0..60 {
             reports.push(send("report.a").await);
             for rest in ["gps.a", "gps.a", "owntracks.b"].repeat(12) {
                 send(rest).await;
             }
         }
 
-        // One pull holds fewer bytes than these, so the consumer stops short of the end.
+        // Nobody takes its batches, so the consumer stops well short of the end.
         let mut reader = Reader::start(&bus, &bus.inputs, selection);
-        let mut read = Vec::new();
-        while read.is_empty() {
-            read.extend(reader.next().await.unwrap().messages);
-        }
+        let mut read = reader.next().await.unwrap().messages;
         assert!(bus.drop_old_fixes(false).await.unwrap() > 0);
         assert_eq!(bus.drop_old_fixes(false).await.unwrap(), 0);
         while bus.inputs.get_info().await.unwrap().state.messages > 100 {
