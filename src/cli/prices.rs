@@ -1,4 +1,4 @@
-//! The flags for what a live fleet weighs against lateness.
+//! The flags for what a live fleet weighs against lateness, and how hard it searches.
 
 use std::num::NonZeroUsize;
 
@@ -29,6 +29,10 @@ pub struct PriceArgs {
     /// [default: no limit]
     #[arg(long, env = "FRESHROUTE_MAX_DRIVERS", value_name = "N")]
     max_drivers: Option<NonZeroUsize>,
+    /// Search the whole fleet for the whole time limit, and not only near the trouble for as long
+    /// as that pays
+    #[arg(long, env = "FRESHROUTE_THOROUGH")]
+    thorough: bool,
 }
 
 fn price(text: &str) -> Result<f64, String> {
@@ -48,7 +52,11 @@ impl PriceArgs {
         ] {
             *price = given.unwrap_or(*price);
         }
-        Settings { max_drivers: self.max_drivers.map(usize::from), ..settings }
+        Settings {
+            max_drivers: self.max_drivers.map(usize::from),
+            is_thorough: self.thorough,
+            ..settings
+        }
     }
 }
 

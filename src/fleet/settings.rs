@@ -70,6 +70,8 @@ pub struct Settings {
     pub prices: Prices,
     /// The most drivers that one revision changes, beyond those whose routes cannot be kept.
     pub max_drivers: Option<usize>,
+    /// Whether each search looks at all vans for all of its time.
+    pub is_thorough: bool,
     /// Whether a search's revisions wait for the dispatcher, unless a command says otherwise.
     pub approval: bool,
     /// How long a route may go unacknowledged before that raises an alert. None: for ever.
@@ -98,6 +100,7 @@ impl Default for Settings {
                 ..Prices::default()
             },
             max_drivers: None,
+            is_thorough: false,
             approval: false,
             remembers_places: true,
             acknowledge_within: Some(Seconds::new(180.0)),

@@ -9,19 +9,28 @@ use super::{
 
 /// Lawful routes in which each vehicle keeps its sequence and skips the hopeless stops.
 pub fn carry_on(plan: &Plan) -> Vec<Route> {
+    carry_on_some(plan, &(0..plan.vehicles.len()).collect::<Vec<_>>())
+}
+
+/// The same for some vehicles, which are ascending, while the others keep all their stops.
+pub fn carry_on_some(plan: &Plan, vehicles: &[VehicleIndex]) -> Vec<Route> {
     let mut owed = plan.demands();
     let deliver = |owed: &mut [Quantity], stops: &[Stop]| {
         for stop in stops {
             owed[stop.order()] = owed[stop.order()].minus(&stop.quantity);
         }
     };
-    for vehicle in &plan.vehicles {
-        deliver(&mut owed, vehicle.locked());
-    }
-    let mut routes = Vec::with_capacity(plan.vehicles.len());
     for (index, vehicle) in plan.vehicles.iter().enumerate() {
+        let is_kept = vehicles.binary_search(&index).is_err();
+        deliver(&mut owed, if is_kept { &vehicle.route.stops } else { vehicle.locked() });
+    }
+    let mut routes = Vec::with_capacity(vehicles.len());
+    for &index in vehicles {
         let route = Baseline::new(plan, index).keep_sequence(&owed);
-        deliver(&mut owed, route.stops.get(vehicle.locked_stops..).unwrap_or_default());
+        deliver(
+            &mut owed,
+            route.stops.get(plan.vehicles[index].locked_stops..).unwrap_or_default(),
+        );
         routes.push(route);
     }
     routes

@@ -1,8 +1,8 @@
 //! Judges an answer by the rules alone. The search shares none of this code.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
-use super::{Plan, Quantity, Route, Schedule, Seconds, VehicleIndex};
+use super::{OrderIndex, Plan, Quantity, Route, Schedule, Seconds, Stop, VehicleIndex};
 
 /// Rounding that is allowed at a hard limit.
 const LIMIT_SLACK: Seconds = Seconds::new(0.005);
@@ -28,10 +28,32 @@ pub fn check(plan: &Plan, routes: Vec<Route>) -> Result<Vec<Schedule>, Vec<Viola
             vehicles: plan.vehicles.len(),
         }]);
     }
-    let mut violations = Vec::new();
-    let mut schedules = Vec::with_capacity(routes.len());
     let mut owed = plan.demands();
-    for (index, route) in routes.into_iter().enumerate() {
+    check_routes(plan, routes.into_iter().enumerate(), |stop| {
+        take(&mut owed[stop.order()], &stop.quantity)
+    })
+}
+
+/// The same for some of the vehicles. `owed` gives what the others leave of an order.
+pub fn check_some(
+    plan: &Plan,
+    routes: &[(VehicleIndex, Route)],
+    owed: impl Fn(OrderIndex) -> Quantity,
+) -> Result<Vec<Schedule>, Vec<Violation>> {
+    let mut left = BTreeMap::new();
+    check_routes(plan, routes.iter().cloned(), |stop| {
+        take(left.entry(stop.order()).or_insert_with(|| owed(stop.order())), &stop.quantity)
+    })
+}
+
+/// `book` takes a stop's goods off what is owed, and says whether that much was.
+fn check_routes(
+    plan: &Plan,
+    routes: impl Iterator<Item = (VehicleIndex, Route)>,
+    mut book: impl FnMut(&Stop) -> bool,
+) -> Result<Vec<Schedule>, Vec<Violation>> {
+    let (mut violations, mut schedules) = (Vec::new(), Vec::new());
+    for (index, route) in routes {
         let broken =
             |problem| Violation::Vehicle { vehicle: plan.vehicles[index].id.clone(), problem };
         if route.stops.iter().any(|stop| stop.order() >= plan.orders.len()) {
@@ -39,7 +61,7 @@ pub fn check(plan: &Plan, routes: Vec<Route>) -> Result<Vec<Schedule>, Vec<Viola
             continue;
         }
         for stop in &route.stops {
-            if !take(&mut owed[stop.order()], &stop.quantity) {
+            if !book(stop) {
                 violations
                     .push(Violation::Oversupplied { order: plan.orders[stop.order()].id.clone() });
             }

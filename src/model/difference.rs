@@ -18,6 +18,9 @@ pub fn transfers(before: &[Route], after: &[Route]) -> Vec<Transfer> {
     type Shares = Vec<(VehicleIndex, Quantity)>;
     let mut orders: BTreeMap<OrderIndex, [Shares; 2]> = BTreeMap::new();
     for (vehicle, (before, after)) in before.iter().zip(after).enumerate() {
+        if before == after {
+            continue;
+        }
         for (side, (route, other)) in [(before, after), (after, before)].into_iter().enumerate() {
             for stop in &route.stops {
                 let kept = other.stop_for(stop.order()).map(|stop| stop.quantity.clone());

@@ -46,6 +46,15 @@ impl Plan {
         self.orders.iter().map(|order| order.demand.clone()).collect()
     }
 
+    /// For each order, what the routes that the drivers have now do not bring it.
+    pub fn unplanned(&self) -> Vec<Quantity> {
+        let mut left = self.demands();
+        for stop in self.vehicles.iter().flat_map(|vehicle| &vehicle.route.stops) {
+            left[stop.order()] = left[stop.order()].minus(&stop.quantity);
+        }
+        left
+    }
+
     /// The routes that the drivers have now.
     pub fn present_routes(&self) -> Vec<Route> {
         self.vehicles.iter().map(|vehicle| vehicle.route.clone()).collect()

@@ -1,11 +1,11 @@
 //! The priced objective: one price for all that a set of routes does to customers, drivers and the
 //! operator, and the rule about whose goods are whose. The search shares none of this code.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
-    Moment, Order, Plan, Policy, ProductIndex, Quantity, Recovery, Route, SECONDS_PER_HOUR,
-    Schedule, VehicleIndex,
+    Moment, Order, OrderIndex, Plan, Policy, ProductIndex, Quantity, Recovery, Route,
+    SECONDS_PER_HOUR, Schedule, VehicleIndex,
 };
 
 const SECONDS_PER_MINUTE: f64 = 60.0;
@@ -135,12 +135,27 @@ impl Pricing {
 
     /// Of one schedule for each vehicle, lawful or not. What is unserved has no price.
     pub fn price(&self, plan: &Plan, schedules: &[Schedule]) -> Price {
+        let (mut price, served) = self.price_some(plan, schedules.iter().enumerate());
+        let unvisited = (0..plan.orders.len()).filter(|order| !served.contains(order));
+        let harm = |order: OrderIndex| self.prices.harm(&plan.orders[order], Moment::EARLIEST, 0);
+        price.harm += unvisited.map(harm).sum::<f64>();
+        price
+    }
+
+    /// Of some vehicles' schedules, as if no others visited their orders, which it gives too.
+    pub fn price_some<'a>(
+        &self,
+        plan: &Plan,
+        schedules: impl Iterator<Item = (VehicleIndex, &'a Schedule)>,
+    ) -> (Price, BTreeSet<OrderIndex>) {
         let (prices, mut price) = (&self.prices, Price::default());
-        let mut served = vec![(Moment::EARLIEST, 0, false); plan.orders.len()];
-        for (index, (vehicle, schedule)) in plan.vehicles.iter().zip(schedules).enumerate() {
+        let mut served = BTreeMap::new();
+        for (index, schedule) in schedules {
+            let vehicle = &plan.vehicles[index];
             for (stop, start) in schedule.visits() {
                 let had = vehicle.route.stop_for(stop.order());
-                let (last_start, visits, moved) = &mut served[stop.order()];
+                let (last_start, visits, moved) =
+                    served.entry(stop.order()).or_insert((Moment::EARLIEST, 0, false));
                 (*last_start, *visits) = (start.max(*last_start), *visits + 1);
                 *moved |= !had.is_some_and(|had| had.quantity.covers(&stop.quantity));
                 for (product, units) in stop.quantity.iter() {
@@ -153,11 +168,11 @@ impl Pricing {
                 price.changed_drivers += prices.changed_driver * self.driver_factor(index);
             }
         }
-        for (order, (last_start, visits, moved)) in plan.orders.iter().zip(served) {
-            price.harm += prices.harm(order, last_start, visits);
+        for (&order, &(last_start, visits, moved)) in &served {
+            price.harm += prices.harm(&plan.orders[order], last_start, visits);
             price.moved_orders += if moved { prices.moved_order } else { 0.0 };
         }
-        price
+        (price, served.into_keys().collect())
     }
 
     /// The vehicles that count towards `max_drivers`.
@@ -193,10 +208,11 @@ impl Pricing {
 /// stay on board, where it was the vehicle's time that was needed. That does not hold for an order
 /// of no importance, since any gain at all would outweigh it.
 pub fn robs(plan: &Plan, before: &[Route], after: &[Route]) -> bool {
-    let (before, after) = (received(plan, before), received(plan, after));
-    let surplus = |more: &[Quantity], less: &[Quantity]| -> Vec<(f64, Quantity)> {
-        (plan.orders.iter().zip(more.iter().zip(less)))
-            .map(|(order, (more, less))| (order.importance, more.minus(less)))
+    let (before, after) = (received(before), received(after));
+    let surplus = |more: &Received, less: &Received| -> Vec<(f64, Quantity)> {
+        let over =
+            |order, more: &Quantity| less.get(order).map_or(more.clone(), |it| more.minus(it));
+        (more.iter().map(|(order, more)| (plan.orders[*order].importance, over(order, more))))
             .filter(|(_, units)| !units.is_empty())
             .collect()
     };
@@ -215,11 +231,12 @@ pub fn robs(plan: &Plan, before: &[Route], after: &[Route]) -> bool {
     })
 }
 
-/// By order.
-fn received(plan: &Plan, routes: &[Route]) -> Vec<Quantity> {
-    let mut received = vec![Quantity::default(); plan.orders.len()];
+type Received = BTreeMap<OrderIndex, Quantity>;
+
+fn received(routes: &[Route]) -> Received {
+    let mut received = Received::new();
     for stop in routes.iter().flat_map(|route| &route.stops) {
-        received[stop.order()].add(&stop.quantity);
+        received.entry(stop.order()).or_default().add(&stop.quantity);
     }
     received
 }

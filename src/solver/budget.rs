@@ -8,6 +8,20 @@ use super::Options;
 /// About what one thread does in a second, and what a caller gets who sets no limit at all.
 const ITERATIONS_A_SECOND: u64 = 80_000;
 
+/// Shares one time limit among several searches.
+pub struct Countdown(Option<Instant>);
+
+impl Countdown {
+    pub fn start(limit: Option<Duration>) -> Self {
+        Self(limit.and_then(|limit| Instant::now().checked_add(limit)))
+    }
+
+    /// None: there is no limit.
+    pub fn left(&self) -> Option<Duration> {
+        self.0.map(|end| end.saturating_duration_since(Instant::now()))
+    }
+}
+
 pub struct Budget<'a> {
     began: Instant,
     time: Option<Duration>,

@@ -49,6 +49,7 @@ use self::parallel::Found;
 use self::problem::Problem;
 use crate::model::{Plan, Pricing, Recovery, Route, Violation, robs};
 
+pub use budget::Countdown;
 pub use method::{Algorithm, Objective};
 pub use options::Options;
 
@@ -100,7 +101,10 @@ fn recover(
     let baseline = Recovery::carrying_on(plan)?;
     // Finishing and checking the answer takes about twice as long as the baseline did.
     let budget = Budget::new(options, 3 * began.elapsed());
-    let start = baseline.routes();
+    let start = match options.start.clone() {
+        Some(routes) => choose(plan, pricing, baseline.clone(), routes).0.routes(),
+        None => baseline.routes(),
+    };
     let algorithm = if pricing.is_some() { Algorithm::Default } else { options.algorithm };
     let (routes, iterations) = match algorithm {
         Algorithm::Default => {

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::{Algorithm, Objective};
-use crate::model::Pricing;
+use crate::model::{Pricing, Route};
 
 /// More threads than any machine that this is meant for has cores.
 pub const MAX_THREADS: usize = 256;
@@ -17,6 +17,8 @@ pub struct Options {
     pub objective: Objective,
     /// Asks for [`Objective::Priced`] at these prices, whatever `objective` and `algorithm` say.
     pub pricing: Option<Pricing>,
+    /// One route for each vehicle to go on from, if they are lawful and better than carrying on.
+    pub start: Option<Vec<Route>>,
     /// Counts from the call to the answer.
     pub time_limit: Option<Duration>,
     /// For each thread. With no time limit, the same plan and options give the same answer.
@@ -37,6 +39,7 @@ impl Default for Options {
             algorithm: Algorithm::default(),
             objective: Objective::default(),
             pricing: None,
+            start: None,
             time_limit: Some(Duration::from_secs(1)),
             iterations: None,
             no_improvement: None,

@@ -137,6 +137,8 @@ impl Setup {
             .into_iter()
             .chain(prices::as_flags(fleet))
             .filter_map(|(flag, value)| Some(format!("--{flag} {}", value?)));
-        flags.chain(fleet.approval.then(|| "--approval".to_owned())).collect::<Vec<_>>().join(" ")
+        let switches = [("--thorough", fleet.is_thorough), ("--approval", fleet.approval)];
+        let switches = switches.into_iter().filter(|it| it.1).map(|it| it.0.to_owned());
+        flags.chain(switches).collect::<Vec<_>>().join(" ")
     }
 }

@@ -74,6 +74,7 @@ impl Day {
         let inputs = self.situation.take_inputs();
         if !self.replan(|replanner, outlook| replanner.needs_search(outlook, &inputs)) {
             let answered = self.replanner.rest();
+            self.explain_small_risks();
             self.answer(answered);
             return None;
         }
@@ -81,6 +82,16 @@ impl Day {
             self.situation.want_roads_for_search();
         }
         (!self.awaits_roads()).then(|| self.replan(Replanner::begin_search))
+    }
+
+    /// Orders at risk get a reason even where no search is made for them.
+    fn explain_small_risks(&mut self) {
+        let outlook = self.situation.outlook();
+        let unexplained = self.notifier.unexplained(&outlook);
+        if !unexplained.is_empty() {
+            let reasons = self.replanner.not_worth_searching(&outlook, unexplained);
+            self.notifier.explain_risks(&outlook, reasons.keys().copied(), &reasons);
+        }
     }
 
     pub fn take_answer(&mut self, id: u64, answer: Answer) {
@@ -118,9 +129,10 @@ impl Day {
                 .for_each(|group| self.notifier.warn_before_change(&outlook, group));
             self.publish((decision.schedules, decision.gain), decision.causes, None);
         }
-        self.replan(Replanner::note_stakes);
+        self.replan(|replanner, outlook| replanner.note_stakes(outlook, &decision.vehicles));
         if decision.is_final && self.replanner.proposal().is_none() {
-            self.notifier.explain_risks(&self.situation.outlook(), &decision.rejected);
+            let vehicles = decision.vehicles.iter().copied();
+            self.notifier.explain_risks(&self.situation.outlook(), vehicles, &decision.rejected);
         }
         self.answer(decision.commands);
     }
@@ -179,13 +191,14 @@ impl Day {
     /// Publishes the open proposal if it is approved, and withdraws it if it no longer holds.
     fn review_proposal(&mut self) {
         let Some((number, offer)) = self.replanner.proposal() else { return };
+        let vehicles = offer.groups.concat();
         if offer.approval.is_some() {
             self.situation.refresh_all();
         }
         match self.replan(Replanner::review_proposal) {
             Some(Review::Approved { schedules, gain, causes, command }) => {
                 self.publish((schedules, gain), causes, Some(number));
-                self.replan(Replanner::note_stakes);
+                self.replan(|replanner, outlook| replanner.note_stakes(outlook, &vehicles));
                 let revision = self.ledger().revision();
                 let message = format!("It has become revision {revision}.");
                 self.end_proposal(number, ProposalState::Approved, &message);

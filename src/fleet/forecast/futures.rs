@@ -92,7 +92,7 @@ pub struct Spread {
 
 impl Uncertainty {
     /// When the van goes on, in each future.
-    fn departures(&self) -> Samples {
+    pub(super) fn departures(&self) -> Samples {
         let Some(wait) = self.wait else { return [self.ready.get(); FUTURES] };
         let rest = wait.length.rest_sampler(wait.age());
         let uniform = self.draws.uniform(Source::Wait(self.vehicle));

@@ -1,6 +1,7 @@
 //! The whole fleet as its forecasts have it, for those who decide and those who tell.
 
 use std::cell::OnceCell;
+use std::sync::Arc;
 
 use super::evidence::Evidence;
 use super::futures::{Futures, Spread};
@@ -21,7 +22,7 @@ pub struct Outlook<'a> {
     evidence: Evidence<'a>,
     /// One for each vehicle.
     forecasts: &'a [Forecast],
-    plan: OnceCell<Plan>,
+    plan: OnceCell<Arc<Plan>>,
 }
 
 impl<'a> Outlook<'a> {
@@ -56,6 +57,10 @@ impl<'a> Outlook<'a> {
     /// The work that is left, from where the vans are, with today's times. It is a copy, which is
     /// made when it is first asked for.
     pub fn plan(&self) -> &Plan {
+        self.shared_plan()
+    }
+
+    pub fn shared_plan(&self) -> &Arc<Plan> {
         self.plan.get_or_init(|| {
             let (agreed, mut network): (_, Network) =
                 (self.ledger().plan(), self.evidence.travel.network().clone());
@@ -64,7 +69,7 @@ impl<'a> Outlook<'a> {
                 service_time: self.evidence.travel.service_time(order),
                 ..order.clone()
             };
-            Plan {
+            Arc::new(Plan {
                 id: agreed.id.clone(),
                 start_time: agreed.start_time,
                 network,
@@ -72,7 +77,7 @@ impl<'a> Outlook<'a> {
                 orders: agreed.orders.iter().map(learned).collect(),
                 vehicles: self.forecasts.iter().map(|it| it.vehicle.clone()).collect(),
                 policy: agreed.policy,
-            }
+            })
         })
     }
 

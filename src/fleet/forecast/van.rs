@@ -3,15 +3,15 @@
 use std::sync::OnceLock;
 
 use super::departure::{Departure, VanConditions, departure, place};
-use super::draws::Draws;
+use super::draws::{Draws, quantile};
 use super::evidence::Evidence;
 use super::futures::{Futures, Spread, Step, Uncertainty};
 use super::tuning::TUNING;
 use crate::fleet::output::Activity;
 use crate::fleet::tracking::Start;
 use crate::model::{
-    Conditions, LocationIndex, Network, PathId, Plan, Route, RouteTimer, Schedule, Seconds, Stop,
-    Vehicle, VehicleIndex, Zone,
+    Conditions, LocationIndex, Moment, Network, PathId, Plan, Route, RouteTimer, Schedule, Seconds,
+    Stop, Vehicle, VehicleIndex, Zone,
 };
 
 #[derive(Clone, Debug)]
@@ -118,6 +118,12 @@ impl Forecast {
                 .map(|((stop, start), &starts)| Spread::of(starts, start, &orders[stop.order()]))
                 .collect()
         })
+    }
+
+    /// The moment by which the van goes on in this share of the futures.
+    pub fn departure_quantile(&self, share: f64) -> Moment {
+        let waiting = self.uncertainty.filter(|uncertainty| uncertainty.wait.is_some());
+        waiting.map_or(self.vehicle.ready_time, |it| quantile(&it.departures(), share))
     }
 
     /// Whether any part of its route lies in one of these zones.

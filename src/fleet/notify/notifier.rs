@@ -15,7 +15,7 @@ use crate::fleet::output::{
     Proposal, ProposalState, Revision, WindowRisk,
 };
 use crate::fleet::wording;
-use crate::model::{Moment, OrderIndex, Quantity, Seconds, VehicleIndex};
+use crate::model::{Moment, OrderIndex, Quantity, Seconds, Stop, VehicleIndex};
 
 /// Every output costs a commit, so times that merely drift are looked at this seldom.
 const ETA_INTERVAL: Seconds = Seconds::new(30.0);
@@ -236,16 +236,27 @@ impl Notifier {
         windows::worst_risk(outlook, group).into_iter().for_each(|risk| self.warn(outlook, risk));
     }
 
-    /// Says why each order that is still at risk is left so: at first, and when that changes.
+    /// The vans with an order at risk for which no reason has been given yet.
+    pub fn unexplained(&self, outlook: &Outlook) -> Vec<VehicleIndex> {
+        let NotifyState { at_risk, left_alone, .. } = &self.state;
+        let is_open = |stop: &Stop| {
+            at_risk.contains(&stop.order()) && !left_alone.contains_key(&stop.order())
+        };
+        let vans = outlook.ledger().vehicles().filter(|_| at_risk.len() > left_alone.len());
+        vans.filter(|&van| outlook.ledger().van(van).route.stops.iter().any(is_open)).collect()
+    }
+
+    /// Says why each order of these vans that is still at risk is left so: at first, and when that
+    /// changes.
     pub fn explain_risks(
         &mut self,
         outlook: &Outlook,
+        vehicles: impl Iterator<Item = VehicleIndex>,
         rejected: &BTreeMap<VehicleIndex, Objection>,
     ) {
         let (plan, now) = (outlook.ledger().plan(), outlook.now());
         let mut explained = BTreeSet::new();
-        for risk in outlook.ledger().vehicles().flat_map(|vehicle| windows::risks(outlook, vehicle))
-        {
+        for risk in vehicles.flat_map(|vehicle| windows::risks(outlook, vehicle)) {
             let WindowRisk { order, vehicle, .. } = risk;
             if !self.state.at_risk.contains(&order) || !explained.insert(order) {
                 continue;

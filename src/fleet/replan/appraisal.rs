@@ -3,16 +3,20 @@
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::candidates::Timed;
 use super::state::ReplanState;
 use super::tuning::TUNING;
 use crate::fleet::forecast::{FUTURES, Futures, Outlook, Samples, mean, quantile};
-use crate::model::{Moment, OrderIndex, Price, Pricing, Schedule, Seconds, VehicleIndex};
+use crate::model::{Moment, OrderIndex, Pricing, Schedule, Seconds, VehicleIndex};
 
 pub struct Appraiser<'a> {
     outlook: &'a Outlook<'a>,
     pricing: Pricing,
     /// Of the routes that stand.
-    futures: Vec<OnceCell<Futures>>,
+    futures: Vec<OnceCell<Box<Futures>>>,
+    stakes: Vec<OnceCell<f64>>,
+    /// Each order with each vehicle that has a stop for it.
+    holders: OnceCell<Vec<(OrderIndex, VehicleIndex)>>,
 }
 
 /// Other routes for a group of vehicles, against those that stand.
@@ -58,7 +62,9 @@ impl<'a> Appraiser<'a> {
             driver_factors: ledger.vehicles().map(factor).collect(),
             max_drivers: settings.max_drivers,
         };
-        Self { outlook, pricing, futures: vec![OnceCell::new(); ledger.vehicles().len()] }
+        let count = ledger.vehicles().len();
+        let (futures, stakes) = (vec![OnceCell::new(); count], vec![OnceCell::new(); count]);
+        Self { outlook, pricing, futures, stakes, holders: OnceCell::new() }
     }
 
     pub fn outlook(&self) -> &'a Outlook<'a> {
@@ -76,11 +82,15 @@ impl<'a> Appraiser<'a> {
 
     pub fn standing(&self, vehicle: VehicleIndex) -> &Futures {
         let schedule = &self.outlook.forecast(vehicle).schedule;
-        self.futures[vehicle].get_or_init(|| self.outlook.futures(vehicle, schedule))
+        self.futures[vehicle].get_or_init(|| Box::new(self.outlook.futures(vehicle, schedule)))
     }
 
     /// The most that a revision could save on one vehicle: its lateness, and its time in jams.
     pub fn stakes(&self, vehicle: VehicleIndex) -> f64 {
+        *self.stakes[vehicle].get_or_init(|| self.weigh(vehicle))
+    }
+
+    fn weigh(&self, vehicle: VehicleIndex) -> f64 {
         let (schedule, futures) =
             (&self.outlook.forecast(vehicle).schedule, self.standing(vehicle));
         let (orders, prices) = (&self.outlook.ledger().plan().orders, self.pricing.prices);
@@ -95,11 +105,15 @@ impl<'a> Appraiser<'a> {
         late.chain(lost).sum::<f64>() + prices.driving_minute * futures.in_jams().get() / 60.0
     }
 
-    /// Whether those stakes could pay for even the smallest revision.
-    pub fn is_worth_searching(&self, vehicle: VehicleIndex, stakes: f64) -> bool {
-        stakes
-            > self.threshold()
-                + self.pricing.prices.changed_driver * self.pricing.driver_factor(vehicle)
+    /// Of the smallest change to its route.
+    pub fn least_cost(&self, vehicle: VehicleIndex) -> f64 {
+        self.pricing.prices.changed_driver * self.pricing.driver_factor(vehicle)
+    }
+
+    /// Whether its stakes could pay for that, or its route cannot be kept.
+    pub fn is_troubled(&self, vehicle: VehicleIndex) -> bool {
+        self.stakes(vehicle) > self.threshold() + self.least_cost(vehicle)
+            || self.is_untenable(vehicle)
     }
 
     fn loss_price(&self, order: OrderIndex) -> f64 {
@@ -137,47 +151,58 @@ impl<'a> Appraiser<'a> {
             .any(|(_, lost)| mean(&lost) >= TUNING.hopeless)
     }
 
-    /// `schedules` has one for each vehicle, and differs from those that stand in `group` alone.
-    pub fn appraise(&self, group: &[VehicleIndex], schedules: &[Schedule]) -> Appraisal {
-        let (plan, standing) = (self.outlook.plan(), self.outlook.standing());
-        let stops = |all: &'_ [Schedule]| -> Vec<(OrderIndex, u64)> {
-            let stops = group.iter().flat_map(|&vehicle| &all[vehicle].route.stops);
-            stops.map(|stop| (stop.order(), stop.quantity.total())).collect()
+    pub fn appraise(&self, group: &Timed) -> Appraisal {
+        let plan = self.outlook.plan();
+        let before = || group.iter().map(|&(van, _)| (van, &self.outlook.forecast(van).schedule));
+        let after = || group.iter().map(|(van, schedule)| (*van, schedule));
+        let (was, mut orders) = self.pricing.price_some(plan, before());
+        let (is, more_orders) = self.pricing.price_some(plan, after());
+        orders.extend(more_orders);
+        let worth = |(_, schedule): (VehicleIndex, &Schedule)| -> f64 {
+            let stops = schedule.route.stops.iter();
+            stops.map(|it| plan.orders[it.order()].importance * it.quantity.total() as f64).sum()
         };
-        let (before, after) = (stops(&standing), stops(schedules));
-        let orders: BTreeSet<OrderIndex> = before.iter().chain(&after).map(|it| it.0).collect();
-        let worth = |stops: &[(OrderIndex, u64)]| -> f64 {
-            stops.iter().map(|&(order, units)| plan.orders[order].importance * units as f64).sum()
-        };
-        let new: BTreeMap<_, _> =
-            group.iter().map(|&it| (it, self.outlook.futures(it, &schedules[it]))).collect();
-        let [was, is] = [(&standing[..], &BTreeMap::new()), (schedules, &new)]
-            .map(|(all, new)| self.harm(&orders, all, new));
-        let other = |price: Price| price.total() - price.harm;
+        let harm_before = self.harm(&orders, &BTreeMap::new());
+        let new = after().map(|(van, it)| (van, (it, self.outlook.futures(van, it))));
+        let harm_left = self.harm(&orders, &new.collect());
         Appraisal {
-            served: worth(&after) - worth(&before),
-            harm_avoided: std::array::from_fn(|future| was[future] - is[future]),
-            harm_left: is,
+            served: after().map(worth).sum::<f64>() - before().map(worth).sum::<f64>(),
+            harm_avoided: std::array::from_fn(|future| harm_before[future] - harm_left[future]),
+            harm_left,
             orders,
-            cost: other(self.pricing.price(plan, schedules))
-                - other(self.pricing.price(plan, &standing)),
+            cost: (is.total() - is.harm) - (was.total() - was.harm),
         }
     }
 
-    /// To these orders, in each future. A vehicle that has no `new` futures has those that stand.
+    fn holders(&self, order: OrderIndex) -> impl Iterator<Item = VehicleIndex> + '_ {
+        let holders = self.holders.get_or_init(|| {
+            let vans = self.outlook.forecasts().iter().enumerate();
+            let mut holders: Vec<_> = vans
+                .flat_map(|(van, it)| {
+                    it.schedule.route.stops.iter().map(move |it| (it.order(), van))
+                })
+                .collect();
+            holders.sort_unstable();
+            holders
+        });
+        let from = holders[holders.partition_point(|it| it.0 < order)..].iter();
+        from.take_while(move |it| it.0 == order).map(|it| it.1)
+    }
+
+    /// To these orders, in each future. A vehicle that has nothing `new` has the route that stands.
     fn harm(
         &self,
         orders: &BTreeSet<OrderIndex>,
-        schedules: &[Schedule],
-        new: &BTreeMap<VehicleIndex, Futures>,
+        new: &BTreeMap<VehicleIndex, (&Schedule, Futures)>,
     ) -> Samples {
         let (mut total, mut last) =
             ([0.0; FUTURES], BTreeMap::<OrderIndex, (Samples, usize)>::new());
-        let is_concerned = |schedule: &Schedule| {
-            schedule.route.stops.iter().any(|it| orders.contains(&it.order()))
-        };
-        for (vehicle, schedule) in schedules.iter().enumerate().filter(|(_, it)| is_concerned(it)) {
-            let futures = new.get(&vehicle).unwrap_or_else(|| self.standing(vehicle));
+        let holders = orders.iter().flat_map(|&order| self.holders(order));
+        for vehicle in holders.chain(new.keys().copied()).collect::<BTreeSet<_>>() {
+            let (schedule, futures) = match new.get(&vehicle) {
+                Some((schedule, futures)) => (*schedule, futures),
+                None => (&self.outlook.forecast(vehicle).schedule, self.standing(vehicle)),
+            };
             for (stop, starts) in schedule.route.stops.iter().zip(futures.starts()) {
                 let (latest, visits) = last.entry(stop.order()).or_insert((*starts, 0));
                 (*latest, *visits) =
@@ -201,15 +226,10 @@ impl<'a> Appraiser<'a> {
 
     /// Until when it is better to wait, since what is known by then may show that the change is
     /// not needed. None: it is best made now.
-    pub fn wait_until(
-        &self,
-        group: &[VehicleIndex],
-        schedules: &[Schedule],
-        appraisal: &Appraisal,
-    ) -> Option<Moment> {
+    pub fn wait_until(&self, group: &Timed, appraisal: &Appraisal) -> Option<Moment> {
         let (now, notice) = (self.outlook.now(), Seconds::new(TUNING.notice_s));
         let chances: Vec<Moment> =
-            group.iter().map(|&it| self.last_chance(it, &schedules[it]) - notice).collect();
+            group.iter().map(|(van, new)| self.last_chance(*van, new) - notice).collect();
         let free_until =
             chances.iter().copied().fold(now + Seconds::new(TUNING.longest_wait_s), Moment::min);
         let until = free_until.max(now + Seconds::new(TUNING.shortest_wait_s));
@@ -217,15 +237,15 @@ impl<'a> Appraiser<'a> {
         let detours = chances
             .iter()
             .map(|&chance| TUNING.wrong_way * (until - chance.max(now)).max(Seconds::ZERO));
-        let later = group.iter().zip(detours.clone()).map(|(&vehicle, detour)| {
-            (vehicle, self.outlook.futures(vehicle, &schedules[vehicle]).delayed(detour))
+        let later = group.iter().zip(detours.clone()).map(|((van, new), detour)| {
+            (*van, (new, self.outlook.futures(*van, new).delayed(detour)))
         });
-        let harm_later = self.harm(&appraisal.orders, schedules, &later.collect());
+        let harm_later = self.harm(&appraisal.orders, &later.collect());
         let driving = self.pricing.prices.driving_minute * detours.sum::<Seconds>().get() / 60.0;
         // How far the van in most trouble has got is what will be known.
-        let troubled =
-            *group.iter().max_by(|&&a, &&b| self.stakes(a).total_cmp(&self.stakes(b)))?;
-        let futures = self.standing(troubled);
+        let (troubled, _) =
+            group.iter().max_by(|a, b| self.stakes(a.0).total_cmp(&self.stakes(b.0)))?;
+        let futures = self.standing(*troubled);
         let events = [futures.departures()].into_iter().chain(futures.starts());
         let event = events
             .take_while(|it| quantile(it, 0.5) <= until)

@@ -4,14 +4,12 @@
 use std::collections::BTreeMap;
 
 use super::appraisal::{Appraisal, Appraiser};
-use super::candidates::{Group, checked, groups, rebase, vehicles};
+use super::candidates::{Draft, Group, Timed, groups, rebase, vehicles};
+use super::search::Answer;
 use crate::fleet::output::Objection;
-use crate::model::{Moment, Route, Schedule, VehicleIndex, carry_on, robs};
+use crate::model::{Moment, Plan, Route, Schedule, VehicleIndex, carry_on_some, robs};
 
 const ROUNDING: f64 = 1e-6;
-/// Each group is checked against the whole plan. In a storm, those with most at stake go first,
-/// and the next search takes up the rest.
-const MAX_GROUPS: usize = 256;
 
 #[derive(Default)]
 pub struct Choice {
@@ -30,35 +28,35 @@ pub struct Choice {
 
 struct Candidate {
     group: Group,
+    timed: Timed,
     appraisal: Appraisal,
     /// It replaces a route that cannot be kept.
     is_needed: bool,
 }
 
-/// `answers` were sought when the vehicles had the routes `searched`.
+/// `searched` is the plan for which the answer was sought.
 pub fn choose(
     appraiser: &Appraiser,
-    searched: &[Route],
-    answers: &[Vec<Route>],
+    searched: &Plan,
+    answer: &Answer,
     declined: &[Vec<VehicleIndex>],
 ) -> Choice {
     let outlook = appraiser.outlook();
-    let mut choice = Choice { schedules: outlook.standing(), ..Choice::default() };
-    let mut candidates = candidates(appraiser, searched, answers, &mut choice.is_overtaken);
+    let (mut choice, mut draft) = (Choice::default(), Draft::new(outlook));
+    let mut candidates = candidates(appraiser, &draft, searched, answer, &mut choice.is_overtaken);
     candidates.sort_by(|a, b| {
         let key = |it: &Candidate| ((it.appraisal.served / ROUNDING).round(), it.appraisal.gain());
         key(b).0.total_cmp(&key(a).0).then(key(b).1.total_cmp(&key(a).1))
     });
     let (mut drivers, mut held) = (0, Vec::new());
-    for Candidate { group, appraisal, is_needed } in candidates {
+    for Candidate { group, timed, appraisal, is_needed } in candidates {
         let (vans, serves_more) = (vehicles(&group), appraisal.served > ROUNDING);
         let is_optional = !is_needed && !serves_more;
-        let is_taken = |van: &VehicleIndex| choice.groups.iter().flatten().any(|it| it == van);
         // A route that merely could be shorter is its planner's business.
         let is_concerned = |&van: &VehicleIndex| {
             outlook.ledger().has_news_for(van) || appraiser.stakes(van) > appraiser.threshold()
         };
-        if vans.iter().any(is_taken)
+        if vans.iter().any(|&van| draft.has_taken(van))
             || (is_optional && !vans.iter().any(is_concerned))
             || (!is_needed && appraisal.served < -ROUNDING)
             || (is_optional && vans.iter().any(|van| held.contains(van)))
@@ -69,9 +67,7 @@ pub fn choose(
             appraiser.pricing().driver_factor(van) > 0.0 && !appraiser.is_untenable(van)
         };
         let more_drivers = vans.iter().filter(is_counted).count();
-        let wait_until = || {
-            appraiser.wait_until(&vans, &checked(outlook, &outlook.standing(), &group)?, &appraisal)
-        };
+        let wait_until = || appraiser.wait_until(&timed, &appraisal);
         let (saves, costs) = (appraisal.benefit(), appraisal.cost);
         let objection = if declined.contains(&vans) {
             Objection::Refused
@@ -84,9 +80,9 @@ pub fn choose(
             held.extend(&vans);
             choice.wait_until = Some(choice.wait_until.map_or(until, |other| other.min(until)));
             Objection::Waiting { until }
-        } else if let Some(together) = checked(outlook, &choice.schedules, &group) {
-            (choice.schedules, choice.gain, drivers) =
-                (together, choice.gain + appraisal.gain(), drivers + more_drivers);
+        } else if let Some(beside_the_rest) = draft.checked(&group) {
+            draft.take(beside_the_rest);
+            (choice.gain, drivers) = (choice.gain + appraisal.gain(), drivers + more_drivers);
             choice.groups.push(vans);
             continue;
         } else {
@@ -97,48 +93,45 @@ pub fn choose(
             choice.rejected.entry(van).or_insert(objection);
         }
     }
-    choice
+    Choice { schedules: draft.into_schedules(), ..choice }
 }
 
 /// The lawful groups of all answers, and of carrying on, that rob no customer.
 fn candidates(
     appraiser: &Appraiser,
-    searched: &[Route],
-    answers: &[Vec<Route>],
+    draft: &Draft,
+    searched: &Plan,
+    answer: &Answer,
     is_overtaken: &mut bool,
 ) -> Vec<Candidate> {
-    let outlook = appraiser.outlook();
-    let (plan, standing) = (outlook.plan(), outlook.standing());
-    let (present, baseline) = (plan.present_routes(), carry_on(plan));
+    let (plan, vans) = (appraiser.outlook().plan(), &answer.vehicles);
+    let routes = |plan: &Plan| vans.iter().map(|&it| plan.vehicles[it].route.clone()).collect();
+    let (searched, present): (Vec<Route>, Vec<Route>) = (routes(searched), routes(plan));
+    let baseline = carry_on_some(plan, vans);
+    let rebased = answer.candidates.iter().map(|routes| {
+        let each = present.iter().zip(&searched).zip(routes);
+        each.map(|((now, then), route)| rebase(now, then, route)).collect()
+    });
     let mut all: Vec<Group> = Vec::new();
-    let rebased = answers.iter().map(|routes| rebase(plan, searched, routes.clone()));
-    for group in
-        rebased.chain([baseline.clone()]).flat_map(|routes| groups(searched, &present, &routes))
-    {
-        if !all.contains(&group) {
-            all.push(group);
+    for proposed in rebased.chain([baseline.clone()]) {
+        for group in groups(vans, [&searched, &present, &proposed]) {
+            if !all.contains(&group) {
+                all.push(group);
+            }
         }
-    }
-    if all.len() > MAX_GROUPS {
-        let vans = outlook.ledger().vehicles();
-        let urgency =
-            |van| if appraiser.is_untenable(van) { f64::INFINITY } else { appraiser.stakes(van) };
-        let urgency: Vec<f64> = vans.map(urgency).collect();
-        let worst = |group: &Group| group.iter().map(|(van, _)| urgency[*van]).fold(0.0, f64::max);
-        all.sort_by(|a, b| worst(b).total_cmp(&worst(a)));
-        all.truncate(MAX_GROUPS);
     }
     let (count, mut lawful) = (all.len(), 0);
     let candidate = |group: Group| {
-        let schedules = checked(outlook, &standing, &group)?;
+        let timed = draft.checked(&group)?;
         lawful += 1;
-        let mut after = baseline.clone();
-        group.iter().for_each(|(vehicle, route)| after[*vehicle] = route.clone());
-        let vans = vehicles(&group);
-        (!robs(plan, &baseline, &after)).then(|| Candidate {
-            appraisal: appraiser.appraise(&vans, &schedules),
-            is_needed: vans.iter().any(|&vehicle| appraiser.is_untenable(vehicle)),
+        let carrying_on = |van| baseline[vans.partition_point(|&other| other < van)].clone();
+        let (before, after): (Vec<_>, Vec<_>) =
+            group.iter().map(|(van, route)| (carrying_on(*van), route.clone())).unzip();
+        (!robs(plan, &before, &after)).then(|| Candidate {
+            appraisal: appraiser.appraise(&timed),
+            is_needed: group.iter().any(|(van, _)| appraiser.is_untenable(*van)),
             group,
+            timed,
         })
     };
     let candidates = all.into_iter().filter_map(candidate).collect();

@@ -8,12 +8,14 @@ mod appraisal;
 mod candidates;
 mod choice;
 mod machine;
+mod neighbourhood;
 mod proposal;
 mod search;
 mod state;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod ways;
 
 pub use machine::{Decision, Replanner};
 pub use proposal::{Approval, Offer, Review};

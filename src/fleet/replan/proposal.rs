@@ -2,7 +2,7 @@
 //!
 //! What is merely a fact does not wait: a stop that is no longer owed or on board comes off at once.
 
-use super::candidates::{Group, checked, rebase};
+use super::candidates::{Draft, Group, Timed, rebase};
 use crate::fleet::forecast::Outlook;
 use crate::fleet::output::Cause;
 use crate::model::{Route, Schedule, VehicleIndex};
@@ -34,19 +34,19 @@ pub enum Review {
 }
 
 impl Offer {
-    /// The fleet's schedules if it were carried out now. None: the vans have moved on.
-    pub(super) fn schedules(&self, outlook: &Outlook) -> Option<Vec<Schedule>> {
-        let standing = outlook.standing();
-        let routes = rebase(outlook.plan(), &self.standing, self.routes.clone());
-        let group = self.groups.iter().flatten().map(|&it| Some((it, routes.get(it)?.clone())));
-        let group: Group = group.collect::<Option<_>>()?;
-        // A van may have made a stop that the proposal gave to another, or moved.
-        let fits = |(vehicle, route): &(VehicleIndex, Route)| {
-            let (then, now) = (&self.standing[*vehicle].stops, &standing[*vehicle].route.stops);
-            then.ends_with(now)
-                && self.routes[*vehicle].stops.len().checked_sub(route.stops.len())
-                    == Some(then.len() - now.len())
+    /// Its vans' schedules if it were carried out now. None: they have moved on.
+    pub(super) fn schedules(&self, outlook: &Outlook) -> Option<Timed> {
+        let rebased = |&van: &VehicleIndex| {
+            let (then, offered) = (self.standing.get(van)?, self.routes.get(van)?);
+            let now = &outlook.forecasts().get(van)?.schedule.route;
+            let route = rebase(now, then, offered);
+            // A van may have made a stop that the proposal gave to another, or moved.
+            let fits = then.stops.ends_with(&now.stops)
+                && offered.stops.len().checked_sub(route.stops.len())
+                    == Some(then.stops.len() - now.stops.len());
+            fits.then_some((van, route))
         };
-        checked(outlook, &standing, &group).filter(|_| group.iter().all(fits))
+        let group: Group = self.groups.iter().flatten().map(rebased).collect::<Option<_>>()?;
+        Draft::new(outlook).checked(&group)
     }
 }

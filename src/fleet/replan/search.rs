@@ -1,47 +1,34 @@
-//! One search of a fleet: the same work, solved in several ways, for a variety of candidates.
+//! One search of a fleet. It begins with the vans in trouble and the few that are best placed to
+//! help. Each further round has twice the helpers and twice the effort, for as long as that pays.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::neighbourhood::{VanTimes, helpers};
 use super::tuning::TUNING;
-use crate::model::{Moment, Plan, Prices, Pricing, Route, Seconds, VehicleIndex};
-use crate::solver::{self, Failure};
-
-/// The ways, each with its share of the time.
-const WAYS: [(Way, f64); 5] = [
-    (Way::Expected, 0.3),
-    (Way::Cautious, 0.3),
-    (Way::WholeOrders, 0.15),
-    (Way::Bold, 0.15),
-    (Way::WithinVans, 0.1),
-];
-
-#[derive(Clone, Copy, PartialEq)]
-enum Way {
-    /// On the times that are expected.
-    Expected,
-    /// With margins, and with each van's wait taken to be long. So are the next two.
-    Cautious,
-    WholeOrders,
-    WithinVans,
-    /// With driving and changes cheap. It shows what a rescue would cost where none pays.
-    Bold,
-}
+use super::ways::{WAYS, Way};
+use crate::model::{Excerpt, Moment, Plan, Pricing, Recovery, Route, VehicleIndex, carry_on};
+use crate::solver::{self, Countdown, Failure};
 
 /// A search that the caller is to [`run`](Self::run), off the threads that take inputs.
 #[derive(Clone, Debug)]
 pub struct Search {
     pub id: u64,
     /// The work that is left, from where the vans are.
-    pub plan: Arc<Plan>,
+    plan: Arc<Plan>,
     pricing: Pricing,
     now: Moment,
-    /// For each vehicle, when it goes on if its wait is a long one.
-    cautious_ready: Arc<[Moment]>,
+    /// One for each vehicle.
+    times: Arc<[VanTimes]>,
+    /// The vans that it is about, ascending. None: all, for all of the time.
+    troubled: Option<Vec<VehicleIndex>>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Answer {
-    /// Each has one route for each vehicle. None at all: the search has failed.
+    /// Those that were searched, ascending.
+    pub vehicles: Vec<VehicleIndex>,
+    /// Each has one route for each of these vehicles. None at all: the search has failed.
     pub candidates: Vec<Vec<Route>>,
     pub failures: Vec<Failure>,
     pub iterations: u64,
@@ -50,89 +37,181 @@ pub struct Answer {
 impl Search {
     pub(super) fn new(
         id: u64,
-        plan: Plan,
+        plan: Arc<Plan>,
         pricing: Pricing,
         now: Moment,
-        cautious_ready: Vec<Moment>,
+        times: Arc<[VanTimes]>,
+        troubled: Option<Vec<VehicleIndex>>,
     ) -> Self {
-        Self { id, plan: Arc::new(plan), pricing, now, cautious_ready: cautious_ready.into() }
+        Self { id, plan, pricing, now, times, troubled }
+    }
+
+    pub(super) fn plan(&self) -> &Plan {
+        &self.plan
     }
 
     /// The stops that it has to look at.
     #[allow(dead_code)]
     pub fn size(&self) -> usize {
-        self.plan.vehicles.iter().map(|vehicle| vehicle.route.stops.len()).sum()
+        let stops = |van: &VehicleIndex| self.plan.vehicles[*van].route.stops.len();
+        let all = self.plan.vehicles.iter().map(|vehicle| vehicle.route.stops.len()).sum();
+        let own = self.troubled.as_ref().map(|vans| vans.iter().map(stops).sum::<usize>());
+        own.map_or(all, |own| all.min((1 + TUNING.helpers as usize) * own))
     }
 
     /// The time limit is shared among the ways, and a number of iterations holds for each.
     pub fn run(&self, options: &solver::Options) -> Answer {
-        let mut answer = Answer::default();
-        for (way, share) in WAYS {
-            let time_limit = options.time_limit.map(|limit| limit.mul_f64(share));
-            let options = solver::Options {
-                time_limit,
-                pricing: Some(self.pricing_for(way)),
-                ..options.clone()
-            };
-            let outcome = match way {
-                Way::Expected | Way::Bold => solver::solve(&self.plan, &options),
-                _ => solver::solve(&self.cautious_plan(way), &options),
-            };
-            match outcome {
-                Ok(solver::Outcome { recovery, iterations, failure: None }) => {
-                    answer.iterations += iterations;
-                    answer.candidates.push(recovery.routes());
-                }
-                Ok(outcome) => answer.failures.extend(outcome.failure),
-                Err(violations) => answer.failures.push(Failure::Unlawful(violations)),
+        let mut progress = Progress::new(self, options);
+        let first_share = WAYS[0].1;
+        let effort = match &self.troubled {
+            Some(troubled) => self.widen(troubled, &mut progress),
+            None => {
+                progress.look_at((0..self.plan.vehicles.len()).collect());
+                progress.solve(Way::Expected, first_share, options.iterations);
+                None
             }
-        }
-        answer
-    }
-
-    fn pricing_for(&self, way: Way) -> Pricing {
-        let (prices, share) =
-            (self.pricing.prices, if way == Way::Bold { TUNING.boldness } else { 1.0 });
-        let prices = Prices {
-            driving_minute: share * prices.driving_minute,
-            changed_driver: share * prices.changed_driver,
-            moved_order: share * prices.moved_order,
-            ..prices
         };
-        Pricing { prices, ..self.pricing.clone() }
+        let mut shares_left = 1.0 - first_share;
+        for (way, share) in WAYS.into_iter().skip(1) {
+            let scaled =
+                effort.map(|effort| (TUNING.variety * effort * share / first_share) as u64);
+            progress.solve(way, f64::min(share / shares_left, 1.0), scaled.or(options.iterations));
+            shares_left -= share;
+        }
+        progress.answer()
     }
 
-    fn cautious_plan(&self, way: Way) -> Plan {
-        let mut plan = Plan::clone(&self.plan);
-        let mut holders: Vec<Vec<VehicleIndex>> = vec![Vec::new(); plan.orders.len()];
-        let mut is_whole = vec![false; plan.orders.len()];
-        for (index, (vehicle, &ready)) in
-            plan.vehicles.iter_mut().zip(&*self.cautious_ready).enumerate()
-        {
-            vehicle.ready_time = vehicle.ready_time.max(ready);
-            for stop in &vehicle.route.stops {
-                is_whole[stop.order()] = stop.quantity == plan.orders[stop.order()].demand;
-                if plan.orders[stop.order()].allows(index) {
-                    holders[stop.order()].push(index);
-                }
+    /// Plays the rounds of the first way. Gives the last one's iterations, unless it took all that
+    /// was left.
+    fn widen(&self, troubled: &[VehicleIndex], progress: &mut Progress) -> Option<f64> {
+        let helpers = helpers(&self.plan, &self.times, troubled);
+        let unplanned = self.plan.unplanned().iter().filter(|left| !left.is_empty()).count();
+        let stops = troubled.iter().map(|&van| self.plan.vehicles[van].route.stops.len());
+        let stops = (unplanned + stops.sum::<usize>()) as f64;
+        let mut effort = TUNING.least_iterations + TUNING.iterations_per_stop * stops;
+        let mut count = TUNING.helpers as usize * troubled.len().max(1);
+        let (options, mut best) = (progress.options, None::<Gain>);
+        let own_time = Countdown::start(options.time_limit.map(|it| it.mul_f64(WAYS[0].1)));
+        let mut iterations_left = options.iterations;
+        loop {
+            let mut vehicles = [troubled, &helpers[..count.min(helpers.len())]].concat();
+            vehicles.sort_unstable();
+            progress.look_at(vehicles);
+            let by_time = own_time.left().map(|it| it.as_secs_f64() * TUNING.iterations_per_second);
+            let left = iterations_left.map(|left| left as f64).or(by_time);
+            let times = own_time.left().zip(progress.countdown.left());
+            let share = times.map_or(1.0, |(own, all)| own.div_duration_f64(all).min(1.0));
+            // A round that would leave too little for the next takes all that is left.
+            if left.is_some_and(|left| left < 2.0 * effort) {
+                progress.solve(Way::Expected, share, iterations_left);
+                return None;
             }
+            let gain =
+                progress.solve(Way::Expected, share, Some(effort as u64)).unwrap_or_default();
+            if best.replace(gain).is_some_and(|old| !gain.outdoes(old)) {
+                return Some(effort);
+            }
+            iterations_left = iterations_left.map(|left| left.saturating_sub(effort as u64));
+            (effort, count) = (TUNING.growth * effort, count.saturating_mul(2));
         }
-        for ((order, holders), is_whole) in plan.orders.iter_mut().zip(holders).zip(is_whole) {
-            order.indivisible |= way == Way::WholeOrders && is_whole;
-            if way == Way::WithinVans && !holders.is_empty() {
-                order.allowed_vehicles = holders;
-            }
-            if let Some(window) = order.windows.last_mut().filter(|window| window.end.is_finite()) {
-                let ahead = (window.end - self.now).max(Seconds::ZERO).get();
-                let margin = Seconds::new(
-                    (TUNING.margin_s + TUNING.margin_share * ahead).min(TUNING.max_margin_s),
-                );
-                let margin = margin.min((window.end - window.start) / 2.0);
-                // The hard limit stays where it is.
-                (window.end, order.max_lateness) =
-                    (window.end - margin, order.max_lateness + margin);
-            }
+    }
+}
+
+/// Over carrying on.
+#[derive(Clone, Copy, Default)]
+struct Gain {
+    served: f64,
+    minutes: f64,
+}
+
+impl Gain {
+    fn of(plan: &Plan, pricing: &Pricing, found: &Recovery) -> Option<Self> {
+        let price = |recovery: &Recovery| pricing.price(plan, &recovery.schedules).total();
+        Some(Self {
+            served: found.carry_on_score.unserved - found.score.unserved,
+            minutes: price(&Recovery::carrying_on(plan).ok()?) - price(found),
+        })
+    }
+
+    fn outdoes(self, other: Self) -> bool {
+        self.served > other.served + 1e-6
+            || self.minutes - other.minutes > 0.5 + TUNING.small_gain * other.minutes.abs()
+    }
+}
+
+/// A search while it runs.
+struct Progress<'a> {
+    search: &'a Search,
+    options: &'a solver::Options,
+    countdown: Countdown,
+    /// Of the answer's vehicles.
+    excerpt: Option<Excerpt>,
+    best: BTreeMap<Way, BTreeMap<VehicleIndex, Route>>,
+    answer: Answer,
+}
+
+impl<'a> Progress<'a> {
+    fn new(search: &'a Search, options: &'a solver::Options) -> Self {
+        let countdown = Countdown::start(options.time_limit);
+        let (best, answer) = (BTreeMap::new(), Answer::default());
+        Self { search, options, countdown, excerpt: None, best, answer }
+    }
+
+    /// They are ascending, and include those that were looked at before.
+    fn look_at(&mut self, vehicles: Vec<VehicleIndex>) {
+        if self.excerpt.is_none() || vehicles != self.answer.vehicles {
+            self.excerpt = Some(Excerpt::new(&self.search.plan, &vehicles));
+            self.answer.vehicles = vehicles;
         }
-        plan
+    }
+
+    /// Goes on from what has been found, for at most this share of the time that is left.
+    fn solve(&mut self, way: Way, share: f64, iterations: Option<u64>) -> Option<Gain> {
+        let (search, vehicles, excerpt) =
+            (self.search, &self.answer.vehicles, self.excerpt.as_ref()?);
+        let long_waits = vehicles.iter().map(|&van| search.times[van].long_wait);
+        let plan = way.plan(excerpt.plan(), search.now, long_waits);
+        let driver_factors = vehicles.iter().map(|&it| search.pricing.driver_factor(it)).collect();
+        let pricing = way.pricing(Pricing { driver_factors, ..search.pricing });
+        let start = way.goes_on_from().and_then(|earlier| self.best.get(&earlier)).map(|best| {
+            let routes = vehicles.iter().zip(carry_on(&plan));
+            routes.map(|(van, kept)| best.get(van).map_or(kept, |it| excerpt.inward(it))).collect()
+        });
+        let options = solver::Options {
+            pricing: Some(pricing.clone()),
+            start,
+            time_limit: self.countdown.left().map(|left| left.mul_f64(share)),
+            iterations,
+            seed: self.options.seed.wrapping_add(self.answer.iterations),
+            stop_early: false,
+            ..self.options.clone()
+        };
+        match solver::solve(&plan, &options) {
+            Ok(solver::Outcome { recovery, iterations, failure: None }) => {
+                let routes = recovery.schedules.iter().map(|it| excerpt.outward(&it.route));
+                self.best.insert(way, vehicles.iter().copied().zip(routes).collect());
+                self.answer.iterations += iterations;
+                return (way == Way::Expected).then(|| Gain::of(&plan, &pricing, &recovery))?;
+            }
+            // A later round that runs out of time has the earlier one's answer.
+            Ok(solver::Outcome { failure: Some(Failure::NoTime), .. })
+                if self.best.contains_key(&way) => {}
+            Ok(outcome) => self.answer.failures.extend(outcome.failure),
+            Err(violations) => self.answer.failures.push(Failure::Unlawful(violations)),
+        }
+        None
+    }
+
+    fn answer(self) -> Answer {
+        let Self { search, best, answer, .. } = self;
+        let routes = |mut found: BTreeMap<VehicleIndex, Route>| {
+            let present = |van: VehicleIndex| search.plan.vehicles[van].route.clone();
+            answer
+                .vehicles
+                .iter()
+                .map(|van| found.remove(van).unwrap_or_else(|| present(*van)))
+                .collect()
+        };
+        Answer { candidates: best.into_values().map(routes).collect(), ..answer }
     }
 }

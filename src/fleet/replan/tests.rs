@@ -13,8 +13,10 @@ fn routes(orders: &[&[usize]]) -> Vec<Route> {
 fn vans_that_trade_are_one_group_and_a_reordering_is_its_own() {
     let standing = routes(&[&[0], &[1, 2], &[3], &[4]]);
     let proposed = routes(&[&[3], &[2, 1], &[0], &[4]]);
-    let found: Vec<_> =
-        groups(&standing, &standing, &proposed).iter().map(|it| vehicles(it)).collect();
+    let found: Vec<_> = groups(&[0, 1, 2, 3], [&standing, &standing, &proposed])
+        .iter()
+        .map(|it| vehicles(it))
+        .collect();
     assert_eq!(found, [vec![0, 2], vec![1]]);
 }
 

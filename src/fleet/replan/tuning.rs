@@ -31,6 +31,18 @@ pub struct Tuning {
     pub max_margin_s: f64,
     /// A bold search counts driving and changes at this share of their prices.
     pub boldness: f64,
+    /// A search's first round has this many helpers for each van in trouble, and this many
+    /// iterations, and this many more for each of those vans' stops.
+    pub helpers: f64,
+    pub least_iterations: f64,
+    pub iterations_per_stop: f64,
+    /// How many times as long each round is as the last, and the other ways as the last round.
+    pub growth: f64,
+    pub variety: f64,
+    /// A round that adds less than this share to the gain is the last.
+    pub small_gain: f64,
+    /// About what one thread does. A round that would not leave time for the next takes it all.
+    pub iterations_per_second: f64,
     /// A smaller change to a van's times is no news.
     pub noticeable_s: f64,
 }
@@ -53,5 +65,12 @@ pub const TUNING: Tuning = Tuning {
     margin_share: 0.04,
     max_margin_s: 420.0,
     boldness: 0.25,
+    helpers: 6.0,
+    least_iterations: 150.0,
+    iterations_per_stop: 15.0,
+    growth: 1.5,
+    variety: 1.0,
+    small_gain: 0.02,
+    iterations_per_second: 20000.0,
     noticeable_s: 60.0,
 };

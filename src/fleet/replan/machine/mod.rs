@@ -10,18 +10,19 @@
 
 mod news;
 mod proposals;
+mod stakes;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::appraisal::Appraiser;
 use super::choice::{Choice, choose};
+use super::neighbourhood::VanTimes;
 use super::search::{Answer, Search};
 use super::state::ReplanState;
 use super::tuning::TUNING;
-use crate::fleet::forecast::{Outlook, quantile};
-use crate::fleet::input::Receipt;
+use crate::fleet::forecast::{Forecast, Outlook};
 use crate::fleet::output::{Cause, CauseKind, Objection, Revision};
-use crate::model::{Moment, Route, Schedule, Seconds, VehicleIndex};
+use crate::model::{Moment, Schedule, Seconds, VehicleIndex};
 
 /// After this many searches in a row that failed or came too late, the next waits for its turn.
 const MAX_OVERTAKEN: u32 = 3;
@@ -35,8 +36,12 @@ const LONG_WAIT: f64 = 0.8;
 pub struct Replanner {
     state: ReplanState,
     phase: Phase,
-    /// When the stakes were last weighed.
+    /// When the stakes of all vans were last weighed.
     appraised_at: Option<Moment>,
+    /// The vans that the next search is about.
+    troubled: BTreeSet<VehicleIndex>,
+    /// Whether all trouble that lasts is among them.
+    is_retrying: bool,
 }
 
 #[derive(Default)]
@@ -49,7 +54,7 @@ enum Phase {
     },
     Searching(Attempt),
     /// The candidates that would be taken wait for the roads of their new legs.
-    Verifying(Attempt, Vec<Vec<Route>>),
+    Verifying(Attempt, Answer),
 }
 
 struct Attempt {
@@ -67,6 +72,8 @@ pub struct Decision {
     /// One for each vehicle, of which those of `groups` are new.
     pub schedules: Vec<Schedule>,
     pub groups: Vec<Vec<VehicleIndex>>,
+    /// Those that were searched.
+    pub vehicles: Vec<VehicleIndex>,
     /// What that is expected to gain, net of all prices, in minutes.
     pub gain: f64,
     pub causes: Vec<Cause>,
@@ -115,56 +122,11 @@ impl Replanner {
         self.attempt().is_none() && self.state.causes.is_empty()
     }
 
-    /// Whether it is time to weigh what is at stake.
-    pub fn is_due(&self, now: Moment) -> bool {
-        let ReplanState { causes, unanswered, .. } = &self.state;
-        self.attempt().is_none()
-            && (!(causes.is_empty() && unanswered.is_empty())
-                || self
-                    .appraised_at
-                    .is_none_or(|last| (now - last).get() >= TUNING.appraisal_interval_s))
-    }
-
-    /// Whether a search might pay. `inputs` has the first input about each vehicle since the last call.
-    pub fn needs_search(&mut self, outlook: &Outlook, inputs: &[Option<Receipt>]) -> bool {
-        let (ledger, appraiser) = (outlook.ledger(), Appraiser::new(outlook, &self.state));
-        self.appraised_at = Some(outlook.now());
-        let has_news = !self.state.causes.is_empty();
-        let is_due = has_news || self.state.search_at.is_none_or(|due| outlook.now() >= due);
-        let mut is_needed = false;
-        for vehicle in ledger.vehicles() {
-            let (stakes, searched) =
-                (appraiser.stakes(vehicle), self.state.stakes_searched.get(&vehicle));
-            let has_worsened =
-                searched.is_none_or(|&was| stakes > (1.0 + TUNING.worsening) * was + 1.0);
-            let is_troubled =
-                appraiser.is_worth_searching(vehicle, stakes) || appraiser.is_untenable(vehicle);
-            if ledger.has_news_for(vehicle) || (is_troubled && (is_due || has_worsened)) {
-                is_needed = true;
-                if self.state.causes.iter().all(|cause| cause.vehicle != Some(vehicle))
-                    && (!has_news || is_troubled)
-                {
-                    self.add_cause(Cause { input: inputs[vehicle], ..outlook.cause(vehicle) });
-                }
-            }
-        }
-        if ledger.must_publish() || (is_due && ledger.has_unplanned_work()) {
-            if self.state.causes.is_empty() {
-                self.add_cause(Cause::new(
-                    CauseKind::Lateness,
-                    "An order had nobody to deliver it.".to_owned(),
-                    None,
-                ));
-            }
-            return true;
-        }
-        is_needed
-    }
-
     /// There is nothing to mend. Gives the commands that are answered by that.
     pub fn rest(&mut self) -> Vec<String> {
         self.phase = Phase::Idle;
         self.state.causes.clear();
+        self.troubled.clear();
         self.take_unanswered()
     }
 
@@ -182,14 +144,18 @@ impl Replanner {
         state.searches += 1;
         // Unique across plans, since every plan is a revision.
         let id = (outlook.ledger().revision() << 32) | (state.searches & u64::from(u32::MAX));
-        let long_wait = |vehicle| quantile(appraiser.standing(vehicle).departures(), LONG_WAIT);
-        let cautious = outlook.ledger().vehicles().map(long_wait).collect();
+        let times = |forecast: &Forecast| VanTimes {
+            starts: forecast.schedule.starts.clone(),
+            long_wait: forecast.departure_quantile(LONG_WAIT),
+        };
+        let troubled = self.troubled.iter().copied().collect();
         let search = Search::new(
             id,
-            outlook.plan().clone(),
+            outlook.shared_plan().clone(),
             appraiser.pricing().clone(),
             outlook.now(),
-            cautious,
+            outlook.forecasts().iter().map(times).collect(),
+            Some(troubled).filter(|_| !outlook.settings().is_thorough),
         );
         let (causes, commands) = (state.causes.len(), state.unanswered.len());
         let repeats = if let Phase::AwaitingRoads { repeats } = self.phase { repeats } else { 0 };
@@ -200,13 +166,10 @@ impl Replanner {
     }
 
     /// False: that search is no longer wanted.
-    pub fn take_answer(&mut self, id: u64, mut answer: Answer) -> bool {
+    pub fn take_answer(&mut self, id: u64, answer: Answer) -> bool {
         match std::mem::take(&mut self.phase) {
             Phase::Searching(attempt) if attempt.search.id == id => {
-                answer
-                    .candidates
-                    .retain(|routes| routes.len() == attempt.search.plan.vehicles.len());
-                self.phase = Phase::Verifying(attempt, answer.candidates);
+                self.phase = Phase::Verifying(attempt, answer);
                 true
             }
             other => {
@@ -222,23 +185,27 @@ impl Replanner {
 
     /// What would be taken of the answer as things are now.
     pub fn choose(&self, outlook: &Outlook) -> Option<Choice> {
-        let Phase::Verifying(attempt, candidates) = &self.phase else { return None };
-        let (appraiser, searched) =
-            (Appraiser::new(outlook, &self.state), attempt.search.plan.present_routes());
-        let mut choice = choose(&appraiser, &searched, candidates, &self.state.declined);
-        choice.is_overtaken |= candidates.is_empty();
+        let Phase::Verifying(attempt, answer) = &self.phase else { return None };
+        let appraiser = Appraiser::new(outlook, &self.state);
+        let mut choice = choose(&appraiser, attempt.search.plan(), answer, &self.state.declined);
+        choice.is_overtaken |= answer.candidates.is_empty();
         Some(choice)
     }
 
     /// Ends the search with a choice whose roads are known. None: it is to be run again on those.
     pub fn decide(&mut self, outlook: &Outlook, choice: Choice) -> Option<Decision> {
-        let Phase::Verifying(attempt, _) = std::mem::take(&mut self.phase) else { return None };
+        let Phase::Verifying(attempt, answer) = std::mem::take(&mut self.phase) else {
+            return None;
+        };
         if attempt.is_surprised && attempt.repeats < MAX_REPEATS {
             self.phase = Phase::AwaitingRoads { repeats: attempt.repeats + 1 };
             return None;
         }
         let (state, retry) =
             (&mut self.state, outlook.now() + Seconds::new(TUNING.retry_interval_s));
+        // Trouble elsewhere keeps its turn.
+        let is_whole = self.is_retrying || answer.vehicles.len() == outlook.forecasts().len();
+        let retry = state.search_at.filter(|_| !is_whole).unwrap_or(retry);
         state.search_at = Some(choice.wait_until.map_or(retry, |until| until.min(retry)));
         state.overtaken =
             if choice.is_overtaken { (state.overtaken + 1) % (MAX_OVERTAKEN + 1) } else { 0 };
@@ -258,11 +225,13 @@ impl Replanner {
         }
         let (is_final, mut commands) = (state.overtaken == 0, Vec::new());
         if is_final {
+            self.troubled.retain(|van| answer.vehicles.binary_search(van).is_err());
             state.causes.drain(..known);
             commands.extend(state.unanswered.drain(..attempt.commands.min(state.unanswered.len())));
         }
         let Choice { schedules, groups, gain, rejected, .. } = choice;
-        Some(Decision { schedules, groups, gain, causes, rejected, commands, is_final })
+        let vehicles = answer.vehicles;
+        Some(Decision { schedules, groups, vehicles, gain, causes, rejected, commands, is_final })
     }
 
     /// Remembers what a revision has put drivers through.
@@ -270,13 +239,5 @@ impl Replanner {
         for (vehicle, _) in &revision.replaced {
             self.state.disturbances.entry(*vehicle).or_default().add_change(revision.time);
         }
-    }
-
-    /// Takes what is at stake now as dealt with.
-    pub fn note_stakes(&mut self, outlook: &Outlook) {
-        let appraiser = Appraiser::new(outlook, &self.state);
-        let stakes =
-            outlook.ledger().vehicles().map(|vehicle| (vehicle, appraiser.stakes(vehicle)));
-        self.state.stakes_searched = stakes.filter(|&(_, stakes)| stakes > 1.0).collect();
     }
 }

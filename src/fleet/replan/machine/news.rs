@@ -31,6 +31,7 @@ impl Replanner {
     /// A vehicle has stalled or gone silent.
     pub fn note_setback(&mut self, vehicle: VehicleIndex) {
         self.state.declined.retain(|group| !group.contains(&vehicle));
+        self.troubled.insert(vehicle);
     }
 
     /// Notes what an incident costs a vehicle, or gives back. False if that is too little to matter.

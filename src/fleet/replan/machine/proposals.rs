@@ -3,6 +3,7 @@
 use super::{Decision, Replanner};
 use crate::fleet::forecast::Outlook;
 use crate::fleet::replan::appraisal::{Appraisal, Appraiser};
+use crate::fleet::replan::candidates::{Draft, Timed};
 use crate::fleet::replan::proposal::{Approval, Offer, Review};
 use crate::model::{Refusal, Schedule};
 
@@ -21,20 +22,21 @@ impl Replanner {
         outlook: &Outlook,
         offer: &Offer,
     ) -> Result<(Vec<Schedule>, f64), &'static str> {
-        let (schedules, appraisal) = self.appraise(outlook, offer)?;
-        Ok((schedules, appraisal.gain()))
+        let ((group, appraisal), mut draft) = (self.appraise(outlook, offer)?, Draft::new(outlook));
+        draft.take(group);
+        Ok((draft.into_schedules(), appraisal.gain()))
     }
 
     fn appraise(
         &self,
         outlook: &Outlook,
         offer: &Offer,
-    ) -> Result<(Vec<Schedule>, Appraisal), &'static str> {
+    ) -> Result<(Timed, Appraisal), &'static str> {
         let schedules = offer
             .schedules(outlook)
             .ok_or("The vans have moved on, and its routes no longer fit.")?;
         let (appraiser, vehicles) = (Appraiser::new(outlook, &self.state), offer.groups.concat());
-        let appraisal = appraiser.appraise(&vehicles, &schedules);
+        let appraisal = appraiser.appraise(&schedules);
         let is_better = (appraisal.served, appraisal.gain()) > (0.0, 0.0)
             || vehicles.iter().any(|&vehicle| appraiser.is_untenable(vehicle));
         if is_better { Ok((schedules, appraisal)) } else { Err("It no longer gains anything.") }

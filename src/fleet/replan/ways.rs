@@ -1,0 +1,91 @@
+//! The ways in which the same work is solved, for a variety of candidates.
+
+use std::borrow::Cow;
+
+use super::tuning::TUNING;
+use crate::model::{Moment, Plan, Prices, Pricing, Seconds, VehicleIndex};
+
+/// Each with its share of the effort.
+pub const WAYS: [(Way, f64); 5] = [
+    (Way::Expected, 0.5),
+    (Way::Cautious, 0.25),
+    (Way::WholeOrders, 0.1),
+    (Way::Bold, 0.1),
+    (Way::WithinVans, 0.05),
+];
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Way {
+    /// On the times that are expected.
+    Expected,
+    /// With margins, and with each van's wait taken to be long. So are the next two.
+    Cautious,
+    WholeOrders,
+    WithinVans,
+    /// With driving and changes cheap. It shows what a rescue would cost where none pays.
+    Bold,
+}
+
+impl Way {
+    /// The way whose answer it starts from, where that is lawful and better than carrying on.
+    pub fn goes_on_from(self) -> Option<Self> {
+        match self {
+            Self::Expected | Self::Cautious | Self::Bold => Some(Self::Expected),
+            Self::WholeOrders => Some(Self::Cautious),
+            Self::WithinVans => None,
+        }
+    }
+
+    pub fn pricing(self, pricing: Pricing) -> Pricing {
+        let (prices, share) =
+            (pricing.prices, if self == Self::Bold { TUNING.boldness } else { 1.0 });
+        let prices = Prices {
+            driving_minute: share * prices.driving_minute,
+            changed_driver: share * prices.changed_driver,
+            moved_order: share * prices.moved_order,
+            ..prices
+        };
+        Pricing { prices, ..pricing }
+    }
+
+    /// `long_waits` has, for each vehicle, when it goes on if its wait is a long one.
+    pub fn plan(
+        self,
+        plan: &Plan,
+        now: Moment,
+        long_waits: impl Iterator<Item = Moment>,
+    ) -> Cow<'_, Plan> {
+        if matches!(self, Self::Expected | Self::Bold) {
+            return Cow::Borrowed(plan);
+        }
+        let mut plan = plan.clone();
+        let mut holders: Vec<Vec<VehicleIndex>> = vec![Vec::new(); plan.orders.len()];
+        let mut is_whole = vec![false; plan.orders.len()];
+        for (index, (vehicle, ready)) in plan.vehicles.iter_mut().zip(long_waits).enumerate() {
+            vehicle.ready_time = vehicle.ready_time.max(ready);
+            for stop in &vehicle.route.stops {
+                is_whole[stop.order()] = stop.quantity == plan.orders[stop.order()].demand;
+                if plan.orders[stop.order()].allows(index) {
+                    holders[stop.order()].push(index);
+                }
+            }
+        }
+        for ((order, holders), is_whole) in plan.orders.iter_mut().zip(holders).zip(is_whole) {
+            order.indivisible |= self == Self::WholeOrders && is_whole;
+            if self == Self::WithinVans && !holders.is_empty() {
+                order.allowed_vehicles = holders;
+            }
+            if let Some(window) = order.windows.last_mut().filter(|window| window.end.is_finite()) {
+                let ahead = (window.end - now).max(Seconds::ZERO).get();
+                let margin = Seconds::new(
+                    (TUNING.margin_s + TUNING.margin_share * ahead).min(TUNING.max_margin_s),
+                );
+                let margin = margin.min((window.end - window.start) / 2.0);
+                // The hard limit stays where it is.
+                (window.end, order.max_lateness) =
+                    (window.end - margin, order.max_lateness + margin);
+            }
+        }
+        Cow::Owned(plan)
+    }
+}
