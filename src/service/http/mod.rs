@@ -14,7 +14,6 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::middleware::from_fn_with_state;
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
-use metrics_exporter_prometheus::PrometheusHandle;
 use tokio::net::TcpListener;
 
 use connections::MAX_BODY_BYTES;
@@ -25,6 +24,7 @@ pub use token::BearerToken;
 use super::error::Error;
 use super::instance::Instance;
 use super::page;
+use super::telemetry::Exporter;
 
 /// Also gives the address, with the port that was chosen for a port of 0.
 pub async fn listen(address: SocketAddr) -> Result<(TcpListener, SocketAddr), Error> {
@@ -35,7 +35,7 @@ pub async fn listen(address: SocketAddr) -> Result<(TcpListener, SocketAddr), Er
     Ok((listener, address))
 }
 
-pub async fn serve(listener: TcpListener, instance: Arc<Instance>, metrics: PrometheusHandle) {
+pub async fn serve(listener: TcpListener, instance: Arc<Instance>, metrics: Exporter) {
     let guard = Guard::of(&instance);
     if matches!(guard, Guard::Closed) {
         tracing::warn!("with no --http-token, HTTP beyond loopback shows nothing of any one fleet");
@@ -61,7 +61,7 @@ const METRICS_TYPE: [(header::HeaderName, &str); 1] =
     [(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")];
 
 /// A stranger gets the series that name no fleet.
-fn scrape(guard: &Guard, headers: &HeaderMap, metrics: &PrometheusHandle) -> Response {
+fn scrape(guard: &Guard, headers: &HeaderMap, metrics: &Exporter) -> Response {
     let page = match guard.check(headers) {
         Ok(()) => metrics.render(),
         // A scraper with a stale token should fail, and not quietly lose series.

@@ -1,5 +1,6 @@
 //! Every metric, with its help text and buckets. No label holds a vehicle, driver or order.
 
+mod fleets;
 mod labels;
 
 use std::sync::OnceLock;
@@ -25,6 +26,8 @@ const UPKEEP_INTERVAL: Duration = Duration::from_secs(5);
 
 enum Kind {
     Counter,
+    /// With a series for each fleet, and none before the first.
+    FleetCounter,
     Gauge,
     Histogram(&'static [f64]),
 }
@@ -94,6 +97,11 @@ declare! {
     FLEETS: Kind::Gauge, "fleets", "Fleets that this instance knows of, by state.";
     BACKLOG: Kind::Gauge, "backlog", "An estimate of a fleet's inputs that are stored and not yet applied.";
     ORDERS_AT_RISK: Kind::Gauge, "orders_at_risk", "A fleet's orders that are predicted to be late.";
+    ORDERS_UNSERVED: Kind::Gauge, "orders_unserved", "A fleet's orders that no van is to deliver in full.";
+    VANS_ON_DUTY: Kind::Gauge, "vans_on_duty", "A fleet's vans that have set out and have stops left.";
+    FIXES: Kind::FleetCounter, "fixes_total", "A fleet's fixes that tracking accepted.";
+    PLAN_START: Kind::Gauge, "plan_start_timestamp_seconds",
+        "The start time of a fleet's plan, in Unix time. 0: it has none on this instance.";
 }
 
 type Labels = [(&'static str, &'static str)];
@@ -107,8 +115,14 @@ impl Metric {
         metrics::gauge!(self.name, static_labels(labels))
     }
 
+    /// The series goes once this is dropped.
     pub fn gauge_of(&self, fleet: &str) -> Gauge {
-        metrics::gauge!(self.name, "fleet" => fleet.to_owned())
+        Gauge::from_arc(fleets::cell(self, fleet))
+    }
+
+    /// The series goes once this is dropped.
+    pub fn counter_of(&self, fleet: &str) -> Counter {
+        Counter::from_arc(fleets::cell(self, fleet))
     }
 
     pub fn histogram(&self, labels: &Labels) -> Histogram {
@@ -154,10 +168,20 @@ impl Drop for FleetStateGauge {
     }
 }
 
+#[derive(Clone)]
+pub struct Exporter(PrometheusHandle);
+
+impl Exporter {
+    /// Every series, in Prometheus's text format.
+    pub fn render(&self) -> String {
+        self.0.render() + &fleets::render()
+    }
+}
+
 /// A process has one recorder, however many services it runs.
-pub fn install() -> PrometheusHandle {
+pub fn install() -> Exporter {
     static HANDLE: OnceLock<PrometheusHandle> = OnceLock::new();
-    HANDLE.get_or_init(build).clone()
+    Exporter(HANDLE.get_or_init(build).clone())
 }
 
 fn build() -> PrometheusHandle {
@@ -177,6 +201,7 @@ fn build() -> PrometheusHandle {
                 metrics::describe_counter!(name, help);
                 labels::combinations(metric).iter().for_each(|it| metric.counter(it).increment(0));
             }
+            Kind::FleetCounter => {}
             Kind::Gauge => metrics::describe_gauge!(name, help),
             Kind::Histogram(_) => metrics::describe_histogram!(name, help),
         }
@@ -185,9 +210,10 @@ fn build() -> PrometheusHandle {
     handle
 }
 
-pub async fn run_upkeep(handle: PrometheusHandle) {
+pub async fn run_upkeep(Exporter(handle): Exporter) {
     loop {
         tokio::time::sleep(UPKEEP_INTERVAL).await;
         handle.run_upkeep();
+        fleets::forget_dropped();
     }
 }
