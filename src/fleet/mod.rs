@@ -142,7 +142,8 @@ impl Fleet {
         self.day.as_mut()?.review()
     }
 
-    /// What the fleet needs of the road engine, if no request is out. Ask after every review.
+    /// What the fleet needs of the road engine, with at most two requests out. Ask after every
+    /// review, until there is none.
     pub fn road_request(&mut self) -> Option<RoadRequest> {
         self.day.as_mut()?.road_request()
     }
@@ -216,6 +217,15 @@ impl Fleet {
 
     pub fn orders_at_risk(&self) -> usize {
         self.day.as_ref().map_or(0, Day::orders_at_risk)
+    }
+
+    pub fn orders_unserved(&self) -> usize {
+        self.day.as_ref().map_or(0, Day::orders_unserved)
+    }
+
+    /// The vans that should be sending fixes: they are past their ready time, with stops left.
+    pub fn vans_on_duty(&self) -> usize {
+        self.day.as_ref().map_or(0, Day::vans_on_duty)
     }
 
     /// Whether an incident for all fleets is worth applying to this one, with its present plan.

@@ -133,6 +133,21 @@ impl Day {
         self.notifier.orders_in_trouble()
     }
 
+    pub fn orders_unserved(&self) -> usize {
+        self.notifier.state().unserved.len()
+    }
+
+    pub fn vans_on_duty(&self) -> usize {
+        let (ledger, now) = (self.ledger(), self.situation.now());
+        let is_on_duty = |&vehicle: &usize| {
+            let van = ledger.van(vehicle);
+            ledger.plan().vehicles[vehicle].ready_time <= now
+                && !van.route.stops.is_empty()
+                && !van.is_out_of_service()
+        };
+        ledger.vehicles().filter(is_on_duty).count()
+    }
+
     pub fn is_concerned_by(&self, incident: &Incident) -> bool {
         self.situation.obstacle(incident).is_some()
     }
