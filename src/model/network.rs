@@ -166,7 +166,12 @@ impl Network {
             return Some(by_road((1.0 - share) * road.seconds));
         }
         match from.between {
-            Some(between) if !self.layers.is_empty() => self.mixed(between, id),
+            Some(between)
+                if !self.layers.is_empty()
+                    || self.roads.contains_key(&PathId { from: between.leg.from, ..id }) =>
+            {
+                self.mixed(between, id)
+            }
             _ if id.path == 0 => {
                 let metres = from.position?.metres_to(to.position?);
                 let seconds = Seconds::new(metres * self.estimate.seconds_per_metre);

@@ -130,7 +130,10 @@ impl Day {
             self.publish((decision.schedules, decision.gain), decision.causes, None);
         }
         self.replan(|replanner, outlook| replanner.note_stakes(outlook, &decision.vehicles));
-        if decision.is_final && self.replanner.proposal().is_none() {
+        // A search that went ahead of the table runs again with it, and may yet find a way.
+        let travel = self.situation.travel();
+        let is_provisional = travel.has_engine() && travel.lacks_table();
+        if decision.is_final && !is_provisional && self.replanner.proposal().is_none() {
             let vehicles = decision.vehicles.iter().copied();
             self.notifier.explain_risks(&self.situation.outlook(), vehicles, &decision.rejected);
         }

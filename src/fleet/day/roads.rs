@@ -11,19 +11,32 @@ impl Day {
     }
 
     pub fn road_request(&mut self) -> Option<RoadRequest> {
-        self.situation.road_request()
+        // A proposal that was open at a restart must not be withdrawn on estimated times.
+        if let Some((_, offer)) = self.replanner.proposal()
+            && self.situation.travel().lacks_table()
+        {
+            for &vehicle in offer.groups.iter().flatten() {
+                if let Some(route) = offer.routes.get(vehicle) {
+                    self.situation.want_roads_along(vehicle, route);
+                }
+            }
+        }
+        // A new plan may need all its routes made, and only a table ends an outage.
+        let may_defer_table = !self.notifier.is_opening() && !self.notifier.state().roads_failing;
+        self.situation.road_request(may_defer_table)
     }
 
     pub fn roads_found(&mut self, id: u64, answer: RoadAnswer) {
         let Some((found, losses)) = self.situation.take_roads(id, answer) else { return };
-        if !found.obstructed.is_empty() {
+        if !found.obstructed.is_empty() || found.is_late_table {
             self.replanner.note_obstructed_road();
         }
         if self.replanner.is_verifying() {
             // The search that runs again needs the ways round them.
             self.situation.want_detours(&found.obstructed);
         }
-        if self.notifier.note_road_health(self.situation.now(), found.failure) {
+        let is_back = self.notifier.note_road_health(self.situation.now(), found.failure);
+        if is_back || found.is_late_table {
             self.replanner.note_roads_restored();
         }
         for (vehicle, loss) in losses {

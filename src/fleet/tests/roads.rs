@@ -142,3 +142,95 @@ fn a_plan_goes_out_on_the_estimate_if_the_engine_is_down_from_the_start() {
     );
     stage.assert_eta("b", 40.0, 0.1);
 }
+
+/// The pair, with so many further places that the table takes long, just after a restart. Its
+/// estimate is four times too slow, so that any use of it would raise an alarm.
+fn taken_over(settings: Settings, before: impl FnOnce(&mut Stage)) -> Stage {
+    let mut plan = pair();
+    plan.network.estimate = Estimate::new(7.5, 1.0, None);
+    plan.network.locations.extend((0..300).map(|index| Location {
+        id: format!("far{index}"),
+        position: Some(place((f64::from(index) / 20.0, 12.0))),
+        ..Location::default()
+    }));
+    let mut stage = Stage::with(plan, Settings { roads: true, ..settings });
+    before(&mut stage);
+    stage.outputs.truncate(1);
+    stage.restart();
+    stage
+}
+
+/// Settles, but leaves a request for the table unanswered, and gives it.
+fn settle_without_table(stage: &mut Stage) -> Option<RoadRequest> {
+    let mut table = None;
+    for _ in 0..40 {
+        let search = stage.fleet.review();
+        let requests: Vec<_> = std::iter::from_fn(|| stage.fleet.road_request()).collect();
+        stage.outputs.extend(stage.fleet.take_outputs());
+        if search.is_none() && requests.is_empty() {
+            return table;
+        }
+        for request in requests {
+            if request.table {
+                assert!(request.legs.is_empty() && table.replace(request).is_none());
+            } else {
+                assert!(request.rows.is_empty());
+                stage.fleet.roads_found(request.id, (stage.engine)(&request));
+            }
+        }
+        search.inspect(|search| stage.finish(search));
+    }
+    panic!("the fleet keeps asking");
+}
+
+fn hold_van_a(stage: &mut Stage) {
+    stage.apply(stage.report("a", 0.0, ReportKind::Delayed { until: at(90.0) })).unwrap();
+}
+
+#[test]
+fn a_restored_fleet_raises_no_alarm_and_mends_a_delay_before_its_table_comes() {
+    let mut stage = taken_over(routes_only(), |_| {});
+    let table = settle_without_table(&mut stage).unwrap();
+    assert!(stage.said().is_empty() && stage.searches == 0);
+
+    hold_van_a(&mut stage);
+    assert!(settle_without_table(&mut stage).is_none() && stage.is_swapped());
+    let sent = stage.van("b").schedule;
+    assert_eq!(stage.said(), ["window_at_risk", "revision", "window_safe"]);
+    stage.outputs.truncate(1);
+
+    // The times that went out were the true ones already.
+    stage.fleet.roads_found(table.id, grid(&table));
+    stage.settle();
+    assert_eq!((stage.van("b").schedule, stage.said()), (sent, vec![]));
+}
+
+#[test]
+fn a_leg_that_has_no_road_is_not_sent_out_on_the_estimate() {
+    let mut stage = taken_over(routes_only(), |_| {});
+    settle_without_table(&mut stage).unwrap();
+    stage.engine =
+        |request| RoadAnswer { legs: vec![Some(Vec::new()); request.legs.len()], ..grid(request) };
+    hold_van_a(&mut stage);
+    settle_without_table(&mut stage);
+    assert!(stage.fleet.revision() == 1 && stage.fleet.awaits_roads());
+}
+
+#[test]
+fn a_proposal_outlasts_a_restart_without_the_table() {
+    let settings = Settings { approval: true, ..routes_only() };
+    let mut stage = taken_over(settings, |stage| stage.delay("a", 0.0, 90.0));
+    let number = |stage: &Stage| stage.fleet.status().unwrap().proposal.map(|it| it.number);
+    settle_without_table(&mut stage).unwrap();
+    assert_eq!((number(&stage), stage.said()), (Some(1), vec![]));
+}
+
+#[test]
+fn a_late_table_that_fails_is_an_outage_until_one_comes() {
+    let mut stage = taken_over(routes_only(), |_| {});
+    let table = settle_without_table(&mut stage).unwrap();
+    stage.fleet.roads_found(table.id, down(&table));
+    stage.settle();
+    stage.fix("b", 1.0, (6.0, 9.5));
+    assert_eq!(stage.said(), ["roads_unavailable", "roads_restored"]);
+}

@@ -173,8 +173,7 @@ impl Travel {
 
     /// Whether decisions are waiting for the road engine.
     pub fn awaits_roads(&self) -> bool {
-        self.has_engine()
-            && (self.lacks_table() || self.requests.as_ref().is_some_and(RoadRequests::is_busy))
+        self.requests.as_ref().is_some_and(|requests| requests.is_awaited(&self.network))
     }
 
     pub fn lacks_table(&self) -> bool {
@@ -196,14 +195,14 @@ impl Travel {
         self.requests.iter_mut().for_each(|it| it.want_row(&self.network, from));
     }
 
-    /// The next request, if none is out. `heading` is that of a van that sets off from a location.
+    /// The next request, if one is due. `heading` is that of a van that sets off from a location.
     pub fn request(
         &mut self,
         now: Moment,
+        may_defer_table: bool,
         heading: impl Fn(LocationIndex) -> Option<f64>,
     ) -> Option<RoadRequest> {
-        let is_wanted = self.awaits_roads() || self.is_retry_due(now);
-        self.requests.as_mut().filter(|_| is_wanted)?.next(&self.network, heading)
+        self.requests.as_mut()?.next(&self.network, (now, may_defer_table), heading)
     }
 
     /// None: that request is not the one that is out.

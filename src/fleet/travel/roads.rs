@@ -13,6 +13,9 @@ const MAX_LEGS_PER_REQUEST: usize = 1000;
 /// The fastest road, a road engine's three alternatives, and two detours.
 const MAX_PATHS: usize = 6;
 
+/// A table of this many places is four calls, which take less time than a search without it.
+const SMALL_TABLE_PLACES: usize = 200;
+
 type Pair = (LocationIndex, LocationIndex);
 
 #[derive(Default)]
@@ -24,9 +27,24 @@ pub struct RoadRequests {
     /// From where each pair was last asked for, and round which zones.
     asked: BTreeMap<Pair, (LatLng, Vec<Zone>)>,
     in_flight: Option<InFlight>,
+    /// The id of a request for the table alone, which is out beside the other.
+    table_in_flight: Option<u64>,
+    table: TableWait,
     count: u64,
     /// Set while the road engine is failing. Nothing waits for it then.
     retry_at: Option<Moment>,
+}
+
+/// Whether decisions wait for the table, while there is none.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum TableWait {
+    /// Nothing has been asked yet.
+    #[default]
+    Undecided,
+    Awaited,
+    /// They wait only for their own legs. Until the table comes, a search goes by an estimate that
+    /// is fitted to those, and its answer is judged on true roads like any other.
+    Deferred,
 }
 
 struct InFlight {
@@ -39,6 +57,8 @@ struct InFlight {
 pub struct RoadsFound {
     /// The new roads that run through an incident.
     pub obstructed: Vec<PathId>,
+    /// Whether it is a table that searches have gone ahead without.
+    pub is_late_table: bool,
     /// Why the road engine could not be asked.
     pub failure: Option<String>,
 }
@@ -64,8 +84,18 @@ impl RoadRequests {
         self.in_flight.is_none() && self.retry_at.is_some_and(|due| now >= due)
     }
 
-    pub fn is_busy(&self) -> bool {
-        self.in_flight.is_some() || !(self.wanted_legs.is_empty() && self.wanted_rows.is_empty())
+    /// Whether decisions are waiting for an answer.
+    pub fn is_awaited(&self, network: &Network) -> bool {
+        let awaits_table = network.layers.is_empty() && self.table != TableWait::Deferred;
+        !self.is_failing() && (awaits_table || self.in_flight.is_some() || self.wants_more())
+    }
+
+    fn wants_more(&self) -> bool {
+        !(self.wanted_legs.is_empty() && self.wanted_rows.is_empty())
+    }
+
+    fn goes_without_table(&self, network: &Network) -> bool {
+        self.table == TableWait::Deferred && network.layers.is_empty()
     }
 
     pub fn want_leg(&mut self, network: &Network, leg: PathId, detours: bool) {
@@ -93,20 +123,55 @@ impl RoadRequests {
     }
 
     pub fn want_row(&mut self, network: &Network, from: LocationIndex) {
-        if !network.rows.contains_key(&from) && !self.wanted_rows.contains(&from) {
+        // Rows would queue behind the table, and take a good part of its time.
+        let is_known = network.rows.contains_key(&from) || self.wanted_rows.contains(&from);
+        if !is_known && !self.goes_without_table(network) {
             self.wanted_rows.push(from);
         }
     }
 
-    /// All that is wanted, unless a request is out.
+    /// At most two requests are out: a deferred table, and all else that is wanted.
+    /// `may_defer_table`: the routes are out, so that all that is left is to mend them.
     pub fn next(
         &mut self,
         network: &Network,
+        (now, may_defer_table): (Moment, bool),
         heading: impl Fn(LocationIndex) -> Option<f64>,
     ) -> Option<RoadRequest> {
+        if self.table == TableWait::Undecided {
+            let defers = may_defer_table && self.places.len() > SMALL_TABLE_PLACES;
+            self.table = if defers { TableWait::Deferred } else { TableWait::Awaited };
+        }
         if self.in_flight.is_some() {
             return None;
         }
+        let wants_table = network.layers.is_empty() && self.table_in_flight.is_none();
+        let is_deferred = self.table == TableWait::Deferred;
+        let is_due = if self.is_failing() {
+            self.is_retry_due(now)
+        } else {
+            self.wants_more() || (wants_table && !is_deferred)
+        };
+        if is_due {
+            return Some(self.ask(network, wants_table && !is_deferred, heading));
+        }
+        // It is asked for last, since it would slow the legs that the first decision waits for.
+        (wants_table && is_deferred).then(|| self.ask_for_table())
+    }
+
+    fn ask_for_table(&mut self) -> RoadRequest {
+        self.count += 1;
+        self.table_in_flight = Some(self.count);
+        let places = self.places.clone();
+        RoadRequest { id: self.count, places, table: true, rows: Vec::new(), legs: Vec::new() }
+    }
+
+    fn ask(
+        &mut self,
+        network: &Network,
+        table: bool,
+        heading: impl Fn(LocationIndex) -> Option<f64>,
+    ) -> RoadRequest {
         let position =
             |at: LocationIndex| network.locations[at].position.unwrap_or(LatLng::new(0.0, 0.0));
         let start = |from| RoadStart { position: position(from), heading: heading(from) };
@@ -121,7 +186,7 @@ impl RoadRequests {
         self.count += 1;
         let request = RoadRequest {
             id: self.count,
-            table: network.layers.is_empty(),
+            table,
             rows: rows.iter().map(|&from| start(from)).collect(),
             legs: legs.iter().zip(avoid).map(leg).collect(),
             places: self.places.clone(),
@@ -130,23 +195,42 @@ impl RoadRequests {
             self.asked.insert(*pair, (leg.from.position, leg.avoid.clone()));
         }
         self.in_flight = Some(InFlight { request: request.clone(), rows, legs });
-        Some(request)
+        request
     }
 
     pub fn take_answer(
         &mut self,
         network: &mut Network,
         id: u64,
-        answer: RoadAnswer,
+        mut answer: RoadAnswer,
         now: Moment,
     ) -> Option<RoadsFound> {
-        let InFlight { request, rows, legs } = self.in_flight.take_if(|it| it.request.id == id)?;
-        let size = request.places.len();
-        if let Some(seconds) = answer.table.filter(|table| table.len() == size * size) {
+        let is_table_alone = self.table_in_flight.take_if(|it| *it == id).is_some();
+        let asked = self.in_flight.take_if(|it| it.request.id == id);
+        let was_table_asked = is_table_alone || asked.as_ref()?.request.table;
+        let size = self.places.len();
+        if let Some(seconds) = answer.table.take().filter(|table| table.len() == size * size) {
             let profile = network.estimate.profile.iter().map(|&index| index as u32).collect();
             (network.layers, network.layer_size) = ([Layer { seconds, profile }].into(), size);
             network.fit_estimate();
         }
+        let failure = answer.failure.clone();
+        let obstructed = asked.map_or_else(Vec::new, |it| self.enter(network, it, answer));
+        let lacks_table = network.layers.is_empty();
+        let no_table = lacks_table && (was_table_asked || self.is_failing());
+        let failure = failure.or(no_table.then(|| "it gave no table".to_owned()));
+        self.retry_at = failure.as_ref().map(|_| now + RETRY_INTERVAL);
+        if self.is_failing() {
+            self.table = TableWait::Awaited;
+        } else if self.goes_without_table(network) && self.table_in_flight.is_none() {
+            fit_estimate_to_roads(network);
+        }
+        Some(RoadsFound { obstructed, is_late_table: is_table_alone && !lacks_table, failure })
+    }
+
+    /// Enters the rows and the legs, and gives the new roads that run through an incident.
+    fn enter(&mut self, network: &mut Network, asked: InFlight, answer: RoadAnswer) -> Vec<PathId> {
+        let (InFlight { request, rows, legs }, size) = (asked, self.places.len());
         // A vehicle may have turned again since it was asked for.
         let is_at = |network: &Network, from: LocationIndex, start: RoadStart| {
             network.locations[from].position == Some(start.position)
@@ -161,10 +245,14 @@ impl RoadRequests {
         let (mut found, mut added) = (answer.legs.into_iter(), Vec::new());
         for (pair, leg) in legs.into_iter().zip(request.legs) {
             match found.next().flatten() {
-                Some(roads) if is_at(network, pair.0, leg.from) => {
+                // Only the table can say that there is no way, and the estimate would deny it.
+                Some(roads) if roads.is_empty() && answer.failure.is_none() => {
+                    self.table = TableWait::Awaited;
+                }
+                Some(roads) if !roads.is_empty() && is_at(network, pair.0, leg.from) => {
                     added.extend(roads.into_iter().filter_map(|it| add_road(network, pair, it)));
                 }
-                None if answer.failure.is_some() => drop(self.asked.remove(&pair)),
+                _ if answer.failure.is_some() => drop(self.asked.remove(&pair)),
                 _ => {}
             }
         }
@@ -175,10 +263,19 @@ impl RoadRequests {
                 self.want_leg(network, leg, true);
             }
         }
-        let no_table = network.layers.is_empty().then(|| "it gave no table".to_owned());
-        let failure = answer.failure.or(no_table);
-        self.retry_at = failure.as_ref().map(|_| now + RETRY_INTERVAL);
-        Some(RoadsFound { obstructed: added, failure })
+        added
+    }
+}
+
+/// Scales the estimate to the fastest roads that are known, for want of a table to scale it to.
+fn fit_estimate_to_roads(network: &mut Network) {
+    let position = |at: LocationIndex| network.locations[at].position;
+    let samples = network.roads.iter().filter(|(id, _)| id.path == 0).filter_map(|(id, road)| {
+        Some((road.seconds.get(), position(id.from)?.metres_to(position(id.to)?)))
+    });
+    let (seconds, metres) = samples.fold((0.0, 0.0), |sum, one| (sum.0 + one.0, sum.1 + one.1));
+    if seconds > 0.0 && metres > 1.0 {
+        network.estimate.seconds_per_metre = seconds / metres;
     }
 }
 

@@ -5,7 +5,7 @@ use super::tuning::TUNING;
 use super::{Factor, Incidents, Memory};
 use crate::fleet::input::Incident;
 use crate::fleet::tests::sketch::{self, at, circle, jam, minute, place};
-use crate::model::{Effect, PathId, Seconds};
+use crate::model::{Effect, Moment, PathId, Seconds};
 
 const HOUR: Seconds = Seconds::new(3600.0);
 
@@ -34,13 +34,16 @@ fn a_leg_that_a_failing_engine_did_not_give_is_asked_for_again_later() {
     let (mut network, leg) = (sketch::single().network, PathId { from: 0, to: 1, path: 0 });
     let mut requests = RoadRequests::for_network(&network).unwrap();
     requests.want_leg(&network, leg, false);
-    let first = requests.next(&network, |_| None).unwrap();
-    assert!(requests.next(&network, |_| None).is_none(), "one request is out at a time");
+    let first = requests.next(&network, (Moment::START, false), |_| None).unwrap();
+    assert!(
+        requests.next(&network, (Moment::START, false), |_| None).is_none(),
+        "one request is out at a time"
+    );
     let failure = RoadAnswer { failure: Some("down".into()), ..RoadAnswer::default() };
     requests.take_answer(&mut network, first.id, failure, minute(1.0)).unwrap();
     assert_eq!([1.1, 2.0].map(|now| requests.is_retry_due(minute(now))), [false, true]);
     requests.want_leg(&network, leg, false);
-    assert_eq!(requests.next(&network, |_| None).unwrap().legs.len(), 1);
+    assert_eq!(requests.next(&network, (minute(2.0), false), |_| None).unwrap().legs.len(), 1);
 }
 
 #[test]

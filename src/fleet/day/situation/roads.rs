@@ -83,17 +83,19 @@ impl Situation {
     /// Asks for the roads of the routes that a search proposes, one for each vehicle.
     pub fn want_roads_of(&mut self, schedules: &[Schedule]) {
         for (vehicle, Schedule { route, .. }) in schedules.iter().enumerate() {
-            self.legs_of(vehicle, route)
-                .into_iter()
-                .for_each(|leg| self.travel.want_leg(leg, true));
+            self.want_roads_along(vehicle, route);
         }
+    }
+
+    pub fn want_roads_along(&mut self, vehicle: VehicleIndex, route: &Route) {
+        self.legs_of(vehicle, route).into_iter().for_each(|leg| self.travel.want_leg(leg, true));
     }
 
     pub fn want_detours(&mut self, legs: &[PathId]) {
         legs.iter().for_each(|&leg| self.travel.want_leg(leg, true));
     }
 
-    pub fn road_request(&mut self) -> Option<RoadRequest> {
+    pub fn road_request(&mut self, may_defer_table: bool) -> Option<RoadRequest> {
         if self.travel.is_retry_due(self.now) {
             self.ledger.vehicles().for_each(|vehicle| self.want_route(vehicle, false));
             // Something that no cache can answer, to learn whether the engine is back.
@@ -103,7 +105,7 @@ impl Situation {
             let van = self.ledger.vehicles().find(|&it| self.ledger.slots(it).turn == from)?;
             self.trackers[van].progress().turn?.heading
         };
-        self.travel.request(self.now, heading)
+        self.travel.request(self.now, may_defer_table, heading)
     }
 
     /// Enters an answer, and gives the vehicles whose roads turn out to run through an incident,
