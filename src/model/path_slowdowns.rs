@@ -66,7 +66,6 @@ impl Network {
     }
 
     /// The network's zones in which a part of a path lies.
-    #[allow(dead_code)]
     pub fn zones_on(&self, id: PathId) -> Vec<Zone> {
         let mut zones = Vec::new();
         self.with_line(&self.locations[id.from], id, |line| {

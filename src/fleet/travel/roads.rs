@@ -104,14 +104,14 @@ impl RoadRequests {
             return;
         };
         let is_known = network.roads.contains_key(&leg);
-        let is_in_the_way = |zone: &&Zone| {
-            known_roads(network, leg).any(|id| network.runs_through(id, std::slice::from_ref(zone)))
-        };
-        let avoid: Vec<Zone> = if detours && is_known && network.runs_through(leg, &network.zones) {
-            network.zones.iter().filter(is_in_the_way).cloned().collect()
-        } else {
-            Vec::new()
-        };
+        let mut avoid: Vec<Zone> = Vec::new();
+        if detours && is_known && network.runs_through(leg, &network.zones) {
+            for zone in known_roads(network, leg).flat_map(|id| network.zones_on(id)) {
+                if !avoid.contains(&zone) {
+                    avoid.push(zone);
+                }
+            }
+        }
         let pair = (leg.from, leg.to);
         let was_asked = (self.asked.get(&pair)).is_some_and(|(from, zones)| {
             *from == start && avoid.iter().all(|zone| zones.contains(zone))
