@@ -79,7 +79,8 @@ impl Day {
             return None;
         }
         if self.situation.travel().has_engine() && self.replanner.await_roads() {
-            self.situation.want_roads_for_search();
+            let vehicles = self.replan(|replanner, outlook| replanner.likely_vehicles(outlook));
+            self.situation.want_roads_for_search(&vehicles);
         }
         (!self.awaits_roads()).then(|| self.replan(Replanner::begin_search))
     }
@@ -109,7 +110,9 @@ impl Day {
         let Some(choice) = self.replan(|replanner, outlook| replanner.choose(outlook)) else {
             return;
         };
-        self.situation.want_roads_of(&choice.schedules);
+        for &vehicle in choice.groups.iter().flatten() {
+            self.situation.want_roads_along(vehicle, &choice.schedules[vehicle].route);
+        }
         if self.awaits_roads() {
             return;
         }

@@ -1,5 +1,6 @@
 //! Ranks the vans of a fleet by how well they are placed to help those in trouble.
 
+use crate::fleet::forecast::Forecast;
 use crate::model::{
     LocationIndex, Moment, Order, OrderIndex, PathId, Plan, Quantity, Seconds, VehicleIndex,
 };
@@ -10,6 +11,8 @@ const STOPS_PER_VAN: usize = 3;
 const MAX_STOPS: usize = 48;
 /// What a second of waiting for a window counts for, against one of driving or of lateness.
 const WAITING_SHARE: f64 = 0.2;
+/// A cautious search takes each van's wait to be longer than in this share of the futures.
+const LONG_WAIT: f64 = 0.8;
 
 /// What is expected of one van.
 #[derive(Clone, Debug)]
@@ -18,6 +21,13 @@ pub struct VanTimes {
     pub starts: Vec<Moment>,
     /// When it goes on if its wait is a long one.
     pub long_wait: Moment,
+}
+
+impl VanTimes {
+    pub fn of(forecast: &Forecast) -> Self {
+        let long_wait = forecast.departure_quantile(LONG_WAIT);
+        Self { starts: forecast.schedule.starts.clone(), long_wait }
+    }
 }
 
 /// The vans that could take over some of the troubled vans' work, or of what no route serves.

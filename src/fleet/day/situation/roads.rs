@@ -55,9 +55,10 @@ impl Situation {
         }
     }
 
-    /// Asks for each van's times from where it is, and for ways round incidents.
-    pub fn want_roads_for_search(&mut self) {
-        for vehicle in self.ledger.vehicles() {
+    /// Asks for these vans' times from where they are, and for ways round incidents. Any other's
+    /// are worked out from the two ends of its leg.
+    pub fn want_roads_for_search(&mut self, vehicles: &[VehicleIndex]) {
+        for &vehicle in vehicles {
             let (slots, reached) =
                 (self.ledger.slots(vehicle), self.progress_at(vehicle, self.now));
             // One that is presumed to have arrived keeps the time at which it did.
@@ -80,13 +81,7 @@ impl Situation {
         }
     }
 
-    /// Asks for the roads of the routes that a search proposes, one for each vehicle.
-    pub fn want_roads_of(&mut self, schedules: &[Schedule]) {
-        for (vehicle, Schedule { route, .. }) in schedules.iter().enumerate() {
-            self.want_roads_along(vehicle, route);
-        }
-    }
-
+    /// Asks for the roads of a route that a search proposes.
     pub fn want_roads_along(&mut self, vehicle: VehicleIndex, route: &Route) {
         self.legs_of(vehicle, route).into_iter().for_each(|leg| self.travel.want_leg(leg, true));
     }

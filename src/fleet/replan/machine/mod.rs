@@ -16,11 +16,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::appraisal::Appraiser;
 use super::choice::{Choice, choose};
-use super::neighbourhood::VanTimes;
+use super::neighbourhood::{VanTimes, helpers};
 use super::search::{Answer, Search};
 use super::state::ReplanState;
 use super::tuning::TUNING;
-use crate::fleet::forecast::{Forecast, Outlook};
+use crate::fleet::forecast::Outlook;
 use crate::fleet::output::{Cause, CauseKind, Objection, Revision};
 use crate::model::{Moment, Schedule, Seconds, VehicleIndex};
 
@@ -29,8 +29,6 @@ const MAX_OVERTAKEN: u32 = 3;
 /// Each search that a new road voids has learnt more roads. After this many, the answer is judged
 /// on the true roads as it is, so that a closed bridge cannot keep drivers waiting.
 const MAX_REPEATS: u8 = 5;
-/// A cautious search takes each van's wait to be longer than in this share of the futures.
-const LONG_WAIT: f64 = 0.8;
 
 #[derive(Default)]
 pub struct Replanner {
@@ -139,22 +137,30 @@ impl Replanner {
         is_new
     }
 
+    /// The vans of the next search's first two rounds, which is as far as most go.
+    pub fn likely_vehicles(&self, outlook: &Outlook) -> Vec<VehicleIndex> {
+        if outlook.settings().is_thorough {
+            return outlook.ledger().vehicles().collect();
+        }
+        let mut vehicles: Vec<_> = self.troubled.iter().copied().collect();
+        let times: Vec<_> = outlook.forecasts().iter().map(VanTimes::of).collect();
+        let count = 2 * TUNING.helpers as usize * vehicles.len().max(1);
+        vehicles.extend(helpers(outlook.plan(), &times, &vehicles).into_iter().take(count));
+        vehicles
+    }
+
     pub fn begin_search(&mut self, outlook: &Outlook) -> Search {
         let (appraiser, state) = (Appraiser::new(outlook, &self.state), &mut self.state);
         state.searches += 1;
         // Unique across plans, since every plan is a revision.
         let id = (outlook.ledger().revision() << 32) | (state.searches & u64::from(u32::MAX));
-        let times = |forecast: &Forecast| VanTimes {
-            starts: forecast.schedule.starts.clone(),
-            long_wait: forecast.departure_quantile(LONG_WAIT),
-        };
         let troubled = self.troubled.iter().copied().collect();
         let search = Search::new(
             id,
             outlook.shared_plan().clone(),
             appraiser.pricing().clone(),
             outlook.now(),
-            outlook.forecasts().iter().map(times).collect(),
+            outlook.forecasts().iter().map(VanTimes::of).collect(),
             Some(troubled).filter(|_| !outlook.settings().is_thorough),
         );
         let (causes, commands) = (state.causes.len(), state.unanswered.len());
