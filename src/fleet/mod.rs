@@ -182,8 +182,8 @@ impl Fleet {
 
     /// The work that is left, from where the vans are, as a search would be given it.
     #[cfg(test)]
-    fn remaining_work(&self) -> Plan {
-        self.day.as_ref().expect("a plan").remaining_work()
+    fn remaining_work(&mut self) -> Plan {
+        self.day.as_mut().expect("a plan").remaining_work()
     }
 
     /// Whether its plan was closed, and so need not be kept.

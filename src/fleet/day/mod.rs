@@ -162,8 +162,9 @@ impl Day {
     }
 
     #[cfg(test)]
-    pub fn remaining_work(&self) -> Plan {
-        self.situation.with_present_outlook(|outlook| outlook.plan().clone())
+    pub fn remaining_work(&mut self) -> Plan {
+        self.situation.refresh_all();
+        self.situation.outlook().plan().clone()
     }
 
     fn status_on(&self, outlook: &Outlook) -> Status {

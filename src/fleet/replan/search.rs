@@ -50,13 +50,24 @@ impl Search {
         &self.plan
     }
 
-    /// The stops that it has to look at.
-    #[allow(dead_code)]
+    /// About how many stops it has to look at.
     pub fn size(&self) -> usize {
-        let stops = |van: &VehicleIndex| self.plan.vehicles[*van].route.stops.len();
         let all = self.plan.vehicles.iter().map(|vehicle| vehicle.route.stops.len()).sum();
+        let stops = |van: &VehicleIndex| self.plan.vehicles[*van].route.stops.len();
         let own = self.troubled.as_ref().map(|vans| vans.iter().map(stops).sum::<usize>());
         own.map_or(all, |own| all.min((1 + TUNING.helpers as usize) * own))
+    }
+
+    /// Those that are expected late or on no route, and one more for each van.
+    fn stops_in_trouble(&self, troubled: &[VehicleIndex]) -> usize {
+        let late = |&van: &VehicleIndex| {
+            let visits = self.plan.vehicles[van].route.stops.iter().zip(&self.times[van].starts);
+            visits
+                .filter(|(stop, start)| **start > self.plan.orders[stop.order()].last_window().end)
+                .count()
+        };
+        let unplanned = self.plan.unplanned().iter().filter(|left| !left.is_empty()).count();
+        unplanned + troubled.len() + troubled.iter().map(late).sum::<usize>()
     }
 
     /// The time limit is shared among the ways, and a number of iterations holds for each.
@@ -67,7 +78,7 @@ impl Search {
             Some(troubled) => self.widen(troubled, &mut progress),
             None => {
                 progress.look_at((0..self.plan.vehicles.len()).collect());
-                progress.solve(Way::Expected, first_share, options.iterations);
+                progress.solve(WAYS[0].0, first_share, options.iterations);
                 None
             }
         };
@@ -85,9 +96,7 @@ impl Search {
     /// was left.
     fn widen(&self, troubled: &[VehicleIndex], progress: &mut Progress) -> Option<f64> {
         let helpers = helpers(&self.plan, &self.times, troubled);
-        let unplanned = self.plan.unplanned().iter().filter(|left| !left.is_empty()).count();
-        let stops = troubled.iter().map(|&van| self.plan.vehicles[van].route.stops.len());
-        let stops = (unplanned + stops.sum::<usize>()) as f64;
+        let stops = self.stops_in_trouble(troubled) as f64;
         let mut effort = TUNING.least_iterations + TUNING.iterations_per_stop * stops;
         let mut count = TUNING.helpers as usize * troubled.len().max(1);
         let (options, mut best) = (progress.options, None::<Gain>);
@@ -103,11 +112,10 @@ impl Search {
             let share = times.map_or(1.0, |(own, all)| own.div_duration_f64(all).min(1.0));
             // A round that would leave too little for the next takes all that is left.
             if left.is_some_and(|left| left < 2.0 * effort) {
-                progress.solve(Way::Expected, share, iterations_left);
+                progress.solve(WAYS[0].0, share, iterations_left);
                 return None;
             }
-            let gain =
-                progress.solve(Way::Expected, share, Some(effort as u64)).unwrap_or_default();
+            let gain = progress.solve(WAYS[0].0, share, Some(effort as u64)).unwrap_or_default();
             if best.replace(gain).is_some_and(|old| !gain.outdoes(old)) {
                 return Some(effort);
             }
@@ -191,7 +199,7 @@ impl<'a> Progress<'a> {
                 let routes = recovery.schedules.iter().map(|it| excerpt.outward(&it.route));
                 self.best.insert(way, vehicles.iter().copied().zip(routes).collect());
                 self.answer.iterations += iterations;
-                return (way == Way::Expected).then(|| Gain::of(&plan, &pricing, &recovery))?;
+                return (way == WAYS[0].0).then(|| Gain::of(&plan, &pricing, &recovery))?;
             }
             // A later round that runs out of time has the earlier one's answer.
             Ok(solver::Outcome { failure: Some(Failure::NoTime), .. })

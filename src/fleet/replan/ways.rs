@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use super::tuning::TUNING;
 use crate::model::{Moment, Plan, Prices, Pricing, Seconds, VehicleIndex};
 
-/// Each with its share of the effort.
+/// Each with its share of the effort. The first is the one whose answers most often pay best.
 pub const WAYS: [(Way, f64); 5] = [
-    (Way::Expected, 0.5),
-    (Way::Cautious, 0.25),
+    (Way::Cautious, 0.5),
+    (Way::Expected, 0.25),
     (Way::WholeOrders, 0.1),
     (Way::Bold, 0.1),
     (Way::WithinVans, 0.05),
@@ -30,8 +30,8 @@ impl Way {
     /// The way whose answer it starts from, where that is lawful and better than carrying on.
     pub fn goes_on_from(self) -> Option<Self> {
         match self {
-            Self::Expected | Self::Cautious | Self::Bold => Some(Self::Expected),
-            Self::WholeOrders => Some(Self::Cautious),
+            Self::Cautious | Self::Expected | Self::WholeOrders => Some(Self::Cautious),
+            Self::Bold => Some(Self::Expected),
             Self::WithinVans => None,
         }
     }

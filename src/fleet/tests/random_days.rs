@@ -157,8 +157,8 @@ fn assert_stock_adds_up(stage: &mut Stage, seed: u64) {
 /// Runs a step that may publish, and has the checker judge each revision on the plan as it was.
 /// Gives their number.
 fn checked(stage: &mut Stage, seed: u64, step: impl FnOnce(&mut Stage)) -> usize {
-    let serving = stage.fleet.status().unwrap().vehicles;
     let (mut plan, said) = (stage.fleet.remaining_work(), stage.outputs.len());
+    let serving = stage.fleet.status().unwrap().vehicles;
     step(stage);
     let is_news = |output: &&Output| matches!(output, Output::Revision(it) if it.number > 1);
     let Some(Output::Revision(revision)) = stage.outputs[said..].iter().find(is_news) else {
