@@ -79,7 +79,7 @@ impl Worker<'_> {
         }
         let turn = self.turn().await;
         let copied = self.incident_copier.copied(&self.instance.shared_incidents.borrow());
-        let state = off_async_threads(|| stored::encode_state(&self.fleet.state(), copied));
+        let state = off_async_threads(|| self.encoder.encode(self.fleet.state(), copied));
         self.cores.end(turn);
         let revision = self.fleet.revision().max(self.lost_revision);
         let rejected_through = self.position.rejected_through();

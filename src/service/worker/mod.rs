@@ -46,6 +46,7 @@ use super::system::{DeadlineSemaphore, Permit, now};
 use super::telemetry::CLAIMS;
 use crate::fleet::{Clock, Fleet};
 use crate::model::{Seconds, UnixTime};
+use crate::wire::stored::StateEncoder;
 
 /// How often the wall clock moves a quiet fleet on.
 const TICK: Duration = Duration::from_secs(1);
@@ -71,6 +72,7 @@ struct Worker<'a> {
     road_fetch: RoadFetch,
     cores: CoreShare<'a>,
     vacancy: Vacancy,
+    encoder: StateEncoder,
     pending: Pending,
     /// Set while a commit waits for a revision that may be near.
     held_until: Option<Instant>,
@@ -127,6 +129,7 @@ impl<'a> Worker<'a> {
             road_fetch: RoadFetch::default(),
             cores: CoreShare::new(&instance.cores),
             vacancy: Vacancy::new(instance.config.retention, committed.time),
+            encoder: StateEncoder::default(),
             pending: Pending::default(),
             held_until: None,
             committed_at: Instant::now(),
