@@ -13,6 +13,8 @@ pub struct Transcript {
     opening: Option<u64>,
     revisions: u64,
     route_changes: usize,
+    /// Routes are sent ahead of their revision, and read better after it.
+    routes: Vec<proto::RouteUpdate>,
 }
 
 impl Transcript {
@@ -49,6 +51,7 @@ impl Transcript {
             Event::Alert(alert) => print_row(now, "alert", &alert.message),
             Event::Revision(revision) if self.opening.is_none() => {
                 self.opening = Some(revision.revision);
+                self.routes.clear();
                 Ok(())
             }
             Event::Revision(revision) => {
@@ -58,19 +61,13 @@ impl Transcript {
                     .map(|lateness| lateness.map_or(Seconds::ZERO, wire::seconds).get() / 60.0);
                 let news =
                     format!("{why} Predicted lateness goes from {before:.0} to {after:.0} min.");
-                print_row(now, &format!("revision {}", revision.revision), &news)
+                print_row(now, &format!("revision {}", revision.revision), &news)?;
+                self.route_changes += self.routes.len();
+                self.routes.drain(..).try_for_each(|update| print_route(now, &update))
             }
-            Event::Route(update) if Some(update.revision) > self.opening => {
-                self.route_changes += 1;
-                let mut lines = update.changes.iter().map(|change| change.message.as_str());
-                print_row(
-                    now,
-                    &format!("to van {}", update.vehicle),
-                    lines.next().unwrap_or_default(),
-                )?;
-                lines.try_for_each(|line| {
-                    files::print_line(&format!("{:19}{}", "", printable(line)))
-                })
+            Event::Route(update) => {
+                self.routes.push((**update).clone());
+                Ok(())
             }
             Event::Proposal(proposal) => {
                 print_row(now, &format!("proposal {}", proposal.proposal), &proposal.message)
@@ -101,6 +98,12 @@ impl Transcript {
         }
         Ok(())
     }
+}
+
+fn print_route(now: UnixTime, update: &proto::RouteUpdate) -> Result<(), Error> {
+    let mut lines = update.changes.iter().map(|change| change.message.as_str());
+    print_row(now, &format!("to van {}", update.vehicle), lines.next().unwrap_or_default())?;
+    lines.try_for_each(|line| files::print_line(&format!("{:19}{}", "", printable(line))))
 }
 
 fn print_row(time: UnixTime, who: &str, news: &str) -> Result<(), Error> {
