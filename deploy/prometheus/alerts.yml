@@ -98,22 +98,55 @@ groups:
           summary: Over 5% of inputs are refused with {{ $labels.code }}.
           action: Run `freshroute watch`. Each rejection names its subject and the remedy.
 
-      # One is enough to leave a fleet without its day. A counter first appears at 1, which
-      # increase() cannot see, so a new series counts too, unless it was only a scrape that failed.
+      # One is enough to leave a fleet without its day.
       - alert: FreshroutePlanRefused
-        expr: |
-          count(
-            increase(freshroute_inputs_total{kind="plan", outcome="refused"}[15m]) > 0
-            or (
-              freshroute_inputs_total{kind="plan", outcome="refused"}
-              unless freshroute_inputs_total{kind="plan", outcome="refused"} offset 15m
-              unless on (instance) up{job="freshroute"} offset 15m == 0
-            )
-          )
+        expr: count(increase(freshroute_inputs_total{kind="plan", outcome="refused"}[15m]) > 0)
         labels: { severity: warning }
         annotations:
           summary: A plan was refused in the last 15 minutes.
           action: Find why with `freshroute watch --history`, and have it corrected and sent again.
+
+      # The usual hour is that of the plan a week ago, so that days off need no list. A plan may
+      # start up to 3 hours earlier than that one did. This needs no series of the fleet today, since
+      # one that is closed or abandoned has none.
+      - record: freshroute:plan:usual_start_timestamp_seconds
+        expr: (max by (fleet) (freshroute_plan_start_timestamp_seconds offset 1w) > 0) + 7 * 86400
+
+      - alert: FreshroutePlanMissing
+        expr: |
+          (time() - freshroute:plan:usual_start_timestamp_seconds > 0 < 6 * 3600)
+          unless on (fleet) (
+            max by (fleet) (max_over_time(freshroute_plan_start_timestamp_seconds[9h]))
+              > freshroute:plan:usual_start_timestamp_seconds - 3 * 3600
+          )
+        for: 30m
+        labels: { severity: warning }
+        annotations:
+          summary: Fleet {{ $labels.fleet }} has no plan for today, and had one by now a week ago.
+          action: Unless it has the day off, have its plan sent. Look for a refusal too.
+
+      # A fleet that has sent no fix for a week is taken to go by reports alone.
+      - alert: FreshrouteGpsSilent
+        expr: |
+          (
+            max by (fleet) (freshroute_vans_on_duty) > 0
+            unless sum by (fleet) (increase(freshroute_fixes_total[5m])) > 0
+          )
+          and max by (fleet) (max_over_time(freshroute_fixes_total[1w])) > 0
+        for: 10m
+        labels: { severity: critical }
+        annotations:
+          summary: Fleet {{ $labels.fleet }} has vans on duty, and no usable fix comes from any.
+          action: Check the trackers' server and its credentials, then dropped and refused fixes.
+
+      # Long enough for the searches that follow a breakdown.
+      - alert: FreshrouteOrdersUnserved
+        expr: max by (fleet) (freshroute_orders_unserved) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "Orders of fleet {{ $labels.fleet }} that have no van: {{ $value }}."
+          action: Tell its dispatcher, who can add a van, change the orders or cancel them.
 
       - alert: FreshrouteRoadsDown
         expr: freshroute_roads_up == 0

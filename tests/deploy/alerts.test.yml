@@ -1,4 +1,4 @@
-# For `promtool test rules`. A sample stands for a minute.
+# For `promtool test rules`. A sample stands for a minute, unless a test says otherwise.
 rule_files: [../../deploy/prometheus/alerts.yml]
 
 tests:
@@ -219,7 +219,7 @@ tests:
       - series: up{job="freshroute", instance="a"}
         values: 1x60
       - series: freshroute_inputs_total{instance="a", kind="plan", outcome="refused"}
-        values: _x20 1x24 2x15
+        values: 0x19 1x24 2x15
     alert_rule_test:
       - { eval_time: 19m, alertname: FreshroutePlanRefused, exp_alerts: [] }
       - eval_time: 21m
@@ -262,3 +262,114 @@ tests:
             exp_annotations:
               summary: a gets no answer from OSRM.
               action: Bring OSRM back. Fleets go on from cached roads and the estimate until then.
+
+  - name: a feed has died only if vans are on duty and the fleet has a feed at all
+    interval: 1m
+    input_series:
+      - series: freshroute_vans_on_duty{instance="a", fleet="north"}
+        values: 5x40
+      - series: freshroute_fixes_total{instance="a", fleet="north"}
+        values: 0+60x10 600x30
+      # Its day is over.
+      - series: freshroute_vans_on_duty{instance="a", fleet="south"}
+        values: 5x10 0x30
+      - series: freshroute_fixes_total{instance="a", fleet="south"}
+        values: 0+60x10 600x30
+      # It goes by reports alone.
+      - series: freshroute_vans_on_duty{instance="a", fleet="east"}
+        values: 5x40
+      - series: freshroute_fixes_total{instance="a", fleet="east"}
+        values: 0x40
+      # Another instance has taken it over.
+      - series: freshroute_vans_on_duty{instance="b", fleet="west"}
+        values: 0x10 5x30
+      - series: freshroute_fixes_total{instance="a", fleet="west"}
+        values: 0+60x10 600x30
+      - series: freshroute_fixes_total{instance="b", fleet="west"}
+        values: 0x10 0+60x30
+    alert_rule_test:
+      - { eval_time: 20m, alertname: FreshrouteGpsSilent, exp_alerts: [] }
+      - eval_time: 30m
+        alertname: FreshrouteGpsSilent
+        exp_alerts:
+          - exp_labels: { severity: critical, fleet: north }
+            exp_annotations:
+              summary: Fleet north has vans on duty, and no usable fix comes from any.
+              action: Check the trackers' server and its credentials, then dropped and refused fixes.
+
+  - name: a feed that died while its fleet was closed is missed the next day
+    interval: 1m
+    input_series:
+      - series: freshroute_vans_on_duty{instance="a", fleet="north"}
+        values: 5x10 stale _x600 5x30
+      - series: freshroute_fixes_total{instance="a", fleet="north"}
+        values: 0+60x10 stale _x600 0x30
+    alert_rule_test:
+      - { eval_time: 600m, alertname: FreshrouteGpsSilent, exp_alerts: [] }
+      - eval_time: 630m
+        alertname: FreshrouteGpsSilent
+        exp_alerts:
+          - exp_labels: { severity: critical, fleet: north }
+            exp_annotations:
+              summary: Fleet north has vans on duty, and no usable fix comes from any.
+              action: Check the trackers' server and its credentials, then dropped and refused fixes.
+
+  - name: orders may lack a van while a search runs, but not for long
+    interval: 1m
+    input_series:
+      - series: freshroute_orders_unserved{instance="a", fleet="north"}
+        values: 0 9 9 0x6 3x10
+      - series: freshroute_orders_unserved{instance="b", fleet="north"}
+        values: 0x20
+    alert_rule_test:
+      - { eval_time: 2m, alertname: FreshrouteOrdersUnserved, exp_alerts: [] }
+      - eval_time: 16m
+        alertname: FreshrouteOrdersUnserved
+        exp_alerts:
+          - exp_labels: { severity: warning, fleet: north }
+            exp_annotations:
+              summary: "Orders of fleet north that have no van: 3."
+              action: Tell its dispatcher, who can add a van, change the orders or cancel them.
+
+  # All four plans start at hour 1, or second 3600. A week is 2,016 samples and 604,800 seconds.
+  - name: a plan is missed at last week's hour, whether the old one is closed or still open
+    interval: 5m
+    input_series:
+      - series: freshroute_plan_start_timestamp_seconds{instance="a", fleet="closed"}
+        values: 3600x120 stale
+      - series: freshroute_plan_start_timestamp_seconds{instance="a", fleet="open"}
+        values: 3600x2130
+      - series: freshroute_plan_start_timestamp_seconds{instance="a", fleet="punctual"}
+        values: 3600x120 stale _x1900 608400x10 stale
+      - series: freshroute_plan_start_timestamp_seconds{instance="a", fleet="late"}
+        values: 3600x120 stale _x1918 612000x90
+    alert_rule_test:
+      - { eval_time: 25h45m, alertname: FreshroutePlanMissing, exp_alerts: [] }
+      - { eval_time: 7d1h20m, alertname: FreshroutePlanMissing, exp_alerts: [] }
+      - eval_time: 7d1h45m
+        alertname: FreshroutePlanMissing
+        exp_alerts:
+          - exp_labels: { severity: warning, fleet: closed }
+            exp_annotations:
+              summary: Fleet closed has no plan for today, and had one by now a week ago.
+              action: Unless it has the day off, have its plan sent. Look for a refusal too.
+          - exp_labels: { severity: warning, fleet: open }
+            exp_annotations:
+              summary: Fleet open has no plan for today, and had one by now a week ago.
+              action: Unless it has the day off, have its plan sent. Look for a refusal too.
+          - exp_labels: { severity: warning, fleet: late }
+            exp_annotations:
+              summary: Fleet late has no plan for today, and had one by now a week ago.
+              action: Unless it has the day off, have its plan sent. Look for a refusal too.
+      - eval_time: 7d3h
+        alertname: FreshroutePlanMissing
+        exp_alerts:
+          - exp_labels: { severity: warning, fleet: closed }
+            exp_annotations:
+              summary: Fleet closed has no plan for today, and had one by now a week ago.
+              action: Unless it has the day off, have its plan sent. Look for a refusal too.
+          - exp_labels: { severity: warning, fleet: open }
+            exp_annotations:
+              summary: Fleet open has no plan for today, and had one by now a week ago.
+              action: Unless it has the day off, have its plan sent. Look for a refusal too.
+      - { eval_time: 7d8h, alertname: FreshroutePlanMissing, exp_alerts: [] }
