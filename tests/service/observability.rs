@@ -84,3 +84,43 @@ async fn an_instance_that_has_lost_the_broker_counts_no_fleet_as_active() {
     until("the gauge", async || is_vacant().await.then_some(())).await;
     assert_eq!(stage.service.metric("fleets").await, 1.0);
 }
+
+#[tokio::test]
+async fn every_counter_that_a_day_moves_was_there_at_the_start() {
+    let mut stage = Stage::open(&[]).await;
+    let before = stage.service.answers("/metrics", 200).await;
+    stage.send("north.plan", &json!({"id": 7})).await;
+    stage.send("north.plan", &MONDAY.plan()).await;
+    stage.send("north.gps.nobody", &MONDAY.fix(0.1, 0.0, 0.0)).await;
+    stage.send("north.report.a", &MONDAY.delay(0.1)).await;
+    stage.settle("north").await;
+    let after = stage.service.answers("/metrics", 200).await;
+    let counters = after.lines().filter_map(|line| Some(line.rsplit_once(' ')?.0));
+    let counters = counters
+        .filter(|it| it.contains("_total") && !it.starts_with('#') && !it.contains("fleet=\""));
+    let new: Vec<_> = counters.filter(|&series| !before.contains(series)).collect();
+    assert!(new.is_empty(), "{new:?}");
+    assert!(before.contains("freshroute_inputs_total{kind=\"plan\",outcome=\"refused\"} 0\n"));
+}
+
+#[tokio::test]
+async fn a_fleet_shows_its_plan_its_fixes_its_vans_and_its_orders_with_no_van() {
+    let mut stage = Stage::begin(&[]).await;
+    let series = ["fixes_total", "vans_on_duty", "orders_unserved", "plan_start_timestamp_seconds"];
+    let start = MONDAY.0.as_second() as f64;
+    let expect = async |stage: &Stage, values: [f64; 4]| {
+        for (name, value) in series.into_iter().zip(values) {
+            let series = format!("{name}{{fleet=\"north\"}}");
+            until(&series, async || (stage.service.metric(&series).await == value).then_some(()))
+                .await;
+        }
+    };
+    expect(&stage, [0.0, 2.0, 0.0, start]).await;
+    stage.send("north.gps.a", &MONDAY.fix(0.1, 0.0, 0.0)).await;
+    for van in ["a", "b"] {
+        let breakdown = json!({"id": van, "time": MONDAY.at(0.2), "breakdown": {}});
+        stage.send(&format!("north.report.{van}"), &breakdown).await;
+    }
+    stage.settle("north").await;
+    expect(&stage, [1.0, 0.0, 2.0, start]).await;
+}

@@ -10,6 +10,7 @@ use prost::Message;
 use serde_json::{Value, json};
 
 use crate::support::fixtures::MONDAY;
+use crate::support::process::{Process, Service, freshroute};
 use crate::support::stage::Stage;
 use crate::support::until;
 
@@ -90,4 +91,27 @@ async fn a_malformed_one_and_a_dead_collector_hold_nothing_up() {
     send_traced(&mut stage, "north.report.a", "00-4bf9-é-01", &MONDAY.delay(0.1)).await;
     let fresh = parent_of_rescue(&stage).await.unwrap();
     assert!(fresh.len() == SENT.len() && !fresh.contains(TRACE), "{fresh}");
+}
+
+#[tokio::test]
+async fn opentelemetrys_own_variables_turn_the_export_on_and_off() {
+    let mut stage = Stage::open(&[]).await;
+    let mut collected = Vec::new();
+    for (fleet, disabled) in [("north", ""), ("south", "TRUE")] {
+        let (url, spans) = collector().await;
+        stage.service.process.signal(rustix::process::Signal::TERM);
+        stage.service.process.exit().await;
+        let mut command = freshroute();
+        command.args(["serve", "--clock", "event", "--output", "json"]);
+        command.args(["--nats-url", &stage.broker.url]);
+        command.envs([("OTEL_EXPORTER_OTLP_ENDPOINT", &*url), ("OTEL_SDK_DISABLED", disabled)]);
+        stage.service = Service { process: Process::start(&mut command), http: String::new() };
+        stage.send(&format!("{fleet}.plan"), &MONDAY.plan()).await;
+        stage.settle(fleet).await;
+        collected.push(spans);
+    }
+    stage.service.process.signal(rustix::process::Signal::TERM);
+    assert!(stage.service.process.exit().await.success());
+    let were_sent: Vec<_> = collected.iter().map(|it| !it.lock().unwrap().is_empty()).collect();
+    assert_eq!(were_sent, [true, false]);
 }

@@ -4,4 +4,4 @@
 mod home;
 mod serving;
 mod solving;
-mod town;
+pub mod town;

@@ -8,6 +8,7 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use super::home::{Home, port_in};
 use crate::support::fixtures::{MONDAY, place};
@@ -65,7 +66,7 @@ fn home() -> Home {
 pub struct Town {
     pub process: Process,
     pub url: String,
-    port: u16,
+    pub port: u16,
     folder: TempDir,
 }
 
@@ -92,19 +93,21 @@ impl Town {
 
     /// What OSRM itself says of one leg.
     pub async fn seconds(&self, from: &Value, to: &Value) -> f64 {
-        use tokio::io::{AsyncReadExt, AsyncWriteExt};
         let [from, to] = [from, to].map(|at| {
             let [lon, lat] = ["longitude", "latitude"].map(|key| at[key].as_f64().unwrap());
             format!("{lon:.6},{lat:.6}")
         });
-        let mut stream = tokio::net::TcpStream::connect(("127.0.0.1", self.port)).await.unwrap();
-        let request = format!("GET /route/v1/driving/{from};{to} HTTP/1.0\r\n\r\n");
-        stream.write_all(request.as_bytes()).await.unwrap();
-        let mut response = String::new();
-        stream.read_to_string(&mut response).await.unwrap();
-        let body: Value = serde_json::from_str(response.split_once("\r\n\r\n").unwrap().1).unwrap();
-        body["routes"][0]["duration"].as_f64().unwrap()
+        let answer = ask(self.port, &format!("/route/v1/driving/{from};{to}")).await;
+        answer["routes"][0]["duration"].as_f64().unwrap()
     }
+}
+
+pub async fn ask(port: u16, path: &str) -> Value {
+    let mut stream = tokio::net::TcpStream::connect(("127.0.0.1", port)).await.unwrap();
+    stream.write_all(format!("GET {path} HTTP/1.0\r\n\r\n").as_bytes()).await.unwrap();
+    let mut response = String::new();
+    stream.read_to_string(&mut response).await.unwrap();
+    serde_json::from_str(response.split_once("\r\n\r\n").unwrap().1).unwrap()
 }
 
 /// None: the port is taken.
