@@ -37,8 +37,10 @@ impl LogArgs {
     }
 
     pub fn start_logging(&self) {
+        // The client library logs every failed try to connect. The service logs the outage once.
+        let quiet = if self.log.contains("async_nats") { "" } else { ",async_nats::connector=off" };
         let logger = tracing_subscriber::fmt()
-            .with_env_filter(EnvFilter::new(&self.log))
+            .with_env_filter(EnvFilter::new(self.log.clone() + quiet))
             .with_writer(io::stderr)
             .with_target(false);
         match self.log_format {
