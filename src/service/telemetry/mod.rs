@@ -25,7 +25,7 @@ const SEARCH: &[f64] = &[
 const UPKEEP_INTERVAL: Duration = Duration::from_secs(5);
 
 enum Kind {
-    Counter,
+    Counter(labels::Values),
     /// With a series for each fleet, and none before the first.
     FleetCounter,
     Gauge,
@@ -58,47 +58,59 @@ declare! {
     SEARCH_SECONDS: Kind::Histogram(SEARCH), "search_seconds", "Searching for a recovery.";
     DECIDE_SECONDS: Kind::Histogram(STEP), "decide_seconds",
         "Checking a search's answer against the fleet as it is now.";
-    COMMIT_SECONDS: Kind::Histogram(STEP), "commit_seconds", "Encoding and storing a commit record.";
+    COMMIT_SECONDS: Kind::Histogram(STEP), "commit_seconds",
+        "Encoding and storing a commit record.";
     FAN_OUT_SECONDS: Kind::Histogram(STEP), "fan_out_seconds",
         "From a commit until its last output is stored.";
-    INPUTS: Kind::Counter, "inputs_total", "Inputs, by kind and by what became of them.";
-    REJECTIONS: Kind::Counter, "rejections_total",
+    INPUTS: Kind::Counter(labels::INPUTS), "inputs_total",
+        "Inputs, by kind and by what became of them.";
+    REJECTIONS: Kind::Counter(labels::REJECTIONS), "rejections_total",
         "Refused inputs by code, including those past the rate limit.";
-    DROPPED_FIXES: Kind::Counter, "dropped_fixes_total", "Fixes that tracking dropped, by reason.";
-    TRACCAR_REQUESTS: Kind::Counter, "traccar_requests_total",
+    DROPPED_FIXES: Kind::Counter(labels::DROPPED_FIXES), "dropped_fixes_total",
+        "Fixes that tracking dropped, by reason.";
+    TRACCAR_REQUESTS: Kind::Counter(labels::TRACCAR_REQUESTS), "traccar_requests_total",
         "Positions that Traccar forwarded, by what became of them.";
-    ALERTS: Kind::Counter, "alerts_total", "Alerts published, by kind.";
+    ALERTS: Kind::Counter(labels::ALERTS), "alerts_total", "Alerts published, by kind.";
     ETA_ERROR_SECONDS: Kind::Histogram(ETA_ERROR), "eta_error_seconds",
         "How far a service's start was from its ETA, by how far ahead that was given.";
-    ETA_RANGES: Kind::Counter, "eta_ranges_total",
+    ETA_RANGES: Kind::Counter(labels::ETA_RANGES), "eta_ranges_total",
         "ETAs whose service has started, by horizon and by whether it was inside their range.";
-    WINDOW_OUTCOMES: Kind::Counter, "window_outcomes_total",
+    WINDOW_OUTCOMES: Kind::Counter(labels::WINDOW_OUTCOMES), "window_outcomes_total",
         "Stops that were late or had a warning, by how they turned out.";
-    PROPOSALS: Kind::Counter, "proposals_total", "Proposals opened and ended, by state.";
-    REVISIONS: Kind::Counter, "revisions_total", "Revisions published, by their oldest cause.";
-    ROUTE_UPDATES: Kind::Counter, "route_updates_total", "Routes sent to drivers.";
-    SEARCHES: Kind::Counter, "searches_total", "Searches that ran to their end.";
-    SOLVE_REQUESTS: Kind::Counter, "solve_requests_total",
+    PROPOSALS: Kind::Counter(labels::PROPOSALS), "proposals_total",
+        "Proposals opened and ended, by state.";
+    REVISIONS: Kind::Counter(labels::REVISIONS), "revisions_total",
+        "Revisions published, by their oldest cause.";
+    ROUTE_UPDATES: Kind::Counter(&[]), "route_updates_total", "Routes sent to drivers.";
+    SEARCHES: Kind::Counter(labels::SEARCHES), "searches_total", "Searches that ran to their end.";
+    SOLVE_REQUESTS: Kind::Counter(labels::SOLVE_REQUESTS), "solve_requests_total",
         "Requests to api.solve: solved, or the refusal's code.";
-    ROAD_CALLS: Kind::Counter, "road_calls_total", "Calls to the road engine, by service and outcome.";
+    ROAD_CALLS: Kind::Counter(labels::ROAD_CALLS), "road_calls_total",
+        "Calls to the road engine, by service and outcome.";
     ROAD_CALL_SECONDS: Kind::Histogram(STEP), "road_call_seconds", "One call to the road engine.";
     ROAD_ANSWER_SECONDS: Kind::Histogram(STEP), "road_answer_seconds",
         "From a fleet's request for roads until its answer.";
-    ROAD_CACHE_HITS: Kind::Counter, "road_cache_hits_total", "Calls to the road engine that the cache saved.";
+    ROAD_CACHE_HITS: Kind::Counter(&[]), "road_cache_hits_total",
+        "Calls to the road engine that the cache saved.";
     ROADS_UP: Kind::Gauge, "roads_up",
         "1 while the road engine answers, 0 while fleets go on from the cache and the estimate.";
-    RESTARTS: Kind::Counter, "task_restarts_total",
+    RESTARTS: Kind::Counter(labels::RESTARTS), "task_restarts_total",
         "Tasks that started again after an error, a panic or being fenced.";
-    BROKER_EVENTS: Kind::Counter, "broker_events_total",
+    BROKER_EVENTS: Kind::Counter(labels::BROKER_EVENTS), "broker_events_total",
         "Connections, disconnections, errors and slow-consumer warnings.";
-    BROKER_CONNECTED: Kind::Gauge, "broker_connected", "1 while the broker and the streams are usable.";
+    BROKER_CONNECTED: Kind::Gauge, "broker_connected",
+        "1 while the broker and the streams are usable.";
     INSTANCES: Kind::Gauge, "instances", "Instances that hold a lease, as this one sees them.";
-    CLAIMS: Kind::Counter, "claims_total", "Times that this instance took a fleet over.";
+    CLAIMS: Kind::Counter(&[]), "claims_total", "Times that this instance took a fleet over.";
     FLEETS: Kind::Gauge, "fleets", "Fleets that this instance knows of, by state.";
-    BACKLOG: Kind::Gauge, "backlog", "An estimate of a fleet's inputs that are stored and not yet applied.";
-    ORDERS_AT_RISK: Kind::Gauge, "orders_at_risk", "A fleet's orders that are predicted to be late.";
-    ORDERS_UNSERVED: Kind::Gauge, "orders_unserved", "A fleet's orders that no van is to deliver in full.";
-    VANS_ON_DUTY: Kind::Gauge, "vans_on_duty", "A fleet's vans that have set out and have stops left.";
+    BACKLOG: Kind::Gauge, "backlog",
+        "An estimate of a fleet's inputs that are stored and not yet applied.";
+    ORDERS_AT_RISK: Kind::Gauge, "orders_at_risk",
+        "A fleet's orders that are predicted to be late.";
+    ORDERS_UNSERVED: Kind::Gauge, "orders_unserved",
+        "A fleet's orders that no van is to deliver in full.";
+    VANS_ON_DUTY: Kind::Gauge, "vans_on_duty",
+        "A fleet's vans that have set out and have stops left.";
     FIXES: Kind::FleetCounter, "fixes_total", "A fleet's fixes that tracking accepted.";
     PLAN_START: Kind::Gauge, "plan_start_timestamp_seconds",
         "The start time of a fleet's plan, in Unix time. 0: it has none on this instance.";
@@ -117,12 +129,12 @@ impl Metric {
 
     /// The series goes once this is dropped.
     pub fn gauge_of(&self, fleet: &str) -> Gauge {
-        Gauge::from_arc(fleets::cell(self, fleet))
+        Gauge::from_arc(fleets::cell(self.name, fleet))
     }
 
     /// The series goes once this is dropped.
     pub fn counter_of(&self, fleet: &str) -> Counter {
-        Counter::from_arc(fleets::cell(self, fleet))
+        Counter::from_arc(fleets::cell(self.name, fleet))
     }
 
     pub fn histogram(&self, labels: &Labels) -> Histogram {
@@ -174,7 +186,10 @@ pub struct Exporter(PrometheusHandle);
 impl Exporter {
     /// Every series, in Prometheus's text format.
     pub fn render(&self) -> String {
-        self.0.render() + &fleets::render()
+        let of_fleets = |&Metric { name, ref kind, help }: &Metric| {
+            fleets::render(name, help, matches!(kind, Kind::FleetCounter))
+        };
+        self.0.render() + &METRICS.iter().map(of_fleets).collect::<String>()
     }
 }
 
@@ -197,9 +212,9 @@ fn build() -> PrometheusHandle {
     }
     for metric @ &Metric { name, ref kind, help } in METRICS {
         match kind {
-            Kind::Counter => {
+            Kind::Counter(values) => {
                 metrics::describe_counter!(name, help);
-                labels::combinations(metric).iter().for_each(|it| metric.counter(it).increment(0));
+                labels::combinations(values).iter().for_each(|it| metric.counter(it).increment(0));
             }
             Kind::FleetCounter => {}
             Kind::Gauge => metrics::describe_gauge!(name, help),
