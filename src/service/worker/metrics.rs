@@ -1,12 +1,13 @@
 //! One fleet's part in the metrics.
 
-use metrics::Gauge;
+use metrics::{Counter, Gauge};
 
 use crate::fleet::{Applied, Fleet, Receipt};
 use crate::model::{Refusal, Seconds};
 use crate::service::system::now;
 use crate::service::telemetry::{
-    BACKLOG, DROPPED_FIXES, FleetStateGauge, IntakeMeter, ORDERS_AT_RISK, REJECTIONS,
+    BACKLOG, DROPPED_FIXES, FIXES, FleetStateGauge, IntakeMeter, ORDERS_AT_RISK, ORDERS_UNSERVED,
+    PLAN_START, REJECTIONS, VANS_ON_DUTY,
 };
 
 pub struct FleetMetrics {
@@ -24,6 +25,10 @@ struct Series {
     state: FleetStateGauge,
     backlog: Gauge,
     orders_at_risk: Gauge,
+    orders_unserved: Gauge,
+    vans_on_duty: Gauge,
+    plan_start: Gauge,
+    fixes: Counter,
 }
 
 impl FleetMetrics {
@@ -38,6 +43,10 @@ impl FleetMetrics {
                 state: FleetStateGauge::of_fleet(self.state),
                 backlog: BACKLOG.gauge_of(&self.fleet),
                 orders_at_risk: ORDERS_AT_RISK.gauge_of(&self.fleet),
+                orders_unserved: ORDERS_UNSERVED.gauge_of(&self.fleet),
+                vans_on_duty: VANS_ON_DUTY.gauge_of(&self.fleet),
+                plan_start: PLAN_START.gauge_of(&self.fleet),
+                fixes: FIXES.counter_of(&self.fleet),
             });
         }
     }
@@ -51,8 +60,13 @@ impl FleetMetrics {
 
     /// For a state in which this instance does not work on the fleet.
     pub fn set_idle(&mut self, state: &'static str) {
-        if let Some(Series { backlog, orders_at_risk, .. }) = &self.series {
-            [backlog, orders_at_risk].iter().for_each(|gauge| gauge.set(0));
+        if let Some(series) = &self.series {
+            let Series {
+                backlog, orders_at_risk, orders_unserved, vans_on_duty, plan_start, ..
+            } = series;
+            for gauge in [backlog, orders_at_risk, orders_unserved, vans_on_duty, plan_start] {
+                gauge.set(0);
+            }
         }
         self.set_state(state);
     }
@@ -64,6 +78,9 @@ impl FleetMetrics {
     pub fn note_review(&self, fleet: &Fleet) {
         let Some(series) = &self.series else { return };
         series.orders_at_risk.set(fleet.orders_at_risk() as f64);
+        series.orders_unserved.set(fleet.orders_unserved() as f64);
+        series.vans_on_duty.set(fleet.vans_on_duty() as f64);
+        series.plan_start.set(fleet.plan().map_or(0.0, |plan| plan.start_time.get()));
     }
 
     /// For an input stream that has gone back, whose later sequences now mean other inputs.
@@ -83,7 +100,12 @@ impl FleetMetrics {
         self.counted = input.sequence;
         let outcome = match outcome {
             Ok(None) => "ignored",
-            Ok(Some(Applied::Accepted)) => "accepted",
+            Ok(Some(Applied::Accepted)) => {
+                if let (Some(series), "gps" | "owntracks") = (&self.series, kind) {
+                    series.fixes.increment(1);
+                }
+                "accepted"
+            }
             Ok(Some(Applied::Repeated)) => "repeated",
             Ok(Some(Applied::DroppedFix(reason))) => {
                 DROPPED_FIXES.counter(&[("reason", reason.label())]).increment(1);
