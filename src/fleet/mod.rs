@@ -196,13 +196,11 @@ impl Fleet {
     }
 
     /// The next plan's revisions will be above this one.
-    #[allow(dead_code)]
     pub fn number_revisions_after(&mut self, revision: u64) {
         self.highest_lost_revision = self.highest_lost_revision.max(revision);
     }
 
     /// Whether any van has a stop to make.
-    #[allow(dead_code)]
     pub fn has_work_left(&self) -> bool {
         self.day.as_ref().is_some_and(|day| day.ledger().require_finished().is_err())
     }

@@ -37,6 +37,7 @@ impl Zones {
     }
 
     /// In no particular order.
+    #[cfg(test)]
     pub fn iter(&self) -> impl Iterator<Item = &Zone> {
         self.0.iter().map(|entry| &entry.data)
     }

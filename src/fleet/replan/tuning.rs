@@ -29,6 +29,8 @@ pub struct Tuning {
     pub margin_s: f64,
     pub margin_share: f64,
     pub max_margin_s: f64,
+    /// The safest search has this many times those margins.
+    pub wide_margins: f64,
     /// A bold search counts driving and changes at this share of their prices.
     pub boldness: f64,
     /// A search's first round has this many helpers for each van in trouble, and this many
@@ -64,6 +66,7 @@ pub const TUNING: Tuning = Tuning {
     margin_s: 120.0,
     margin_share: 0.04,
     max_margin_s: 420.0,
+    wide_margins: 2.0,
     boldness: 0.25,
     helpers: 6.0,
     least_iterations: 150.0,

@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use super::tuning::TUNING;
 use crate::model::{Moment, Plan, Prices, Pricing, Seconds, VehicleIndex};
 
-/// Each with its share of the effort. The first is the one whose answers most often pay best.
+/// Each with its share of the effort. The first settles soonest, and so decides how far to widen.
 pub const WAYS: [(Way, f64); 5] = [
-    (Way::Cautious, 0.5),
-    (Way::Expected, 0.25),
+    (Way::Expected, 0.5),
+    (Way::Cautious, 0.25),
     (Way::WholeOrders, 0.1),
     (Way::Bold, 0.1),
     (Way::WithinVans, 0.05),
@@ -20,6 +20,7 @@ pub enum Way {
     Expected,
     /// With margins, and with each van's wait taken to be long. So are the next two.
     Cautious,
+    /// With wider margins too, as the safest of all.
     WholeOrders,
     WithinVans,
     /// With driving and changes cheap. It shows what a rescue would cost where none pays.
@@ -30,8 +31,8 @@ impl Way {
     /// The way whose answer it starts from, where that is lawful and better than carrying on.
     pub fn goes_on_from(self) -> Option<Self> {
         match self {
-            Self::Cautious | Self::Expected | Self::WholeOrders => Some(Self::Cautious),
-            Self::Bold => Some(Self::Expected),
+            Self::Expected | Self::Cautious | Self::Bold => Some(Self::Expected),
+            Self::WholeOrders => Some(Self::Cautious),
             Self::WithinVans => None,
         }
     }
@@ -80,6 +81,8 @@ impl Way {
                 let margin = Seconds::new(
                     (TUNING.margin_s + TUNING.margin_share * ahead).min(TUNING.max_margin_s),
                 );
+                let margin =
+                    margin * if self == Self::WholeOrders { TUNING.wide_margins } else { 1.0 };
                 let margin = margin.min((window.end - window.start) / 2.0);
                 // The hard limit stays where it is.
                 (window.end, order.max_lateness) =

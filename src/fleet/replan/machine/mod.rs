@@ -24,6 +24,8 @@ use crate::fleet::forecast::Outlook;
 use crate::fleet::output::{Cause, CauseKind, Objection, Revision};
 use crate::model::{Moment, Schedule, Seconds, VehicleIndex};
 
+/// A revision names at most this many causes: the oldest.
+const MAX_CAUSES: usize = 32;
 /// After this many searches in a row that failed or came too late, the next waits for its turn.
 const MAX_OVERTAKEN: u32 = 3;
 /// Each search that a new road voids has learnt more roads. After this many, the answer is judged
@@ -217,6 +219,14 @@ impl Replanner {
             if choice.is_overtaken { (state.overtaken + 1) % (MAX_OVERTAKEN + 1) } else { 0 };
         let known = attempt.causes.min(state.causes.len());
         let mut causes = state.causes[..known].to_vec();
+        // The search may have helped a neighbour whose trouble is older.
+        let appraiser = Appraiser::new(outlook, state);
+        for &van in choice.groups.iter().flatten() {
+            let is_named = causes.iter().any(|cause| cause.vehicle == Some(van));
+            if !is_named && causes.len() < MAX_CAUSES && appraiser.is_troubled(van) {
+                causes.push(outlook.cause(van));
+            }
+        }
         // A van that is late for reasons of its own is no cause of what happens to others.
         let is_changed = |van: VehicleIndex| {
             choice.groups.iter().flatten().any(|&it| it == van)

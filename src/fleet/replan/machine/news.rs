@@ -1,21 +1,28 @@
 //! Takes in what has happened, until a search deals with it.
 
-use super::{Phase, Replanner};
+use super::{MAX_CAUSES, Phase, Replanner};
 use crate::fleet::output::Cause;
 use crate::fleet::replan::tuning::TUNING;
 use crate::model::{Seconds, VehicleIndex};
 
-/// A revision names at most this many causes: the oldest.
-const MAX_CAUSES: usize = 32;
 /// Commands that wait for a search, as in a backlog. Past it the oldest, which has been carried
 /// out like the rest, is answered with the revision that stands.
 const MAX_UNANSWERED: usize = 10_000;
 
 impl Replanner {
     pub fn add_cause(&mut self, cause: Cause) {
-        if self.state.causes.len() < self.attempt().map_or(0, |it| it.causes) + MAX_CAUSES {
+        if self.has_room_for_cause() {
             self.state.causes.push(cause);
         }
+    }
+
+    fn has_room_for_cause(&self) -> bool {
+        self.state.causes.len() < self.attempt().map_or(0, |it| it.causes) + MAX_CAUSES
+    }
+
+    /// Whether no cause names this vehicle, and one more could.
+    pub(super) fn lacks_cause_for(&self, vehicle: VehicleIndex) -> bool {
+        self.has_room_for_cause() && self.state.causes.iter().all(|it| it.vehicle != Some(vehicle))
     }
 
     /// Something has happened to one vehicle, or with none named to an order or the rules. What

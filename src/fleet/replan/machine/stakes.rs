@@ -9,7 +9,7 @@ use crate::fleet::output::{Cause, CauseKind, Objection};
 use crate::fleet::replan::appraisal::Appraiser;
 use crate::fleet::replan::state::ReplanState;
 use crate::fleet::replan::tuning::TUNING;
-use crate::model::{Moment, Seconds, VehicleIndex};
+use crate::model::{Moment, VehicleIndex};
 
 impl Replanner {
     /// Whether it is time to weigh what is at stake.
@@ -33,32 +33,32 @@ impl Replanner {
             causes.iter().any(|it| it.vehicle.is_none() || it.kind == CauseKind::Command);
         let weighs_all = is_general || self.is_time_to_weigh_all(now);
         self.appraised_at = if weighs_all { Some(now) } else { self.appraised_at };
-        self.is_retrying = is_general || self.state.search_at.is_none_or(|due| now >= due);
+        let is_retry_due = weighs_all && self.state.search_at.is_none_or(|due| now >= due);
+        self.is_retrying = is_general || is_retry_due;
         self.troubled.extend(causes.iter().filter_map(|cause| cause.vehicle));
-        let mut is_needed = false;
+        // News of one van may be a chance for a neighbour whose trouble lasts.
+        let is_lasting =
+            |(&van, &stakes): (_, &f64)| stakes > appraiser.threshold() + appraiser.least_cost(van);
+        let mut is_needed = has_news && self.state.stakes_searched.iter().any(is_lasting);
         for vehicle in ledger.vehicles() {
-            let searched = self.state.stakes_searched.get(&vehicle).copied();
             let (is_named, has_work_changed) =
                 (self.troubled.contains(&vehicle), ledger.has_news_for(vehicle));
-            // Weighing is dear, and a van that was well a moment ago can wait for its turn.
-            let is_suspect =
-                searched.is_some() || outlook.forecast(vehicle).lateness > Seconds::ZERO;
-            let is_troubled = (weighs_all || is_named || has_work_changed || is_suspect)
-                && appraiser.is_troubled(vehicle);
+            // Weighing is dear, and a van of which there is no news can wait for its turn.
+            let is_troubled =
+                (weighs_all || is_named || has_work_changed) && appraiser.is_troubled(vehicle);
             let has_worsened =
-                |was: f64| appraiser.stakes(vehicle) > (1.0 + TUNING.worsening) * was + 1.0;
-            let is_wanted = has_work_changed
-                || (is_troubled && (self.is_retrying || searched.is_none_or(has_worsened)));
-            if is_wanted {
+                |&was: &f64| appraiser.stakes(vehicle) > (1.0 + TUNING.worsening) * was + 1.0;
+            let is_due = || {
+                self.is_retrying
+                    || (is_named && has_news)
+                    || self.state.stakes_searched.get(&vehicle).is_none_or(has_worsened)
+            };
+            if has_work_changed || (is_troubled && is_due()) {
+                is_needed = true;
                 self.troubled.insert(vehicle);
-            } else if !(is_troubled && has_news) {
-                continue;
-            }
-            is_needed = true;
-            if self.state.causes.iter().all(|cause| cause.vehicle != Some(vehicle))
-                && (!has_news || is_troubled)
-            {
-                self.add_cause(Cause { input: inputs[vehicle], ..outlook.cause(vehicle) });
+                if self.lacks_cause_for(vehicle) && (!has_news || is_troubled) {
+                    self.add_cause(Cause { input: inputs[vehicle], ..outlook.cause(vehicle) });
+                }
             }
         }
         if ledger.must_publish() || ((self.is_retrying || has_news) && ledger.has_unplanned_work())
