@@ -117,10 +117,10 @@ async fn a_large_fleet_is_mended_after_a_takeover_with_no_cell_of_its_table() {
 
     relay.tables.send_replace(Tables::Hold);
     relay.routes.store(0, Ordering::Relaxed);
-    stage.restart().await;
-    assert_eq!(stage.applied("north").await["revision"], "1");
+    stage.service.process.kill();
     let breakdown = json!({"id": "1", "time": MONDAY.at(0.0), "breakdown": {}});
     stage.send("north.report.a", &breakdown).await;
+    stage.restart().await;
     let rescue = async || stage.last("north.driver.b").await.filter(|it| it["revision"] == "2");
     let stop = until("the rescue", rescue).await["stops"][0].take();
     let by_road = town.seconds(&start, &place(shop.0, shop.1)).await;

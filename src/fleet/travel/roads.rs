@@ -138,7 +138,9 @@ impl RoadRequests {
         (now, may_defer_table): (Moment, bool),
         heading: impl Fn(LocationIndex) -> Option<f64>,
     ) -> Option<RoadRequest> {
-        if self.table == TableWait::Undecided {
+        // It goes out even if it is empty, since the first review waits for its answer.
+        let is_first = self.table == TableWait::Undecided;
+        if is_first {
             let defers = may_defer_table && self.places.len() > SMALL_TABLE_PLACES;
             self.table = if defers { TableWait::Deferred } else { TableWait::Awaited };
         }
@@ -150,7 +152,7 @@ impl RoadRequests {
         let is_due = if self.is_failing() {
             self.is_retry_due(now)
         } else {
-            self.wants_more() || (wants_table && !is_deferred)
+            is_first || self.wants_more() || (wants_table && !is_deferred)
         };
         if is_due {
             return Some(self.ask(network, wants_table && !is_deferred, heading));
