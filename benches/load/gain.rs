@@ -11,20 +11,30 @@ pub async fn report(options: &Options) -> Result<()> {
     let [limit, long] = [options.time_limit, options.thorough_limit].map(|it| it.to_string());
     let usual = measure(options, &["--time-limit", &limit]).await?;
     let thorough = measure(options, &["--time-limit", &long, "--thorough"]).await?;
-    let row = |name: String, usual: f64, thorough: f64| {
-        let share = if thorough > 0.0 { format!("{:.3}", usual / thorough) } else { String::new() };
-        vec![name, format!("{usual:.1} min"), format!("{thorough:.1} min"), share]
+    let row = |name: String, usual: &[Gain], thorough: &[Gain]| {
+        let compare = |part: fn(&Gain) -> f64| {
+            let [usual, thorough] = [usual, thorough].map(|it| it.iter().map(part).sum::<f64>());
+            format!("{usual:.0} of {thorough:.0} min, {:.3}", usual / thorough)
+        };
+        vec![name, compare(|it| it.expected), compare(|it| it.lateness)]
     };
-    let pairs = usual.iter().zip(&thorough).enumerate();
-    let mut rows: Vec<_> = pairs.map(|(van, (&a, &b))| row(format!("van-{van}"), a, b)).collect();
-    rows.push(row("All".into(), usual.iter().sum(), thorough.iter().sum()));
-    let title = format!("The gain after a delay, among {} vans", options.vans);
-    print_table(&[title, "Usual".into(), format!("Thorough, for {long}"), "Ratio".into()], &rows);
+    let one = |van: usize| row(format!("van-{van}"), &usual[van..=van], &thorough[van..=van]);
+    let mut rows: Vec<_> = (0..usual.len()).map(one).collect();
+    rows.push(row("All".into(), &usual, &thorough));
+    let title = format!("Usual against thorough for {long}, among {} vans", options.vans);
+    print_table(&[title, "Expected gain".into(), "Lateness saved".into()], &rows);
     Ok(())
 }
 
-/// For each delay, the minutes that its revisions are expected to gain.
-async fn measure(options: &Options, flags: &[&str]) -> Result<Vec<f64>> {
+/// Of the revisions that follow one delay, in minutes.
+#[derive(Default)]
+struct Gain {
+    /// It includes driving that is saved, of which these unpolished plans have much to offer.
+    expected: f64,
+    lateness: f64,
+}
+
+async fn measure(options: &Options, flags: &[&str]) -> Result<Vec<Gain>> {
     let mut harness = Harness::start(options).await?;
     // The fleet's time stands still, so that a long search is judged on the same situation.
     let mut service = harness.serve(&[flags, &["--clock", "event"]].concat()).await?;
@@ -37,14 +47,18 @@ async fn measure(options: &Options, flags: &[&str]) -> Result<Vec<f64>> {
         let sequence = harness.send_confirmed(fleets[0].delay(van, 0.0)).await?;
         harness.settle_fleet(&mut service, &fleets[0], sequence).await?;
         // They were published before the status that says so.
-        let mut seconds = 0.0;
+        let mut gain = Gain::default();
         while let Some(Some(message)) = tokio::task::unconstrained(revisions.next()).now_or_never()
         {
             let revision: proto::Revision = harness.decode(message).await?;
-            let gain = revision.impact.and_then(|impact| impact.expected_gain);
-            seconds += gain.map_or(0.0, |gain| gain.seconds as f64);
+            gain.expected += minutes(revision.impact.and_then(|impact| impact.expected_gain));
+            gain.lateness += minutes(revision.lateness_before) - minutes(revision.lateness_after);
         }
-        gains.push(seconds / 60.0);
+        gains.push(gain);
     }
     Ok(gains)
+}
+
+fn minutes(length: Option<prost_types::Duration>) -> f64 {
+    length.map_or(0.0, |length| length.seconds as f64 / 60.0)
 }
