@@ -200,8 +200,9 @@ async fn a_closed_fleet_gives_up_its_place_and_its_labels_and_comes_back_with_a_
     close(&mut stage, "north").await;
     for service in [&stage.service, &other] {
         await_listed(service, json!([])).await;
-        let is_gone = async || service.metric("fleets").await == 0.0;
-        until("the metrics to go", async || is_gone().await.then_some(())).await;
+        let is_gone = async || !service.answers("/metrics", 200).await.contains("fleet=");
+        until("the labels to go", async || is_gone().await.then_some(())).await;
+        assert_eq!(service.metric("fleets").await, 0.0);
     }
     drop(other);
 
