@@ -116,3 +116,24 @@ fn of_a_pile_of_slowdowns_on_one_path_the_worst_count() {
     assert_eq!(found.len(), 256);
     assert!(close(network.arrival(id, Moment::START).unwrap().get(), 900.0 + free.get()));
 }
+
+#[test]
+fn an_excerpt_times_routes_as_the_whole_does_and_its_lawful_routes_are_lawful_there() {
+    for seed in 0..300 {
+        let mut whole = random_plan(seed);
+        let lawful = carry_on(&whole);
+        whole.vehicles.iter_mut().zip(lawful).for_each(|(vehicle, route)| vehicle.route = route);
+        let vans: Vec<_> = (0..whole.vehicles.len()).filter(|van| seed >> van & 1 == 1).collect();
+        let excerpt = Excerpt::new(&whole, &vans);
+        let mut routes = whole.present_routes();
+        for (&van, part) in
+            vans.iter().zip(check(excerpt.plan(), carry_on(excerpt.plan())).unwrap())
+        {
+            routes[van] = excerpt.outward(&part.route);
+            assert_eq!(excerpt.inward(&routes[van]), part.route);
+            let timed = Schedule::drive(&whole, van, routes[van].clone()).unwrap();
+            assert_eq!((timed.starts, timed.end), (part.starts, part.end), "seed {seed}");
+        }
+        assert_eq!(routes, whole.present_routes(), "seed {seed}");
+    }
+}

@@ -10,6 +10,7 @@ mod etas;
 mod field;
 mod freshness;
 mod incidents;
+mod large;
 mod prices;
 mod random_days;
 mod recovery;

@@ -108,3 +108,11 @@ fn a_search_with_no_answer_is_tried_again_at_once_but_not_for_ever() {
     stage.follow("b", 0, 5, |minute| (6.0, 10.0 - minute / 2.0));
     assert!(stage.is_swapped());
 }
+
+#[test]
+fn an_order_with_too_little_at_stake_for_a_search_is_given_its_reason_too() {
+    let prices = Prices { changed_driver: 400.0, ..Settings::default().prices };
+    let stage = far_helper(Settings { prices, ..routes_only() }, 90.0);
+    assert!(matches!(objections(&stage)[..], [Objection::TooDear { costs: 400.0, .. }]));
+    assert_eq!(stage.searches, 0);
+}
