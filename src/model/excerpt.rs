@@ -1,10 +1,10 @@
 //! Some vehicles of a plan with their work, as a plan of its own. The others keep their routes.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
-    Between, Layer, Location, LocationIndex, Network, Order, OrderIndex, PathId, Plan, Quantity,
-    Route, Stop, Vehicle, VehicleIndex,
+    Between, Extent, Layer, Location, LocationIndex, Network, Order, OrderIndex, PathId, Plan,
+    Quantity, Route, Stop, Vehicle, VehicleIndex,
 };
 
 /// With more places than this, a copy of the matrices would cost more than it saves.
@@ -152,6 +152,11 @@ fn network_of(whole: &Network, places: &[LocationIndex]) -> Network {
         Some((from, places.iter().map_while(|&to| row.get(to).copied()).collect()))
     };
     let leaving = || places.iter().map(|&from| PathId::all_from(from));
+    let roads: BTreeMap<_, _> = (leaving().flat_map(|paths| whole.roads.range(paths)))
+        .filter_map(|(&id, road)| Some((path(id)?, road.clone())))
+        .collect();
+    let positions: Vec<_> = places.iter().filter_map(|&it| whole.locations[it].position).collect();
+    let extent = roads.values().fold(Extent::EMPTY.with(&positions), |all, it| all.with(&it.line));
     Network {
         locations: places.iter().map(location).collect(),
         layers: whole.layers.iter().map(layer).collect(),
@@ -160,11 +165,9 @@ fn network_of(whole: &Network, places: &[LocationIndex]) -> Network {
         slowdowns: (leaving().flat_map(|paths| whole.slowdowns.range(paths)))
             .filter_map(|(&id, slowdowns)| Some((path(id)?, slowdowns.clone())))
             .collect(),
-        zones: whole.zones.clone(),
+        zones: whole.zones.within(extent),
         estimate: whole.estimate,
-        roads: (leaving().flat_map(|paths| whole.roads.range(paths)))
-            .filter_map(|(&id, road)| Some((path(id)?, road.clone())))
-            .collect(),
+        roads,
         road_paths: whole.road_paths,
         rows: places.iter().enumerate().filter_map(row).collect(),
         pace: whole.pace,

@@ -89,7 +89,7 @@ impl Network {
     }
 
     /// Reads a path's road, or else its straight line. One with no positions has neither.
-    fn with_line(&self, from: &Location, id: PathId, read: impl FnOnce(&[LatLng])) {
+    pub fn with_line(&self, from: &Location, id: PathId, read: impl FnOnce(&[LatLng])) {
         if let Some(road) = self.road_from(from, id) {
             read(&road.line);
         } else if let (Some(from), Some(to)) = (from.position, self.locations[id.to].position) {

@@ -92,7 +92,7 @@ impl Zone {
     }
 
     /// The south-west and north-east corners of a box around it, in degrees east and north.
-    pub(super) fn corners(&self) -> [[f64; 2]; 2] {
+    pub fn corners(&self) -> [[f64; 2]; 2] {
         self.corners
     }
 

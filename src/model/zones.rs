@@ -6,11 +6,11 @@ use std::sync::Arc;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
 
+use super::extent::{Degrees, Extent, TURNS};
 use super::geo::wrapped;
 use super::{LatLng, Zone};
 
-/// Degrees east and north. A box across the date line reaches beyond ±180.
-type Degrees = [f64; 2];
+/// A box across the date line reaches beyond ±180.
 type Entry = GeomWithData<Rectangle<Degrees>, Zone>;
 
 /// Some zones, indexed or not.
@@ -21,9 +21,8 @@ pub trait ZoneSet {
 
 impl<Z: Borrow<Zone>> ZoneSet for [Z] {
     fn beside<'a>(&'a self, line: &'a [LatLng]) -> impl Iterator<Item = &'a Zone> {
-        self.iter()
-            .map(Z::borrow)
-            .filter(|zone| Crossing(line).should_unpack_parent(&entry_box(zone).envelope()))
+        let extent = Extent::EMPTY.with(line);
+        self.iter().map(Z::borrow).filter(move |zone| extent.overlaps(zone.corners()))
     }
 }
 
@@ -51,6 +50,11 @@ impl Zones {
         Arc::make_mut(&mut self.0).remove(&entry(zone));
     }
 
+    /// Those that may lie in a part of the map.
+    pub fn within(&self, extent: Extent) -> Self {
+        self.0.locate_with_selection_function(extent).map(|entry| entry.data.clone()).collect()
+    }
+
     pub fn clear(&mut self) {
         *self = Self::default();
     }
@@ -58,7 +62,7 @@ impl Zones {
 
 impl ZoneSet for Zones {
     fn beside<'a>(&'a self, line: &'a [LatLng]) -> impl Iterator<Item = &'a Zone> {
-        self.0.locate_with_selection_function(Crossing(line)).map(|entry| &entry.data)
+        self.0.locate_with_selection_function(Crossing::new(line)).map(|entry| &entry.data)
     }
 }
 
@@ -74,22 +78,38 @@ impl PartialEq for Zones {
     }
 }
 
-fn entry_box(zone: &Zone) -> Rectangle<Degrees> {
-    let [south_west, north_east] = zone.corners();
-    Rectangle::from_corners(south_west, north_east)
-}
-
 fn entry(zone: Zone) -> Entry {
-    Entry::new(entry_box(&zone), zone)
+    let [south_west, north_east] = zone.corners();
+    Entry::new(Rectangle::from_corners(south_west, north_east), zone)
 }
 
 /// Selects the boxes that a line passes through.
-struct Crossing<'a>(&'a [LatLng]);
+struct Crossing<'a> {
+    line: &'a [LatLng],
+    extent: Extent,
+}
+
+impl<'a> Crossing<'a> {
+    fn new(line: &'a [LatLng]) -> Self {
+        Self { line, extent: Extent::EMPTY.with(line) }
+    }
+}
+
+impl SelectionFunction<Entry> for Extent {
+    fn should_unpack_parent(&self, envelope: &AABB<Degrees>) -> bool {
+        self.overlaps([envelope.lower(), envelope.upper()])
+    }
+
+    fn should_unpack_leaf(&self, leaf: &Entry) -> bool {
+        self.should_unpack_parent(&leaf.envelope())
+    }
+}
 
 impl SelectionFunction<Entry> for Crossing<'_> {
     fn should_unpack_parent(&self, envelope: &AABB<Degrees>) -> bool {
-        let ends = self.0.iter().skip(1).chain(self.0.last().filter(|_| self.0.len() == 1));
-        self.0.iter().zip(ends).any(|(&from, &to)| crosses(from, to, envelope))
+        self.extent.should_unpack_parent(envelope)
+            && (self.line.len() == 1
+                || self.line.windows(2).any(|ends| crosses(ends[0], ends[1], envelope)))
     }
 
     fn should_unpack_leaf(&self, leaf: &Entry) -> bool {
@@ -103,7 +123,7 @@ fn crosses(from: LatLng, to: LatLng, envelope: &AABB<Degrees>) -> bool {
         return false;
     }
     let (across, up) = (wrapped(to.longitude - from.longitude), to.latitude - from.latitude);
-    [0.0, -360.0, 360.0].into_iter().any(|turn| {
+    TURNS.into_iter().any(|turn| {
         let start = from.longitude + turn;
         // The endless line misses the box if it is further from the middle than any corner.
         let off =

@@ -69,7 +69,7 @@ impl Day {
         if !self.replanner.is_due(self.situation.now()) {
             return None;
         }
-        self.situation.refresh_all();
+        self.situation.refresh();
         self.raise_alerts();
         let inputs = self.situation.take_inputs();
         if !self.replan(|replanner, outlook| replanner.needs_search(outlook, &inputs)) {
@@ -103,10 +103,8 @@ impl Day {
 
     /// Decides on the answer that is held, once the roads of what would be taken are known.
     pub(super) fn verify(&mut self) {
-        if !self.replanner.is_verifying() {
-            return;
-        }
-        self.situation.refresh_all();
+        let Some(vehicles) = self.replanner.vehicles_to_verify() else { return };
+        self.situation.refresh_for(vehicles);
         let Some(choice) = self.replan(|replanner, outlook| replanner.choose(outlook)) else {
             return;
         };
@@ -167,7 +165,7 @@ impl Day {
             )
         });
         self.situation.adopt(routes, revision.is_some());
-        self.situation.refresh_all();
+        self.situation.refresh();
         let unserved = self.notifier.note_unserved(self.situation.ledger());
         self.notifier.warn_of_unserved(&self.situation.outlook(), unserved);
         let Some(revision) = revision else { return };
@@ -199,7 +197,7 @@ impl Day {
         let Some((number, offer)) = self.replanner.proposal() else { return };
         let vehicles = offer.groups.concat();
         if offer.approval.is_some() {
-            self.situation.refresh_all();
+            self.situation.refresh_for(&vehicles);
         }
         match self.replan(Replanner::review_proposal) {
             Some(Review::Approved { schedules, gain, causes, command }) => {

@@ -10,8 +10,8 @@ use super::tuning::TUNING;
 use crate::fleet::output::Activity;
 use crate::fleet::tracking::Start;
 use crate::model::{
-    Conditions, LocationIndex, Moment, Network, PathId, Plan, Route, RouteTimer, Schedule, Seconds,
-    Stop, Vehicle, VehicleIndex, Zone,
+    Conditions, Extent, LocationIndex, Moment, Network, PathId, Plan, Route, RouteTimer, Schedule,
+    Seconds, Stop, Vehicle, VehicleIndex, Zone,
 };
 
 #[derive(Clone, Debug)]
@@ -29,6 +29,8 @@ pub struct Forecast {
     uncertainty: Option<Uncertainty>,
     /// One for each stop. Sampling costs more than all the rest, and is seldom needed.
     spreads: OnceLock<Vec<Spread>>,
+    /// Of its route, once an incident has asked.
+    extent: OnceLock<Extent>,
 }
 
 impl Forecast {
@@ -42,6 +44,7 @@ impl Forecast {
             start: Start::default(),
             uncertainty: None,
             spreads: OnceLock::new(),
+            extent: OnceLock::new(),
         }
     }
 
@@ -126,10 +129,18 @@ impl Forecast {
         waiting.map_or(self.vehicle.ready_time, |it| quantile(&it.departures(), share))
     }
 
-    /// Whether any part of its route lies in one of these zones.
-    pub fn runs_through(&self, plan: &Plan, network: &Network, zones: &[Zone]) -> bool {
-        let mut paths = self.vehicle.route.paths(plan, &self.vehicle);
-        paths.any(|id| network.runs_through_from(place(&self.start, network, id.from), id, zones))
+    /// Whether any part of its route lies in a zone.
+    pub fn runs_through(&self, plan: &Plan, network: &Network, zone: &Zone) -> bool {
+        let paths = || self.vehicle.route.paths(plan, &self.vehicle);
+        let from = |id: PathId| place(&self.start, network, id.from);
+        let extent = self.extent.get_or_init(|| {
+            let mut extent = Extent::EMPTY;
+            paths()
+                .for_each(|id| network.with_line(from(id), id, |line| extent = extent.with(line)));
+            extent
+        });
+        extent.overlaps(zone.corners())
+            && paths().any(|id| network.runs_through_from(from(id), id, std::slice::from_ref(zone)))
     }
 }
 
@@ -201,7 +212,16 @@ pub fn forecast(evidence: Evidence, index: VehicleIndex) -> Forecast {
         van: conditions.factors,
         widening,
     });
-    Forecast { vehicle, schedule, activity, lateness, start, uncertainty, spreads: OnceLock::new() }
+    Forecast {
+        vehicle,
+        schedule,
+        activity,
+        lateness,
+        start,
+        uncertainty,
+        spreads: OnceLock::new(),
+        extent: OnceLock::new(),
+    }
 }
 
 /// For how long it has said nothing while it should be moving, once that is too long.

@@ -9,7 +9,7 @@ use crate::fleet::output::{Cause, Impact, Proposal, ProposalState, Revision, Rou
 use crate::fleet::wording;
 use crate::model::{
     Moment, OrderIndex, Quantity, Reason, Reasons, Recovery, Route, RouteChange, Schedule, Score,
-    Seconds, Stop, VehicleIndex, carry_on, explain_unserved, route_changes, transfers,
+    Seconds, Stop, VehicleIndex, carry_on_some, explain_unserved, route_changes, transfers,
 };
 
 /// A plan's own routes, and an empty one for each driver who is `released`.
@@ -152,9 +152,14 @@ fn total_lateness(outlook: &Outlook, schedules: &[Schedule]) -> Seconds {
 /// Scores the work that is left, and shows it with the stops under way and all that is withheld.
 fn recovery(outlook: &Outlook, schedules: Vec<Schedule>) -> (Recovery, Vec<Reasons>) {
     let plan = outlook.plan();
-    let baseline = carry_on(plan).into_iter().enumerate();
-    let baseline = baseline.map(|(it, route)| Schedule::drive(plan, it, route).unwrap_or_default());
-    let carry_on_score = Score::of(plan, &baseline.collect::<Vec<_>>());
+    // A route that stays counts the same on both sides.
+    let is_changed = |&van: &VehicleIndex| schedules[van].route != plan.vehicles[van].route;
+    let changed: Vec<_> = outlook.ledger().vehicles().filter(is_changed).collect();
+    let mut baseline = schedules.clone();
+    for (&van, route) in changed.iter().zip(carry_on_some(plan, &changed)) {
+        baseline[van] = outlook.schedule_of(van, route).unwrap_or_default();
+    }
+    let carry_on_score = Score::of(plan, &baseline);
     let mut recovery = Recovery::describing(plan, schedules, Some(carry_on_score));
     let accounts = outlook.ledger().state().accounts.iter().enumerate();
     for (order, account) in accounts.filter(|(_, account)| !account.withheld.is_empty()) {

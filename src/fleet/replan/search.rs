@@ -154,15 +154,16 @@ struct Progress<'a> {
     countdown: Countdown,
     /// Of the answer's vehicles.
     excerpt: Option<Excerpt>,
-    best: BTreeMap<Way, BTreeMap<VehicleIndex, Route>>,
+    /// Oldest first. A round that looks better may have spent margins, so the earlier ones count too.
+    found: Vec<(Way, BTreeMap<VehicleIndex, Route>)>,
     answer: Answer,
 }
 
 impl<'a> Progress<'a> {
     fn new(search: &'a Search, options: &'a solver::Options) -> Self {
         let countdown = Countdown::start(options.time_limit);
-        let (best, answer) = (BTreeMap::new(), Answer::default());
-        Self { search, options, countdown, excerpt: None, best, answer }
+        let (found, answer) = (Vec::new(), Answer::default());
+        Self { search, options, countdown, excerpt: None, found, answer }
     }
 
     /// They are ascending, and include those that were looked at before.
@@ -181,7 +182,7 @@ impl<'a> Progress<'a> {
         let plan = way.plan(excerpt.plan(), search.now, long_waits);
         let driver_factors = vehicles.iter().map(|&it| search.pricing.driver_factor(it)).collect();
         let pricing = way.pricing(Pricing { driver_factors, ..search.pricing });
-        let start = way.goes_on_from().and_then(|earlier| self.best.get(&earlier)).map(|best| {
+        let start = way.goes_on_from().and_then(|earlier| self.latest(earlier)).map(|best| {
             let routes = vehicles.iter().zip(carry_on(&plan));
             routes.map(|(van, kept)| best.get(van).map_or(kept, |it| excerpt.inward(it))).collect()
         });
@@ -197,22 +198,26 @@ impl<'a> Progress<'a> {
         match solver::solve(&plan, &options) {
             Ok(solver::Outcome { recovery, iterations, failure: None }) => {
                 let routes = recovery.schedules.iter().map(|it| excerpt.outward(&it.route));
-                self.best.insert(way, vehicles.iter().copied().zip(routes).collect());
+                self.found.push((way, vehicles.iter().copied().zip(routes).collect()));
                 self.answer.iterations += iterations;
                 return (way == WAYS[0].0).then(|| Gain::of(&plan, &pricing, &recovery))?;
             }
             // A later round that runs out of time has the earlier one's answer.
             Ok(solver::Outcome { failure: Some(Failure::NoTime), .. })
-                if self.best.contains_key(&way) => {}
+                if self.latest(way).is_some() => {}
             Ok(outcome) => self.answer.failures.extend(outcome.failure),
             Err(violations) => self.answer.failures.push(Failure::Unlawful(violations)),
         }
         None
     }
 
+    fn latest(&self, way: Way) -> Option<&BTreeMap<VehicleIndex, Route>> {
+        self.found.iter().rfind(|(by, _)| *by == way).map(|(_, routes)| routes)
+    }
+
     fn answer(self) -> Answer {
-        let Self { search, best, answer, .. } = self;
-        let routes = |mut found: BTreeMap<VehicleIndex, Route>| {
+        let Self { search, found, answer, .. } = self;
+        let routes = |(_, mut found): (Way, BTreeMap<VehicleIndex, Route>)| {
             let present = |van: VehicleIndex| search.plan.vehicles[van].route.clone();
             answer
                 .vehicles
@@ -220,6 +225,6 @@ impl<'a> Progress<'a> {
                 .map(|van| found.remove(van).unwrap_or_else(|| present(*van)))
                 .collect()
         };
-        Answer { candidates: best.into_values().map(routes).collect(), ..answer }
+        Answer { candidates: found.into_iter().map(routes).collect(), ..answer }
     }
 }

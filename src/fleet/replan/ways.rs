@@ -14,7 +14,7 @@ pub const WAYS: [(Way, f64); 5] = [
     (Way::WithinVans, 0.05),
 ];
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Way {
     /// On the times that are expected.
     Expected,

@@ -143,7 +143,7 @@ impl Situation {
         let under_way = self.trackers[vehicle].progress().leg(self.ledger.slots(vehicle));
         let (network, zones) = (self.travel.network(), std::slice::from_ref(zone));
         under_way.is_some_and(|leg| network.runs_through(leg, zones))
-            || self.forecasts.all()[vehicle].runs_through(self.ledger.plan(), network, zones)
+            || self.forecasts.all()[vehicle].runs_through(self.ledger.plan(), network, zone)
     }
 
     /// An incident's time is up. Forecasts knew that it would be, so only the network changes.

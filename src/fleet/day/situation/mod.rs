@@ -158,9 +158,19 @@ impl Situation {
         self.refresh_older_than(SHELF_LIFE);
     }
 
-    /// Brings every forecast to this very moment, as a decision needs them.
+    /// Brings every forecast to this very moment.
     pub fn refresh_all(&mut self) {
         self.refresh_older_than(Seconds::ZERO);
+    }
+
+    /// Brings these vehicles' forecasts to this very moment, as a decision about them needs.
+    pub fn refresh_for(&mut self, vehicles: &[VehicleIndex]) {
+        self.refresh();
+        for &vehicle in vehicles {
+            if self.forecasts.is_older_than(vehicle, Seconds::ZERO, self.now) {
+                self.renew(vehicle);
+            }
+        }
     }
 
     fn refresh_older_than(&mut self, age: Seconds) {

@@ -188,7 +188,12 @@ impl Replanner {
     }
 
     pub fn is_verifying(&self) -> bool {
-        matches!(self.phase, Phase::Verifying(..))
+        self.vehicles_to_verify().is_some()
+    }
+
+    /// Those of the answer that is held.
+    pub fn vehicles_to_verify(&self) -> Option<&[VehicleIndex]> {
+        if let Phase::Verifying(_, answer) = &self.phase { Some(&answer.vehicles) } else { None }
     }
 
     /// What would be taken of the answer as things are now.
