@@ -83,6 +83,9 @@ pub enum RouteChange {
 
 /// Empty exactly when the two routes are the same work.
 pub fn route_changes(before: &Route, after: &Route) -> Vec<RouteChange> {
+    if before == after {
+        return Vec::new();
+    }
     let removed = before.stops.iter().filter(|stop| after.stop_for(stop.order()).is_none());
     let mut changes: Vec<_> =
         removed.map(|stop| RouteChange::Removed { order: stop.order() }).collect();

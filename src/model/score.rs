@@ -34,9 +34,11 @@ impl Score {
                     score.cost += rate * f64::from(units) * start.get();
                 }
             }
-            let present: HashSet<_> = vehicle.route.legs().collect();
-            score.changes +=
-                schedule.route.legs().filter(|leg| !present.contains(leg)).count() as u32;
+            if schedule.route != vehicle.route {
+                let present: HashSet<_> = vehicle.route.legs().collect();
+                let new = schedule.route.legs().filter(|leg| !present.contains(leg));
+                score.changes += new.count() as u32;
+            }
             score.cost += (policy.cost_per_hour * schedule.end.get()
                 + policy.cost_per_driving_hour * schedule.driving.get())
                 / SECONDS_PER_HOUR;

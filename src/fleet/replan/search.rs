@@ -134,10 +134,12 @@ struct Gain {
 
 impl Gain {
     fn of(plan: &Plan, pricing: &Pricing, found: &Recovery) -> Option<Self> {
-        let price = |recovery: &Recovery| pricing.price(plan, &recovery.schedules).total();
+        let [before, after] = [&Recovery::carrying_on(plan).ok()?, found]
+            .map(|it| pricing.price(plan, &it.schedules));
         Some(Self {
             served: found.carry_on_score.unserved - found.score.unserved,
-            minutes: price(&Recovery::carrying_on(plan).ok()?) - price(found),
+            // More vans always offer some route to shorten, which is not what is sought.
+            minutes: (before.total() - after.total()).min(before.harm - after.harm),
         })
     }
 
@@ -178,8 +180,10 @@ impl<'a> Progress<'a> {
     fn solve(&mut self, way: Way, share: f64, iterations: Option<u64>) -> Option<Gain> {
         let (search, vehicles, excerpt) =
             (self.search, &self.answer.vehicles, self.excerpt.as_ref()?);
-        let long_waits = vehicles.iter().map(|&van| search.times[van].long_wait);
-        let plan = way.plan(excerpt.plan(), search.now, long_waits);
+        let is_helper =
+            |van| search.troubled.as_ref().is_some_and(|it| it.binary_search(van).is_err());
+        let vans = vehicles.iter().map(|van| (&search.times[*van], is_helper(van)));
+        let plan = way.plan(excerpt.plan(), search.now, vans);
         let driver_factors = vehicles.iter().map(|&it| search.pricing.driver_factor(it)).collect();
         let pricing = way.pricing(Pricing { driver_factors, ..search.pricing });
         let start = way.goes_on_from().and_then(|earlier| self.latest(earlier)).map(|best| {

@@ -2,8 +2,12 @@
 
 use std::borrow::Cow;
 
+use super::neighbourhood::VanTimes;
 use super::tuning::TUNING;
 use crate::model::{Moment, Plan, Prices, Pricing, Seconds, VehicleIndex};
+
+/// By which a stop that just keeps its margin is still in time.
+const ROUNDING: Seconds = Seconds::new(1.0);
 
 /// Each with its share of the effort. The first settles soonest, and so decides how far to widen.
 pub const WAYS: [(Way, f64); 5] = [
@@ -49,29 +53,38 @@ impl Way {
         Pricing { prices, ..pricing }
     }
 
-    /// `long_waits` has, for each vehicle, when it goes on if its wait is a long one.
-    pub fn plan(
+    /// `vans` has each vehicle's times, and whether it is there only to help.
+    pub fn plan<'a, 'b>(
         self,
-        plan: &Plan,
+        plan: &'a Plan,
         now: Moment,
-        long_waits: impl Iterator<Item = Moment>,
-    ) -> Cow<'_, Plan> {
+        vans: impl Iterator<Item = (&'b VanTimes, bool)>,
+    ) -> Cow<'a, Plan> {
         if matches!(self, Self::Expected | Self::Bold) {
             return Cow::Borrowed(plan);
         }
         let mut plan = plan.clone();
         let mut holders: Vec<Vec<VehicleIndex>> = vec![Vec::new(); plan.orders.len()];
         let mut is_whole = vec![false; plan.orders.len()];
-        for (index, (vehicle, ready)) in plan.vehicles.iter_mut().zip(long_waits).enumerate() {
-            vehicle.ready_time = vehicle.ready_time.max(ready);
-            for stop in &vehicle.route.stops {
+        // A helper's stops need no more margin than they have, or the search would work on those.
+        let mut most = vec![Seconds::INFINITY; plan.orders.len()];
+        for (index, (vehicle, (times, is_helper))) in plan.vehicles.iter_mut().zip(vans).enumerate()
+        {
+            vehicle.ready_time = vehicle.ready_time.max(times.long_wait);
+            for (stop, &start) in vehicle.route.stops.iter().zip(&times.starts) {
+                if is_helper {
+                    let slack = plan.orders[stop.order()].last_window().end - start;
+                    most[stop.order()] = (slack - ROUNDING).max(Seconds::ZERO);
+                }
                 is_whole[stop.order()] = stop.quantity == plan.orders[stop.order()].demand;
                 if plan.orders[stop.order()].allows(index) {
                     holders[stop.order()].push(index);
                 }
             }
         }
-        for ((order, holders), is_whole) in plan.orders.iter_mut().zip(holders).zip(is_whole) {
+        for (((order, holders), is_whole), most) in
+            plan.orders.iter_mut().zip(holders).zip(is_whole).zip(most)
+        {
             order.indivisible |= self == Self::WholeOrders && is_whole;
             if self == Self::WithinVans && !holders.is_empty() {
                 order.allowed_vehicles = holders;
@@ -83,7 +96,7 @@ impl Way {
                 );
                 let margin =
                     margin * if self == Self::WholeOrders { TUNING.wide_margins } else { 1.0 };
-                let margin = margin.min((window.end - window.start) / 2.0);
+                let margin = margin.min((window.end - window.start) / 2.0).min(most);
                 // The hard limit stays where it is.
                 (window.end, order.max_lateness) =
                     (window.end - margin, order.max_lateness + margin);
