@@ -32,6 +32,8 @@ pub struct Answer {
     pub candidates: Vec<Vec<Route>>,
     pub failures: Vec<Failure>,
     pub iterations: u64,
+    /// Whether the time was too short even for a first round.
+    pub is_hurried: bool,
 }
 
 impl Search {
@@ -83,7 +85,8 @@ impl Search {
             }
         };
         let mut shares_left = 1.0 - first_share;
-        for (way, share) in WAYS.into_iter().skip(1) {
+        let others = if progress.answer.is_hurried { &[] } else { &WAYS[1..] };
+        for &(way, share) in others {
             let scaled =
                 effort.map(|effort| (TUNING.variety * effort * share / first_share) as u64);
             progress.solve(way, f64::min(share / shares_left, 1.0), scaled.or(options.iterations));
@@ -110,6 +113,15 @@ impl Search {
             let left = iterations_left.map(|left| left as f64).or(by_time);
             let times = own_time.left().zip(progress.countdown.left());
             let share = times.map_or(1.0, |(own, all)| own.div_duration_f64(all).min(1.0));
+            let is_hurried = options.iterations.is_none()
+                && best.is_none()
+                && by_time.is_some_and(|own| own / WAYS[0].1 < effort);
+            if is_hurried {
+                // Each way has to be set up, which would leave none of them time to search.
+                progress.answer.is_hurried = true;
+                progress.solve(WAYS[0].0, 1.0, None);
+                return None;
+            }
             // A round that would leave too little for the next takes all that is left.
             if left.is_some_and(|left| left < 2.0 * effort) {
                 progress.solve(WAYS[0].0, share, iterations_left);

@@ -68,3 +68,17 @@ fn a_thorough_search_looks_at_every_van() {
     let options = solver::Options { time_limit: None, iterations: Some(50), ..Default::default() };
     assert_eq!(stage.fleet.review().unwrap().run(&options).vehicles.len(), 32);
 }
+
+#[test]
+fn a_hurried_search_that_finds_nothing_is_run_again() {
+    let mut stage = Stage::new(pair());
+    stage.apply(stage.report("a", 0.1, ReportKind::Delayed { until: at(90.0) })).unwrap();
+    let search = stage.fleet.review().unwrap();
+    let no_time = solver::Options { time_limit: Some(Default::default()), ..Default::default() };
+    let answer = search.run(&no_time);
+    assert!(answer.is_hurried && answer.failures.len() == 1);
+    let unchanged = vec![pair().present_routes()];
+    stage.fleet.searched(search.id, Answer { candidates: unchanged, ..answer });
+    stage.settle();
+    assert!(stage.is_swapped());
+}

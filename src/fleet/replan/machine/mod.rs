@@ -201,7 +201,8 @@ impl Replanner {
         let Phase::Verifying(attempt, answer) = &self.phase else { return None };
         let appraiser = Appraiser::new(outlook, &self.state);
         let mut choice = choose(&appraiser, attempt.search.plan(), answer, &self.state.declined);
-        choice.is_overtaken |= answer.candidates.is_empty();
+        let says_nothing = answer.is_hurried && choice.groups.is_empty();
+        choice.is_overtaken |= answer.candidates.is_empty() || says_nothing;
         Some(choice)
     }
 
