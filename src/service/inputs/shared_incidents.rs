@@ -44,7 +44,6 @@ impl SharedIncidents {
     }
 
     /// The one or two messages that stand for an id, in order of sequence.
-    #[allow(dead_code)]
     pub fn news_of(&self, id: &str) -> impl Iterator<Item = &Arc<IncidentMessage>> {
         let sequences = self.by_id.get(id).map(|both| &both[usize::from(both[0] == both[1])..]);
         sequences.into_iter().flatten().filter_map(|sequence| self.messages.get(sequence))
