@@ -54,10 +54,12 @@ impl Search {
 
     /// About how many stops it has to look at.
     pub fn size(&self) -> usize {
-        let all = self.plan.vehicles.iter().map(|vehicle| vehicle.route.stops.len()).sum();
+        let all: usize = self.plan.vehicles.iter().map(|vehicle| vehicle.route.stops.len()).sum();
         let stops = |van: &VehicleIndex| self.plan.vehicles[*van].route.stops.len();
-        let own = self.troubled.as_ref().map(|vans| vans.iter().map(stops).sum::<usize>());
-        own.map_or(all, |own| all.min((1 + TUNING.helpers as usize) * own))
+        let Some(troubled) = &self.troubled else { return all };
+        // A van that has broken down has no stops left.
+        let own = troubled.iter().map(stops).sum::<usize>().max(self.stops_in_trouble(troubled));
+        all.max(own).min((1 + TUNING.helpers as usize) * own)
     }
 
     /// Those that are expected late or on no route, and one more for each van.
