@@ -202,7 +202,7 @@ impl Fleet {
 
     /// Whether any van has a stop to make.
     pub fn has_work_left(&self) -> bool {
-        self.day.as_ref().is_some_and(|day| day.ledger().require_finished().is_err())
+        self.day.as_ref().is_some_and(|day| day.ledger().stops_left() > 0)
     }
 
     pub fn status(&self) -> Option<Status> {

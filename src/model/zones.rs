@@ -1,6 +1,5 @@
 //! Zones in a spatial index, so that a path is tested only against those that lie beside it.
 
-use std::borrow::Borrow;
 use std::sync::Arc;
 
 use rstar::primitives::{GeomWithData, Rectangle};
@@ -19,10 +18,10 @@ pub trait ZoneSet {
     fn beside<'a>(&'a self, line: &'a [LatLng]) -> impl Iterator<Item = &'a Zone>;
 }
 
-impl<Z: Borrow<Zone>> ZoneSet for [Z] {
+impl ZoneSet for [Zone] {
     fn beside<'a>(&'a self, line: &'a [LatLng]) -> impl Iterator<Item = &'a Zone> {
         let extent = Extent::EMPTY.with(line);
-        self.iter().map(Z::borrow).filter(move |zone| extent.overlaps(zone.corners()))
+        self.iter().filter(move |zone| extent.overlaps(zone.corners()))
     }
 }
 

@@ -136,7 +136,7 @@ impl Ledger {
 
     /// Refuses to close a plan whose routes still have stops.
     pub fn require_finished(&self) -> Result<(), Refusal> {
-        let left: usize = self.state.vans.iter().map(|van| van.route.stops.len()).sum();
+        let left = self.stops_left();
         if left == 0 {
             return Ok(());
         }
@@ -144,6 +144,10 @@ impl Ledger {
             "closePlan: the routes still have {left} of their stops; wait for them, or set `force`"
         );
         Err(Refusal::new("plan_unfinished", message))
+    }
+
+    pub fn stops_left(&self) -> usize {
+        self.state.vans.iter().map(|van| van.route.stops.len()).sum()
     }
 
     /// A vehicle's id, as it goes into a sentence.

@@ -110,10 +110,14 @@ impl<'a> Appraiser<'a> {
         self.pricing.prices.changed_driver * self.pricing.driver_factor(vehicle)
     }
 
-    /// Whether its stakes could pay for that, or its route cannot be kept.
+    /// Whether these stakes could pay for that.
+    pub fn could_pay(&self, vehicle: VehicleIndex, stakes: f64) -> bool {
+        stakes > self.threshold() + self.least_cost(vehicle)
+    }
+
+    /// Whether its own stakes could, or its route cannot be kept.
     pub fn is_troubled(&self, vehicle: VehicleIndex) -> bool {
-        self.stakes(vehicle) > self.threshold() + self.least_cost(vehicle)
-            || self.is_untenable(vehicle)
+        self.could_pay(vehicle, self.stakes(vehicle)) || self.is_untenable(vehicle)
     }
 
     fn loss_price(&self, order: OrderIndex) -> f64 {

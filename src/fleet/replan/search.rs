@@ -1,5 +1,5 @@
 //! One search of a fleet. It begins with the vans in trouble and the few that are best placed to
-//! help. Each further round has twice the helpers and twice the effort, for as long as that pays.
+//! help. Each further round has twice the helpers and more effort, for as long as that pays.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

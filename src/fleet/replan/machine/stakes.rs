@@ -37,8 +37,7 @@ impl Replanner {
         self.is_retrying = is_general || is_retry_due;
         self.troubled.extend(causes.iter().filter_map(|cause| cause.vehicle));
         // News of one van may be a chance for a neighbour whose trouble lasts.
-        let is_lasting =
-            |(&van, &stakes): (_, &f64)| stakes > appraiser.threshold() + appraiser.least_cost(van);
+        let is_lasting = |(&van, &stakes): (_, &f64)| appraiser.could_pay(van, stakes);
         let mut is_needed = has_news && self.state.stakes_searched.iter().any(is_lasting);
         for vehicle in ledger.vehicles() {
             let (is_named, has_work_changed) =
