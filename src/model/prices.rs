@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
     Moment, Order, OrderIndex, Plan, Policy, ProductIndex, Quantity, Recovery, Route,
-    SECONDS_PER_HOUR, Schedule, VehicleIndex,
+    SECONDS_PER_HOUR, Schedule, Seconds, VehicleIndex,
 };
 
 const SECONDS_PER_MINUTE: f64 = 60.0;
@@ -101,6 +101,9 @@ pub struct Pricing {
     pub prices: Prices,
     /// By vehicle, what `changed_driver` is multiplied by. It may be 0, and is 1 where missing.
     pub driver_factors: Vec<f64>,
+    /// By vehicle, the driving that is paid for even where a route has less, so that nothing is
+    /// gained by shortening it. It is 0 where missing.
+    pub least_driving: Vec<Seconds>,
     /// The most vehicles with a factor above 0 whose routes may change. Where carrying on changes
     /// more than that, its count is the cap.
     pub max_drivers: Option<usize>,
@@ -133,6 +136,10 @@ impl Pricing {
         self.driver_factors.get(vehicle).copied().unwrap_or(1.0)
     }
 
+    pub fn least_driving(&self, vehicle: VehicleIndex) -> Seconds {
+        self.least_driving.get(vehicle).copied().unwrap_or(Seconds::ZERO)
+    }
+
     /// Of one schedule for each vehicle, lawful or not. What is unserved has no price.
     pub fn price(&self, plan: &Plan, schedules: &[Schedule]) -> Price {
         let (mut price, served) = self.price_some(plan, schedules.iter().enumerate());
@@ -163,7 +170,8 @@ impl Pricing {
                     price.spoilage += prices.spoilage * rate * f64::from(units) * start.get();
                 }
             }
-            price.driving += prices.driving_minute * schedule.driving.get() / SECONDS_PER_MINUTE;
+            let driving = schedule.driving.max(self.least_driving(index));
+            price.driving += prices.driving_minute * driving.get() / SECONDS_PER_MINUTE;
             if schedule.route != vehicle.route {
                 price.changed_drivers += prices.changed_driver * self.driver_factor(index);
             }

@@ -16,6 +16,7 @@ pub struct Tariff<'a> {
     pub shortfalls: Vec<Quantity>,
     /// For each vehicle.
     driver_factors: Vec<f64>,
+    least_driving: Vec<f64>,
     /// For each order, what each vehicle's present route brings it.
     planned: Vec<Vec<(VehicleIndex, &'a Quantity)>>,
 }
@@ -39,6 +40,9 @@ impl<'a> Tariff<'a> {
             wanting: (0..plan.orders.len()).filter(|&it| !shortfalls[it].is_empty()).collect(),
             shortfalls,
             driver_factors: (0..plan.vehicles.len()).map(|it| pricing.driver_factor(it)).collect(),
+            least_driving: (0..plan.vehicles.len())
+                .map(|it| pricing.least_driving(it).get())
+                .collect(),
             planned,
         }
     }
@@ -46,6 +50,11 @@ impl<'a> Tariff<'a> {
     /// Of changing a vehicle's route.
     pub fn driver_price(&self, vehicle: VehicleIndex) -> f64 {
         self.prices.changed_driver * self.driver_factors[vehicle]
+    }
+
+    /// The seconds of driving that are paid for beyond those of a vehicle's route.
+    pub fn unused_driving(&self, vehicle: VehicleIndex, driving: f64) -> f64 {
+        (self.least_driving[vehicle] - driving).max(0.0)
     }
 
     /// Whether a change to this vehicle counts towards `max_drivers`.

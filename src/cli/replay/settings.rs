@@ -102,7 +102,6 @@ impl RerunArgs {
             iterations: given.iterations,
             threads: given.threads.map_or(usual.threads, usize::from),
             seed: given.seed.unwrap_or(0),
-            stop_early: true,
             ..solver::Options::default()
         };
         Ok(Some(Setup { fleet, search, roads }))

@@ -21,8 +21,10 @@ impl Day {
                 }
             }
         }
-        // A new plan may need all its routes made, and only a table ends an outage.
-        let may_defer_table = !self.notifier.is_opening() && !self.notifier.state().roads_failing;
+        // A new plan may need its routes made, and only a table ends an outage.
+        let needs_routes = self.notifier.is_opening()
+            && self.ledger().plan().unplanned().iter().any(|left| !left.is_empty());
+        let may_defer_table = !needs_routes && !self.notifier.state().roads_failing;
         self.situation.road_request(may_defer_table)
     }
 

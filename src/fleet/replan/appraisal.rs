@@ -61,6 +61,7 @@ impl<'a> Appraiser<'a> {
             prices: settings.prices.under(&ledger.plan().policy),
             driver_factors: ledger.vehicles().map(factor).collect(),
             max_drivers: settings.max_drivers,
+            least_driving: Vec::new(),
         };
         let count = ledger.vehicles().len();
         let (futures, stakes) = (vec![OnceCell::new(); count], vec![OnceCell::new(); count]);
@@ -120,6 +121,12 @@ impl<'a> Appraiser<'a> {
         self.could_pay(vehicle, self.stakes(vehicle)) || self.is_untenable(vehicle)
     }
 
+    /// Whether a revision may be for its sake. Any other vehicle is changed only to help, and what
+    /// its own route could gain is its planner's business.
+    pub fn is_concerned(&self, vehicle: VehicleIndex) -> bool {
+        self.outlook.ledger().has_news_for(vehicle) || self.stakes(vehicle) > self.threshold()
+    }
+
     fn loss_price(&self, order: OrderIndex) -> f64 {
         TUNING.lost_order * self.outlook.ledger().plan().orders[order].importance
     }
@@ -169,12 +176,23 @@ impl<'a> Appraiser<'a> {
         let harm_before = self.harm(&orders, &BTreeMap::new());
         let new = after().map(|(van, it)| (van, (it, self.outlook.futures(van, it))));
         let harm_left = self.harm(&orders, &new.collect());
+        // What helpers drive less makes up for what others drive more, and is no gain beyond that.
+        let (mut by_helpers, mut added) = (Seconds::ZERO, Seconds::ZERO);
+        for ((van, old), (_, new)) in before().zip(after()) {
+            if new.driving > old.driving {
+                added += new.driving - old.driving;
+            } else if !self.is_concerned(van) {
+                by_helpers += old.driving - new.driving;
+            }
+        }
+        let shortened = (by_helpers - added).max(Seconds::ZERO);
         Appraisal {
             served: after().map(worth).sum::<f64>() - before().map(worth).sum::<f64>(),
             harm_avoided: std::array::from_fn(|future| harm_before[future] - harm_left[future]),
             harm_left,
             orders,
-            cost: (is.total() - is.harm) - (was.total() - was.harm),
+            cost: (is.total() - is.harm) - (was.total() - was.harm)
+                + self.pricing.prices.driving_minute * shortened.get() / 60.0,
         }
     }
 

@@ -52,12 +52,8 @@ pub fn choose(
     for Candidate { group, timed, appraisal, is_needed } in candidates {
         let (vans, serves_more) = (vehicles(&group), appraisal.served > ROUNDING);
         let is_optional = !is_needed && !serves_more;
-        // A route that merely could be shorter is its planner's business.
-        let is_concerned = |&van: &VehicleIndex| {
-            outlook.ledger().has_news_for(van) || appraiser.stakes(van) > appraiser.threshold()
-        };
         if vans.iter().any(|&van| draft.has_taken(van))
-            || (is_optional && !vans.iter().any(is_concerned))
+            || (is_optional && !vans.iter().any(|&van| appraiser.is_concerned(van)))
             || (!is_needed && appraisal.served < -ROUNDING)
             || (is_optional && vans.iter().any(|van| held.contains(van)))
         {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::neighbourhood::{VanTimes, helpers};
 use super::tuning::TUNING;
 use super::ways::{WAYS, Way};
-use crate::model::{Excerpt, Moment, Plan, Pricing, Recovery, Route, VehicleIndex, carry_on};
+use crate::model::{Excerpt, Moment, Plan, Pricing, Recovery, Route, Seconds, VehicleIndex};
 use crate::solver::{self, Countdown, Failure};
 
 /// A search that the caller is to [`run`](Self::run), off the threads that take inputs.
@@ -20,8 +20,10 @@ pub struct Search {
     now: Moment,
     /// One for each vehicle.
     times: Arc<[VanTimes]>,
-    /// The vans that it is about, ascending. None: all, for all of the time.
-    troubled: Option<Vec<VehicleIndex>>,
+    /// The vans that it is about, ascending.
+    troubled: Vec<VehicleIndex>,
+    /// Whether it looks at all vans, for all of the time.
+    is_thorough: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -43,9 +45,10 @@ impl Search {
         pricing: Pricing,
         now: Moment,
         times: Arc<[VanTimes]>,
-        troubled: Option<Vec<VehicleIndex>>,
+        troubled: Vec<VehicleIndex>,
+        is_thorough: bool,
     ) -> Self {
-        Self { id, plan, pricing, now, times, troubled }
+        Self { id, plan, pricing, now, times, troubled, is_thorough }
     }
 
     pub(super) fn plan(&self) -> &Plan {
@@ -56,14 +59,16 @@ impl Search {
     pub fn size(&self) -> usize {
         let all: usize = self.plan.vehicles.iter().map(|vehicle| vehicle.route.stops.len()).sum();
         let stops = |van: &VehicleIndex| self.plan.vehicles[*van].route.stops.len();
-        let Some(troubled) = &self.troubled else { return all };
+        if self.is_thorough {
+            return all;
+        }
         // A van that has broken down has no stops left.
-        let own = troubled.iter().map(stops).sum::<usize>().max(self.stops_in_trouble(troubled));
+        let own = self.troubled.iter().map(stops).sum::<usize>().max(self.stops_in_trouble());
         all.max(own).min((1 + TUNING.helpers as usize) * own)
     }
 
     /// Those that are expected late or on no route, and one more for each van.
-    fn stops_in_trouble(&self, troubled: &[VehicleIndex]) -> usize {
+    fn stops_in_trouble(&self) -> usize {
         let late = |&van: &VehicleIndex| {
             let visits = self.plan.vehicles[van].route.stops.iter().zip(&self.times[van].starts);
             visits
@@ -71,20 +76,19 @@ impl Search {
                 .count()
         };
         let unplanned = self.plan.unplanned().iter().filter(|left| !left.is_empty()).count();
-        unplanned + troubled.len() + troubled.iter().map(late).sum::<usize>()
+        unplanned + self.troubled.len() + self.troubled.iter().map(late).sum::<usize>()
     }
 
     /// The time limit is shared among the ways, and a number of iterations holds for each.
     pub fn run(&self, options: &solver::Options) -> Answer {
         let mut progress = Progress::new(self, options);
         let first_share = WAYS[0].1;
-        let effort = match &self.troubled {
-            Some(troubled) => self.widen(troubled, &mut progress),
-            None => {
-                progress.look_at((0..self.plan.vehicles.len()).collect());
-                progress.solve(WAYS[0].0, first_share, options.iterations);
-                None
-            }
+        let effort = if self.is_thorough {
+            progress.look_at((0..self.plan.vehicles.len()).collect());
+            progress.solve(WAYS[0].0, first_share, options.iterations);
+            None
+        } else {
+            self.widen(&mut progress)
         };
         let mut shares_left = 1.0 - first_share;
         let others = if progress.answer.is_hurried { &[] } else { &WAYS[1..] };
@@ -99,9 +103,10 @@ impl Search {
 
     /// Plays the rounds of the first way. Gives the last one's iterations, unless it took all that
     /// was left.
-    fn widen(&self, troubled: &[VehicleIndex], progress: &mut Progress) -> Option<f64> {
+    fn widen(&self, progress: &mut Progress) -> Option<f64> {
+        let troubled = &self.troubled[..];
         let helpers = helpers(&self.plan, &self.times, troubled);
-        let stops = self.stops_in_trouble(troubled) as f64;
+        let stops = self.stops_in_trouble() as f64;
         let mut effort = TUNING.least_iterations + TUNING.iterations_per_stop * stops;
         let mut count = TUNING.helpers as usize * troubled.len().max(1);
         let (options, mut best) = (progress.options, None::<Gain>);
@@ -147,14 +152,12 @@ struct Gain {
 }
 
 impl Gain {
-    fn of(plan: &Plan, pricing: &Pricing, found: &Recovery) -> Option<Self> {
-        let [before, after] = [&Recovery::carrying_on(plan).ok()?, found]
-            .map(|it| pricing.price(plan, &it.schedules));
-        Some(Self {
+    fn of(plan: &Plan, pricing: &Pricing, carrying_on: &Recovery, found: &Recovery) -> Self {
+        let [before, after] = [carrying_on, found].map(|it| pricing.price(plan, &it.schedules));
+        Self {
             served: found.carry_on_score.unserved - found.score.unserved,
-            // More vans always offer some route to shorten, which is not what is sought.
-            minutes: (before.total() - after.total()).min(before.harm - after.harm),
-        })
+            minutes: before.total() - after.total(),
+        }
     }
 
     fn outdoes(self, other: Self) -> bool {
@@ -194,14 +197,19 @@ impl<'a> Progress<'a> {
     fn solve(&mut self, way: Way, share: f64, iterations: Option<u64>) -> Option<Gain> {
         let (search, vehicles, excerpt) =
             (self.search, &self.answer.vehicles, self.excerpt.as_ref()?);
-        let is_helper =
-            |van| search.troubled.as_ref().is_some_and(|it| it.binary_search(van).is_err());
+        let is_helper = |van: &VehicleIndex| search.troubled.binary_search(van).is_err();
         let vans = vehicles.iter().map(|van| (&search.times[*van], is_helper(van)));
         let plan = way.plan(excerpt.plan(), search.now, vans);
         let driver_factors = vehicles.iter().map(|&it| search.pricing.driver_factor(it)).collect();
-        let pricing = way.pricing(Pricing { driver_factors, ..search.pricing });
-        let start = way.goes_on_from().and_then(|earlier| self.latest(earlier)).map(|best| {
-            let routes = vehicles.iter().zip(carry_on(&plan));
+        let carrying_on = Recovery::carrying_on(&plan).ok();
+        // Otherwise one van's trouble would be the occasion to shorten all of its neighbours' routes.
+        let least_driving = (vehicles.iter().zip(carrying_on.iter().flat_map(|it| &it.schedules)))
+            .map(|(van, kept)| if is_helper(van) { kept.driving } else { Seconds::ZERO })
+            .collect();
+        let pricing = way.pricing(Pricing { driver_factors, least_driving, ..search.pricing });
+        let earlier = way.goes_on_from().and_then(|earlier| self.latest(earlier));
+        let start = earlier.zip(carrying_on.as_ref()).map(|(best, carrying_on)| {
+            let routes = vehicles.iter().zip(carrying_on.routes());
             routes.map(|(van, kept)| best.get(van).map_or(kept, |it| excerpt.inward(it))).collect()
         });
         let options = solver::Options {
@@ -218,7 +226,7 @@ impl<'a> Progress<'a> {
                 let routes = recovery.schedules.iter().map(|it| excerpt.outward(&it.route));
                 self.found.push((way, vehicles.iter().copied().zip(routes).collect()));
                 self.answer.iterations += iterations;
-                return (way == WAYS[0].0).then(|| Gain::of(&plan, &pricing, &recovery))?;
+                return carrying_on.map(|it| Gain::of(&plan, &pricing, &it, &recovery));
             }
             // A later round that runs out of time has the earlier one's answer.
             Ok(solver::Outcome { failure: Some(Failure::NoTime), .. })

@@ -82,3 +82,16 @@ fn a_hurried_search_that_finds_nothing_is_run_again() {
     stage.settle();
     assert!(stage.is_swapped());
 }
+
+#[test]
+fn a_van_that_helps_is_not_the_occasion_to_shorten_its_neighbours_routes() {
+    // Van b can take a's stop. It and c would each drive 36 km less with the other's last stop.
+    let mut stage = Stage::new(plan(&[
+        ("a", (0.0, 0.0), &[((5.0, 0.0), 10, 35.0)]),
+        ("b", (6.0, 10.0), &[((6.0, -10.0), 10, 300.0), ((30.0, -10.0), 7, 600.0)]),
+        ("c", (30.0, -30.0), &[((6.0, -12.0), 7, 600.0)]),
+    ]));
+    let before = stage.stops("c");
+    delay(&mut stage, "a");
+    assert_eq!((stage.fleet.revision(), stage.stops("c")), (2, before));
+}

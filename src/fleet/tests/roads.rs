@@ -143,9 +143,9 @@ fn a_plan_goes_out_on_the_estimate_if_the_engine_is_down_from_the_start() {
     stage.assert_eta("b", 40.0, 0.1);
 }
 
-/// The pair, with so many further places that the table takes long, just after a restart. Its
-/// estimate is four times too slow, so that any use of it would raise an alarm.
-fn taken_over(settings: Settings, before: impl FnOnce(&mut Stage)) -> Stage {
+/// The pair, with so many further places that the table takes long. Its estimate is four times too
+/// slow, so that any use of it would raise an alarm.
+fn many_places() -> Plan {
     let mut plan = pair();
     plan.network.estimate = Estimate::new(7.5, 1.0, None);
     plan.network.locations.extend((0..300).map(|index| Location {
@@ -153,7 +153,11 @@ fn taken_over(settings: Settings, before: impl FnOnce(&mut Stage)) -> Stage {
         position: Some(place((f64::from(index) / 20.0, 12.0))),
         ..Location::default()
     }));
-    let mut stage = Stage::with(plan, Settings { roads: true, ..settings });
+    plan
+}
+
+fn taken_over(settings: Settings, before: impl FnOnce(&mut Stage)) -> Stage {
+    let mut stage = Stage::with(many_places(), Settings { roads: true, ..settings });
     before(&mut stage);
     stage.outputs.truncate(1);
     stage.restart();
@@ -203,6 +207,20 @@ fn a_restored_fleet_raises_no_alarm_and_mends_a_delay_before_its_table_comes() {
     stage.fleet.roads_found(table.id, grid(&table));
     stage.settle();
     assert_eq!((stage.van("b").schedule, stage.said()), (sent, vec![]));
+}
+
+#[test]
+fn a_large_plans_routes_wait_for_its_table_only_if_they_have_yet_to_be_made() {
+    let mut stage = on_roads(single());
+    let (mut routed, mut unrouted) = (many_places(), many_places());
+    (routed.id, unrouted.id) = ("routed".into(), "unrouted".into());
+    stage.apply(Input::Plan(routed.into())).unwrap();
+    assert!(!settle_without_table(&mut stage).unwrap().is_awaited);
+    assert_eq!((stage.fleet.revision(), stage.said()), (2, vec!["revision"]));
+
+    unrouted.vehicles[0].route = Route::default();
+    stage.apply(Input::Plan(unrouted.into())).unwrap();
+    assert!(stage.fleet.road_request().is_some_and(|it| it.table && it.is_awaited));
 }
 
 #[test]

@@ -12,6 +12,8 @@ pub struct RoadRequest {
     pub places: Arc<[LatLng]>,
     /// Whether the times between all places are wanted.
     pub table: bool,
+    /// Whether a decision waits for the answer.
+    pub is_awaited: bool,
     /// Vehicles on the road, from which the times to all places are wanted.
     pub rows: Vec<RoadStart>,
     pub legs: Vec<LegRequest>,

@@ -131,7 +131,7 @@ impl RoadRequests {
     }
 
     /// At most two requests are out: a deferred table, and all else that is wanted.
-    /// `may_defer_table`: the routes are out, so that all that is left is to mend them.
+    /// `may_defer_table`: there are routes, so that all that is left is to mend them.
     pub fn next(
         &mut self,
         network: &Network,
@@ -165,7 +165,14 @@ impl RoadRequests {
         self.count += 1;
         self.table_in_flight = Some(self.count);
         let places = self.places.clone();
-        RoadRequest { id: self.count, places, table: true, rows: Vec::new(), legs: Vec::new() }
+        RoadRequest {
+            id: self.count,
+            places,
+            table: true,
+            is_awaited: false,
+            rows: Vec::new(),
+            legs: Vec::new(),
+        }
     }
 
     fn ask(
@@ -189,6 +196,7 @@ impl RoadRequests {
         let request = RoadRequest {
             id: self.count,
             table,
+            is_awaited: true,
             rows: rows.iter().map(|&from| start(from)).collect(),
             legs: legs.iter().zip(avoid).map(leg).collect(),
             places: self.places.clone(),

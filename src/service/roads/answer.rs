@@ -12,11 +12,17 @@ use crate::service::telemetry::ROAD_ANSWER_SECONDS;
 const ANSWER_WITHIN: Duration = Duration::from_secs(10);
 /// The same where a whole table is wanted. Tiles that came in time are cached for the next try.
 const TABLE_WITHIN: Duration = Duration::from_secs(30);
+/// For a table that nothing waits for. A slow engine is no outage, so this is time for the largest.
+const DEFERRED_TABLE_WITHIN: Duration = Duration::from_secs(900);
 
 impl Roads {
     pub async fn answer(&self, request: &RoadRequest) -> RoadAnswer {
         let began = Instant::now();
-        let calls = self.within(if request.table { TABLE_WITHIN } else { ANSWER_WITHIN });
+        let calls = self.within(match request {
+            RoadRequest { is_awaited: false, .. } => DEFERRED_TABLE_WITHIN,
+            RoadRequest { table: true, .. } => TABLE_WITHIN,
+            _ => ANSWER_WITHIN,
+        });
         let table = async {
             if request.table { calls.table(&request.places).await.map(Some) } else { Ok(None) }
         };

@@ -77,7 +77,11 @@ impl Worker<'_> {
                 self.search.note_input(span);
             }
             Ok(_) => {
-                span.in_scope(|| tracing::info!("applied"));
+                // A feed for all fleets would fill the log with a line for each of them.
+                span.in_scope(|| match original_sequence(message) {
+                    Some(_) => tracing::debug!("applied"),
+                    None => tracing::info!("applied"),
+                });
                 self.reviews.request_now(Reason::News);
                 self.search.note_input(span);
             }

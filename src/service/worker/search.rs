@@ -69,7 +69,7 @@ impl BackgroundSearch {
         }
         span.in_scope(|| tracing::info!(orders_at_risk, "searching"));
         let time_limit = instance.config.time_limit;
-        let job = Job { time_limit, stop_early: true, seed: id, source: "fleet" };
+        let job = Job { time_limit, stop_early: false, seed: id, source: "fleet" };
         let began = Instant::now();
         let answer =
             instance.searches.clone().search_for_fleet(search, job, self.usage.deadline(began));

@@ -84,6 +84,8 @@ impl TimedRoute {
             problem.cost_per_driving_second * driving + problem.cost_per_change * score.changes;
         (self.score, self.rerouted_legs, self.harm) = (score, rerouted_legs, score.dissatisfaction);
         if let Some(tariff) = &problem.tariff {
+            let unused = tariff.unused_driving(self.vehicle, driving);
+            self.score.cost += problem.cost_per_driving_second * unused;
             self.add_fixed_prices(problem, tariff);
         }
     }

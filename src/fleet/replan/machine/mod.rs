@@ -163,7 +163,8 @@ impl Replanner {
             appraiser.pricing().clone(),
             outlook.now(),
             outlook.forecasts().iter().map(VanTimes::of).collect(),
-            Some(troubled).filter(|_| !outlook.settings().is_thorough),
+            troubled,
+            outlook.settings().is_thorough,
         );
         let (causes, commands) = (state.causes.len(), state.unanswered.len());
         let repeats = if let Phase::AwaitingRoads { repeats } = self.phase { repeats } else { 0 };

@@ -2,7 +2,7 @@
 
 use super::{is_allowed, priced, solved_with};
 use crate::model::sample::random_plan;
-use crate::model::{Plan, Pricing, Recovery, carry_on, robs};
+use crate::model::{Plan, Pricing, Recovery, Seconds, carry_on, robs};
 use crate::solver::budget::Budget;
 use crate::solver::cooling::Cooling;
 use crate::solver::moves::{Rebuild, keep_planned_paths, ruin};
@@ -19,6 +19,7 @@ fn random_pricing(plan: &Plan, seed: u64) -> Pricing {
     Pricing {
         driver_factors: (0..given).map(|_| [0.0, 1.0, 4.0][rng.below(3)]).collect(),
         max_drivers: rng.chance(0.5).then(|| rng.below(4)),
+        least_driving: (0..given).map(|_| Seconds::new(600.0 * rng.below(4) as f64)).collect(),
         ..Pricing::under(&plan.policy)
     }
 }
