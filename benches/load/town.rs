@@ -189,7 +189,8 @@ impl Fleet {
         let stops = self.vans[van].stops.iter().enumerate();
         stops.filter(move |(_, stop)| (from..to).contains(&stop.done)).map(move |(index, stop)| {
             let (order, quantity) = (order_id(van, index), milk(UNITS));
-            let delivered = proto::Delivered { order, quantity, retry_after: None };
+            let delivered =
+                proto::Delivered { reason: String::new(), order, quantity, retry_after: None };
             self.report(van, stop.done, report::Kind::Delivered(delivered))
         })
     }

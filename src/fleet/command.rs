@@ -1,7 +1,10 @@
 //! What a dispatcher may tell a fleet, and how each command is answered.
 
+use std::collections::BTreeMap;
+
 use crate::model::{
-    Location, Order, OrderIndex, ProductIndex, Refusal, UnixTime, Vehicle, VehicleIndex,
+    Location, Moment, Order, OrderIndex, ProductIndex, Refusal, Route, UnixTime, Vehicle,
+    VehicleIndex,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +36,14 @@ pub enum Action {
         location: Option<Location>,
     },
     WithdrawVehicle(VehicleIndex),
+    RejoinVehicle(VehicleIndex),
+    /// A stop with no quantity has the default.
+    SetRoutes(Vec<(VehicleIndex, Route)>),
+    UndoRevision(u64),
+    SetUseBy {
+        vehicle: VehicleIndex,
+        use_by: BTreeMap<ProductIndex, Moment>,
+    },
     /// None lifts the pin.
     PinOrder {
         order: OrderIndex,

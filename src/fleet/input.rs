@@ -128,6 +128,8 @@ pub enum ReportKind {
     Acknowledged,
     /// With the break's id. None: the first that is not yet taken.
     BreakBegun(Option<String>),
+    /// With the driver's reason, which may be empty.
+    Declined(String),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -136,6 +138,7 @@ pub struct Delivered {
     /// Units by product id, zeros included. Empty: what the stop was to deliver.
     pub quantity: BTreeMap<String, u32>,
     pub retry_after: Option<UnixTime>,
+    pub reason: String,
 }
 
 /// What became of an input that was not refused.

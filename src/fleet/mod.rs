@@ -25,14 +25,15 @@ mod wording;
 use std::sync::Arc;
 
 pub use command::{Action, Command, CommandResult};
+pub use day::{Preview, PreviewStep};
 pub use input::{
     Applied, Delivered, Fix, Incident, Input, Obstruction, Place, Receipt, Report, ReportKind,
     Trace,
 };
-pub use notify::View;
+pub use notify::{OrderView, ToldChange, View};
 pub use output::{
     Accuracy, Activity, Alert, AlertKind, Cause, CauseKind, Eta, EtaPart, EtaState, LeftAlone,
-    Objection, Output, Proposal, ProposalState, Revision, RouteNotice, RouteUpdate, Status,
+    Made, Objection, Output, Proposal, ProposalState, Revision, RouteNotice, RouteUpdate, Status,
     VehicleStatus, WindowRisk,
 };
 pub use replan::{Answer, Search};
@@ -107,7 +108,7 @@ impl Fleet {
             self.settings.clock.admit(time, self.now, receipt)?;
         }
         let applied = match input {
-            Input::Plan(plan) => self.replace_plan(plan, receipt),
+            Input::Plan(plan) => self.take_plan(plan, receipt),
             Input::Fix { sender, fix } => self.require_day()?.take_fix(&sender, fix, receipt)?,
             Input::Report { sender, mut report } => {
                 report.time = self.settings.clock.at_latest(report.time, receipt);
@@ -213,6 +214,13 @@ impl Fleet {
         self.day.as_ref().map(|day| day.view(&self.incidents))
     }
 
+    /// A copy on which commands can be tried out.
+    pub fn preview(&self) -> Result<Preview, Refusal> {
+        let day = self.day.as_ref().ok_or_else(no_plan)?;
+        day.ledger().require_open()?;
+        Ok(Preview::of(day))
+    }
+
     pub fn orders_at_risk(&self) -> usize {
         self.day.as_ref().map_or(0, Day::orders_at_risk)
     }
@@ -237,21 +245,21 @@ impl Fleet {
     }
 
     fn require_day(&mut self) -> Result<&mut Day, Refusal> {
-        self.day.as_mut().ok_or_else(|| {
-            Refusal::new(
-                "no_plan",
-                "this fleet has no plan yet; send its plan first, or check the fleet's name",
-            )
-        })
+        self.day.as_mut().ok_or_else(no_plan)
     }
 
-    fn replace_plan(&mut self, plan: Arc<Plan>, receipt: Receipt) -> Applied {
+    fn take_plan(&mut self, plan: Arc<Plan>, receipt: Receipt) -> Applied {
         if self
             .day
             .as_ref()
             .is_some_and(|day| *day.ledger().sent() == plan && !day.ledger().is_closed())
         {
             return Applied::Repeated;
+        }
+        if let Some(day) = self.day.as_mut().filter(|day| day.ledger().is_amended_by(&plan))
+            && day.amend(&plan, &self.incidents, receipt)
+        {
+            return Applied::Accepted;
         }
         let now = match self.settings.clock {
             Clock::Wall => self.now.unwrap_or(receipt.time),
@@ -293,4 +301,9 @@ impl Fleet {
             }
         }
     }
+}
+
+fn no_plan() -> Refusal {
+    let message = "this fleet has no plan yet; send its plan first, or check the fleet's name";
+    Refusal::new("no_plan", message)
 }

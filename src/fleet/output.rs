@@ -116,6 +116,20 @@ pub struct Eta {
     /// Earliest first.
     pub parts: Vec<EtaPart>,
     pub unserved: Quantity,
+    /// Those that the van has left or reported.
+    pub visits: Vec<Made>,
+}
+
+/// A stop that has been made.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Made {
+    pub vehicle: VehicleIndex,
+    pub start: Moment,
+    pub quantity: Quantity,
+    /// Whether its driver has reported it. Otherwise it is inferred from GPS.
+    pub is_confirmed: bool,
+    /// The driver's word on why it fell short.
+    pub reason: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -159,6 +173,9 @@ pub enum AlertKind {
     OutOfOrder { vehicle: VehicleIndex, order: OrderIndex },
     ClockWrong(VehicleIndex),
     LeftAlone(LeftAlone),
+    PlanReplaced { plan: String, stops_left: usize },
+    AmendmentConflict { vehicle: Option<VehicleIndex>, order: Option<OrderIndex> },
+    RouteDeclined(RouteNotice),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -186,6 +203,9 @@ impl AlertKind {
             Self::OutOfOrder { .. } => "out_of_order",
             Self::ClockWrong(_) => "clock_wrong",
             Self::LeftAlone(_) => "left_alone",
+            Self::PlanReplaced { .. } => "plan_replaced",
+            Self::AmendmentConflict { .. } => "amendment_conflict",
+            Self::RouteDeclined(_) => "route_declined",
         }
     }
 }
@@ -331,6 +351,8 @@ pub struct RouteUpdate {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Status {
     pub revision: u64,
+    /// The one with which the plan began. 0: it is not known.
+    pub first_revision: u64,
     pub time: Moment,
     /// One for each vehicle of the plan.
     pub vehicles: Vec<VehicleStatus>,
@@ -354,6 +376,10 @@ pub struct VehicleStatus {
     pub delivered: Quantity,
     pub written_off: Quantity,
     pub frozen: bool,
+    /// Whether a person's word on its route stands.
+    pub is_kept: bool,
+    /// The end of a reported delay, while that is ahead.
+    pub held_until: Option<Moment>,
     pub unacknowledged_revision: Option<u64>,
 }
 

@@ -3,12 +3,14 @@
 
 pub use super::day::DayState;
 pub use super::ledger::{
-    Account, AddedVehicle, Closed, FormerStop, Inferred, LedgerState, Served, VanFacts,
+    Account, AddedVehicle, Closed, FormerStop, Inferred, LedgerState, Replacement, Revised, Served,
+    VanFacts,
 };
 pub use super::notify::{
-    EtasChecked, Foretold, NotifyState, Opening, Prediction, Scores, SentEta, SentPart, Unconfirmed,
+    EtasChecked, Foretold, NotifyState, Opening, Prediction, Scores, SentEta, SentPart, ToldChange,
+    Unconfirmed,
 };
-pub use super::replan::{Approval, Disturbance, Offer, ReplanState};
+pub use super::replan::{Approval, Disturbance, Offer, ReplanState, Statement};
 pub use super::tracking::{
     BreakUnderWay, Breaks, Departed, Device, Devices, Doubt, Goal, Hypothesis, Lag, Progress,
     Sender, Sighting, Stand, TrackerState, Turn, Visit,

@@ -48,7 +48,7 @@ pub fn goods(plan: &Plan, quantity: &Quantity) -> String {
 }
 
 /// An order with its address, where it has one.
-fn stop(plan: &Plan, order: OrderIndex) -> String {
+pub fn stop(plan: &Plan, order: OrderIndex) -> String {
     let order = &plan.orders[order];
     match plan.network.locations[order.location].label.as_str() {
         "" => name(&order.id),
@@ -107,7 +107,7 @@ pub fn unacknowledged(plan: &Plan, notice: &RouteNotice, waited: Seconds) -> Str
     )
 }
 
-fn count(number: usize, noun: &str) -> String {
+pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
@@ -154,7 +154,9 @@ pub fn left_alone(plan: &Plan, order: OrderIndex, objection: Objection, now: Mom
         Objection::Waiting { until } => {
             format!("a change can still be made in {}, and may not be needed", span(until - now))
         }
-        Objection::Refused => "the dispatcher has refused the change that would help".to_owned(),
+        Objection::Refused => {
+            "the change that would help was refused, or its route was set by hand".to_owned()
+        }
     };
     format!("Order {} is left as it is: {why}.", stop(plan, order))
 }
@@ -164,7 +166,7 @@ pub fn delivery(
     vehicle: VehicleIndex,
     order: OrderIndex,
     quantity: &Quantity,
-    short: &Quantity,
+    (short, reason): (&Quantity, &str),
 ) -> String {
     let (van, order) = (name(&plan.vehicles[vehicle].id), stop(plan, order));
     let remark = if short.is_empty() {
@@ -172,7 +174,17 @@ pub fn delivery(
     } else {
         format!("{} short", goods(plan, short))
     };
-    format!("Van {van} delivered {} to {order}, {remark}.", goods(plan, quantity))
+    format!("Van {van} delivered {} to {order}, {remark}{}.", goods(plan, quantity), aside(reason))
+}
+
+/// A driver's own words, to follow a clause.
+pub fn aside(text: &str) -> String {
+    if text.is_empty() { String::new() } else { format!(" ({})", name(text)) }
+}
+
+/// As it begins a sentence.
+pub fn plan(id: &str) -> String {
+    if id.is_empty() { "The plan".to_owned() } else { format!("Plan {}", name(id)) }
 }
 
 /// An incident, or with no obstruction its end, and what it means to the van that it hits hardest.
@@ -212,7 +224,7 @@ pub fn change(plan: &Plan, change: &RouteChange) -> String {
             )
         }
         RouteChange::Amended { order } => {
-            format!("The address or the times of {} have changed.", stop(plan, *order))
+            format!("The address, the times or the note of {} have changed.", stop(plan, *order))
         }
         RouteChange::Reordered => "Your stops come in a new order.".to_owned(),
         RouteChange::Rerouted { to: Some(order), .. } => {

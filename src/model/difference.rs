@@ -68,7 +68,7 @@ pub enum RouteChange {
         before: Quantity,
         after: Quantity,
     },
-    /// The order's place or times have changed. Routes alone do not show that.
+    /// The order's place, times or note have changed. Routes alone do not show that.
     Amended {
         order: OrderIndex,
     },
@@ -79,6 +79,30 @@ pub enum RouteChange {
         to: Option<OrderIndex>,
         path: PathIndex,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ChangeKind {
+    Removed,
+    Added,
+    Resized,
+    Amended,
+    Reordered,
+    Rerouted,
+}
+
+impl RouteChange {
+    /// With the order that it concerns. None: the whole route, or the way to its end.
+    pub fn subject(&self) -> (ChangeKind, Option<OrderIndex>) {
+        match *self {
+            Self::Removed { order } => (ChangeKind::Removed, Some(order)),
+            Self::Added { order, .. } => (ChangeKind::Added, Some(order)),
+            Self::Resized { order, .. } => (ChangeKind::Resized, Some(order)),
+            Self::Amended { order } => (ChangeKind::Amended, Some(order)),
+            Self::Reordered => (ChangeKind::Reordered, None),
+            Self::Rerouted { to, .. } => (ChangeKind::Rerouted, to),
+        }
+    }
 }
 
 /// Empty exactly when the two routes are the same work.

@@ -38,7 +38,7 @@ mod zones;
 pub use breaks::{BREAK_SLACK, Break, TimedBreak};
 pub use carry_on::{carry_on, carry_on_some};
 pub use checker::{Violation, check, check_some};
-pub use difference::{RouteChange, Transfer, route_changes, transfers};
+pub use difference::{ChangeKind, RouteChange, Transfer, route_changes, transfers};
 pub use excerpt::Excerpt;
 pub use extent::Extent;
 pub use geo::{LatLng, LocalFrame, Point};

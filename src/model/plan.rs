@@ -101,6 +101,8 @@ pub struct Order {
     pub allowed_vehicles: Vec<VehicleIndex>,
     /// The order's own limit, else the policy's.
     pub max_lateness: Seconds,
+    /// For the driver alone.
+    pub note: String,
 }
 
 impl Order {
@@ -149,6 +151,8 @@ pub struct Vehicle {
     pub end: Option<LocationIndex>,
     pub latest_end: Moment,
     pub load: Quantity,
+    /// Whether its sender gave no load, so that it is just what the route delivers.
+    pub has_default_load: bool,
     /// The route that the driver has now. It may be late, overloaded or otherwise infeasible.
     pub route: Route,
     pub locked_stops: usize,

@@ -43,6 +43,16 @@ impl Route {
         self.stops.iter().find(|stop| stop.order() == order)
     }
 
+    /// Where its stop for an order stands.
+    pub fn place_of(&self, order: OrderIndex) -> Option<usize> {
+        self.stops.iter().position(|stop| stop.order() == order)
+    }
+
+    /// What it brings one order.
+    pub fn quantity_for(&self, order: OrderIndex) -> Quantity {
+        self.stop_for(order).map(|stop| stop.quantity.clone()).unwrap_or_default()
+    }
+
     /// All that it delivers.
     pub fn quantity(&self) -> Quantity {
         self.stops.iter().map(|stop| &stop.quantity).sum()

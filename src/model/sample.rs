@@ -48,6 +48,7 @@ pub fn order(location: LocationIndex, units: u32, [opens, closes]: [f64; 2]) -> 
         importance: 1.0,
         indivisible: false,
         prior_visits: 0,
+        note: String::new(),
         allowed_vehicles: Vec::new(),
         max_lateness: Seconds::INFINITY,
     }
@@ -68,6 +69,7 @@ pub fn vehicle(start: LocationIndex, stops: &[(OrderIndex, u32)]) -> Vehicle {
         route,
         locked_stops: 0,
         takes_new_orders: true,
+        has_default_load: false,
         breaks: Vec::new(),
         use_by: Default::default(),
     }
@@ -288,6 +290,7 @@ impl Draw {
             importance: self.pick([0.0, 0.5, 1.0, 1.0, 3.0]),
             indivisible: self.chance(0.2),
             prior_visits: self.pick([0, 0, 0, 1, 2]),
+            note: String::new(),
             allowed_vehicles: (0..fleet).filter(|_| restricted && self.chance(0.5)).collect(),
             max_lateness: self.pick([
                 policy.max_lateness,
@@ -336,6 +339,7 @@ impl Draw {
             load,
             route,
             takes_new_orders: self.chance(0.85),
+            has_default_load: false,
             ..vehicle(self.below(plan.network.locations.len()), &[])
         }
     }

@@ -38,7 +38,7 @@ pub use self::{
     read::{read_command, read_fix, read_incident, read_report, restore_plan},
     trackers::{Forwarded, read_owntracks, read_traccar},
     write::{write_alert, write_revision, write_route_update, write_status},
-    write::{write_command_result, write_eta, write_proposal, write_view},
+    write::{write_command_result, write_eta, write_preview, write_proposal, write_view},
 };
 
 /// The types generated from `proto/`.

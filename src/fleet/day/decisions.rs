@@ -15,14 +15,14 @@ impl Day {
         self.situation.refresh();
         self.situation.want_new_roads();
         // The estimate would raise false alarms, and the first routes would lack their roads.
-        if (self.situation.travel().lacks_table() || self.notifier.is_opening())
-            && self.awaits_roads()
-        {
+        let has_routes_to_send = self.notifier.is_opening() || self.replanner.has_statements();
+        if (self.situation.travel().lacks_table() || has_routes_to_send) && self.awaits_roads() {
             return None;
         }
         self.announce();
         self.situation.refresh();
         self.raise_alerts();
+        self.publish_stated();
         self.notifier.warn_of_unacknowledged(&self.situation.outlook());
         self.review_proposal();
         let search = self.ask_for_search();
@@ -45,12 +45,21 @@ impl Day {
         cause.into_iter().for_each(|cause| self.replanner.add_cause(cause));
     }
 
+    /// Sends the routes that people have stated, as they are.
+    fn publish_stated(&mut self) {
+        if self.replanner.has_statements() {
+            let (causes, commands) = self.replanner.take_statements(self.situation.now());
+            self.publish((self.situation.outlook().standing(), 0.0), causes, None);
+            self.answer(commands);
+        }
+    }
+
     fn raise_alerts(&mut self) {
         let vehicles = self.situation.take_unexamined();
         for &vehicle in &vehicles {
             if let Some(is_silent) = self.situation.note_silence(vehicle) {
                 if is_silent {
-                    self.replanner.note_setback(vehicle);
+                    self.note_setback(vehicle);
                 }
                 self.notifier.tell_of_silence(&self.situation.outlook(), vehicle, is_silent);
             }

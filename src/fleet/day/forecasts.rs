@@ -4,13 +4,13 @@ use crate::fleet::forecast::Forecast;
 use crate::fleet::input::Receipt;
 use crate::model::{Moment, Seconds, Vehicle, VehicleIndex};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Forecasts {
     latest: Vec<Forecast>,
     ages: Vec<Age>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Age {
     /// None: there has been news since.
     made_at: Option<Moment>,

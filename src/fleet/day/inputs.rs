@@ -1,14 +1,21 @@
 //! Takes each kind of input, and tells re-planning and the dispatcher what it means.
 
+use std::sync::Arc;
+
 use super::Day;
 use crate::fleet::command::{Action, Command};
 use crate::fleet::input::{Applied, DropReason, Fix, Incident, Receipt, Report, ReportKind};
-use crate::fleet::output::{AlertKind, Cause, CauseKind, ProposalState};
-use crate::fleet::replan::Approval;
+use crate::fleet::ledger::{Change, Conflict};
+use crate::fleet::notify::Notifier;
+use crate::fleet::output::{AlertKind, Cause, CauseKind, ProposalState, RouteNotice};
+use crate::fleet::replan::{Approval, Replanner, Statement};
 use crate::fleet::tracking::{Finding, Sender};
 use crate::fleet::travel::Incidents;
 use crate::fleet::wording;
-use crate::model::{Moment, Refusal, Seconds, VehicleIndex};
+use crate::model::{Moment, Plan, Refusal, Seconds, VehicleIndex};
+
+/// The alerts for one amendment. A dispatcher who has read so many knows what is wrong with it.
+const MAX_CONFLICTS: usize = 100;
 
 impl Day {
     pub fn take_fix(
@@ -46,7 +53,7 @@ impl Day {
     fn take_findings(&mut self, vehicle: VehicleIndex, findings: Vec<Finding>) {
         for finding in findings {
             match finding {
-                Finding::Stalled => self.replanner.note_setback(vehicle),
+                Finding::Stalled => self.note_setback(vehicle),
                 Finding::OutOfOrder(order) => {
                     let message = wording::out_of_order(self.ledger().plan(), vehicle, order);
                     self.alert(AlertKind::OutOfOrder { vehicle, order }, message);
@@ -105,6 +112,10 @@ impl Day {
                 self.hold(vehicle, time, Some(until))
             }
             ReportKind::Breakdown => self.hold(vehicle, time, None),
+            ReportKind::Declined(reason) => {
+                self.decline(vehicle, seen, &reason, receipt);
+                None
+            }
         };
         // Any report that names a revision shows that the driver has it.
         if let Some(revision) = seen {
@@ -116,6 +127,29 @@ impl Day {
             self.add_news(CauseKind::Report, message, Some(vehicle), Some(receipt));
         }
         Ok(Applied::Accepted)
+    }
+
+    /// The van gets its stops back at once, and a search finds a place for what it gives up.
+    fn decline(
+        &mut self,
+        vehicle: VehicleIndex,
+        seen: Option<u64>,
+        reason: &str,
+        receipt: Receipt,
+    ) {
+        let declined = self.situation.decline(vehicle, seen);
+        let (van, reason) = (self.ledger().name_of(vehicle), wording::aside(reason));
+        let mut message = format!("The driver of van {van} has declined a change{reason}.");
+        if declined.is_some() {
+            let cause = Cause::new(CauseKind::Report, message.clone(), Some(vehicle));
+            self.replanner.add_cause(Cause { input: Some(receipt), ..cause });
+            self.replanner.abandon_search();
+        } else {
+            message += " Nothing of it can be put back, so call the driver.";
+        }
+        let (revision, orders) =
+            declined.unwrap_or((seen.unwrap_or(self.ledger().revision()), Vec::new()));
+        self.alert(AlertKind::RouteDeclined(RouteNotice { vehicle, revision, orders }), message);
     }
 
     /// Holds a vehicle until a time, or with None takes it out. Gives the news, if it is any.
@@ -173,25 +207,81 @@ impl Day {
                 self.replanner.approve(number, Approval { command: id.clone(), cause })?;
             }
             action => {
-                let (vans, time) = (self.ledger().vehicles(), self.ledger().plan().moment(time));
-                if let Some(change) = self.situation.carry_out(action, time)? {
-                    if self.ledger().vehicles() != vans {
-                        // The search that is out has no route for the new van.
-                        self.replanner.abandon_search();
-                    }
-                    self.add_news(
-                        CauseKind::Command,
-                        change.message,
-                        change.vehicle,
-                        Some(receipt),
-                    );
-                }
-                let overdue = self.replanner.await_search(id.clone());
-                self.answer(overdue);
+                self.carry_out(id.clone(), action, self.ledger().plan().moment(time), receipt)?
             }
         }
         self.situation.remember_command(id);
         Ok(Applied::Accepted)
+    }
+
+    fn carry_out(
+        &mut self,
+        id: String,
+        action: Action,
+        time: Moment,
+        receipt: Receipt,
+    ) -> Result<(), Refusal> {
+        let is_stated = matches!(action, Action::SetRoutes(_) | Action::UndoRevision(_));
+        let is_new_van = matches!(action, Action::AddVehicle { .. });
+        // These only hold a van to what it has.
+        let confirms = match action {
+            Action::FreezeRoute { frozen, .. } => frozen,
+            Action::PinOrder { order, vehicle } => {
+                self.ledger().holders(order) == vehicle.as_slice()
+            }
+            _ => false,
+        };
+        let Some(Change { message, vehicle }) = self.situation.carry_out(action, time)? else {
+            return Ok(());
+        };
+        let cause =
+            Cause { input: Some(receipt), ..Cause::new(CauseKind::Command, message, vehicle) };
+        if is_new_van {
+            // The search that is out has no route for it.
+            self.replanner.abandon_search();
+        }
+        let overdue = if is_stated {
+            self.replanner.add_statement(Statement { command: Some(id), cause })
+        } else {
+            vehicle.filter(|_| !confirms).into_iter().for_each(|van| self.situation.release(van));
+            self.replanner.add_news(cause);
+            self.replanner.await_search(id)
+        };
+        self.answer(overdue);
+        Ok(())
+    }
+
+    /// Takes the next version of the plan. False: both together are too large, and nothing has changed.
+    pub fn amend(&mut self, plan: &Arc<Plan>, incidents: &Incidents, receipt: Receipt) -> bool {
+        let Some((situation, by, amended)) = self.situation.amended(plan, incidents) else {
+            return false;
+        };
+        self.situation = situation;
+        self.replanner = Replanner::restore(self.replanner.state().clone().renumbered(&by));
+        self.notifier = Notifier::restore(self.notifier.state().clone().renumbered(&by));
+        let more = amended.conflicts.len().saturating_sub(MAX_CONFLICTS);
+        for Conflict { vehicle, order, message } in
+            amended.conflicts.into_iter().take(MAX_CONFLICTS)
+        {
+            self.alert(AlertKind::AmendmentConflict { vehicle, order }, message);
+        }
+        if more > 0 {
+            let message =
+                format!("The amended plan contradicts the facts in {more} further places.");
+            self.alert(AlertKind::AmendmentConflict { vehicle: None, order: None }, message);
+        }
+        if let Some(message) = amended.news {
+            let cause =
+                Cause { input: Some(receipt), ..Cause::new(CauseKind::Plan, message, None) };
+            self.notifier.recheck_etas();
+            if amended.has_stated_routes {
+                let overdue = self.replanner.add_statement(Statement { command: None, cause });
+                self.answer(overdue);
+            } else {
+                self.replanner.add_cause(cause);
+            }
+        }
+        true
     }
 
     /// What takes the plan's place is one with nothing in it, which keeps only the counters.
@@ -217,6 +307,7 @@ impl Day {
         let mut worst: Option<(VehicleIndex, Seconds)> = None;
         for (vehicle, loss) in losses {
             if self.replanner.note_loss(vehicle, loss) {
+                self.situation.release(vehicle);
                 worst = worst.filter(|(_, most)| *most >= loss).or(Some((vehicle, loss)));
             }
         }
@@ -270,7 +361,14 @@ impl Day {
         input: Option<Receipt>,
     ) {
         let cause = Cause { input, ..Cause::new(kind, message, vehicle) };
+        vehicle.into_iter().for_each(|vehicle| self.situation.release(vehicle));
         self.replanner.add_news(cause);
+    }
+
+    /// A van has stalled or gone silent.
+    pub(super) fn note_setback(&mut self, vehicle: VehicleIndex) {
+        self.situation.release(vehicle);
+        self.replanner.note_setback(vehicle);
     }
 
     fn alert(&mut self, kind: AlertKind, message: String) {

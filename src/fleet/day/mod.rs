@@ -4,11 +4,13 @@
 mod decisions;
 mod forecasts;
 mod inputs;
+mod preview;
 mod roads;
 mod situation;
 
 use std::sync::Arc;
 
+pub use self::preview::{Preview, PreviewStep};
 use self::situation::Situation;
 use super::command::CommandResult;
 use super::forecast::Outlook;
@@ -158,7 +160,9 @@ impl Day {
 
     pub fn view(&self, incidents: &Incidents) -> View {
         let nearby = self.situation.travel().obstacle_ids().filter_map(|id| incidents.get(id));
-        self.situation.with_present_outlook(|it| notify::view(it, self.status_on(it), nearby))
+        self.situation.with_present_outlook(|it| {
+            notify::view(it, (self.status_on(it), self.notifier.state()), nearby)
+        })
     }
 
     #[cfg(test)]

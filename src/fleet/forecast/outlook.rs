@@ -69,13 +69,20 @@ impl<'a> Outlook<'a> {
                 service_time: self.evidence.travel.service_time(order),
                 ..order.clone()
             };
+            let mut vehicles: Vec<_> = self.forecasts.iter().map(|it| it.vehicle.clone()).collect();
+            // A route that a person has decided on takes a further stop only if nobody has that.
+            let kept: Vec<_> =
+                self.ledger().vehicles().filter(|&it| self.ledger().van(it).is_kept()).collect();
+            if !kept.is_empty() && !self.ledger().has_unplanned_work() {
+                kept.into_iter().for_each(|van| vehicles[van].takes_new_orders = false);
+            }
             Arc::new(Plan {
                 id: agreed.id.clone(),
                 start_time: agreed.start_time,
                 network,
                 products: agreed.products.clone(),
                 orders: agreed.orders.iter().map(learned).collect(),
-                vehicles: self.forecasts.iter().map(|it| it.vehicle.clone()).collect(),
+                vehicles,
                 policy: agreed.policy,
             })
         })

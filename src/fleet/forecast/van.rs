@@ -177,6 +177,7 @@ pub fn forecast(evidence: Evidence, index: VehicleIndex) -> Forecast {
         end: van.vehicle.end.filter(|_| !van.facts.broken_down && home.is_some()),
         latest_end: van.vehicle.latest_end,
         load: van.facts.usable_load(),
+        has_default_load: false,
         route: Route { stops, end_path: home.unwrap_or(planned_end_path) },
         locked_stops: 0,
         takes_new_orders: silence.is_none() && !van.facts.frozen,
@@ -189,7 +190,7 @@ pub fn forecast(evidence: Evidence, index: VehicleIndex) -> Forecast {
         schedule.starts.first().is_some_and(|&start| (start - now).get() <= TUNING.lock_lead_s);
     let stops = &vehicle.route.stops;
     let wanted = match silence {
-        _ if van.facts.frozen => stops.len(),
+        _ if van.facts.frozen || van.facts.is_kept() => stops.len(),
         Some(_) if released.is_none() => stops.len(),
         Some(_) => van.facts.locked_stops,
         None => van.facts.locked_stops.max(usize::from(is_imminent)),

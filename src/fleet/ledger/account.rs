@@ -1,6 +1,12 @@
 //! What one order is still owed.
 
+use std::collections::BTreeSet;
+
+use crate::fleet::output::Made;
 use crate::model::{Moment, Order, Quantity, VehicleIndex, Window};
+
+/// Stands in a list of allowed vehicles that would otherwise be empty, and so allow all.
+const NOBODY: VehicleIndex = VehicleIndex::MAX;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Account {
@@ -11,6 +17,10 @@ pub struct Account {
     pub retry_after: Option<Moment>,
     pub pinned: Option<VehicleIndex>,
     pub last_served: Option<Served>,
+    /// The latest visits, oldest first.
+    pub made: Vec<Made>,
+    /// The vans from which a person has taken it, for as long as that stands.
+    pub barred: BTreeSet<VehicleIndex>,
 }
 
 /// Who came, and when that service started.
@@ -29,6 +39,8 @@ impl Account {
             retry_after: None,
             pinned: None,
             last_served: None,
+            made: Vec::new(),
+            barred: BTreeSet::new(),
         }
     }
 
@@ -36,13 +48,22 @@ impl Account {
         self.owed.minus(&self.withheld)
     }
 
-    /// What is left of an order with these terms.
-    pub(super) fn remainder(&self, terms: &Order) -> Order {
+    /// Whether it is owed nothing though it has not had its goods.
+    pub fn is_cancelled(&self) -> bool {
+        self.owed.is_empty() && self.last_served.is_none()
+    }
+
+    /// What is left of an order with these terms, in a fleet of so many vans.
+    pub(super) fn remainder(&self, terms: &Order, vans: usize) -> Order {
         let mut left = Order { demand: self.plannable(), ..terms.clone() };
         // No answer can change the visits of a finished order, so they stay out of the score.
         left.prior_visits = if left.demand.is_empty() { 0 } else { self.visits };
         if let Some(vehicle) = self.pinned {
             left.allowed_vehicles = vec![vehicle];
+        }
+        if !self.barred.is_empty() {
+            let others = (0..vans).filter(|&van| left.allows(van) && !self.barred.contains(&van));
+            left.allowed_vehicles = others.chain([NOBODY]).collect();
         }
         if let Some(retry) = self.retry_after {
             postpone(&mut left, retry);

@@ -1,9 +1,11 @@
 //! Enters a dispatcher's changes to the orders, the vehicles and their stock.
 
+use std::collections::BTreeMap;
+
 use super::Ledger;
 use super::account::Account;
 use super::state::{AddedVehicle, VanFacts};
-use crate::fleet::wording::{goods, name};
+use crate::fleet::wording::{goods, name, quoted};
 use crate::model::{
     Location, LocationIndex, Moment, Order, OrderIndex, ProductIndex, Quantity, Refusal, Vehicle,
     VehicleIndex,
@@ -45,22 +47,33 @@ impl Ledger {
         let Some(index) = self.order_named(&order.id) else {
             let index = self.plan.orders.len();
             self.ids.add_order(&order.id, index);
-            self.plan.orders.push(account.remainder(&order));
+            self.plan.orders.push(account.remainder(&order, self.state.vans.len()));
             self.state.accounts.push(account);
             self.state.put_orders.insert(index, order);
             return Change { message: format!("Order {id} is new."), vehicle: None };
         };
-        let terms = |order: &Order| (order.location, order.windows.clone(), order.service_time);
-        if terms(self.terms(index)) != terms(&order) {
-            self.state.amended.insert(index);
-        }
         let old = &mut self.state.accounts[index];
         (account.visits, account.pinned) = (account.visits.max(old.visits), old.pinned);
+        account.made = std::mem::take(&mut old.made);
         *old = account;
         self.supersede_inferences(index);
-        self.state.put_orders.insert(index, order);
-        self.restate(index);
+        self.set_terms(index, order);
         Change { message: format!("Order {id} has changed."), vehicle: None }
+    }
+
+    /// Leaves what the order is owed as it is.
+    pub(super) fn set_terms(&mut self, order: OrderIndex, terms: Order) {
+        let shown =
+            |it: &Order| (it.location, it.windows.clone(), it.service_time, it.note.clone());
+        if shown(self.terms(order)) != shown(&terms) {
+            self.state.amended.insert(order);
+        }
+        if self.sent.orders.get(order) == Some(&terms) {
+            self.state.put_orders.remove(&order);
+        } else {
+            self.state.put_orders.insert(order, terms);
+        }
+        self.restate(order);
     }
 
     pub fn cancel_order(&mut self, order: OrderIndex) -> Change {
@@ -81,25 +94,131 @@ impl Ledger {
         Change { message: format!("The dispatcher gives order {order} to {whose}."), vehicle }
     }
 
+    /// Refuses a vehicle whose id or driver is that of one in service.
+    pub fn require_free_names(&self, new: &Vehicle) -> Result<(), Refusal> {
+        for (other, van) in self.plan.vehicles.iter().zip(&self.state.vans) {
+            let is_taken = |id: &String| *id == other.driver || *id == other.id;
+            let (field, id) = match van.is_out_of_service() {
+                false if is_taken(&new.id) => ("id", &new.id),
+                false if is_taken(&new.driver) => ("driver", &new.driver),
+                _ => continue,
+            };
+            let message = format!(
+                "addVehicle.vehicle.{field}: {} already names a vehicle; give an id that no other vehicle or driver has, or withdraw that one first",
+                quoted(id)
+            );
+            return Err(Refusal::new("invalid_command", message));
+        }
+        Ok(())
+    }
+
+    /// Adds a vehicle, or states anew the one that has its id. Its driver leaves any other.
     pub fn add_vehicle(&mut self, mut vehicle: Vehicle, now: Moment) -> Change {
-        let index = self.plan.vehicles.len();
         vehicle.ready_time = vehicle.ready_time.max(now);
-        let [first_slot, _] = [(); 2].map(|()| self.add_location(Location::default()));
-        self.ids.add_vehicle(&vehicle, index);
-        self.state.vans.push(VanFacts::new(&vehicle));
-        self.plan.vehicles.push(vehicle.clone());
-        self.state.added_vehicles.push(AddedVehicle { vehicle, first_slot });
+        let known = self.plan.vehicles.iter().position(|other| other.id == vehicle.id);
+        let index = known.unwrap_or(self.plan.vehicles.len());
+        if known.is_some() {
+            self.state_anew(index, vehicle);
+        } else {
+            let [first_slot, _] = [(); 2].map(|()| self.add_location(Location::default()));
+            self.state.vans.push(VanFacts::new(&vehicle));
+            self.plan.vehicles.push(vehicle.clone());
+            self.state.added_vehicles.push(AddedVehicle { vehicle, first_slot });
+            self.restate_where(|account| !account.barred.is_empty());
+        }
+        self.seat_drivers(&[index]);
         self.change_to(index, "has joined")
+    }
+
+    /// Takes a vehicle as it is now given, but for its route. What it has delivered still counts.
+    pub(super) fn state_anew(&mut self, vehicle: VehicleIndex, entry: Vehicle) {
+        self.set_load(vehicle, entry.load.clone());
+        let van = &mut self.state.vans[vehicle];
+        (van.held_until, van.state_reported_at) = (entry.ready_time, Moment::EARLIEST);
+        (van.broken_down, van.withdrawn) = (false, false);
+        van.expired.clear();
+        self.set_entry(vehicle, entry);
+    }
+
+    /// What a van has on board from now on, with nothing found or written off for the difference.
+    pub(super) fn set_load(&mut self, vehicle: VehicleIndex, load: Quantity) {
+        let (van, entry) = (&mut self.state.vans[vehicle], self.plan.vehicles[vehicle].clone());
+        van.found = [&entry.load, &van.found].into_iter().sum::<Quantity>().minus(&van.on_board);
+        van.on_board = load.clone();
+        self.set_entry(vehicle, Vehicle { load, ..entry });
+    }
+
+    /// After a change of driver, [`Self::seat_drivers`] has to follow.
+    pub(super) fn set_entry(&mut self, vehicle: VehicleIndex, entry: Vehicle) {
+        let old = std::mem::replace(&mut self.plan.vehicles[vehicle], entry.clone());
+        let van = &mut self.state.vans[vehicle];
+        van.expired.retain(|&product| entry.keeps_until(product) <= old.keeps_until(product));
+        if (&old.driver, old.end) != (&entry.driver, entry.end) {
+            (van.must_be_told, self.state.must_publish) = (true, true);
+        }
+        if old.driver != entry.driver && !old.driver.is_empty() {
+            self.state.former_drivers.insert(old.driver, old.id);
+        }
+        if self.sent.vehicles.get(vehicle) == Some(&entry) {
+            self.state.put_vehicles.remove(&vehicle);
+        } else {
+            self.state.put_vehicles.insert(vehicle, entry);
+        }
+    }
+
+    /// Any other van that goes by the names of these is left with no driver, and so withdrawn.
+    pub(super) fn seat_drivers(&mut self, vehicles: &[VehicleIndex]) {
+        let names = vehicles.iter().map(|&it| (it, &self.plan.vehicles[it]));
+        let seats: BTreeMap<String, VehicleIndex> =
+            names.flat_map(|(van, it)| [(it.id.clone(), van), (it.driver.clone(), van)]).collect();
+        for other in self.vehicles() {
+            let entry = &self.plan.vehicles[other];
+            if let Some(&seat) = seats.get(&entry.driver).filter(|&&seat| seat != other) {
+                self.set_entry(other, Vehicle { driver: String::new(), ..entry.clone() });
+                self.withdraw_vehicle(other);
+                self.state.vans[seat].must_be_told = true;
+            }
+        }
+        self.ids.name_vehicles(&self.plan.vehicles);
+    }
+
+    pub fn rejoin_vehicle(&mut self, vehicle: VehicleIndex) -> Result<Change, Refusal> {
+        if self.plan.vehicles[vehicle].driver.is_empty() {
+            let message = format!(
+                "withdrawVehicle.vehicle: the driver of {} has taken another van; add it again with `addVehicle` and a driver",
+                quoted(&self.plan.vehicles[vehicle].id)
+            );
+            return Err(Refusal::new("no_driver", message));
+        }
+        self.state.vans[vehicle].withdrawn = false;
+        Ok(self.change_to(vehicle, "is back in service"))
+    }
+
+    /// Other products keep their times.
+    pub fn set_use_by(
+        &mut self,
+        vehicle: VehicleIndex,
+        mut use_by: BTreeMap<ProductIndex, Moment>,
+    ) -> Change {
+        let mut entry = self.plan.vehicles[vehicle].clone();
+        entry.use_by.append(&mut use_by);
+        self.set_entry(vehicle, entry);
+        self.change_to(vehicle, "has new use-by times for its goods")
     }
 
     pub fn withdraw_vehicle(&mut self, vehicle: VehicleIndex) -> Change {
         self.state.vans[vehicle].withdrawn = true;
+        self.restate_where(|account| account.pinned.take_if(|pinned| *pinned == vehicle).is_some());
+        self.change_to(vehicle, "is withdrawn")
+    }
+
+    /// `edit` says whether what is left of that order may have changed.
+    pub(super) fn restate_where(&mut self, edit: impl Fn(&mut Account) -> bool) {
         for order in 0..self.state.accounts.len() {
-            if self.state.accounts[order].pinned.take_if(|pinned| *pinned == vehicle).is_some() {
+            if edit(&mut self.state.accounts[order]) {
                 self.restate(order);
             }
         }
-        self.change_to(vehicle, "is withdrawn")
     }
 
     pub fn freeze_route(&mut self, vehicle: VehicleIndex, frozen: bool) -> Change {

@@ -4,8 +4,12 @@ use super::Ledger;
 use super::account::Served;
 use super::state::Inferred;
 use crate::fleet::input::Delivered;
+use crate::fleet::output::Made;
 use crate::fleet::wording::{self, quoted};
 use crate::model::{Moment, OrderIndex, Quantity, Refusal, VehicleIndex};
+
+/// The visits that are remembered for one order. Few have more than two.
+const MAX_VISITS: usize = 32;
 
 /// A delivery that only GPS speaks for: whose it is, and for which order.
 type Inference = (VehicleIndex, OrderIndex);
@@ -25,13 +29,15 @@ pub struct Delivery {
     quantity: Quantity,
     expected: Quantity,
     retry_after: Option<Moment>,
+    reason: String,
 }
 
 impl Ledger {
     /// Books the stop for an order as made, until a report says otherwise.
     pub fn infer_delivery(&mut self, vehicle: VehicleIndex, order: OrderIndex, start: Moment) {
         let Some((place, stop)) = self.strike(vehicle, order) else { return };
-        self.book(vehicle, order, &stop.quantity, start);
+        let (quantity, reason) = (stop.quantity.clone(), String::new());
+        self.book(order, Made { vehicle, start, quantity, is_confirmed: false, reason });
         let van = &mut self.state.vans[vehicle];
         van.held_until = van.held_until.min(start);
         van.inferred.push(Inferred { stop, place, is_dropped: false, is_superseded: false });
@@ -98,6 +104,7 @@ impl Ledger {
             quantity,
             expected: expected.unwrap_or_default(),
             retry_after: report.retry_after.map(|time| self.plan.moment(time)),
+            reason: wording::name(&report.reason),
         })
     }
 
@@ -109,7 +116,8 @@ impl Ledger {
             let undone = self.undo(inference).map(|undone| undone.stop.quantity);
             standing = if inference == (vehicle, order) { undone } else { standing };
         }
-        self.book(vehicle, order, quantity, start);
+        let (units, reason) = (quantity.clone(), delivery.reason.clone());
+        self.book(order, Made { vehicle, start, quantity: units, is_confirmed: true, reason });
         let shortfall = delivery.expected.minus(quantity).capped_by(&self.account(order).owed);
         self.settle_shortfall(order, &shortfall, delivery.retry_after);
         let van = &mut self.state.vans[vehicle];
@@ -120,11 +128,13 @@ impl Ledger {
         }
         let as_planned = standing.as_ref() == Some(quantity)
             && delivery.undone.len() == usize::from(delivery.was_inferred);
-        (!as_planned).then(|| wording::delivery(&self.plan, vehicle, order, quantity, &shortfall))
+        let short = (&shortfall, delivery.reason.as_str());
+        (!as_planned).then(|| wording::delivery(&self.plan, vehicle, order, quantity, short))
     }
 
     /// Moves goods from a van to an order. The caller has made sure that both have room.
-    fn book(&mut self, vehicle: VehicleIndex, order: OrderIndex, units: &Quantity, start: Moment) {
+    fn book(&mut self, order: OrderIndex, visit: Made) {
+        let Made { vehicle, start, quantity: ref units, .. } = visit;
         let (van, account) = (&mut self.state.vans[vehicle], &mut self.state.accounts[order]);
         van.on_board = van.on_board.minus(units);
         account.owed = account.owed.minus(units);
@@ -133,6 +143,8 @@ impl Ledger {
         if !units.is_empty() {
             account.last_served = Some(Served { vehicle, start });
         }
+        account.made.push(visit);
+        account.made.drain(..account.made.len().saturating_sub(MAX_VISITS));
         self.restate(order);
     }
 
@@ -236,6 +248,10 @@ impl Ledger {
             account.owed.add(&undone.stop.quantity);
         }
         account.visits = account.visits.saturating_sub(1);
+        let is_undone = |visit: &Made| visit.vehicle == vehicle && !visit.is_confirmed;
+        if let Some(place) = account.made.iter().rposition(is_undone) {
+            account.made.remove(place);
+        }
         self.restate(order);
         Some(undone)
     }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::model::{LocationIndex, OrderIndex, Plan, Vehicle, VehicleIndex};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Ids {
     senders: HashMap<String, VehicleIndex>,
     orders: HashMap<String, OrderIndex>,
@@ -14,7 +14,7 @@ pub struct Ids {
 impl Ids {
     pub fn of(plan: &Plan) -> Self {
         let mut ids = Self::default();
-        plan.vehicles.iter().zip(0..).for_each(|(van, index)| ids.add_vehicle(van, index));
+        ids.name_vehicles(&plan.vehicles);
         plan.orders.iter().zip(0..).for_each(|(order, index)| ids.add_order(&order.id, index));
         for (location, index) in plan.network.locations.iter().zip(0..) {
             ids.add_location(&location.id, index);
@@ -35,8 +35,11 @@ impl Ids {
         self.locations.get(id).copied()
     }
 
-    pub fn add_vehicle(&mut self, vehicle: &Vehicle, index: VehicleIndex) {
-        self.senders.extend([(vehicle.id.clone(), index), (vehicle.driver.clone(), index)]);
+    /// A driver who goes by the id of a van takes that id along to another.
+    pub fn name_vehicles(&mut self, vehicles: &[Vehicle]) {
+        let names = |name: fn(&Vehicle) -> &String| vehicles.iter().map(name).cloned().zip(0..);
+        self.senders = names(|it| &it.id).chain(names(|it| &it.driver)).collect();
+        self.senders.remove("");
     }
 
     pub fn add_order(&mut self, id: &str, index: OrderIndex) {

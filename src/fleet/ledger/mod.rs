@@ -5,9 +5,12 @@
 //! kept apart as inferred, so that a report can confirm or undo it.
 
 mod account;
+mod amendment;
 mod commands;
 mod deliveries;
 mod ids;
+mod renumbering;
+mod restatement;
 mod routes;
 mod state;
 #[cfg(test)]
@@ -16,9 +19,14 @@ mod tests;
 use std::sync::Arc;
 
 pub use account::{Account, Served};
+pub use amendment::{Amended, Conflict, Whereabouts, amend};
 pub use commands::Change;
 pub use deliveries::Delivery;
-pub use state::{AddedVehicle, Closed, FormerStop, Inferred, LedgerState, VanFacts};
+pub use renumbering::Renumbering;
+pub use restatement::{Restatement, Stated};
+pub use state::{
+    AddedVehicle, Closed, FormerStop, Inferred, LedgerState, Replacement, Revised, VanFacts,
+};
 
 use self::ids::Ids;
 use super::input::Report;
@@ -30,8 +38,9 @@ use crate::model::{
 /// The ids that are remembered for each vehicle: ten reports for each stop of a very long day.
 const MAX_REPORT_IDS: usize = 2048;
 
+#[derive(Clone)]
 pub struct Ledger {
-    /// As it came. It never changes.
+    /// As it last came.
     sent: Arc<Plan>,
     state: LedgerState,
     /// Derived from the two above: the orders as they are owed now, and all vehicles and locations.
@@ -83,9 +92,13 @@ impl Ledger {
         locations.resize(locations.len() + 2 * sent.vehicles.len(), Location::default());
         locations.extend(state.added_locations.iter().cloned());
         plan.vehicles.extend(state.added_vehicles.iter().map(|added| added.vehicle.clone()));
+        for (&vehicle, entry) in &state.put_vehicles {
+            plan.vehicles[vehicle] = entry.clone();
+        }
+        plan.products.extend(state.added_products.iter().cloned());
         let terms = |order| state.put_orders.get(&order).unwrap_or_else(|| &sent.orders[order]);
-        let accounts = state.accounts.iter().enumerate();
-        plan.orders = accounts.map(|(order, account)| account.remainder(terms(order))).collect();
+        let (accounts, vans) = (state.accounts.iter().enumerate(), state.vans.len());
+        plan.orders = accounts.map(|(order, it)| it.remainder(terms(order), vans)).collect();
         Self { ids: Ids::of(&plan), sent, state, plan }
     }
 
@@ -103,6 +116,12 @@ impl Ledger {
 
     pub fn revision(&self) -> u64 {
         self.state.revision
+    }
+
+    /// Whether a plan is a further version of this one. One with no id never is.
+    pub fn is_amended_by(&self, plan: &Plan) -> bool {
+        let is_same = (&plan.id, plan.start_time) == (&self.plan.id, self.plan.start_time);
+        is_same && !plan.id.is_empty() && !self.is_closed()
     }
 
     pub fn is_closed(&self) -> bool {
@@ -140,7 +159,8 @@ impl Ledger {
     }
 
     fn restate(&mut self, order: OrderIndex) {
-        self.plan.orders[order] = self.account(order).remainder(self.terms(order));
+        self.plan.orders[order] =
+            self.account(order).remainder(self.terms(order), self.state.vans.len());
     }
 
     /// What is owed and on no route, including what may not be tried again.

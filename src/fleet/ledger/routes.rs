@@ -1,22 +1,26 @@
 //! Keeps each route within what is on board and owed, and remembers what its driver was told.
 
+use std::collections::BTreeSet;
+
 use super::Ledger;
-use super::state::FormerStop;
+use super::restatement::Stated;
+use super::state::{FormerStop, Replacement, Revised, VanFacts};
 use crate::model::{Moment, OrderIndex, Quantity, Route, Stop, VehicleIndex};
 
 /// A report for a stop that was taken away can still name its revision this many changes later.
 /// A calm day has a handful.
 const MAX_FORMER_STOPS: usize = 256;
+/// The revisions that can be undone, and the stops that they may list together. Every commit
+/// covers them, and with these they stay below 50 kB.
+const MAX_HISTORY: usize = 32;
+const MAX_HISTORY_STOPS: usize = 4_000;
 
 impl Ledger {
     /// Cuts every route down to what is on board, fresh and still owed, and gives the vehicles
     /// whose routes that changed. Locked stops are served first.
     pub fn trim_routes(&mut self) -> Vec<VehicleIndex> {
         let (vans, mut owed) = (&self.state.vans, self.plan.demands());
-        let fresh = vans.iter().map(|van| {
-            van.usable_load().iter().filter(|(product, _)| !van.expired.contains(product)).collect()
-        });
-        let mut loads: Vec<Quantity> = fresh.collect();
+        let mut loads: Vec<Quantity> = vans.iter().map(VanFacts::fresh_load).collect();
         let mut routes: Vec<Route> = vans.iter().map(|van| van.route.clone()).collect();
         for locked in [true, false] {
             for ((van, route), load) in vans.iter().zip(&mut routes).zip(&mut loads) {
@@ -43,9 +47,59 @@ impl Ledger {
     pub fn set_route(&mut self, vehicle: VehicleIndex, route: Route) {
         let van = &mut self.state.vans[vehicle];
         let locked = &van.route.stops[..van.locked_stops];
-        van.locked_stops = locked.iter().filter(|it| route.stop_for(it.order()).is_some()).count();
+        let is_locked = |stop: &&Stop| locked.iter().any(|it| it.kind == stop.kind);
+        van.locked_stops = route.stops.iter().take_while(is_locked).count();
         let before = std::mem::replace(&mut van.route, route);
         van.told.get_or_insert(before);
+    }
+
+    /// Enters routes that a person has stated. Their word outranks a pin or a failed delivery.
+    pub fn state_routes(&mut self, stated: &Stated) {
+        for (vehicle, route) in &stated.routes {
+            self.set_route(*vehicle, route.clone());
+        }
+        let unserved = self.unserved();
+        for &(vehicle, order) in &stated.given {
+            let left = unserved.iter().find(|it| it.0 == order).map(|it| it.1.clone());
+            let account = &mut self.state.accounts[order];
+            account.withheld = account.withheld.capped_by(&left.unwrap_or_default());
+            account.pinned.take_if(|pinned| *pinned != vehicle);
+            account.barred.remove(&vehicle);
+            self.restate(order);
+        }
+    }
+
+    /// No search changes the stops of `vehicles`, or gives them back what they were told to serve
+    /// and no longer do, until there is news of one of them or of `partners`.
+    pub fn keep_routes(&mut self, vehicles: &[VehicleIndex], partners: &[VehicleIndex]) {
+        let group: BTreeSet<_> = vehicles.iter().chain(partners).copied().collect();
+        for &vehicle in vehicles {
+            let van = &mut self.state.vans[vehicle];
+            van.kept_with.clone_from(&group);
+            let told = van.told_route().stops.iter().map(Stop::order);
+            for order in told.filter(|&it| van.route.stop_for(it).is_none()).collect::<Vec<_>>() {
+                let account = &mut self.state.accounts[order];
+                account.barred.insert(vehicle);
+                account.pinned.take_if(|pinned| *pinned == vehicle);
+                self.restate(order);
+            }
+        }
+    }
+
+    /// Something new has happened to a van. Gives those that are no longer kept for that.
+    pub fn release(&mut self, vehicle: VehicleIndex) -> Vec<VehicleIndex> {
+        let is_tied = |&other: &VehicleIndex| self.van(other).kept_with.contains(&vehicle);
+        let released: Vec<_> = self.vehicles().filter(is_tied).collect();
+        for &van in &released {
+            self.state.vans[van].kept_with.clear();
+            self.restate_where(|account| account.barred.remove(&van));
+        }
+        released
+    }
+
+    /// The vans that have a stop for an order.
+    pub fn holders(&self, order: OrderIndex) -> Vec<VehicleIndex> {
+        self.vehicles().filter(|&it| self.van(it).route.stop_for(order).is_some()).collect()
     }
 
     /// Replaces a route with the same stops by other paths, which is no news to the driver.
@@ -92,7 +146,8 @@ impl Ledger {
 
     /// The drivers have been given their first routes.
     pub fn mark_announced(&mut self) {
-        self.state.vans.iter_mut().for_each(|van| van.told = None);
+        self.state.vans.iter_mut().for_each(|van| (van.told, van.must_be_told) = (None, false));
+        self.state.former_drivers.clear();
     }
 
     /// Everybody now knows the routes that stand. An inferred stop that `is_under_way` heads the
@@ -101,7 +156,10 @@ impl Ledger {
         let revision = self.state.revision;
         self.state.must_publish = false;
         self.state.amended.clear();
+        self.state.former_drivers.clear();
+        self.remember_revision();
         for (vehicle, van) in self.state.vans.iter_mut().enumerate() {
+            van.must_be_told = false;
             if van.told.is_some() {
                 for inferred in &mut van.inferred {
                     inferred.is_dropped = !is_under_way(vehicle, inferred.stop.order());
@@ -114,6 +172,26 @@ impl Ledger {
                 }
             }
             van.former_stops.drain(..van.former_stops.len().saturating_sub(MAX_FORMER_STOPS));
+        }
+    }
+
+    fn remember_revision(&mut self) {
+        let replacement = |(vehicle, van): (VehicleIndex, &VanFacts)| {
+            let before = van.told.clone().filter(|told| *told != van.route)?;
+            Some(Replacement { vehicle, before, after: van.route.clone() })
+        };
+        let routes: Vec<_> = self.state.vans.iter().enumerate().filter_map(replacement).collect();
+        let (revision, history) = (self.state.revision, &mut self.state.history);
+        if routes.is_empty() || history.back().is_some_and(|last| last.revision == revision) {
+            return;
+        }
+        history.push_back(Revised { revision, routes });
+        let stops = |it: &Replacement| it.before.stops.len() + it.after.stops.len();
+        while history.len() > MAX_HISTORY
+            || history.iter().flat_map(|it| &it.routes).map(stops).sum::<usize>()
+                > MAX_HISTORY_STOPS
+        {
+            history.pop_front();
         }
     }
 

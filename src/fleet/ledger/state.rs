@@ -5,20 +5,26 @@ use std::sync::Arc;
 
 use super::account::Account;
 use crate::model::{
-    Location, LocationIndex, Moment, Network, Order, OrderIndex, Plan, Policy, ProductIndex,
-    Quantity, Route, Stop, UnixTime, Vehicle,
+    Location, LocationIndex, Moment, Network, Order, OrderIndex, Plan, Policy, Product,
+    ProductIndex, Quantity, Route, Stop, UnixTime, Vehicle, VehicleIndex,
 };
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct LedgerState {
     pub revision: u64,
+    /// The one with which the plan began. 0: it is not known.
+    pub first_revision: u64,
     /// One for each vehicle.
     pub vans: Vec<VanFacts>,
     /// One for each order.
     pub accounts: Vec<Account>,
-    /// The orders that a command has added or replaced.
+    /// The orders that the plan as it was sent lacks, or has on other terms.
     pub put_orders: BTreeMap<OrderIndex, Order>,
+    /// The vehicles that it lacks, and those that are no longer as they came.
     pub added_vehicles: Vec<AddedVehicle>,
+    pub put_vehicles: BTreeMap<VehicleIndex, Vehicle>,
+    /// Those of its earlier versions that it lacks.
+    pub added_products: Vec<Product>,
     /// They follow the slots of the plan's own vehicles.
     pub added_locations: Vec<Location>,
     /// Orders whose place or times have changed, which their drivers have yet to hear.
@@ -30,6 +36,23 @@ pub struct LedgerState {
     /// The dispatcher's choice for this plan. None: the service's setting holds.
     pub needs_approval: Option<bool>,
     pub closed: Option<Closed>,
+    /// What the latest revisions changed, oldest first.
+    pub history: VecDeque<Revised>,
+    /// Drivers who have yet to hear that they have left a van, each with its id.
+    pub former_drivers: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Revised {
+    pub revision: u64,
+    pub routes: Vec<Replacement>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Replacement {
+    pub vehicle: VehicleIndex,
+    pub before: Route,
+    pub after: Route,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -56,7 +79,11 @@ pub struct VanFacts {
     pub withdrawn: bool,
     /// The dispatcher has locked all its stops.
     pub frozen: bool,
-    /// What counts have taken off its load, and added to it.
+    /// While a person's word on its route stands: the vans, itself among them, whose news ends that.
+    pub kept_with: BTreeSet<VehicleIndex>,
+    /// Its driver needs the route even if the stops stay, as one who is new to the van does.
+    pub must_be_told: bool,
+    /// What counts have taken off its load, and what it has had beyond that load.
     pub written_off: Quantity,
     pub found: Quantity,
     /// Products whose use-by time has passed.
@@ -98,6 +125,11 @@ impl LedgerState {
     pub(super) fn new(plan: &Plan, revision: u64) -> Self {
         Self {
             revision,
+            first_revision: revision + 1,
+            put_vehicles: BTreeMap::new(),
+            added_products: Vec::new(),
+            history: VecDeque::new(),
+            former_drivers: BTreeMap::new(),
             vans: plan.vehicles.iter().map(VanFacts::new).collect(),
             accounts: plan.orders.iter().map(Account::new).collect(),
             put_orders: BTreeMap::new(),
@@ -115,6 +147,7 @@ impl LedgerState {
         let (given, orders) = (sent.orders.len(), self.accounts.len());
         let is_known = |stop: &Stop| stop.order() < orders;
         self.vans.len() == sent.vehicles.len() + self.added_vehicles.len()
+            && self.put_vehicles.keys().all(|&vehicle| vehicle < self.vans.len())
             && given <= orders
             && self.put_orders.range(given..).map(|(&order, _)| order).eq(given..orders)
             && self.vans.iter().all(|van| {
@@ -145,6 +178,8 @@ impl VanFacts {
             broken_down: false,
             withdrawn: false,
             frozen: false,
+            kept_with: BTreeSet::new(),
+            must_be_told: false,
             written_off: Quantity::default(),
             found: Quantity::default(),
             expired: BTreeSet::new(),
@@ -176,9 +211,18 @@ impl VanFacts {
         self.broken_down || self.withdrawn
     }
 
+    pub fn is_kept(&self) -> bool {
+        !self.kept_with.is_empty()
+    }
+
     /// What it can still deliver.
     pub fn usable_load(&self) -> Quantity {
         if self.is_out_of_service() { Quantity::default() } else { self.on_board.clone() }
+    }
+
+    /// The part of that which is not past its use-by time.
+    pub(super) fn fresh_load(&self) -> Quantity {
+        self.usable_load().iter().filter(|(product, _)| !self.expired.contains(product)).collect()
     }
 }
 

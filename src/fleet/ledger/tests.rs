@@ -9,7 +9,12 @@ fn ledger() -> Ledger {
 }
 
 fn report(order: &str, units: u32) -> Delivered {
-    Delivered { order: order.into(), quantity: [("milk".into(), units)].into(), retry_after: None }
+    Delivered {
+        order: order.into(),
+        quantity: [("milk".into(), units)].into(),
+        retry_after: None,
+        reason: String::new(),
+    }
 }
 
 fn books(ledger: &Ledger) -> [u64; 3] {

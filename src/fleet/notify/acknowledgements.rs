@@ -3,7 +3,10 @@
 use std::collections::BTreeSet;
 
 use crate::fleet::output::RouteNotice;
-use crate::model::{Moment, OrderIndex, RouteChange, VehicleIndex};
+use crate::model::{ChangeKind, Moment, OrderIndex, RouteChange, VehicleIndex};
+
+/// More than a driver would read. Past it the oldest are forgotten.
+const MAX_CHANGES: usize = 100;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Unconfirmed {
@@ -15,31 +18,35 @@ pub struct Unconfirmed {
     pub has_changes: bool,
     pub orders: BTreeSet<OrderIndex>,
     pub is_alerted: bool,
+    /// Oldest first.
+    pub changes: Vec<ToldChange>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ToldChange {
+    pub kind: ChangeKind,
+    pub order: Option<OrderIndex>,
+    pub message: String,
 }
 
 impl Unconfirmed {
     pub(super) fn new(revision: u64, since: Moment) -> Self {
-        Self { revision, since, has_changes: false, orders: BTreeSet::new(), is_alerted: false }
+        let (orders, changes) = Default::default();
+        Self { revision, since, has_changes: false, orders, is_alerted: false, changes }
     }
 
     /// A further route has gone to the driver.
-    pub(super) fn add<'a>(
-        &mut self,
-        revision: u64,
-        time: Moment,
-        changes: impl Iterator<Item = &'a RouteChange>,
-    ) {
+    pub(super) fn add(&mut self, revision: u64, time: Moment, changes: &[(RouteChange, String)]) {
         if !self.has_changes && !self.is_alerted {
             self.since = time;
         }
         (self.revision, self.has_changes) = (revision, true);
-        self.orders.extend(changes.filter_map(|change| match *change {
-            RouteChange::Added { order, .. }
-            | RouteChange::Removed { order }
-            | RouteChange::Resized { order, .. }
-            | RouteChange::Amended { order } => Some(order),
-            RouteChange::Reordered | RouteChange::Rerouted { .. } => None,
-        }));
+        for (change, words) in changes {
+            let (kind, order) = change.subject();
+            self.orders.extend(order.filter(|_| kind != ChangeKind::Rerouted));
+            self.changes.push(ToldChange { kind, order, message: words.clone() });
+        }
+        self.changes.drain(..self.changes.len().saturating_sub(MAX_CHANGES));
     }
 
     pub(super) fn notice(&self, vehicle: VehicleIndex) -> RouteNotice {

@@ -96,6 +96,9 @@ pub fn all(outlook: &Outlook) -> Vec<Eta> {
                 .into_iter()
                 .for_each(|stop| add(stop, visit.start, false));
         }
+        for visit in outlook.tracker(vehicle).visits_at_door() {
+            etas[visit.order].visits.retain(|it| it.is_confirmed || it.vehicle != vehicle);
+        }
         van.inferred.iter().for_each(|inferred| etas[inferred.stop.order()].is_confirmed = false);
     }
     etas
@@ -125,5 +128,6 @@ pub fn last_word(ledger: &Ledger, order: OrderIndex, time: Moment) -> Eta {
         is_confirmed: false,
         parts: Vec::new(),
         unserved: Quantity::default(),
+        visits: account.made.clone(),
     }
 }

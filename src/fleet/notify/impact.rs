@@ -5,8 +5,12 @@ use crate::fleet::output::{Impact, Objection};
 use crate::model::{OrderIndex, Plan, Schedule, Seconds, VehicleIndex};
 
 /// Against what the drivers were told, for what is still owed.
-pub fn impact(outlook: &Outlook, schedules: &[Schedule], expected_gain: f64) -> Impact {
-    let (ledger, standing) = (outlook.ledger(), outlook.standing());
+pub fn impact(
+    outlook: &Outlook,
+    [before, schedules]: [&[Schedule]; 2],
+    expected_gain: f64,
+) -> Impact {
+    let ledger = outlook.ledger();
     let mut planned = vec![[0_u64; 2]; ledger.plan().orders.len()];
     for (vehicle, schedule) in schedules.iter().enumerate() {
         for (side, route) in
@@ -26,9 +30,9 @@ pub fn impact(outlook: &Outlook, schedules: &[Schedule], expected_gain: f64) -> 
     Impact {
         orders_lost: planned.clone().filter(|[before, after]| after < before).count(),
         orders_rescued: planned.filter(|[before, after]| after > before).count(),
-        late_orders_before: late_orders(ledger.plan(), &standing),
+        late_orders_before: late_orders(ledger.plan(), before),
         late_orders_after: late_orders(ledger.plan(), schedules),
-        extra_driving: driving(schedules) - driving(&standing),
+        extra_driving: driving(schedules) - driving(before),
         expected_gain: Seconds::new(60.0 * expected_gain),
     }
 }
@@ -56,7 +60,9 @@ pub fn objection(
             && wanted.allows(other)
             && !entry.load.capped_by(&wanted.demand).is_empty()
     };
-    let otherwise = if outlook.ledger().vehicles().any(has_goods) {
+    let otherwise = if outlook.ledger().van(vehicle).is_kept() {
+        Objection::Refused
+    } else if outlook.ledger().vehicles().any(has_goods) {
         Objection::NoWay
     } else {
         Objection::NoGoods

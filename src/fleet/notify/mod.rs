@@ -14,8 +14,8 @@ mod tests;
 mod windows;
 
 pub use accuracy::{Foretold, Prediction, Scores};
-pub use acknowledgements::Unconfirmed;
+pub use acknowledgements::{ToldChange, Unconfirmed};
 pub use etas::{EtasChecked, SentEta, SentPart};
 pub use notifier::{Notifier, NotifyState, Opening};
 pub use revision::{draft, has_news, proposal};
-pub use status::{View, status, view};
+pub use status::{OrderView, View, status, view};

@@ -9,7 +9,7 @@ use super::{impact, revision, windows};
 use crate::fleet::command::CommandResult;
 use crate::fleet::forecast::Outlook;
 use crate::fleet::input::Receipt;
-use crate::fleet::ledger::Ledger;
+use crate::fleet::ledger::{Ledger, Renumbering};
 use crate::fleet::output::{
     Accuracy, Alert, AlertKind, Cause, CauseKind, Eta, EtaState, LeftAlone, Objection, Output,
     Proposal, ProposalState, Revision, WindowRisk,
@@ -52,6 +52,22 @@ pub struct Opening {
     pub receipt: Receipt,
     /// The drivers of earlier plans who are not in this one, each with a vehicle's id.
     pub released: BTreeMap<String, String>,
+}
+
+impl NotifyState {
+    /// For the next version of its plan.
+    pub fn renumbered(mut self, by: &Renumbering) -> Self {
+        (self.at_risk, self.unserved) = (by.orders(&self.at_risk), by.orders(&self.unserved));
+        self.left_alone = by.by_order(self.left_alone);
+        self.left_alone.iter_mut().for_each(|(&order, it)| it.order = order);
+        self.unconfirmed = by.by_vehicle(self.unconfirmed);
+        for waiting in self.unconfirmed.values_mut() {
+            waiting.orders = by.orders(&waiting.orders);
+            waiting.changes.iter_mut().for_each(|it| it.order = it.order.map(|it| by.order(it)));
+        }
+        (self.etas, self.scores.orders) = (by.by_order(self.etas), by.by_order(self.scores.orders));
+        self
+    }
 }
 
 impl Notifier {
@@ -106,13 +122,27 @@ impl Notifier {
             released.extend(previous.state.opening.iter().flat_map(|it| it.released.clone()));
             released
                 .extend(old.plan().vehicles.iter().map(|it| (it.driver.clone(), it.id.clone())));
+            released.extend(old.state().former_drivers.clone());
+            released.remove("");
+            let stops_left = old.stops_left();
+            if stops_left > 0 && !ledger.is_closed() {
+                let message = format!(
+                    "{} is replaced with {} left, and what had happened under it is forgotten. To amend a plan, send it with the same id and start time.",
+                    wording::plan(&old.plan().id),
+                    wording::count(stops_left, "stop"),
+                );
+                let kind = AlertKind::PlanReplaced { plan: old.plan().id.clone(), stops_left };
+                self.alert(outlook.now(), kind, message);
+            }
             let waiting =
                 previous.state.etas.iter().filter(|(_, it)| it.state == EtaState::Expected);
             for (&order, _) in waiting {
                 if outlook.settings().min_eta_change.is_some()
                     && ledger.order_named(&old.plan().orders[order].id).is_none()
                 {
-                    self.say(Output::Eta(etas::last_word(old, order, outlook.now())));
+                    // Its visits would be read with the new plan's products.
+                    let last = etas::last_word(old, order, outlook.now());
+                    self.say(Output::Eta(Eta { visits: Vec::new(), ..last }));
                 }
             }
         }
@@ -136,8 +166,7 @@ impl Notifier {
             self.state.unconfirmed.insert(vehicle, waiting);
         }
         self.state.released = released.iter().flat_map(<[_; 2]>::from).cloned().collect();
-        let plan = wording::name(&ledger.plan().id);
-        let plan = if plan.is_empty() { "The plan".to_owned() } else { format!("Plan {plan}") };
+        let plan = wording::plan(&ledger.plan().id);
         let (kind, news) = match ledger.is_closed() {
             true => (CauseKind::Command, "is closed"),
             false => (CauseKind::Plan, "has begun"),
@@ -156,8 +185,10 @@ impl Notifier {
             let (number, time) = (revision.number, revision.time);
             let waiting =
                 self.state.unconfirmed.entry(*vehicle).or_insert(Unconfirmed::new(number, time));
-            waiting.add(number, time, update.changes.iter().map(|(change, _)| change));
+            waiting.add(number, time, &update.changes);
         }
+        let farewells = revision.updates.iter().filter(|update| update.schedule.is_none());
+        self.state.released.extend(farewells.map(|update| update.driver.clone()));
         self.say(Output::Revision(Box::new(revision)));
     }
 
@@ -193,6 +224,7 @@ impl Notifier {
             // Where no app acknowledges anything, every plan would open with an alert for each van.
             let matters = waiting.has_changes
                 || (self.state.apps_acknowledge && !ledger.van(vehicle).route.stops.is_empty());
+            let matters = matters && !ledger.plan().vehicles[vehicle].driver.is_empty();
             // A driver who is not at work yet is not looking at the app.
             let waited = time - waiting.since.max(ledger.plan().vehicles[vehicle].ready_time);
             if matters && waited >= timeout {
@@ -329,6 +361,11 @@ impl Notifier {
             }
         }
         failure.is_none()
+    }
+
+    /// The next look at the ETAs does not wait for its turn.
+    pub fn recheck_etas(&mut self) {
+        self.state.etas_checked = None;
     }
 
     /// Tells customers when to expect their goods, and again only when that has changed enough.

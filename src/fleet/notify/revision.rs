@@ -21,23 +21,13 @@ pub fn first(outlook: &Outlook, cause: Cause, released: BTreeMap<String, String>
         ..route(outlook, vehicle, schedule)
     };
     let mut updates: Vec<RouteUpdate> = schedules.iter().enumerate().map(update).collect();
+    updates.retain(|update| !update.driver.is_empty());
     let farewell = if ledger.is_closed() {
         reason.clone()
     } else {
         format!("{reason} You have no stops in it.")
     };
-    updates.extend(released.into_iter().map(|(driver, vehicle)| RouteUpdate {
-        revision: number,
-        time: outlook.now(),
-        driver,
-        vehicle,
-        schedule: None,
-        partial: Vec::new(),
-        end: None,
-        roads: Vec::new(),
-        changes: Vec::new(),
-        reason: farewell.clone(),
-    }));
+    updates.extend(released.into_iter().map(|it| empty_route(outlook, number, it, &farewell)));
     let lateness = total_lateness(outlook, &schedules);
     let (recovery, reasons) = recovery(outlook, schedules);
     Revision {
@@ -54,6 +44,27 @@ pub fn first(outlook: &Outlook, cause: Cause, released: BTreeMap<String, String>
         proposal: None,
         impact: Impact::default(),
         summary: String::new(),
+    }
+}
+
+/// For a driver who has no van in the plan.
+fn empty_route(
+    outlook: &Outlook,
+    revision: u64,
+    (driver, vehicle): (String, String),
+    reason: &str,
+) -> RouteUpdate {
+    RouteUpdate {
+        revision,
+        time: outlook.now(),
+        driver,
+        vehicle,
+        schedule: None,
+        partial: Vec::new(),
+        end: None,
+        roads: Vec::new(),
+        changes: Vec::new(),
+        reason: reason.to_owned(),
     }
 }
 
@@ -85,8 +96,15 @@ pub fn draft(
         reason: wording::reason(&causes, vehicle),
         ..route(outlook, vehicle, &schedules[vehicle])
     });
-    let (updates, lateness_after) = (updates.collect(), total_lateness(outlook, &schedules));
-    let impact = impact(outlook, &schedules, gain);
+    let has_van = |driver: &String| ledger.plan().vehicles.iter().any(|it| it.driver == *driver);
+    let released = ledger.state().former_drivers.clone().into_iter().filter(|it| !has_van(&it.0));
+    let farewells =
+        released.map(|it| empty_route(outlook, number, it, "You no longer have this van."));
+    let before: Vec<_> = ledger.vehicles().map(|it| without_revision(outlook, it)).collect();
+    let [lateness_before, lateness_after] =
+        [&before, &schedules].map(|it| total_lateness(outlook, it));
+    let (updates, impact) =
+        (updates.chain(farewells).collect(), impact(outlook, [&before, &schedules], gain));
     let (recovery, reasons) = recovery(outlook, schedules);
     let revision = Revision {
         number,
@@ -94,7 +112,7 @@ pub fn draft(
         updates,
         replaced,
         transfers: transfers(&told, &routes),
-        lateness_before: outlook.forecasts().iter().map(|forecast| forecast.lateness).sum(),
+        lateness_before,
         lateness_after,
         recovery,
         reasons,
@@ -116,6 +134,17 @@ pub fn proposal(
     let draft = draft(outlook, 0, (schedules, gain), causes);
     let (time, message) = (outlook.now(), draft.summary.clone());
     Proposal { number, time, state: ProposalState::Open, message, draft: Some(draft) }
+}
+
+/// What a van would do if its driver heard nothing more.
+fn without_revision(outlook: &Outlook, vehicle: VehicleIndex) -> Schedule {
+    let (ledger, standing) = (outlook.ledger(), &outlook.forecast(vehicle).schedule);
+    let van = ledger.van(vehicle);
+    let told = van.told.clone().filter(|_| !van.is_out_of_service()).and_then(|mut told| {
+        told.stops.retain(|stop| !ledger.account(stop.order()).plannable().is_empty());
+        outlook.schedule_of(vehicle, told)
+    });
+    told.unwrap_or_else(|| standing.clone())
 }
 
 /// The route that a driver knows, which may still have stops that have since been trimmed.
@@ -142,7 +171,11 @@ fn changes_to(ledger: &Ledger, schedules: &[Schedule]) -> BTreeMap<VehicleIndex,
         let amended = kept.map(|&order| RouteChange::Amended { order });
         (vehicle, amended.chain(route_changes(old, new)).collect::<Vec<_>>())
     };
-    schedules.iter().enumerate().map(differences).filter(|(_, it)| !it.is_empty()).collect()
+    let is_news = |(vehicle, changes): &(VehicleIndex, Vec<RouteChange>)| {
+        (!changes.is_empty() || ledger.van(*vehicle).must_be_told)
+            && !ledger.plan().vehicles[*vehicle].driver.is_empty()
+    };
+    schedules.iter().enumerate().map(differences).filter(is_news).collect()
 }
 
 fn total_lateness(outlook: &Outlook, schedules: &[Schedule]) -> Seconds {

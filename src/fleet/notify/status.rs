@@ -1,12 +1,13 @@
 //! The fleet as others see it: its status, and the view that a map shows.
 
+use super::acknowledgements::ToldChange;
 use super::notifier::NotifyState;
 use super::revision::{as_driver_sees, reasons_for, route};
 use crate::fleet::forecast::Outlook;
 use crate::fleet::input::{Incident, Obstruction, Place};
 use crate::fleet::ledger::Ledger;
-use crate::fleet::output::{Proposal, RouteUpdate, Status, VehicleStatus};
-use crate::model::{Quantity, Shape};
+use crate::fleet::output::{Made, Proposal, RouteUpdate, Status, VehicleStatus};
+use crate::model::{OrderIndex, Quantity, Shape, VehicleIndex};
 
 /// More than a map can show apart, and with their roads' points about 2 MB.
 const MAX_INCIDENTS: usize = 1_000;
@@ -19,6 +20,21 @@ pub struct View {
     pub routes: Vec<RouteUpdate>,
     /// Each has a place on the map.
     pub incidents: Vec<Incident>,
+    /// For each vehicle, what its driver has been sent and has not acknowledged.
+    pub changes: Vec<Vec<ToldChange>>,
+    /// Those that have had a visit, or are cancelled or pinned.
+    pub orders: Vec<OrderView>,
+    /// Those that are recent enough to be undone.
+    pub recent_revisions: Vec<u64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct OrderView {
+    pub order: OrderIndex,
+    pub owed: Quantity,
+    pub visits: Vec<Made>,
+    pub is_cancelled: bool,
+    pub pinned: Option<VehicleIndex>,
 }
 
 pub fn status(outlook: &Outlook, told: &NotifyState, proposal: Option<Proposal>) -> Status {
@@ -35,6 +51,9 @@ pub fn status(outlook: &Outlook, told: &NotifyState, proposal: Option<Proposal>)
             delivered: loaded.minus(&on_board).minus(&van.facts.written_off),
             written_off: van.facts.written_off.clone(),
             frozen: van.facts.frozen,
+            is_kept: van.facts.is_kept(),
+            held_until: Some(van.facts.held_until)
+                .filter(|&until| until > outlook.now() && van.facts.state_reported_at.is_finite()),
             unacknowledged_revision: told.unconfirmed.get(&vehicle).map(|it| it.revision),
             on_board,
         }
@@ -42,6 +61,7 @@ pub fn status(outlook: &Outlook, told: &NotifyState, proposal: Option<Proposal>)
     let unserved = ledger.unserved();
     Status {
         revision: ledger.revision(),
+        first_revision: ledger.state().first_revision,
         time: outlook.now(),
         vehicles: vehicles.collect(),
         orders_at_risk: told.at_risk.iter().copied().collect(),
@@ -56,7 +76,7 @@ pub fn status(outlook: &Outlook, told: &NotifyState, proposal: Option<Proposal>)
 
 pub fn view<'a>(
     outlook: &Outlook,
-    status: Status,
+    (status, told): (Status, &NotifyState),
     nearby: impl Iterator<Item = &'a Incident>,
 ) -> View {
     let forecasts = outlook.forecasts().iter().enumerate();
@@ -67,7 +87,35 @@ pub fn view<'a>(
         points += incident.points();
         points <= MAX_POINTS
     });
-    View { routes, incidents: shown.collect(), status }
+    let (ledger, incidents) = (outlook.ledger(), shown.collect());
+    let changes = |van| told.unconfirmed.get(&van).map(|it| it.changes.clone()).unwrap_or_default();
+    View {
+        status,
+        routes,
+        incidents,
+        changes: ledger.vehicles().map(changes).collect(),
+        orders: (0..ledger.plan().orders.len()).filter_map(|it| order(outlook, it)).collect(),
+        recent_revisions: ledger.state().history.iter().map(|it| it.revision).collect(),
+    }
+}
+
+/// None: the routes and the unserved parts say all about it.
+fn order(outlook: &Outlook, order: OrderIndex) -> Option<OrderView> {
+    let account = outlook.ledger().account(order);
+    let (mut owed, mut visits) = (account.owed.clone(), account.made.clone());
+    // A stop that is under way still heads its route.
+    let is_under_way = |visit: &mut Made| {
+        !visit.is_confirmed && outlook.under_way(visit.vehicle).any(|it| it.0.order() == order)
+    };
+    visits.extract_if(.., is_under_way).for_each(|visit| owed.add(&visit.quantity));
+    let (is_cancelled, pinned) = (account.is_cancelled(), account.pinned);
+    (account.owed.is_empty() || !visits.is_empty() || pinned.is_some()).then_some(OrderView {
+        order,
+        owed,
+        visits,
+        is_cancelled,
+        pinned,
+    })
 }
 
 /// None: it is on a leg whose ends have no positions.

@@ -65,7 +65,8 @@ pub fn choose(
         let more_drivers = vans.iter().filter(is_counted).count();
         let wait_until = || appraiser.wait_until(&timed, &appraisal);
         let (saves, costs) = (appraisal.benefit(), appraisal.cost);
-        let objection = if declined.contains(&vans) {
+        let is_kept = |&van: &VehicleIndex| outlook.ledger().van(van).is_kept();
+        let objection = if declined.contains(&vans) || (is_optional && vans.iter().any(is_kept)) {
             Objection::Refused
         } else if is_optional && appraisal.gain() <= appraiser.threshold() {
             Objection::TooDear { saves, costs }

@@ -20,4 +20,4 @@ mod ways;
 pub use machine::{Decision, Replanner};
 pub use proposal::{Approval, Offer, Review};
 pub use search::{Answer, Search};
-pub use state::{Disturbance, ReplanState};
+pub use state::{Disturbance, ReplanState, Statement};

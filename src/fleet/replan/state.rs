@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 
 use super::proposal::Offer;
 use super::tuning::TUNING;
+use crate::fleet::ledger::Renumbering;
 use crate::fleet::output::Cause;
-use crate::model::{Moment, Seconds, VehicleIndex};
+use crate::model::{Moment, Route, Seconds, VehicleIndex};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ReplanState {
@@ -29,6 +30,39 @@ pub struct ReplanState {
     pub proposals: u64,
     /// The proposal that is open.
     pub offer: Option<Offer>,
+    /// Why routes that people have stated wait to go out.
+    pub statements: Vec<Statement>,
+}
+
+/// A person has stated routes, which go out as they are once their roads are known.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Statement {
+    /// The id of the command. None: it was an amended plan.
+    pub command: Option<String>,
+    pub cause: Cause,
+}
+
+impl ReplanState {
+    /// For the next version of its plan.
+    pub fn renumbered(mut self, by: &Renumbering) -> Self {
+        let renumber = |cause: &mut Cause| cause.vehicle = cause.vehicle.map(|it| by.vehicle(it));
+        self.causes
+            .iter_mut()
+            .chain(self.statements.iter_mut().map(|it| &mut it.cause))
+            .for_each(renumber);
+        self.stakes_searched = by.by_vehicle(self.stakes_searched);
+        self.disturbances = by.by_vehicle(self.disturbances);
+        self.declined.iter_mut().for_each(|group| *group = by.vehicles(&*group));
+        if let Some(Offer { groups, standing, routes, causes, approval }) = &mut self.offer {
+            groups.iter_mut().for_each(|group| *group = by.vehicles(&*group));
+            for routes in [standing, routes] {
+                let moved = by.for_each_vehicle(routes.iter().map(|route| by.route(route)));
+                *routes = moved.into_iter().map(Option::<Route>::unwrap_or_default).collect();
+            }
+            causes.iter_mut().chain(approval.as_mut().map(|it| &mut it.cause)).for_each(renumber);
+        }
+        self
+    }
 }
 
 /// A fading count of the changes that one driver has had.

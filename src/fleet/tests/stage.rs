@@ -47,6 +47,9 @@ impl Stage {
     /// Applies an input, and decides nothing yet.
     pub fn apply(&mut self, input: Input) -> Result<Applied, Refusal> {
         self.sequence += 1;
+        if let Input::Plan(plan) = &input {
+            self.plan = plan.clone();
+        }
         let applied = self.fleet.apply(input, Receipt::new(self.sequence, START));
         self.outputs.extend(self.fleet.take_outputs());
         applied
@@ -139,7 +142,12 @@ impl Stage {
         retry: Option<f64>,
     ) -> Input {
         let quantity = units.map(|units| ("milk".to_owned(), units)).into_iter().collect();
-        let delivered = Delivered { order: order.into(), quantity, retry_after: retry.map(at) };
+        let delivered = Delivered {
+            order: order.into(),
+            quantity,
+            retry_after: retry.map(at),
+            reason: String::new(),
+        };
         self.report(van, minute, ReportKind::Delivered(delivered))
     }
 

@@ -19,6 +19,7 @@ mod distribution;
 mod explanations;
 mod findings;
 mod progress;
+mod renumbering;
 mod stand;
 #[cfg(test)]
 mod tests;

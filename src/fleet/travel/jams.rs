@@ -25,6 +25,7 @@ pub struct Cell {
     pub time: Moment,
 }
 
+#[derive(Clone)]
 pub struct Jams {
     frame: LocalFrame,
     cells: BTreeMap<(i32, i32), Cell>,

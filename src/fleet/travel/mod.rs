@@ -28,7 +28,7 @@ pub use roads::RoadsFound;
 
 use self::jams::Jams;
 use self::roads::RoadRequests;
-use super::ledger::{Ledger, Slots};
+use super::ledger::{Ledger, Renumbering, Slots};
 use super::settings::Settings;
 use super::tracking::Turn;
 use crate::model::{
@@ -36,6 +36,7 @@ use crate::model::{
     Zone,
 };
 
+#[derive(Clone)]
 pub struct Travel {
     network: Network,
     /// The plan's own.
@@ -208,6 +209,39 @@ impl Travel {
     /// None: that request is not the one that is out.
     pub fn take_answer(&mut self, id: u64, answer: RoadAnswer, now: Moment) -> Option<RoadsFound> {
         self.requests.as_mut()?.take_answer(&mut self.network, id, answer, now)
+    }
+
+    /// Takes over all that the previous version of the plan has learned and fetched. The vans' turns
+    /// have to be in place by now.
+    pub fn take_over(&mut self, previous: &Self, by: &Renumbering) {
+        let mut learned = previous.learned.clone();
+        learned.vans = by.by_vehicle(learned.vans);
+        learned.legs.retain_mut(|it| by.same_path(it.leg).map(|leg| it.leg = leg).is_some());
+        learned.legs.sort_by_key(|it| it.leg);
+        // Jams lie on a grid around the first location, and are soon found again.
+        let has_same_grid = origin(&self.network) == origin(&previous.network);
+        let jams = if has_same_grid { previous.jams.cells() } else { Vec::new() };
+        self.restore(TravelState { learned, jams, roads: Vec::new() });
+        let Some((requests, earlier)) = self.requests.as_mut().zip(previous.requests.as_ref())
+        else {
+            return;
+        };
+        requests.count_on_from(earlier);
+        let Network { layers, layer_size, roads, .. } = &previous.network;
+        if requests.has_places_of(earlier)
+            && self.network.estimate.profile == previous.network.estimate.profile
+        {
+            (self.network.layers, self.network.layer_size) = (layers.clone(), *layer_size);
+            self.network.fit_estimate();
+        }
+        for (leg, road) in roads.iter().filter_map(|(&leg, it)| Some((by.same_path(leg)?, it))) {
+            self.network.add_road(leg, road.clone());
+        }
+    }
+
+    /// For a copy, to which the answer to the request that is out will not come.
+    pub fn forget_request(&mut self) {
+        self.requests.iter_mut().for_each(RoadRequests::forget_request);
     }
 
     /// Takes over what the previous plan has learned of places and hours. Numbers requests on from

@@ -6,6 +6,7 @@ use crate::fleet::tracking::ServiceArea;
 use crate::fleet::wording::quoted;
 use crate::model::{Network, PathId, PathIndex, Refusal, Seconds, Slowdown, Zone};
 
+#[derive(Clone)]
 pub enum Obstacle {
     Zone(Zone),
     Leg(PathId, Slowdown),

@@ -18,7 +18,7 @@ const SMALL_TABLE_PLACES: usize = 200;
 
 type Pair = (LocationIndex, LocationIndex);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct RoadRequests {
     places: Arc<[LatLng]>,
     /// Each with the zones to find a way round.
@@ -47,6 +47,7 @@ enum TableWait {
     Deferred,
 }
 
+#[derive(Clone)]
 struct InFlight {
     request: RoadRequest,
     rows: Vec<LocationIndex>,
@@ -74,6 +75,17 @@ impl RoadRequests {
 
     pub fn count_on_from(&mut self, previous: &Self) {
         self.count = previous.count;
+    }
+
+    pub fn has_places_of(&self, other: &Self) -> bool {
+        self.places == other.places
+    }
+
+    /// For a copy, to which the answer to the request that is out will not come.
+    pub fn forget_request(&mut self) {
+        for pair in self.in_flight.take().into_iter().flat_map(|asked| asked.legs) {
+            self.asked.remove(&pair);
+        }
     }
 
     pub fn is_failing(&self) -> bool {

@@ -11,7 +11,7 @@ pub const INPUTS: Values = &[
 ];
 pub const REJECTIONS: Values = &[(
     "code",
-    "cannot_pin future_time id_too_long internal_error invalid_command invalid_escape \
+    "cannot_pin cannot_set_routes cannot_undo no_driver future_time id_too_long internal_error invalid_command invalid_escape \
          invalid_fleet_name invalid_incident invalid_json invalid_plan invalid_position \
          invalid_report malformed missing_field more_than_on_board more_than_owed no_plan \
          not_on_route object_damaged object_missing off_the_map other_plan plan_closed \
@@ -28,7 +28,8 @@ pub const ALERTS: Values = &[(
     "kind",
     "window_at_risk window_safe unserved vehicle_silent vehicle_heard vehicle_broken_down \
          incident_expired roads_unavailable roads_restored route_unacknowledged \
-         route_acknowledged goods_expired out_of_order clock_wrong left_alone",
+         route_acknowledged goods_expired out_of_order clock_wrong left_alone plan_replaced \
+         amendment_conflict route_declined",
 )];
 pub const ETA_RANGES: Values =
     &[("horizon", "under_10m 10m_to_1h over_1h"), ("arrival", "inside outside")];

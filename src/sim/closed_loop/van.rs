@@ -210,7 +210,12 @@ impl<'a> Van<'a> {
         let products = self.plan.products.iter().enumerate();
         let units = products.map(|(index, it)| (it.id.clone(), visit.stop.quantity.get(index)));
         let order = self.plan.orders[visit.stop.order()].id.clone();
-        let delivered = Delivered { order, quantity: units.collect(), retry_after: None };
+        let delivered = Delivered {
+            reason: String::new(),
+            order,
+            quantity: units.collect(),
+            retry_after: None,
+        };
         visit.heard =
             Some(self.phone.report(now, visit.revision, ReportKind::Delivered(delivered)));
     }

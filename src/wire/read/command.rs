@@ -6,7 +6,9 @@ use super::ids::Names;
 use super::timeline::Timeline;
 use super::{limits, orders, vehicles};
 use crate::fleet::{Action, Command};
-use crate::model::{Location, Order, Plan, ProductIndex, Refusal, Vehicle};
+use crate::model::{
+    Location, Order, Plan, ProductIndex, Quantity, Refusal, Route, Vehicle, VehicleIndex,
+};
 use crate::wire::faults::{Faults, Field, Quoted};
 use crate::wire::proto::{self, command::Kind};
 use crate::wire::timestamp;
@@ -68,7 +70,20 @@ fn action(kind: &Kind, plan: &Plan) -> Result<Action, Refusal> {
             location: location.clone(),
         },
         Kind::WithdrawVehicle(it) => {
-            Action::WithdrawVehicle(vehicle(faults, "withdrawVehicle.vehicle", &it.vehicle))
+            let action = if it.rejoin { Action::RejoinVehicle } else { Action::WithdrawVehicle };
+            action(vehicle(faults, "withdrawVehicle.vehicle", &it.vehicle))
+        }
+        Kind::SetRoutes(set) => Action::SetRoutes(routes(faults, &set.routes, &names)),
+        Kind::UndoRevision(undo) => Action::UndoRevision(undo.revision),
+        Kind::SetUseBy(set) => {
+            let at = Field::top("setUseBy.useBy");
+            if set.use_by.is_empty() {
+                faults.add(at, "is missing", "give a time for each product that is affected");
+            }
+            Action::SetUseBy {
+                vehicle: vehicle(faults, "setUseBy.vehicle", &set.vehicle),
+                use_by: vehicles::use_by(faults, at, &set.use_by, &names, timeline),
+            }
         }
         Kind::PinOrder(pin) => Action::PinOrder {
             order: order(faults, "pinOrder.order", &pin.order),
@@ -85,6 +100,43 @@ fn action(kind: &Kind, plan: &Plan) -> Result<Action, Refusal> {
         Kind::RefuseProposal(refuse) => Action::RefuseProposal(refuse.proposal),
     };
     found.verdict(CODE, action)
+}
+
+/// A stop that lists no quantity is left with none.
+fn routes(
+    faults: &mut Faults,
+    given: &[proto::VehicleRoute],
+    names: &Names,
+) -> Vec<(VehicleIndex, Route)> {
+    let (all, mut routes) = (Field::top("setRoutes.routes"), BTreeMap::new());
+    if given.is_empty() {
+        faults.add(all, "is missing", "give a vehicle and its route");
+    }
+    let stops = given.iter().filter_map(|it| it.route.as_ref()).map(|it| it.stops.len()).sum();
+    if !(faults.count_within(all, given.len(), limits::VEHICLES)
+        && faults.count_within(Field::top("setRoutes.routes[].route.stops"), stops, limits::STOPS))
+    {
+        return Vec::new();
+    }
+    for (index, entry) in given.iter().enumerate() {
+        let (at, route) = (all.item(index), entry.route.clone().unwrap_or_default());
+        let is_void =
+            |it: &proto::Stop| !it.quantity.is_empty() && it.quantity.values().all(|&it| it == 0);
+        if let Some(stop) = route.stops.iter().find(|stop| is_void(stop)) {
+            let problem = format_args!("delivers nothing to {}", Quoted(&stop.order));
+            faults.add(at.named("route"), problem, "give that stop a quantity, or take it out");
+        }
+        let route =
+            vehicles::route(faults, at.named("route"), &route, names, |_| Quantity::default());
+        let vehicle = names.vehicles.find(faults, at.named("vehicle"), &entry.vehicle);
+        if vehicle.is_some_and(|vehicle| routes.insert(vehicle, (index, route)).is_some()) {
+            let problem = format_args!("{} is listed twice", Quoted(&entry.vehicle));
+            faults.add(at.named("vehicle"), problem, "give it one route");
+        }
+    }
+    let mut routes: Vec<_> = routes.into_iter().collect();
+    routes.sort_by_key(|(_, (index, _))| *index);
+    routes.into_iter().map(|(vehicle, (_, route))| (vehicle, route)).collect()
 }
 
 /// None where none is given, or the plan has it already.
@@ -163,12 +215,6 @@ fn check_newcomer(faults: &mut Faults, at: Field, given: &proto::Vehicle, plan: 
     faults.id(at.named("id"), &given.id);
     faults.text(at.named("driver"), &given.driver, limits::ID_BYTES);
     faults.count_within(Field::top("vehicles"), plan.vehicles.len() + 1, limits::VEHICLES);
-    for (field, id) in [("id", &given.id), ("driver", &given.driver)] {
-        if plan.vehicles.iter().any(|other| other.id == *id || other.driver == *id) {
-            let problem = format_args!("{} already names a vehicle", Quoted(id));
-            faults.add(at.named(field), problem, "give an id that no other vehicle or driver has");
-        }
-    }
     if given.route.as_ref().is_some_and(|route| !route.stops.is_empty()) {
         faults.add(at.named("route"), "has stops", "add the vehicle without, and pin orders to it");
     }

@@ -53,8 +53,13 @@ pub fn read_report(given: proto::Report) -> Result<Report, Refusal> {
             faults.text(Field::top("breakBegun.id"), &id, limits::ID_BYTES);
             ReportKind::BreakBegun(Some(id).filter(|id| !id.is_empty()))
         }
+        Some(Kind::Declined(proto::Declined { reason })) => {
+            faults.text(Field::top("declined.reason"), &reason, limits::TEXT_BYTES);
+            ReportKind::Declined(reason)
+        }
         None => {
-            let remedy = "give one of delivered, delayed, breakdown, acknowledged, breakBegun";
+            let remedy =
+                "give one of delivered, delayed, breakdown, acknowledged, breakBegun, declined";
             faults.add(Field::Root, "reports nothing", remedy);
             ReportKind::Breakdown
         }
@@ -70,7 +75,7 @@ pub fn read_report(given: proto::Report) -> Result<Report, Refusal> {
 }
 
 fn delivered(faults: &mut Faults, given: proto::Delivered, timeline: Timeline) -> Delivered {
-    let proto::Delivered { order, quantity, retry_after } = given;
+    let proto::Delivered { order, quantity, retry_after, reason } = given;
     let at = Field::top("delivered");
     let quantity_at = at.named("quantity");
     faults.id(at.named("order"), &order);
@@ -85,7 +90,8 @@ fn delivered(faults: &mut Faults, given: proto::Delivered, timeline: Timeline) -
         quantity.values().copied().map(u64::from).sum(),
     );
     let retry_after = retry_after.map(|time| end(faults, at.named("retryAfter"), time, timeline));
-    Delivered { order, quantity, retry_after }
+    faults.text(at.named("reason"), &reason, limits::TEXT_BYTES);
+    Delivered { order, quantity, retry_after, reason }
 }
 
 /// The end of a wait. It is held to the horizon, so that every prediction stays finite.

@@ -46,7 +46,9 @@ pub fn order(
         given.prior_visits.into(),
         0.0..=limits::PRIOR_VISITS.into(),
     );
+    faults.text(at.named("note"), &given.note, limits::TEXT_BYTES);
     Order {
+        note: given.note.clone(),
         id: given.id.clone(),
         location: names.locations.find(faults, at.named("location"), &given.location).unwrap_or(0),
         demand: demand(faults, at.named("demand"), given, names),

@@ -1,12 +1,14 @@
 //! A plan's vehicles and the routes that their drivers have.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
+
+use prost_types::Timestamp;
 
 use super::breaks;
 use super::ids::Names;
 use super::limits::{self, LAST_MOMENT};
 use super::timeline::Timeline;
-use crate::model::{Moment, Order, Route, Stop, Vehicle};
+use crate::model::{Moment, Order, OrderIndex, ProductIndex, Quantity, Route, Stop, Vehicle};
 use crate::wire::faults::{Faults, Field, Quoted};
 use crate::wire::proto;
 
@@ -70,7 +72,7 @@ pub fn vehicle(
         timeline.end(faults, at.named("latestEnd"), time).min(LAST_MOMENT)
     });
     let route = (given.route.as_ref()).map_or_else(Route::default, |given| {
-        route(faults, at.named("route"), given, names, orders)
+        route(faults, at.named("route"), given, names, |order| orders[order].demand.clone())
     });
     let locked_stops = given.locked_stops as usize;
     let stops = given.route.as_ref().map_or(0, |route| route.stops.len());
@@ -78,13 +80,8 @@ pub fn vehicle(
         let problem = format_args!("{locked_stops} is more than the route has");
         faults.add_unusable(at.named("lockedStops"), problem, format_args!("lock at most {stops}"));
     }
-    let use_by_at = at.named("useBy");
-    let use_by = given.use_by.iter().filter_map(|(id, &time)| {
-        let at = use_by_at.entry(id);
-        let time = timeline.any(faults, at, time);
-        Some((names.products.find(faults, at, id)?, time))
-    });
-    let use_by = use_by.filter(|&(_, time)| time <= LAST_MOMENT).collect();
+    let mut use_by = use_by(faults, at.named("useBy"), &given.use_by, names, timeline);
+    use_by.retain(|_, time| time.is_finite());
     Vehicle {
         id: given.id.clone(),
         driver: if given.driver.is_empty() { &given.id } else { &given.driver }.clone(),
@@ -97,6 +94,7 @@ pub fn vehicle(
         } else {
             names.quantity(faults, at.named("load"), &given.load)
         },
+        has_default_load: given.load.is_empty(),
         route,
         locked_stops,
         takes_new_orders: true,
@@ -105,12 +103,29 @@ pub fn vehicle(
     }
 }
 
-fn route(
+/// A time beyond the horizon is as good as none.
+pub fn use_by(
+    faults: &mut Faults,
+    at: Field,
+    given: &BTreeMap<String, Timestamp>,
+    names: &Names,
+    timeline: Timeline,
+) -> BTreeMap<ProductIndex, Moment> {
+    let read_one = |(id, &time): (&String, _)| {
+        let time = timeline.any(faults, at.entry(id), time);
+        let time = if time <= LAST_MOMENT { time } else { Moment::NEVER };
+        Some((names.products.find(faults, at.entry(id), id)?, time))
+    };
+    given.iter().filter_map(read_one).collect()
+}
+
+/// `default` is the quantity of a stop that lists none.
+pub fn route(
     faults: &mut Faults,
     at: Field,
     given: &proto::Route,
     names: &Names,
-    orders: &[Order],
+    default: impl Fn(OrderIndex) -> Quantity,
 ) -> Route {
     let all = at.named("stops");
     faults.count_within(all, given.stops.len(), limits::STOPS_PER_ROUTE);
@@ -125,7 +140,7 @@ fn route(
                 format_args!("{} is also stop {first} of this route", Quoted(&stop.order));
             faults.add(at.named("order"), problem, "merge the two stops");
         }
-        let quantity = if stop.quantity.is_empty() { orders[order].demand.clone() } else { listed };
+        let quantity = if stop.quantity.is_empty() { default(order) } else { listed };
         Some(Stop::delivery(order, quantity, stop.path as usize))
     };
     let stops: Vec<_> = given.stops.iter().enumerate().filter_map(read_one).collect();

@@ -6,11 +6,12 @@ use super::convert::{Damage, Stored, records, required, variants};
 use super::schema;
 use crate::fleet::state::*;
 use crate::fleet::{
-    Cause, CauseKind, EtaState, Incident, LeftAlone, Objection, Obstruction, Place, Receipt, Trace,
+    Cause, CauseKind, EtaState, Incident, LeftAlone, Made, Objection, Obstruction, Place, Receipt,
+    Trace,
 };
 use crate::model::{
-    Between, Break, Effect, LatLng, Location, Order, PathId, Quantity, Road, Route, Shape, Stop,
-    StopKind, Vehicle, VehicleIndex, Window,
+    Between, Break, ChangeKind, Effect, LatLng, Location, Order, PathId, Product, Quantity, Road,
+    Route, Shape, Stop, StopKind, Vehicle, VehicleIndex, Window,
 };
 
 pub fn encode_fleet(state: &State) -> Vec<u8> {
@@ -27,16 +28,20 @@ records! {
 
     LedgerState as Ledger {
         revision, vans, accounts, put_orders, added_vehicles, added_locations, amended,
-        must_publish, command_ids, needs_approval, closed,
+        must_publish, command_ids, needs_approval, closed, put_vehicles, added_products, history,
+        former_drivers, first_revision,
     }
     VanFacts as Van {
         on_board, route, locked_stops, told, inferred, former_stops, report_ids, held_until,
         state_reported_at, broken_down, withdrawn, frozen, written_off, found, expired,
-        reported_deliveries,
+        reported_deliveries, kept_with, must_be_told,
     }
+    Revised as Revised { revision, routes }
+    Replacement as Replacement { vehicle, before, after }
+    Made as Made { vehicle, start, quantity, is_confirmed, reason }
     Inferred as Inferred { stop, place, is_dropped, is_superseded }
     FormerStop as FormerStop { revision, stop }
-    Account as Account { owed, withheld, visits, retry_after, pinned, last_served }
+    Account as Account { owed, withheld, visits, retry_after, pinned, last_served, made, barred }
     Served as Served { vehicle, start }
     AddedVehicle as AddedVehicle { vehicle, first_slot }
     Closed as Closed { plan, start_time }
@@ -78,8 +83,9 @@ records! {
 
     ReplanState as Replan {
         causes, unanswered, overtaken, search_at, searches, stakes_searched, disturbances, declined,
-        proposals, offer,
+        proposals, offer, statements,
     }
+    Statement as Statement { command, cause }
     Disturbance as Disturbance { changes, time }
     Offer as Offer { groups, standing, routes, causes, approval }
     Approval as Approval { command, cause }
@@ -96,18 +102,20 @@ records! {
     Foretold as Foretold { predictions, is_warned, is_revised }
     Prediction as Prediction { made_at, start, earliest, latest }
     Opening as Opening { receipt, released }
-    Unconfirmed as Unconfirmed { revision, since, has_changes, orders, is_alerted }
+    Unconfirmed as Unconfirmed { revision, since, has_changes, orders, is_alerted, changes }
+    ToldChange as ToldChange { kind, order, message }
     SentEta as SentEta { state, is_confirmed, parts, unserved }
     SentPart as SentPart { units, start }
     EtasChecked as EtasChecked { time, revision }
 
     Order as Order {
         id, location, demand, windows, service_time, importance, indivisible, prior_visits,
-        allowed_vehicles, max_lateness,
+        allowed_vehicles, max_lateness, note,
     }
+    Product as Product { id, spoilage_cost_per_hour }
     Vehicle as Vehicle {
         id, driver, start, ready_time, end, latest_end, load, route, locked_stops,
-        takes_new_orders, breaks, use_by,
+        takes_new_orders, breaks, use_by, has_default_load,
     }
     Break as Break { id, window, length }
     Window as Window { start, end }
@@ -120,6 +128,9 @@ records! {
 
 variants!(CauseKind as schema::cause::Kind {
     Plan, Incident, Report, Stall, Lateness, Silence, Command, UseBy
+});
+variants!(ChangeKind as schema::told_change::Kind {
+    Added, Removed, Resized, Reordered, Rerouted, Amended
 });
 variants!(EtaState as schema::sent_eta::State { Expected, Delivered, Cancelled });
 variants!(Sender as schema::devices::Sender { Vehicle, Driver });

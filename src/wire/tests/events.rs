@@ -104,7 +104,12 @@ fn a_report_keeps_its_zeros_and_the_revision_that_the_driver_saw() {
     let [delivered, delayed, broken] =
         reports().map(|sample| read_report(message(&sample).unwrap()).unwrap());
     let quantity = [("fish".to_owned(), 0), ("milk".to_owned(), 4)].into();
-    let expected = Delivered { order: "a".into(), quantity, retry_after: Some(after(3000.0)) };
+    let expected = Delivered {
+        reason: String::new(),
+        order: "a".into(),
+        quantity,
+        retry_after: Some(after(3000.0)),
+    };
     assert_eq!(delivered.kind, ReportKind::Delivered(expected));
     assert_eq!((delivered.plan.as_deref(), delivered.revision), (Some("monday"), Some(3)));
     assert_eq!(delayed.kind, ReportKind::Delayed { until: after(1800.0) });

@@ -30,6 +30,17 @@ pub fn write_alert(plan: &Plan, alert: &Alert) -> proto::Alert {
             order: plan.orders[*order].id.clone(),
         }),
         AlertKind::LeftAlone(order) => Kind::LeftAlone(left_alone(plan, order)),
+        AlertKind::PlanReplaced { plan, stops_left } => Kind::PlanReplaced(proto::PlanNotice {
+            plan: plan.clone(),
+            stops_left: *stops_left as u32,
+        }),
+        AlertKind::AmendmentConflict { vehicle, order } => {
+            Kind::AmendmentConflict(proto::StopNotice {
+                vehicle: parts::vehicle_id(plan, *vehicle),
+                order: parts::order_id(plan, *order),
+            })
+        }
+        AlertKind::RouteDeclined(notice) => Kind::RouteDeclined(route(plan, notice)),
         AlertKind::ClockWrong(vehicle) => Kind::ClockWrong(notice(*vehicle)),
         AlertKind::IncidentExpired(id) => {
             Kind::IncidentExpired(proto::IncidentNotice { incident: id.clone() })

@@ -1,7 +1,7 @@
 //! What a customer's app is told. It names no vehicle, driver or other order.
 
 use super::parts;
-use crate::fleet::{Eta, EtaPart, EtaState};
+use crate::fleet::{Eta, EtaPart, EtaState, Made};
 use crate::model::Plan;
 use crate::wire::proto::{self, order_eta::State};
 
@@ -26,5 +26,16 @@ pub fn write_eta(plan: &Plan, eta: &Eta) -> proto::OrderEta {
         confirmed: eta.is_confirmed,
         parts: eta.parts.iter().map(part).collect(),
         unserved: parts::quantity(plan, &eta.unserved),
+        visits: eta.visits.iter().map(|made| visit(plan, made)).collect(),
+    }
+}
+
+/// With no vehicle and no reason.
+pub(super) fn visit(plan: &Plan, made: &Made) -> proto::Visit {
+    proto::Visit {
+        quantity: parts::quantity(plan, &made.quantity),
+        start_time: parts::time(plan, made.start),
+        confirmed: made.is_confirmed,
+        ..proto::Visit::default()
     }
 }

@@ -24,7 +24,12 @@ pub use recovery::write_recovery;
 
 #[cfg(feature = "service")]
 pub use self::{
-    alert::write_alert, command_result::write_command_result, eta::write_eta,
-    proposal::write_proposal, revision::write_revision, route_update::write_route_update,
-    status::write_status, view::write_view,
+    alert::write_alert,
+    command_result::write_command_result,
+    eta::write_eta,
+    proposal::{write_preview, write_proposal},
+    revision::write_revision,
+    route_update::write_route_update,
+    status::write_status,
+    view::write_view,
 };

@@ -25,6 +25,12 @@ pub fn vehicle_id(plan: &Plan, vehicle: Option<VehicleIndex>) -> String {
     vehicle.map_or_else(String::new, |vehicle| plan.vehicles[vehicle].id.clone())
 }
 
+/// Empty for none.
+#[cfg(feature = "service")]
+pub fn order_id(plan: &Plan, order: Option<OrderIndex>) -> String {
+    order.map_or_else(String::new, |order| plan.orders[order].id.clone())
+}
+
 pub fn quantity(plan: &Plan, quantity: &Quantity) -> BTreeMap<String, u32> {
     quantity.iter().map(|(product, units)| (plan.products[product].id.clone(), units)).collect()
 }

@@ -1,7 +1,7 @@
-//! A revision that awaits the dispatcher's word.
+//! A revision that is not published: it awaits the dispatcher's word, or was only asked about.
 
-use super::{parts, write_revision, write_route_update};
-use crate::fleet::{Proposal, ProposalState};
+use super::{parts, route_update, write_revision};
+use crate::fleet::{Proposal, ProposalState, Revision};
 use crate::model::Plan;
 use crate::wire::proto::{self, proposal::State};
 
@@ -20,6 +20,13 @@ pub fn write_proposal(plan: &Plan, proposal: &Proposal) -> proto::Proposal {
         time: parts::time(plan, proposal.time),
         message: proposal.message.clone(),
         draft: proposal.draft.as_ref().map(|draft| write_revision(plan, draft)),
-        updates: updates.map(|update| write_route_update(plan, update)).collect(),
+        updates: updates.map(|update| route_update::without_notes(plan, update)).collect(),
+    }
+}
+
+pub fn write_preview(plan: &Plan, draft: &Revision) -> proto::PreviewResponse {
+    proto::PreviewResponse {
+        result: Some(proto::preview_response::Result::Draft(write_revision(plan, draft))),
+        updates: draft.updates.iter().map(|it| route_update::without_notes(plan, it)).collect(),
     }
 }

@@ -2,11 +2,24 @@
 
 use super::parts;
 use crate::fleet::RouteUpdate;
-use crate::model::{LocationIndex, Moment, Plan, Road, RouteChange, Schedule, Stop, Window};
+use crate::model::{
+    ChangeKind, LocationIndex, Moment, OrderIndex, Plan, Road, Schedule, Stop, Window,
+};
 use crate::wire::duration;
 use crate::wire::proto::{self, route_change::Kind};
 
+/// For the driver's own subject.
 pub fn write_route_update(plan: &Plan, update: &RouteUpdate) -> proto::RouteUpdate {
+    let mut message = without_notes(plan, update);
+    let stops = update.schedule.iter().flat_map(|schedule| &schedule.route.stops);
+    for (detail, stop) in message.stops.iter_mut().zip(stops) {
+        detail.note.clone_from(&plan.orders[stop.order()].note);
+    }
+    message
+}
+
+/// As others are shown it.
+pub(super) fn without_notes(plan: &Plan, update: &RouteUpdate) -> proto::RouteUpdate {
     let schedule = update.schedule.as_ref();
     let polyline = |leg: usize| {
         update.roads.get(leg).and_then(Option::as_ref).map(polyline).unwrap_or_default()
@@ -26,7 +39,11 @@ pub fn write_route_update(plan: &Plan, update: &RouteUpdate) -> proto::RouteUpda
         time: parts::time(plan, update.time),
         stops: stops.collect(),
         end_location: update.end.map(|end| location(plan, end)),
-        changes: update.changes.iter().map(|(each, words)| change(plan, each, words)).collect(),
+        changes: update
+            .changes
+            .iter()
+            .map(|(each, words)| change(plan, each.subject(), words))
+            .collect(),
         reason: update.reason.clone(),
         end_polyline: polyline(schedule.map_or(0, |schedule| schedule.starts.len())),
     }
@@ -59,6 +76,7 @@ pub fn detail(plan: &Plan, stop: &Stop, start: Option<Moment>, partial: bool) ->
         lateness: start.and_then(|start| parts::lateness(order.lateness(start))),
         partial,
         polyline: String::new(),
+        note: String::new(),
     }
 }
 
@@ -71,18 +89,19 @@ fn location(plan: &Plan, index: LocationIndex) -> proto::Location {
     }
 }
 
-fn change(plan: &Plan, change: &RouteChange, words: &str) -> proto::RouteChange {
-    let (kind, order) = match *change {
-        RouteChange::Added { order, .. } => (Kind::Added, Some(order)),
-        RouteChange::Removed { order } => (Kind::Removed, Some(order)),
-        RouteChange::Resized { order, .. } => (Kind::Resized, Some(order)),
-        RouteChange::Amended { order } => (Kind::Amended, Some(order)),
-        RouteChange::Reordered => (Kind::Reordered, None),
-        RouteChange::Rerouted { to, .. } => (Kind::Rerouted, to),
+pub(super) fn change(
+    plan: &Plan,
+    (kind, order): (ChangeKind, Option<OrderIndex>),
+    words: &str,
+) -> proto::RouteChange {
+    let kind = match kind {
+        ChangeKind::Added => Kind::Added,
+        ChangeKind::Removed => Kind::Removed,
+        ChangeKind::Resized => Kind::Resized,
+        ChangeKind::Amended => Kind::Amended,
+        ChangeKind::Reordered => Kind::Reordered,
+        ChangeKind::Rerouted => Kind::Rerouted,
     };
-    proto::RouteChange {
-        kind: kind.into(),
-        order: order.map_or_else(String::new, |order| plan.orders[order].id.clone()),
-        message: words.to_owned(),
-    }
+    let (order, message) = (parts::order_id(plan, order), words.to_owned());
+    proto::RouteChange { kind: kind.into(), order, message }
 }

@@ -2,7 +2,7 @@
 
 use super::{alert, parts, write_proposal};
 use crate::fleet::{Activity, Status, VehicleStatus};
-use crate::model::{Plan, Vehicle};
+use crate::model::{Moment, Plan, Vehicle};
 use crate::wire::proto::{self, vehicle_status};
 
 /// Leaves `input_sequence` and `solving` to the service, which alone knows them.
@@ -24,6 +24,8 @@ pub fn write_status(plan: &Plan, status: &Status) -> proto::FleetStatus {
         approval_required: status.needs_approval,
         proposal: status.proposal.as_ref().map(|proposal| write_proposal(plan, proposal)),
         closed: status.is_closed,
+        start_time: parts::time(plan, Moment::START),
+        first_revision: status.first_revision,
         ..proto::FleetStatus::default()
     }
 }
@@ -48,6 +50,8 @@ fn vehicle(plan: &Plan, vehicle: &Vehicle, status: &VehicleStatus) -> proto::Veh
         delivered: parts::quantity(plan, &status.delivered),
         written_off: parts::quantity(plan, &status.written_off),
         frozen: status.frozen,
+        kept: status.is_kept,
+        held_until: status.held_until.and_then(|until| parts::time(plan, until)),
         unacknowledged_revision: status.unacknowledged_revision.unwrap_or(0),
     }
 }

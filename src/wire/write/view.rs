@@ -1,7 +1,7 @@
 //! All that a map of a fleet shows.
 
-use super::{route_update, write_route_update, write_status};
-use crate::fleet::{Incident, Place, View};
+use super::{eta, parts, route_update, write_status};
+use crate::fleet::{Incident, Made, OrderView, Place, RouteUpdate, ToldChange, View};
 use crate::model::{Plan, Stop};
 use crate::wire::{proto, timestamp};
 
@@ -10,11 +10,35 @@ pub fn write_view(plan: &Plan, view: &View) -> proto::FleetView {
         let stop = Stop::delivery(*order, quantity.clone(), 0);
         route_update::detail(plan, &stop, None, false)
     });
+    let route = |(route, changes): (&RouteUpdate, &Vec<ToldChange>)| proto::RouteUpdate {
+        changes: changes
+            .iter()
+            .map(|it| route_update::change(plan, (it.kind, it.order), &it.message))
+            .collect(),
+        ..route_update::without_notes(plan, route)
+    };
     proto::FleetView {
         status: Some(proto::FleetStatus { routes: Vec::new(), ..write_status(plan, &view.status) }),
-        routes: view.routes.iter().map(|route| write_route_update(plan, route)).collect(),
+        routes: view.routes.iter().zip(&view.changes).map(route).collect(),
         incidents: view.incidents.iter().filter_map(incident_on_map).collect(),
         unserved: unserved.collect(),
+        orders: view.orders.iter().map(|it| order(plan, it)).collect(),
+        recent_revisions: view.recent_revisions.clone(),
+    }
+}
+
+fn order(plan: &Plan, view: &OrderView) -> proto::OrderDetail {
+    let visit = |made: &Made| proto::Visit {
+        vehicle: parts::vehicle_id(plan, Some(made.vehicle)),
+        reason: made.reason.clone(),
+        ..eta::visit(plan, made)
+    };
+    let stop = Stop::delivery(view.order, view.owed.clone(), 0);
+    proto::OrderDetail {
+        stop: Some(route_update::detail(plan, &stop, None, false)),
+        visits: view.visits.iter().map(visit).collect(),
+        cancelled: view.is_cancelled,
+        pinned_vehicle: parts::vehicle_id(plan, view.pinned),
     }
 }
 

@@ -3,12 +3,13 @@
 use super::Situation;
 use crate::fleet::command::Action;
 use crate::fleet::input::{Incident, Obstruction, Place};
-use crate::fleet::ledger::Change;
-use crate::fleet::tracking::Roads;
+use crate::fleet::ledger::{Change, Restatement, Stated};
+use crate::fleet::tracking::{Roads, Tracker};
 use crate::fleet::travel::{Obstacle, largest_shift, leg_named};
 use crate::fleet::wording::quoted;
 use crate::model::{
-    Location, Moment, OrderIndex, Quantity, Refusal, Schedule, Seconds, VehicleIndex,
+    Location, Moment, OrderIndex, PathId, Quantity, Refusal, Route, Schedule, Seconds,
+    VehicleIndex, check_some,
 };
 
 impl Situation {
@@ -26,10 +27,10 @@ impl Situation {
         let change = match action {
             Action::PutOrder { order, location } => {
                 self.admit_location(location)?;
-                self.ledger
-                    .order_named(&order.id)
-                    .into_iter()
-                    .for_each(|it| self.forget_visits(it));
+                if let Some(known) = self.ledger.order_named(&order.id) {
+                    self.forget_visits(known);
+                    self.release_holders(known);
+                }
                 let (id, change) = (order.id.clone(), self.ledger.put_order(order));
                 if self.ledger.order_named(&id).is_some_and(|order| self.ledger.is_amended(order)) {
                     self.ledger.vehicles().for_each(|vehicle| self.aim(vehicle));
@@ -46,12 +47,31 @@ impl Situation {
                 self.ledger.correct_stock(vehicle, &counted, &in_hand)
             }
             Action::AddVehicle { vehicle, location } => {
+                self.ledger.require_free_names(&vehicle)?;
                 self.admit_location(location)?;
-                self.ledger.add_vehicle(vehicle, time)
+                let change = self.ledger.add_vehicle(vehicle, time);
+                if let Some(known) = change.vehicle.filter(|&it| it < self.trackers.len()) {
+                    let entry = &self.ledger.plan().vehicles[known];
+                    self.trackers[known] = Tracker::new(self.travel.network(), entry, self.now);
+                    self.aim(known);
+                }
+                change
+            }
+            Action::RejoinVehicle(vehicle) => self.ledger.rejoin_vehicle(vehicle)?,
+            Action::SetUseBy { vehicle, use_by } => self.ledger.set_use_by(vehicle, use_by),
+            Action::SetRoutes(routes) => self.set_routes(&routes)?,
+            Action::UndoRevision(number) => {
+                let (stated, vans) = Restatement::undoing(&self.ledger, number)?;
+                self.state_routes(self.checked(stated, "cannot_undo", "undoRevision")?, &vans, &[]);
+                let message = format!("The dispatcher has undone revision {number}.");
+                Change { message, vehicle: None }
             }
             Action::WithdrawVehicle(vehicle) => self.ledger.withdraw_vehicle(vehicle),
             Action::PinOrder { order, vehicle } => {
                 vehicle.map_or(Ok(()), |vehicle| self.require_able(vehicle, order))?;
+                if vehicle.is_some_and(|it| self.ledger.holders(order) != [it]) {
+                    self.release_holders(order);
+                }
                 self.ledger.pin_order(order, vehicle)
             }
             Action::FreezeRoute { vehicle, frozen } => self.ledger.freeze_route(vehicle, frozen),
@@ -64,6 +84,89 @@ impl Situation {
         self.trim_routes();
         self.ledger.vehicles().for_each(|vehicle| self.forecasts.outdate(vehicle, None));
         Ok(Some(change))
+    }
+
+    fn set_routes(&mut self, routes: &[(VehicleIndex, Route)]) -> Result<Change, Refusal> {
+        let is_at_door = |van: VehicleIndex, order| {
+            self.trackers[van].visits_under_way().any(|visit| visit.order == order)
+        };
+        let stated = Restatement::by_hand(&self.ledger, routes, is_at_door)?;
+        let vans: Vec<_> = routes.iter().map(|(vehicle, _)| *vehicle).collect();
+        self.state_routes(self.checked(stated, "cannot_set_routes", "setRoutes")?, &vans, &[]);
+        let message = match vans[..] {
+            [van] => {
+                format!("The dispatcher has set the route of van {}.", self.ledger.name_of(van))
+            }
+            _ => format!("The dispatcher has set the routes of {} vans.", vans.len()),
+        };
+        Ok(Change { message, vehicle: None })
+    }
+
+    /// Has the checker judge stated routes as locked, which lets them be late. A leg whose path
+    /// does not exist gets one that does.
+    fn checked(
+        &self,
+        mut stated: Stated,
+        code: &'static str,
+        field: &str,
+    ) -> Result<Stated, Refusal> {
+        let mut plan = self.with_present_outlook(|outlook| outlook.plan().clone());
+        for (vehicle, route) in &mut stated.routes {
+            let (network, entry) = (&plan.network, &plan.vehicles[*vehicle]);
+            let legs: Vec<PathId> = route.paths(&plan, entry).collect();
+            let paths = route.stops.iter_mut().map(|it| &mut it.path).chain([&mut route.end_path]);
+            for (path, leg) in paths.zip(legs).filter(|(_, leg)| network.path(*leg).is_none()) {
+                *path = network.fastest(leg.from, leg.to, self.now).map_or(0, |it| it.1);
+            }
+            let entry = &mut plan.vehicles[*vehicle];
+            (entry.route, entry.locked_stops) = (route.clone(), route.stops.len());
+        }
+        match check_some(&plan, &stated.routes, |order| self.ledger.account(order).owed.clone()) {
+            Ok(_) => Ok(stated),
+            Err(violations) => {
+                let problem = violations.first().map(ToString::to_string).unwrap_or_default();
+                Err(Refusal::new(code, format!("{field}: {problem}; give that van other stops")))
+            }
+        }
+    }
+
+    /// Enters stated routes. Those of `kept` stand until there is news of them or of `partners`.
+    fn state_routes(&mut self, stated: Stated, kept: &[VehicleIndex], partners: &[VehicleIndex]) {
+        let was_idle =
+            |(van, _): &(VehicleIndex, Route)| (*van, self.ledger.van(*van).route.stops.is_empty());
+        let changed: Vec<_> = stated.routes.iter().map(was_idle).collect();
+        self.ledger.state_routes(&stated);
+        self.ledger.keep_routes(kept, partners);
+        changed.into_iter().for_each(|(vehicle, was_idle)| self.follow_route(vehicle, was_idle));
+    }
+
+    /// Puts back a van's part of the revision that its driver has seen. Gives that revision and the
+    /// orders that the van loses or gets back. None: there is nothing to put back.
+    pub fn decline(
+        &mut self,
+        vehicle: VehicleIndex,
+        seen: Option<u64>,
+    ) -> Option<(u64, Vec<OrderIndex>)> {
+        let (revision, stated, partners) = Restatement::declining(&self.ledger, vehicle, seen)?;
+        let stated = self.checked(stated, "", "").ok()?;
+        let (old, (_, new)) =
+            (&self.ledger.van(vehicle).route, stated.routes.iter().find(|it| it.0 == vehicle)?);
+        let mut orders: Vec<_> = old.stops.iter().chain(&new.stops).map(|it| it.order()).collect();
+        orders.retain(|&order| old.quantity_for(order) != new.quantity_for(order));
+        orders.sort_unstable();
+        orders.dedup();
+        self.state_routes(stated, &[vehicle], &partners);
+        Some((revision, orders))
+    }
+
+    /// Something new has happened to a van, so a person's word on its route no longer stands.
+    pub fn release(&mut self, vehicle: VehicleIndex) {
+        self.ledger.release(vehicle).into_iter().for_each(|van| self.forecasts.outdate(van, None));
+    }
+
+    fn release_holders(&mut self, order: OrderIndex) {
+        let barred = self.ledger.account(order).barred.clone();
+        self.ledger.holders(order).into_iter().chain(barred).for_each(|van| self.release(van));
     }
 
     fn admit_location(&mut self, location: Option<Location>) -> Result<(), Refusal> {
@@ -90,8 +193,12 @@ impl Situation {
         self.refresh_all();
         let (entry, wanted) =
             (&self.forecasts.all()[vehicle].vehicle, &self.ledger.plan().orders[order]);
+        // A pin ends the standing of a route that was set by hand.
+        let is_fixed = |&other: &VehicleIndex| {
+            other != vehicle && (self.ledger.van(other).frozen || !self.ledger.van(other).is_kept())
+        };
         let mut others =
-            self.forecasts.all().iter().map(|it| &it.vehicle).filter(|it| it.id != entry.id);
+            self.ledger.vehicles().filter(is_fixed).map(|it| &self.forecasts.all()[it].vehicle);
         let (problem, remedy) = if !self.ledger.terms(order).allows(vehicle) {
             ("is not among its allowedVehicles", "put the order again with that vehicle")
         } else if !entry.load.covers(&wanted.demand) {

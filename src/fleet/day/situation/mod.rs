@@ -4,18 +4,21 @@ mod events;
 mod roads;
 mod vans;
 
+use std::sync::Arc;
+
 use super::forecasts::Forecasts;
 use crate::fleet::forecast::{Evidence, Forecast, Outlook, forecast, progress_at, widened};
 use crate::fleet::input::{Incident, Receipt};
-use crate::fleet::ledger::Ledger;
+use crate::fleet::ledger::{Amended, Ledger, Renumbering, Whereabouts, amend};
 use crate::fleet::settings::Settings;
 use crate::fleet::tracking::{Context, Progress, Roads, ServiceArea, Tracker, TrackerState};
 use crate::fleet::travel::{Incidents, Obstacle, Travel, TravelState};
-use crate::model::{Moment, Route, Schedule, Seconds, VehicleIndex};
+use crate::model::{Moment, Plan, Route, Schedule, Seconds, VehicleIndex};
 
 /// Without news, a forecast only changes where a van is overdue, and so may be this old.
 const SHELF_LIFE: Seconds = Seconds::new(15.0);
 
+#[derive(Clone)]
 pub struct Situation {
     settings: Settings,
     now: Moment,
@@ -60,6 +63,67 @@ impl Situation {
         situation.travel.update(now);
         situation.widening = widening;
         Some(situation)
+    }
+
+    /// The same day under the next version of its plan. None: that would be too large.
+    pub fn amended(
+        &self,
+        plan: &Arc<Plan>,
+        incidents: &Incidents,
+    ) -> Option<(Self, Renumbering, Amended)> {
+        let in_use = self.trackers.iter().flat_map(|it| it.state().locations());
+        let by = Renumbering::new(&self.ledger, plan, in_use);
+        let earlier = by.for_each_vehicle(self.ledger.vehicles());
+        let whereabouts =
+            |old: &Option<_>| old.map(|it| self.whereabouts(it, &by)).unwrap_or_default();
+        let whereabouts: Vec<_> = earlier.iter().map(whereabouts).collect();
+        let (ledger, amended) = amend(&self.ledger, plan, &by, &whereabouts)?;
+        let mut next = Self::without_vans(self.settings, ledger, self.now, incidents);
+        for (vehicle, old) in earlier.iter().enumerate() {
+            let entry = &next.ledger.plan().vehicles[vehicle];
+            let mut tracker = match old.filter(|_| !amended.stated_anew.contains(&vehicle)) {
+                Some(old) => {
+                    let (state, was) = (self.trackers[old].state(), self.ledger.view(old).vehicle);
+                    Tracker::restore(state.clone().renumbered(&by, was, entry))
+                }
+                None => Tracker::new(next.travel.network(), entry, self.now),
+            };
+            amended.settled.iter().for_each(|&order| tracker.forget(order));
+            next.forecasts.add(entry);
+            next.trackers.push(tracker);
+            next.place_turn(vehicle);
+        }
+        next.travel.take_over(&self.travel, &by);
+        next.travel.update(self.now);
+        next.widening = self.widening;
+        for (vehicle, old) in earlier.into_iter().enumerate() {
+            let was = old.map(|it| by.route(&self.ledger.van(it).route)).unwrap_or_default();
+            if was == next.ledger.van(vehicle).route || amended.stated_anew.contains(&vehicle) {
+                next.aim(vehicle);
+            } else {
+                next.follow_route(vehicle, was.stops.is_empty());
+            }
+        }
+        Some((next, by, amended))
+    }
+
+    fn whereabouts(&self, vehicle: VehicleIndex, by: &Renumbering) -> Whereabouts {
+        let (van, tracker) = (self.ledger.van(vehicle), &self.trackers[vehicle]);
+        let reached = self.progress_at(vehicle, self.now);
+        let has_delivered = van.reported_deliveries > 0 || !van.inferred.is_empty();
+        let is_away = reached.turn.is_some()
+            || reached.has_set_off(self.travel.network())
+            || (!tracker.has_fixes() && reached.share() > 0.0);
+        let at_door = tracker.visits_under_way().map(|visit| by.order(visit.order)).collect();
+        Whereabouts { has_left: has_delivered || is_away, at_door }
+    }
+
+    /// A copy to try things out on, in which nothing waits for approval.
+    pub fn trial(&self) -> Self {
+        let mut copy = self.clone();
+        copy.travel.forget_request();
+        copy.ledger.set_approval(false);
+        copy
     }
 
     fn without_vans(

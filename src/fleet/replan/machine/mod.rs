@@ -119,7 +119,7 @@ impl Replanner {
 
     /// Whether nothing is being decided, and nothing waits to be.
     pub fn is_settled(&self) -> bool {
-        self.attempt().is_none() && self.state.causes.is_empty()
+        self.attempt().is_none() && self.state.causes.is_empty() && !self.has_statements()
     }
 
     /// There is nothing to mend. Gives the commands that are answered by that.
@@ -127,7 +127,7 @@ impl Replanner {
         self.phase = Phase::Idle;
         self.state.causes.clear();
         self.troubled.clear();
-        self.take_unanswered()
+        std::mem::take(&mut self.state.unanswered)
     }
 
     /// True if the roads for the next search have yet to be asked for.

@@ -2,8 +2,9 @@
 
 use super::{MAX_CAUSES, Phase, Replanner};
 use crate::fleet::output::Cause;
+use crate::fleet::replan::state::Statement;
 use crate::fleet::replan::tuning::TUNING;
-use crate::model::{Seconds, VehicleIndex};
+use crate::model::{Moment, Seconds, VehicleIndex};
 
 /// Commands that wait for a search, as in a backlog. Past it the oldest, which has been carried
 /// out like the rest, is answered with the revision that stands.
@@ -61,7 +62,43 @@ impl Replanner {
     }
 
     pub fn take_unanswered(&mut self) -> Vec<String> {
+        self.leave_statements_to_search();
         std::mem::take(&mut self.state.unanswered)
+    }
+
+    /// Holds a person's word until its routes go out. Gives a command that can wait no longer.
+    pub fn add_statement(&mut self, statement: Statement) -> Option<String> {
+        self.abandon_search();
+        let statements = &mut self.state.statements;
+        statements.push(statement);
+        (statements.len() > MAX_UNANSWERED).then(|| statements.remove(0).command)?
+    }
+
+    pub fn has_statements(&self) -> bool {
+        !self.state.statements.is_empty()
+    }
+
+    /// Their routes go out now. Gives their causes and commands. What a dispatcher has left on no
+    /// route waits for the next routine search, and a plan may be late from the start.
+    pub fn take_statements(&mut self, now: Moment) -> (Vec<Cause>, Vec<String>) {
+        self.state.search_at = Some(now + Seconds::new(TUNING.retry_interval_s));
+        let (mut causes, mut commands) = (Vec::new(), Vec::new());
+        for Statement { command, cause } in std::mem::take(&mut self.state.statements) {
+            match command {
+                Some(command) => commands.push(command),
+                None => self.add_cause(cause.clone()),
+            }
+            causes.extend((causes.len() < MAX_CAUSES).then_some(cause));
+        }
+        (causes, commands)
+    }
+
+    /// Their routes go out with the next search's.
+    pub fn leave_statements_to_search(&mut self) {
+        for Statement { command, cause } in std::mem::take(&mut self.state.statements) {
+            self.add_cause(cause);
+            self.state.unanswered.extend(command);
+        }
     }
 
     /// The answer of the search that is out could not be used. Its causes stay.

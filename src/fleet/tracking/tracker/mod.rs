@@ -15,6 +15,7 @@ use super::tuning::TUNING;
 use crate::fleet::ledger::VanFacts;
 use crate::model::{LocationIndex, Moment, Network, OrderIndex, PathId, Road, Seconds, Vehicle};
 
+#[derive(Clone)]
 pub struct Tracker {
     state: TrackerState,
 }

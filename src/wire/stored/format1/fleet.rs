@@ -91,6 +91,7 @@ fn ledger(day: Node) -> Ledger {
             plan: it.get("plan").text(),
             start_time: it.get("start_time").float(),
         }),
+        ..Ledger::default()
     }
 }
 
@@ -117,6 +118,7 @@ fn van(it: Node) -> Van {
         written_off: quantity(it.get("written_off")),
         found: quantity(it.get("found")),
         expired: it.get("expired").list(Node::whole),
+        ..Van::default()
     }
 }
 
@@ -129,6 +131,7 @@ fn account(it: Node) -> Account {
         pinned: it.get("pinned").then(Node::whole),
         last_served: (it.get("last_served"))
             .then(|it| Served { vehicle: it.at(0).whole(), start: it.at(1).float() }),
+        ..Account::default()
     }
 }
 
@@ -234,6 +237,7 @@ fn replan(day: Node) -> Replan {
             approval: (it.get("approved_by"))
                 .then(|it| Approval { command: it.at(0).text(), cause: it.at(1).then(cause) }),
         }),
+        statements: Vec::new(),
     }
 }
 
@@ -244,6 +248,7 @@ fn notify(day: Node) -> Notify {
         has_changes: it.get("has_changes").flag(),
         orders: it.get("orders").list(Node::whole),
         is_alerted: it.get("is_alerted").flag(),
+        changes: Vec::new(),
     };
     let eta = |it: Node| SentEta {
         state: variant(it.at(0), &["Expected", "Delivered", "Cancelled"]),
@@ -357,6 +362,7 @@ fn order(it: Node) -> Order {
         prior_visits: it.get("prior_visits").whole(),
         allowed_vehicles: it.get("allowed_vehicles").list(Node::whole),
         max_lateness: it.get("max_lateness").float(),
+        ..Order::default()
     }
 }
 
@@ -378,6 +384,7 @@ fn vehicle(it: Node) -> Vehicle {
             length: it.get("length").float(),
         }),
         use_by: it.get("use_by").map(Node::whole, Node::float),
+        ..Vehicle::default()
     }
 }
 
