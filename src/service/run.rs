@@ -10,7 +10,7 @@ use super::commit::Log;
 use super::instance::Instance;
 use super::system::off_async_threads;
 use super::tasks::{
-    admission, fleet_requests, object_cleanup, sessions, shared_incidents, solve_requests,
+    admission, fleet_requests, object_cleanup, previews, sessions, shared_incidents, solve_requests,
 };
 use super::{Config, Error, consumers_deleted, http, telemetry};
 
@@ -36,6 +36,7 @@ pub async fn run(
     tasks.spawn(sessions::run(instance.clone()));
     tasks.spawn(fleet_requests::run(instance.clone()));
     tasks.spawn(solve_requests::run(instance.clone()));
+    tasks.spawn(previews::run(instance.clone()));
     tasks.spawn(shared_incidents::run(instance.clone()));
     tasks.spawn(admission::run(instance.clone()));
     tasks.spawn(object_cleanup::run(instance.clone()));

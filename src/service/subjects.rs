@@ -113,6 +113,10 @@ impl Prefix {
         format!("{self}.api.view.{fleet}")
     }
 
+    pub(super) fn preview(&self, fleet: &str) -> String {
+        format!("{self}.api.preview.{fleet}")
+    }
+
     pub(super) fn solve(&self) -> String {
         format!("{self}.api.solve")
     }

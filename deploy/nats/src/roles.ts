@@ -57,6 +57,7 @@ function dispatcher(prefix: string, fleet: string, name: string): Grant {
     `${prefix}.in.${fleet}.incident`,
     `${prefix}.api.status.${fleet}`,
     `${prefix}.api.view.${fleet}`,
+    `${prefix}.api.preview.${fleet}`,
     `${prefix}.api.solve`,
     ...["ROUTES", "OUT"].map((role) => `$JS.API.DIRECT.GET.${stream(prefix, role)}.${outputs}`),
   ];

@@ -84,27 +84,47 @@ impl Client {
     /// None: the service does not know the fleet.
     pub async fn status(&self, fleet: &str) -> Result<Option<proto::FleetStatus>, Error> {
         check_fleet_name(fleet)?;
-        self.ask(self.bus.prefix.status(fleet)).await.map(|(status, _)| status)
+        self.ask(self.bus.prefix.status(fleet), Bytes::new()).await.map(|(status, _)| status)
     }
 
     /// None: the service does not know the fleet. Only the service may ask, since it tidies up.
     pub(super) async fn view(&self, fleet: &str) -> Result<Option<proto::FleetView>, Error> {
-        let (view, headers) = self.ask(self.bus.prefix.view(fleet)).await?;
+        self.ask_and_tidy(self.bus.prefix.view(fleet), Bytes::new()).await
+    }
+
+    /// What these commands would lead to, or a refusal. Only the service may ask, as for a view.
+    #[allow(dead_code)]
+    pub(super) async fn preview(
+        &self,
+        fleet: &str,
+        request: &proto::PreviewRequest,
+    ) -> Result<proto::PreviewResponse, Error> {
+        check_fleet_name(fleet)?;
+        let (subject, body) = (self.bus.prefix.preview(fleet), request.encode_to_vec());
+        self.ask_and_tidy(subject, body.into()).await?.ok_or(Error::NoAnswer)
+    }
+
+    async fn ask_and_tidy<M: Message + Name + Default>(
+        &self,
+        subject: String,
+        body: Bytes,
+    ) -> Result<Option<M>, Error> {
+        let (answer, headers) = self.ask(subject, body).await?;
         // One a second would pile up before cleanup came.
         if let Some(object) = header(headers.as_ref(), OBJECT_HEADER) {
             self.bus.messages.discard(object).await;
         }
-        Ok(view)
+        Ok(answer)
     }
 
     async fn ask<M: Message + Name + Default>(
         &self,
         subject: String,
+        body: Bytes,
     ) -> Result<(Option<M>, Option<HeaderMap>), Error> {
         let mut headers = HeaderMap::new();
         headers.insert(CONTENT_TYPE_HEADER, Encoding::Protobuf.content_type());
-        let reply = match self.bus.client.request_with_headers(subject, headers, Bytes::new()).await
-        {
+        let reply = match self.bus.client.request_with_headers(subject, headers, body).await {
             Err(error) if error.kind() != RequestErrorKind::Other => return Err(Error::NoAnswer),
             reply => reply.during("ask about a fleet")?,
         };

@@ -6,16 +6,16 @@ use std::time::Instant;
 use crate::model::Refusal;
 use crate::service::Config;
 use crate::service::commit::OutboxMessage;
+use crate::service::system::{Allowance, Rate};
 use crate::wire::{self, proto};
 
 /// Enough to show every fault of a bad batch. After it, one a second shows that it goes on.
-const BURST: f64 = 100.0;
-const PER_SECOND: f64 = 1.0;
+const RATE: Rate = Rate { burst: 100.0, per_second: 1.0 };
 
 /// One fleet's allowance, for each code.
 #[derive(Default)]
 pub struct Rejections {
-    allowances: HashMap<&'static str, (f64, Instant)>,
+    allowances: HashMap<&'static str, Allowance>,
 }
 
 /// An input that was refused.
@@ -49,14 +49,7 @@ impl Rejections {
     }
 
     fn allows(&mut self, code: &'static str, now: Instant) -> bool {
-        let (left, since) = self.allowances.entry(code).or_insert((BURST, now));
-        *left = (*left + (now - *since).as_secs_f64() * PER_SECOND).min(BURST);
-        *since = now;
-        let allowed = *left >= 1.0;
-        if allowed {
-            *left -= 1.0;
-        }
-        allowed
+        self.allowances.entry(code).or_insert(Allowance::new(RATE, now)).take(now)
     }
 }
 

@@ -12,7 +12,7 @@ mod supervisor;
 
 pub use link::NOT_CONNECTED;
 pub use place::Place;
-pub use request::{FleetRequest, RequestKind};
+pub use request::{CopySender, FleetRequest, RequestKind};
 pub use revisions::MAX_REVISION;
 pub use searches::{Job, Pool};
 pub use session::Session;

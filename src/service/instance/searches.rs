@@ -11,7 +11,7 @@ use tokio::time::Instant;
 use crate::fleet::{Answer, Search};
 use crate::model::{Plan, Recovery};
 use crate::service::Config;
-use crate::service::system::{DeadlineSemaphore, Permit};
+use crate::service::system::DeadlineSemaphore;
 use crate::service::telemetry::{SEARCH_SECONDS, SEARCH_WAIT_SECONDS, SEARCHES};
 use crate::solver::{self, Failure};
 
@@ -26,6 +26,8 @@ const SLACK_PER_STOP: Duration = Duration::from_millis(8);
 const MOST_SLACK: Duration = Duration::from_secs(4);
 /// A search of no more stops than these is soon over, and may take the spare place.
 const SMALL_SEARCH: usize = 64;
+/// A later deadline than any fleet's search has.
+const BEHIND_ALL: Duration = Duration::from_secs(3600);
 
 #[derive(Clone)]
 pub struct Pool {
@@ -113,9 +115,26 @@ impl Pool {
         (answer.unwrap_or_default(), began.elapsed())
     }
 
+    /// For a preview. It begins only when no fleet waits for a place, and then leaves that place
+    /// free and uses one thread. It ends in time to be judged by `deadline`.
+    pub async fn search_behind_fleets(
+        &self,
+        search: Search,
+        job: Job,
+        deadline: Instant,
+    ) -> Answer {
+        let (source, asked) = (job.source, Instant::now());
+        drop(self.places.acquire(asked + BEHIND_ALL).await);
+        let time_limit = job.time_limit.min(deadline.saturating_duration_since(Instant::now()) / 2);
+        let answer = self.run((), asked, Job { time_limit, ..job }, move |options| {
+            search.run(&solver::Options { threads: 1, ..options.clone() })
+        });
+        answer.await.inspect(|it| count(source, it.iterations, &it.failures)).unwrap_or_default()
+    }
+
     async fn run<T: Send + 'static>(
         &self,
-        place: Permit,
+        place: impl Send + 'static,
         asked: Instant,
         job: Job,
         work: impl FnOnce(&solver::Options) -> T + Send + 'static,

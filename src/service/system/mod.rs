@@ -1,6 +1,7 @@
 //! What the service takes from its machine: the time, cores, random ids, threads and processes,
 //! and how it shares them out.
 
+mod allowance;
 mod deadline_semaphore;
 mod pipeline;
 mod usage;
@@ -10,6 +11,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use tokio::runtime::{Handle, RuntimeFlavor};
 
+pub use self::allowance::{Allowance, Rate};
 pub use self::deadline_semaphore::{DeadlineSemaphore, Permit};
 pub use self::pipeline::pipeline;
 pub use self::usage::Usage;

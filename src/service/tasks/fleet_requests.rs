@@ -33,7 +33,9 @@ pub async fn run(instance: Arc<Instance>) {
             link.session().await;
             let fleet = request.subject.rsplit('.').next().unwrap_or_default();
             match instance.registry.requests_for(fleet) {
-                Some(queue) => drop(queue.try_send(FleetRequest { kind, encoding, reply })),
+                Some(queue) => {
+                    drop(queue.try_send(FleetRequest::Describe { kind, encoding, reply }))
+                }
                 None if !instance.membership.borrow().assigns_me(fleet) => {}
                 None => drop(link.main.client.publish(reply, Bytes::new()).await),
             }

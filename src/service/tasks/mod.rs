@@ -4,6 +4,7 @@ pub mod admission;
 mod discovery;
 pub mod fleet_requests;
 pub mod object_cleanup;
+pub mod previews;
 pub mod sessions;
 pub mod shared_incidents;
 pub mod solve_requests;

@@ -38,13 +38,15 @@ pub const WINDOW_OUTCOMES: Values =
 pub const PROPOSALS: Values = &[("state", "open approved refused withdrawn")];
 pub const REVISIONS: Values =
     &[("cause", "plan incident report stall lateness silence command use_by none")];
-pub const SEARCHES: Values = &[("source", "fleet api"), ("outcome", "answered no_time failed")];
+pub const SEARCHES: Values =
+    &[("source", "fleet api preview"), ("outcome", "answered no_time failed")];
 pub const SOLVE_REQUESTS: Values = &[(
     "outcome",
     "solved busy unavailable roads_unavailable internal_error malformed invalid_json \
          missing_field too_large invalid_plan invalid_time_limit off_the_map no_road \
          object_damaged object_missing",
 )];
+pub const PREVIEWS: Values = &[("outcome", "drafted refused busy unavailable internal_error")];
 pub const ROAD_CALLS: Values = &[
     ("service", "table route nearest"),
     ("outcome", "ok unreachable timed_out bad_answer too_big refused"),

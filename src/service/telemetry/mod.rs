@@ -85,6 +85,10 @@ declare! {
     SEARCHES: Kind::Counter(labels::SEARCHES), "searches_total", "Searches that ran to their end.";
     SOLVE_REQUESTS: Kind::Counter(labels::SOLVE_REQUESTS), "solve_requests_total",
         "Requests to api.solve: solved, or the refusal's code.";
+    PREVIEWS: Kind::Counter(labels::PREVIEWS), "previews_total",
+        "Requests to api.preview, by what became of them.";
+    PREVIEW_SECONDS: Kind::Histogram(SEARCH), "preview_seconds",
+        "From admitting a preview until its answer, with its waits.";
     ROAD_CALLS: Kind::Counter(labels::ROAD_CALLS), "road_calls_total",
         "Calls to the road engine, by service and outcome.";
     ROAD_CALL_SECONDS: Kind::Histogram(STEP), "road_call_seconds", "One call to the road engine.";

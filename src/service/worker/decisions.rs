@@ -4,12 +4,13 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
-use super::Worker;
 use super::cores::{self, Turn};
 use super::replies::{self, Progress};
 use super::reviews::Reason;
 use super::search::Started;
+use super::{Worker, damage};
 use crate::fleet::{Answer, Clock, RoadAnswer};
+use crate::model::Refusal;
 use crate::service::bus::Payload;
 use crate::service::error::Error;
 use crate::service::instance::FleetRequest;
@@ -107,7 +108,10 @@ impl Worker<'_> {
     }
 
     pub(super) async fn reply(&mut self, request: FleetRequest, is_busy: bool) {
-        let FleetRequest { kind, encoding, reply } = request;
+        let (kind, encoding, reply) = match request {
+            FleetRequest::Describe { kind, encoding, reply } => (kind, encoding, reply),
+            FleetRequest::Copy(sender) => return self.context.requests.await_copy(sender),
+        };
         let progress = Progress {
             input_sequence: self.position.last().sequence,
             is_busy,
@@ -118,6 +122,26 @@ impl Worker<'_> {
             off_async_threads(|| replies::encode(&mut self.fleet, &progress, kind, encoding));
         self.cores.end(turn);
         self.session.bus.reply(reply, Payload::new(body, encoding)).await;
+    }
+
+    /// For previews. They wait for a backlog to be read, and for the search that news may need to begin.
+    pub(super) async fn hand_out_copies(&mut self) {
+        while self.is_caught_up()
+            && !self.reviews.is_wanted_for(Reason::News)
+            && let Some(sender) = self.context.requests.take_copy_request()
+        {
+            let turn = self.turn().await;
+            let copy = if self.damaged.is_some() {
+                Err(damage::refusal())
+            } else if self.context.panics.suspends_planning() {
+                let message = "faults have suspended this fleet's planning; send a new plan";
+                Err(Refusal::new("internal_error", message))
+            } else {
+                off_async_threads(|| self.fleet.preview().map(Box::new))
+            };
+            self.cores.end(turn);
+            drop(sender.send(copy));
+        }
     }
 
     /// Whether any input that was read has yet to have its whole effect.

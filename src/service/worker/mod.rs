@@ -175,6 +175,7 @@ impl<'a> Worker<'a> {
                 break;
             }
             self.advance().await?;
+            self.hand_out_copies().await;
             if self.damaged.as_mut().is_some_and(Damaged::take_turn_to_retry)
                 && restore::is_possible(instance, &self.journal).await?
             {
