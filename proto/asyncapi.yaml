@@ -21,7 +21,7 @@ servers:
 channels:
   plan:
     address: freshroute.in.{fleet}.plan
-    description: Replaces the fleet's plan, unless the two are equal.
+    description: Amends the running plan if it has its id and start time, and else replaces it.
     parameters: {fleet: {$ref: "#/components/parameters/fleet"}}
     messages: {Plan: {$ref: "#/components/messages/Plan"}}
   gps:
@@ -94,6 +94,11 @@ channels:
     description: Answered in the encoding that `Content-Type` names, else as `status` is.
     parameters: {fleet: {$ref: "#/components/parameters/fleet"}}
     messages: {Empty: {$ref: "#/components/messages/Empty"}}
+  preview:
+    address: freshroute.api.preview.{fleet}
+    description: Answered in the request's encoding within 5 s. Up to 50 commands and 256 KiB, in no object.
+    parameters: {fleet: {$ref: "#/components/parameters/fleet"}}
+    messages: {PreviewRequest: {$ref: "#/components/messages/PreviewRequest"}}
   solve:
     address: freshroute.api.solve
     description: Answered in the request's encoding. Nothing is remembered.
@@ -131,7 +136,7 @@ channels:
   inbox:
     address: null
     description: The request's reply subject. It may not begin with `freshroute.` or `$`.
-    messages: {PubAck: {$ref: "#/components/messages/PubAck"}, FleetStatus: {$ref: "#/components/messages/FleetStatus"}, FleetView: {$ref: "#/components/messages/FleetView"}, SolveResponse: {$ref: "#/components/messages/SolveResponse"}, RouteUpdate: {$ref: "#/components/messages/RouteUpdate"}, OrderEta: {$ref: "#/components/messages/OrderEta"}}
+    messages: {PubAck: {$ref: "#/components/messages/PubAck"}, FleetStatus: {$ref: "#/components/messages/FleetStatus"}, FleetView: {$ref: "#/components/messages/FleetView"}, PreviewResponse: {$ref: "#/components/messages/PreviewResponse"}, SolveResponse: {$ref: "#/components/messages/SolveResponse"}, RouteUpdate: {$ref: "#/components/messages/RouteUpdate"}, OrderEta: {$ref: "#/components/messages/OrderEta"}}
 operations:
   plan:
     action: receive
@@ -186,6 +191,10 @@ operations:
     action: receive
     channel: {$ref: "#/channels/view"}
     reply: {channel: {$ref: "#/channels/inbox"}, messages: [{$ref: "#/channels/inbox/messages/FleetView"}]}
+  preview:
+    action: receive
+    channel: {$ref: "#/channels/preview"}
+    reply: {channel: {$ref: "#/channels/inbox"}, messages: [{$ref: "#/channels/inbox/messages/PreviewResponse"}]}
   solve:
     action: receive
     channel: {$ref: "#/channels/solve"}
@@ -265,6 +274,10 @@ components:
       summary: A revision that awaits the dispatcher's word, or what became of it. A fleet has one open at most.
       headers: {type: object, properties: {Content-Type: {$ref: "#/components/schemas/Headers/properties/Content-Type"}, Freshroute-Object: {$ref: "#/components/schemas/Headers/properties/Freshroute-Object"}, Nats-Msg-Id: {$ref: "#/components/schemas/Headers/properties/Nats-Msg-Id"}}}
       payload: {$ref: "#/components/schemas/Proposal"}
+    PreviewRequest:
+      summary: Asks what these commands would lead to. Nothing is changed, stored or published.
+      headers: {type: object, properties: {Content-Type: {$ref: "#/components/schemas/Headers/properties/Content-Type"}}}
+      payload: {$ref: "#/components/schemas/PreviewRequest"}
     SolveRequest:
       headers: {type: object, properties: {Content-Type: {$ref: "#/components/schemas/Headers/properties/Content-Type"}, Freshroute-Object: {$ref: "#/components/schemas/Headers/properties/Freshroute-Object"}}}
       payload: {$ref: "#/components/schemas/SolveRequest"}
@@ -275,6 +288,9 @@ components:
       summary: All that a map of the fleet shows.
       headers: {type: object, properties: {Content-Type: {$ref: "#/components/schemas/Headers/properties/Content-Type"}, Freshroute-Object: {$ref: "#/components/schemas/Headers/properties/Freshroute-Object"}}}
       payload: {$ref: "#/components/schemas/FleetView"}
+    PreviewResponse:
+      headers: {type: object, properties: {Content-Type: {$ref: "#/components/schemas/Headers/properties/Content-Type"}, Freshroute-Object: {$ref: "#/components/schemas/Headers/properties/Freshroute-Object"}}}
+      payload: {$ref: "#/components/schemas/PreviewResponse"}
     SolveResponse:
       headers: {type: object, properties: {Content-Type: {$ref: "#/components/schemas/Headers/properties/Content-Type"}, Freshroute-Object: {$ref: "#/components/schemas/Headers/properties/Freshroute-Object"}}}
       payload: {$ref: "#/components/schemas/SolveResponse"}
@@ -306,7 +322,7 @@ components:
       additionalProperties: false
       allOf: [{anyOf: [{required: [startTime]}, {required: [start_time]}]}]
       properties:
-        id: {type: [string, "null"]}
+        id: {description: A live fleet takes a plan with the running plan's id and start time as an amendment. One with no id always replaces it., type: [string, "null"]}
         startTime: {description: When the goods were loaded. Time costs and spoilage count from here., allOf: [{$ref: "#/components/schemas/Timestamp"}]}
         locations: {type: [array, "null"], items: {$ref: "#/components/schemas/Location"}}
         network: {anyOf: [{$ref: "#/components/schemas/Network"}, {type: "null"}]}
@@ -352,7 +368,7 @@ components:
       type: object
       additionalProperties: false
       required: [id, time]
-      allOf: [{oneOf: [{required: [delivered], properties: {delivered: {not: {type: "null"}}}}, {required: [delayed], properties: {delayed: {not: {type: "null"}}}}, {required: [breakdown], properties: {breakdown: {not: {type: "null"}}}}, {required: [acknowledged], properties: {acknowledged: {not: {type: "null"}}}}, {anyOf: [{required: [breakBegun], properties: {breakBegun: {not: {type: "null"}}}}, {required: [break_begun], properties: {break_begun: {not: {type: "null"}}}}]}]}]
+      allOf: [{oneOf: [{required: [delivered], properties: {delivered: {not: {type: "null"}}}}, {required: [delayed], properties: {delayed: {not: {type: "null"}}}}, {required: [breakdown], properties: {breakdown: {not: {type: "null"}}}}, {required: [acknowledged], properties: {acknowledged: {not: {type: "null"}}}}, {anyOf: [{required: [breakBegun], properties: {breakBegun: {not: {type: "null"}}}}, {required: [break_begun], properties: {break_begun: {not: {type: "null"}}}}]}, {required: [declined], properties: {declined: {not: {type: "null"}}}}]}]
       properties:
         id: {type: string, minLength: 1}
         time: {allOf: [{$ref: "#/components/schemas/Timestamp"}]}
@@ -361,6 +377,7 @@ components:
         breakdown: {anyOf: [{$ref: "#/components/schemas/Breakdown"}, {type: "null"}]}
         acknowledged: {anyOf: [{$ref: "#/components/schemas/Acknowledged"}, {type: "null"}]}
         breakBegun: {anyOf: [{$ref: "#/components/schemas/BreakBegun"}, {type: "null"}]}
+        declined: {anyOf: [{$ref: "#/components/schemas/Declined"}, {type: "null"}]}
         plan: {description: "Those of the RouteUpdate that the driver saw. Default: the latest. Another plan's report is refused.", type: [string, "null"]}
         revision: {type: [integer, string, "null"], minimum: 0, pattern: ^\d+$}
       patternProperties: {^break_begun$: {$ref: "#/components/schemas/Report/properties/breakBegun"}}
@@ -369,7 +386,7 @@ components:
       type: object
       additionalProperties: false
       required: [id, time]
-      allOf: [{oneOf: [{anyOf: [{required: [putOrder], properties: {putOrder: {not: {type: "null"}}}}, {required: [put_order], properties: {put_order: {not: {type: "null"}}}}]}, {anyOf: [{required: [cancelOrder], properties: {cancelOrder: {not: {type: "null"}}}}, {required: [cancel_order], properties: {cancel_order: {not: {type: "null"}}}}]}, {anyOf: [{required: [correctStock], properties: {correctStock: {not: {type: "null"}}}}, {required: [correct_stock], properties: {correct_stock: {not: {type: "null"}}}}]}, {anyOf: [{required: [addVehicle], properties: {addVehicle: {not: {type: "null"}}}}, {required: [add_vehicle], properties: {add_vehicle: {not: {type: "null"}}}}]}, {anyOf: [{required: [withdrawVehicle], properties: {withdrawVehicle: {not: {type: "null"}}}}, {required: [withdraw_vehicle], properties: {withdraw_vehicle: {not: {type: "null"}}}}]}, {anyOf: [{required: [pinOrder], properties: {pinOrder: {not: {type: "null"}}}}, {required: [pin_order], properties: {pin_order: {not: {type: "null"}}}}]}, {anyOf: [{required: [freezeRoute], properties: {freezeRoute: {not: {type: "null"}}}}, {required: [freeze_route], properties: {freeze_route: {not: {type: "null"}}}}]}, {anyOf: [{required: [closePlan], properties: {closePlan: {not: {type: "null"}}}}, {required: [close_plan], properties: {close_plan: {not: {type: "null"}}}}]}, {anyOf: [{required: [setApproval], properties: {setApproval: {not: {type: "null"}}}}, {required: [set_approval], properties: {set_approval: {not: {type: "null"}}}}]}, {anyOf: [{required: [approveProposal], properties: {approveProposal: {not: {type: "null"}}}}, {required: [approve_proposal], properties: {approve_proposal: {not: {type: "null"}}}}]}, {anyOf: [{required: [refuseProposal], properties: {refuseProposal: {not: {type: "null"}}}}, {required: [refuse_proposal], properties: {refuse_proposal: {not: {type: "null"}}}}]}]}]
+      allOf: [{oneOf: [{anyOf: [{required: [putOrder], properties: {putOrder: {not: {type: "null"}}}}, {required: [put_order], properties: {put_order: {not: {type: "null"}}}}]}, {anyOf: [{required: [cancelOrder], properties: {cancelOrder: {not: {type: "null"}}}}, {required: [cancel_order], properties: {cancel_order: {not: {type: "null"}}}}]}, {anyOf: [{required: [correctStock], properties: {correctStock: {not: {type: "null"}}}}, {required: [correct_stock], properties: {correct_stock: {not: {type: "null"}}}}]}, {anyOf: [{required: [addVehicle], properties: {addVehicle: {not: {type: "null"}}}}, {required: [add_vehicle], properties: {add_vehicle: {not: {type: "null"}}}}]}, {anyOf: [{required: [withdrawVehicle], properties: {withdrawVehicle: {not: {type: "null"}}}}, {required: [withdraw_vehicle], properties: {withdraw_vehicle: {not: {type: "null"}}}}]}, {anyOf: [{required: [pinOrder], properties: {pinOrder: {not: {type: "null"}}}}, {required: [pin_order], properties: {pin_order: {not: {type: "null"}}}}]}, {anyOf: [{required: [freezeRoute], properties: {freezeRoute: {not: {type: "null"}}}}, {required: [freeze_route], properties: {freeze_route: {not: {type: "null"}}}}]}, {anyOf: [{required: [closePlan], properties: {closePlan: {not: {type: "null"}}}}, {required: [close_plan], properties: {close_plan: {not: {type: "null"}}}}]}, {anyOf: [{required: [setApproval], properties: {setApproval: {not: {type: "null"}}}}, {required: [set_approval], properties: {set_approval: {not: {type: "null"}}}}]}, {anyOf: [{required: [approveProposal], properties: {approveProposal: {not: {type: "null"}}}}, {required: [approve_proposal], properties: {approve_proposal: {not: {type: "null"}}}}]}, {anyOf: [{required: [refuseProposal], properties: {refuseProposal: {not: {type: "null"}}}}, {required: [refuse_proposal], properties: {refuse_proposal: {not: {type: "null"}}}}]}, {anyOf: [{required: [setRoutes], properties: {setRoutes: {not: {type: "null"}}}}, {required: [set_routes], properties: {set_routes: {not: {type: "null"}}}}]}, {anyOf: [{required: [undoRevision], properties: {undoRevision: {not: {type: "null"}}}}, {required: [undo_revision], properties: {undo_revision: {not: {type: "null"}}}}]}, {anyOf: [{required: [setUseBy], properties: {setUseBy: {not: {type: "null"}}}}, {required: [set_use_by], properties: {set_use_by: {not: {type: "null"}}}}]}]}]
       properties:
         id: {type: string, minLength: 1}
         time: {allOf: [{$ref: "#/components/schemas/Timestamp"}]}
@@ -384,8 +401,11 @@ components:
         setApproval: {anyOf: [{$ref: "#/components/schemas/SetApproval"}, {type: "null"}]}
         approveProposal: {anyOf: [{$ref: "#/components/schemas/ApproveProposal"}, {type: "null"}]}
         refuseProposal: {anyOf: [{$ref: "#/components/schemas/RefuseProposal"}, {type: "null"}]}
+        setRoutes: {anyOf: [{$ref: "#/components/schemas/SetRoutes"}, {type: "null"}]}
+        undoRevision: {anyOf: [{$ref: "#/components/schemas/UndoRevision"}, {type: "null"}]}
+        setUseBy: {anyOf: [{$ref: "#/components/schemas/SetUseBy"}, {type: "null"}]}
         plan: {description: "Default: the current one. Another plan's command is refused.", type: [string, "null"]}
-      patternProperties: {^put_order$: {$ref: "#/components/schemas/Command/properties/putOrder"}, ^cancel_order$: {$ref: "#/components/schemas/Command/properties/cancelOrder"}, ^correct_stock$: {$ref: "#/components/schemas/Command/properties/correctStock"}, ^add_vehicle$: {$ref: "#/components/schemas/Command/properties/addVehicle"}, ^withdraw_vehicle$: {$ref: "#/components/schemas/Command/properties/withdrawVehicle"}, ^pin_order$: {$ref: "#/components/schemas/Command/properties/pinOrder"}, ^freeze_route$: {$ref: "#/components/schemas/Command/properties/freezeRoute"}, ^close_plan$: {$ref: "#/components/schemas/Command/properties/closePlan"}, ^set_approval$: {$ref: "#/components/schemas/Command/properties/setApproval"}, ^approve_proposal$: {$ref: "#/components/schemas/Command/properties/approveProposal"}, ^refuse_proposal$: {$ref: "#/components/schemas/Command/properties/refuseProposal"}}
+      patternProperties: {^put_order$: {$ref: "#/components/schemas/Command/properties/putOrder"}, ^cancel_order$: {$ref: "#/components/schemas/Command/properties/cancelOrder"}, ^correct_stock$: {$ref: "#/components/schemas/Command/properties/correctStock"}, ^add_vehicle$: {$ref: "#/components/schemas/Command/properties/addVehicle"}, ^withdraw_vehicle$: {$ref: "#/components/schemas/Command/properties/withdrawVehicle"}, ^pin_order$: {$ref: "#/components/schemas/Command/properties/pinOrder"}, ^freeze_route$: {$ref: "#/components/schemas/Command/properties/freezeRoute"}, ^close_plan$: {$ref: "#/components/schemas/Command/properties/closePlan"}, ^set_approval$: {$ref: "#/components/schemas/Command/properties/setApproval"}, ^approve_proposal$: {$ref: "#/components/schemas/Command/properties/approveProposal"}, ^refuse_proposal$: {$ref: "#/components/schemas/Command/properties/refuseProposal"}, ^set_routes$: {$ref: "#/components/schemas/Command/properties/setRoutes"}, ^undo_revision$: {$ref: "#/components/schemas/Command/properties/undoRevision"}, ^set_use_by$: {$ref: "#/components/schemas/Command/properties/setUseBy"}}
     RouteUpdate:
       description: All that one driver has left to do. It replaces every update with a lower revision.
       type: object
@@ -415,6 +435,7 @@ components:
         parts: {description: "The visits that are to come, earliest first.", type: [array, "null"], items: {$ref: "#/components/schemas/EtaPart"}}
         unserved: {description: "What is owed and on no route, by product.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
         confirmed: {description: "A driver has reported the delivery. Otherwise STATE_DELIVERED is inferred from GPS, once the van has left the door, and may yet be taken back.", type: [boolean, "null"]}
+        visits: {description: "Those that have been made, earliest first. They name no vehicle and no reason.", type: [array, "null"], items: {$ref: "#/components/schemas/Visit"}}
     Revision:
       description: One decision for the whole fleet.
       type: object
@@ -438,7 +459,7 @@ components:
       description: Something that a dispatcher should know.
       type: object
       additionalProperties: false
-      allOf: [{oneOf: [{anyOf: [{required: [windowAtRisk], properties: {windowAtRisk: {not: {type: "null"}}}}, {required: [window_at_risk], properties: {window_at_risk: {not: {type: "null"}}}}]}, {anyOf: [{required: [windowSafe], properties: {windowSafe: {not: {type: "null"}}}}, {required: [window_safe], properties: {window_safe: {not: {type: "null"}}}}]}, {required: [unserved], properties: {unserved: {not: {type: "null"}}}}, {anyOf: [{required: [vehicleSilent], properties: {vehicleSilent: {not: {type: "null"}}}}, {required: [vehicle_silent], properties: {vehicle_silent: {not: {type: "null"}}}}]}, {anyOf: [{required: [vehicleHeard], properties: {vehicleHeard: {not: {type: "null"}}}}, {required: [vehicle_heard], properties: {vehicle_heard: {not: {type: "null"}}}}]}, {anyOf: [{required: [incidentExpired], properties: {incidentExpired: {not: {type: "null"}}}}, {required: [incident_expired], properties: {incident_expired: {not: {type: "null"}}}}]}, {anyOf: [{required: [vehicleBrokenDown], properties: {vehicleBrokenDown: {not: {type: "null"}}}}, {required: [vehicle_broken_down], properties: {vehicle_broken_down: {not: {type: "null"}}}}]}, {anyOf: [{required: [roadsUnavailable], properties: {roadsUnavailable: {not: {type: "null"}}}}, {required: [roads_unavailable], properties: {roads_unavailable: {not: {type: "null"}}}}]}, {anyOf: [{required: [roadsRestored], properties: {roadsRestored: {not: {type: "null"}}}}, {required: [roads_restored], properties: {roads_restored: {not: {type: "null"}}}}]}, {anyOf: [{required: [routeUnacknowledged], properties: {routeUnacknowledged: {not: {type: "null"}}}}, {required: [route_unacknowledged], properties: {route_unacknowledged: {not: {type: "null"}}}}]}, {anyOf: [{required: [routeAcknowledged], properties: {routeAcknowledged: {not: {type: "null"}}}}, {required: [route_acknowledged], properties: {route_acknowledged: {not: {type: "null"}}}}]}, {anyOf: [{required: [goodsExpired], properties: {goodsExpired: {not: {type: "null"}}}}, {required: [goods_expired], properties: {goods_expired: {not: {type: "null"}}}}]}, {anyOf: [{required: [outOfOrder], properties: {outOfOrder: {not: {type: "null"}}}}, {required: [out_of_order], properties: {out_of_order: {not: {type: "null"}}}}]}, {anyOf: [{required: [clockWrong], properties: {clockWrong: {not: {type: "null"}}}}, {required: [clock_wrong], properties: {clock_wrong: {not: {type: "null"}}}}]}, {anyOf: [{required: [leftAlone], properties: {leftAlone: {not: {type: "null"}}}}, {required: [left_alone], properties: {left_alone: {not: {type: "null"}}}}]}, {patternProperties: {^(windowAtRisk|window_at_risk|windowSafe|window_safe|unserved|vehicleSilent|vehicle_silent|vehicleHeard|vehicle_heard|incidentExpired|incident_expired|vehicleBrokenDown|vehicle_broken_down|roadsUnavailable|roads_unavailable|roadsRestored|roads_restored|routeUnacknowledged|route_unacknowledged|routeAcknowledged|route_acknowledged|goodsExpired|goods_expired|outOfOrder|out_of_order|clockWrong|clock_wrong|leftAlone|left_alone)$: {type: "null"}}}]}]
+      allOf: [{oneOf: [{anyOf: [{required: [windowAtRisk], properties: {windowAtRisk: {not: {type: "null"}}}}, {required: [window_at_risk], properties: {window_at_risk: {not: {type: "null"}}}}]}, {anyOf: [{required: [windowSafe], properties: {windowSafe: {not: {type: "null"}}}}, {required: [window_safe], properties: {window_safe: {not: {type: "null"}}}}]}, {required: [unserved], properties: {unserved: {not: {type: "null"}}}}, {anyOf: [{required: [vehicleSilent], properties: {vehicleSilent: {not: {type: "null"}}}}, {required: [vehicle_silent], properties: {vehicle_silent: {not: {type: "null"}}}}]}, {anyOf: [{required: [vehicleHeard], properties: {vehicleHeard: {not: {type: "null"}}}}, {required: [vehicle_heard], properties: {vehicle_heard: {not: {type: "null"}}}}]}, {anyOf: [{required: [incidentExpired], properties: {incidentExpired: {not: {type: "null"}}}}, {required: [incident_expired], properties: {incident_expired: {not: {type: "null"}}}}]}, {anyOf: [{required: [vehicleBrokenDown], properties: {vehicleBrokenDown: {not: {type: "null"}}}}, {required: [vehicle_broken_down], properties: {vehicle_broken_down: {not: {type: "null"}}}}]}, {anyOf: [{required: [roadsUnavailable], properties: {roadsUnavailable: {not: {type: "null"}}}}, {required: [roads_unavailable], properties: {roads_unavailable: {not: {type: "null"}}}}]}, {anyOf: [{required: [roadsRestored], properties: {roadsRestored: {not: {type: "null"}}}}, {required: [roads_restored], properties: {roads_restored: {not: {type: "null"}}}}]}, {anyOf: [{required: [routeUnacknowledged], properties: {routeUnacknowledged: {not: {type: "null"}}}}, {required: [route_unacknowledged], properties: {route_unacknowledged: {not: {type: "null"}}}}]}, {anyOf: [{required: [routeAcknowledged], properties: {routeAcknowledged: {not: {type: "null"}}}}, {required: [route_acknowledged], properties: {route_acknowledged: {not: {type: "null"}}}}]}, {anyOf: [{required: [goodsExpired], properties: {goodsExpired: {not: {type: "null"}}}}, {required: [goods_expired], properties: {goods_expired: {not: {type: "null"}}}}]}, {anyOf: [{required: [outOfOrder], properties: {outOfOrder: {not: {type: "null"}}}}, {required: [out_of_order], properties: {out_of_order: {not: {type: "null"}}}}]}, {anyOf: [{required: [clockWrong], properties: {clockWrong: {not: {type: "null"}}}}, {required: [clock_wrong], properties: {clock_wrong: {not: {type: "null"}}}}]}, {anyOf: [{required: [leftAlone], properties: {leftAlone: {not: {type: "null"}}}}, {required: [left_alone], properties: {left_alone: {not: {type: "null"}}}}]}, {anyOf: [{required: [planReplaced], properties: {planReplaced: {not: {type: "null"}}}}, {required: [plan_replaced], properties: {plan_replaced: {not: {type: "null"}}}}]}, {anyOf: [{required: [amendmentConflict], properties: {amendmentConflict: {not: {type: "null"}}}}, {required: [amendment_conflict], properties: {amendment_conflict: {not: {type: "null"}}}}]}, {anyOf: [{required: [routeDeclined], properties: {routeDeclined: {not: {type: "null"}}}}, {required: [route_declined], properties: {route_declined: {not: {type: "null"}}}}]}, {patternProperties: {^(windowAtRisk|window_at_risk|windowSafe|window_safe|unserved|vehicleSilent|vehicle_silent|vehicleHeard|vehicle_heard|incidentExpired|incident_expired|vehicleBrokenDown|vehicle_broken_down|roadsUnavailable|roads_unavailable|roadsRestored|roads_restored|routeUnacknowledged|route_unacknowledged|routeAcknowledged|route_acknowledged|goodsExpired|goods_expired|outOfOrder|out_of_order|clockWrong|clock_wrong|leftAlone|left_alone|planReplaced|plan_replaced|amendmentConflict|amendment_conflict|routeDeclined|route_declined)$: {type: "null"}}}]}]
       properties:
         plan: {type: [string, "null"]}
         time: {anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
@@ -458,7 +479,10 @@ components:
         outOfOrder: {description: The driver has made this stop before others that were to come first. The van is followed., anyOf: [{$ref: "#/components/schemas/StopNotice"}, {type: "null"}]}
         clockWrong: {description: "A device of this vehicle dates its messages far in the past, so they cannot be used.", anyOf: [{$ref: "#/components/schemas/VehicleNotice"}, {type: "null"}]}
         leftAlone: {description: An order that is at risk is not helped., anyOf: [{$ref: "#/components/schemas/LeftAlone"}, {type: "null"}]}
-      patternProperties: {^window_at_risk$: {$ref: "#/components/schemas/Alert/properties/windowAtRisk"}, ^window_safe$: {$ref: "#/components/schemas/Alert/properties/windowSafe"}, ^vehicle_silent$: {$ref: "#/components/schemas/Alert/properties/vehicleSilent"}, ^vehicle_heard$: {$ref: "#/components/schemas/Alert/properties/vehicleHeard"}, ^incident_expired$: {$ref: "#/components/schemas/Alert/properties/incidentExpired"}, ^vehicle_broken_down$: {$ref: "#/components/schemas/Alert/properties/vehicleBrokenDown"}, ^roads_unavailable$: {$ref: "#/components/schemas/Alert/properties/roadsUnavailable"}, ^roads_restored$: {$ref: "#/components/schemas/Alert/properties/roadsRestored"}, ^route_unacknowledged$: {$ref: "#/components/schemas/Alert/properties/routeUnacknowledged"}, ^route_acknowledged$: {$ref: "#/components/schemas/Alert/properties/routeAcknowledged"}, ^goods_expired$: {$ref: "#/components/schemas/Alert/properties/goodsExpired"}, ^out_of_order$: {$ref: "#/components/schemas/Alert/properties/outOfOrder"}, ^clock_wrong$: {$ref: "#/components/schemas/Alert/properties/clockWrong"}, ^left_alone$: {$ref: "#/components/schemas/Alert/properties/leftAlone"}}
+        planReplaced: {description: A new plan has replaced one whose routes still had stops., anyOf: [{$ref: "#/components/schemas/PlanNotice"}, {type: "null"}]}
+        amendmentConflict: {description: "A change in an amended plan contradicts what has happened. It names an order, a vehicle or both.", anyOf: [{$ref: "#/components/schemas/StopNotice"}, {type: "null"}]}
+        routeDeclined: {description: The driver will not take a change. The message has the reason., anyOf: [{$ref: "#/components/schemas/RouteNotice"}, {type: "null"}]}
+      patternProperties: {^window_at_risk$: {$ref: "#/components/schemas/Alert/properties/windowAtRisk"}, ^window_safe$: {$ref: "#/components/schemas/Alert/properties/windowSafe"}, ^vehicle_silent$: {$ref: "#/components/schemas/Alert/properties/vehicleSilent"}, ^vehicle_heard$: {$ref: "#/components/schemas/Alert/properties/vehicleHeard"}, ^incident_expired$: {$ref: "#/components/schemas/Alert/properties/incidentExpired"}, ^vehicle_broken_down$: {$ref: "#/components/schemas/Alert/properties/vehicleBrokenDown"}, ^roads_unavailable$: {$ref: "#/components/schemas/Alert/properties/roadsUnavailable"}, ^roads_restored$: {$ref: "#/components/schemas/Alert/properties/roadsRestored"}, ^route_unacknowledged$: {$ref: "#/components/schemas/Alert/properties/routeUnacknowledged"}, ^route_acknowledged$: {$ref: "#/components/schemas/Alert/properties/routeAcknowledged"}, ^goods_expired$: {$ref: "#/components/schemas/Alert/properties/goodsExpired"}, ^out_of_order$: {$ref: "#/components/schemas/Alert/properties/outOfOrder"}, ^clock_wrong$: {$ref: "#/components/schemas/Alert/properties/clockWrong"}, ^left_alone$: {$ref: "#/components/schemas/Alert/properties/leftAlone"}, ^plan_replaced$: {$ref: "#/components/schemas/Alert/properties/planReplaced"}, ^amendment_conflict$: {$ref: "#/components/schemas/Alert/properties/amendmentConflict"}, ^route_declined$: {$ref: "#/components/schemas/Alert/properties/routeDeclined"}}
     Rejection:
       description: An input that was refused.
       type: object
@@ -491,6 +515,13 @@ components:
         message: {description: "In plain words: what it gains, or why it has ended.", type: [string, "null"]}
         draft: {description: "While it is open: its causes, what it moves, whom it touches and what it gains. It has no number.", anyOf: [{$ref: "#/components/schemas/Revision"}, {type: "null"}]}
         updates: {description: "While it is open: what each of those drivers would be told.", type: [array, "null"], items: {$ref: "#/components/schemas/RouteUpdate"}}
+    PreviewRequest:
+      description: Asks what these commands would lead to. Nothing is changed, stored or published.
+      type: object
+      additionalProperties: false
+      required: [commands]
+      properties:
+        commands: {description: Their `id` and `time` may be left out., type: array, items: {$ref: "#/components/schemas/PreviewedCommand"}}
     SolveRequest:
       type: object
       additionalProperties: false
@@ -517,16 +548,29 @@ components:
         proposal: {description: "The one that is open, with the latest predicted times.", anyOf: [{$ref: "#/components/schemas/Proposal"}, {type: "null"}]}
         closed: {type: [boolean, "null"]}
         leftAlone: {description: For the orders at risk that a search has left as they are., type: [array, "null"], items: {$ref: "#/components/schemas/LeftAlone"}}
-      patternProperties: {^input_sequence$: {$ref: "#/components/schemas/FleetStatus/properties/inputSequence"}, ^orders_at_risk$: {$ref: "#/components/schemas/FleetStatus/properties/ordersAtRisk"}, ^approval_required$: {$ref: "#/components/schemas/FleetStatus/properties/approvalRequired"}, ^left_alone$: {$ref: "#/components/schemas/FleetStatus/properties/leftAlone"}}
+        startTime: {description: The plan's., anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
+        firstRevision: {description: "The revision with which the plan began. Earlier ones are another plan's. 0: it is not known.", type: [integer, string, "null"], minimum: 0, pattern: ^\d+$}
+      patternProperties: {^input_sequence$: {$ref: "#/components/schemas/FleetStatus/properties/inputSequence"}, ^orders_at_risk$: {$ref: "#/components/schemas/FleetStatus/properties/ordersAtRisk"}, ^approval_required$: {$ref: "#/components/schemas/FleetStatus/properties/approvalRequired"}, ^left_alone$: {$ref: "#/components/schemas/FleetStatus/properties/leftAlone"}, ^start_time$: {$ref: "#/components/schemas/FleetStatus/properties/startTime"}, ^first_revision$: {$ref: "#/components/schemas/FleetStatus/properties/firstRevision"}}
     FleetView:
       description: All that a map of the fleet shows.
       type: object
       additionalProperties: false
       properties:
         status: {description: Without its `routes`., anyOf: [{$ref: "#/components/schemas/FleetStatus"}, {type: "null"}]}
-        routes: {description: "One for each of the status's vehicles: what its driver has left, with the latest predicted times.", type: [array, "null"], items: {$ref: "#/components/schemas/RouteUpdate"}}
+        routes: {description: "One for each of the status's vehicles: what its driver has left, with the latest predicted times. Its `changes` are all that the driver has been sent and has not acknowledged.", type: [array, "null"], items: {$ref: "#/components/schemas/RouteUpdate"}}
         incidents: {description: "Those near the fleet's stops, up to 1,000. A leg comes as the straight road between its ends.", type: [array, "null"], items: {$ref: "#/components/schemas/Incident"}}
         unserved: {description: Where and when each of the status's unserved parts is wanted., type: [array, "null"], items: {$ref: "#/components/schemas/StopDetail"}}
+        orders: {description: "The orders that have had a visit, or are cancelled or pinned.", type: [array, "null"], items: {$ref: "#/components/schemas/OrderDetail"}}
+        recentRevisions: {description: The revisions that are recent enough for `undoRevision`., type: [array, "null"], items: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
+      patternProperties: {^recent_revisions$: {$ref: "#/components/schemas/FleetView/properties/recentRevisions"}}
+    PreviewResponse:
+      type: object
+      additionalProperties: false
+      allOf: [{oneOf: [{required: [draft], properties: {draft: {not: {type: "null"}}}}, {required: [refusal], properties: {refusal: {not: {type: "null"}}}}, {patternProperties: {^(draft|refusal)$: {type: "null"}}}]}]
+      properties:
+        draft: {description: "It has every vehicle's route, and no number.", anyOf: [{$ref: "#/components/schemas/Revision"}, {type: "null"}]}
+        refusal: {anyOf: [{$ref: "#/components/schemas/Refusal"}, {type: "null"}]}
+        updates: {description: What each of the draft's drivers would be told., type: [array, "null"], items: {$ref: "#/components/schemas/RouteUpdate"}}
     SolveResponse:
       type: object
       additionalProperties: false
@@ -579,6 +623,7 @@ components:
         priorVisits: {description: Visits that this order has already had., type: [integer, string, "null"], minimum: 0, pattern: ^\d+$}
         allowedVehicles: {description: "None: any vehicle.", type: [array, "null"], items: {type: string}}
         maxLateness: {description: "Default: the policy's.", anyOf: [{$ref: "#/components/schemas/Duration"}, {type: "null"}]}
+        note: {description: Such as a door code or a telephone number. Only the driver's RouteUpdate has it., type: [string, "null"]}
       patternProperties: {^service_time$: {$ref: "#/components/schemas/Order/properties/serviceTime"}, ^prior_visits$: {$ref: "#/components/schemas/Order/properties/priorVisits"}, ^allowed_vehicles$: {$ref: "#/components/schemas/Order/properties/allowedVehicles"}, ^max_lateness$: {$ref: "#/components/schemas/Order/properties/maxLateness"}}
     Vehicle:
       type: object
@@ -655,6 +700,7 @@ components:
         order: {type: string, minLength: 1}
         quantity: {description: "Default: what this vehicle's stop was to deliver. A failed delivery lists its products with 0.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
         retryAfter: {description: "What the stop fell short by stays on board, and may be delivered from this time on. None: it is listed as unserved until the dispatcher puts the order again.", anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
+        reason: {description: "Why the stop fell short. It goes to the dispatcher, and not to the customer.", type: [string, "null"]}
       patternProperties: {^retry_after$: {$ref: "#/components/schemas/Delivered/properties/retryAfter"}}
     Delayed:
       type: object
@@ -680,6 +726,12 @@ components:
       additionalProperties: false
       properties:
         id: {description: "Default: the first that is not yet taken.", type: [string, "null"]}
+    Declined:
+      description: The driver will not take the change in the report's `revision`. The van gets its stops back, and the fleet is re-planned without that change.
+      type: object
+      additionalProperties: false
+      properties:
+        reason: {description: For the dispatcher., type: [string, "null"]}
     PutOrder:
       description: Adds an order, or replaces the one with its id. Its demand is what is owed from now on.
       type: object
@@ -701,7 +753,7 @@ components:
         onBoard: {description: "The good units that are really on board, for each product that was counted.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
       patternProperties: {^on_board$: {$ref: "#/components/schemas/CorrectStock/properties/onBoard"}}
     AddVehicle:
-      description: A standby vehicle joins, with its load and no stops.
+      description: A standby vehicle joins, with its load and no stops. Its driver may be that of a vehicle that has broken down or is withdrawn. With the id of such a vehicle, that one is stated anew.
       type: object
       additionalProperties: false
       properties:
@@ -713,6 +765,7 @@ components:
       additionalProperties: false
       properties:
         vehicle: {type: [string, "null"]}
+        rejoin: {description: "It comes back into service instead, from where it is and with what it carries.", type: [boolean, "null"]}
     PinOrder:
       description: Only this vehicle may deliver the order.
       type: object
@@ -749,6 +802,29 @@ components:
       additionalProperties: false
       properties:
         proposal: {type: [integer, string, "null"], minimum: 0, pattern: ^\d+$}
+    SetRoutes:
+      description: These vehicles get exactly these stops, however late, and no other changes but to lose them. The routes stand until something new happens to one of those vehicles.
+      type: object
+      additionalProperties: false
+      required: [routes]
+      properties:
+        routes: {description: "A stop's default quantity is what the vehicle has for that order, or else all that it is owed. Stops that have been made are ignored.", type: array, items: {$ref: "#/components/schemas/VehicleRoute"}}
+    UndoRevision:
+      description: A new revision puts back what this one changed, less what has been done since.
+      type: object
+      additionalProperties: false
+      properties:
+        revision: {type: [integer, string, "null"], minimum: 0, pattern: ^\d+$}
+    SetUseBy:
+      description: For a fridge that has failed, or has been mended.
+      type: object
+      additionalProperties: false
+      required: [vehicle]
+      allOf: [{anyOf: [{required: [useBy]}, {required: [use_by]}]}]
+      properties:
+        vehicle: {type: string, minLength: 1}
+        useBy: {description: "By product, as in Vehicle. Other products keep their times.", type: object, additionalProperties: {$ref: "#/components/schemas/Timestamp"}}
+      patternProperties: {^use_by$: {$ref: "#/components/schemas/SetUseBy/properties/useBy"}}
     Route:
       type: object
       additionalProperties: false
@@ -771,6 +847,7 @@ components:
         lateness: {description: "How long after the last window service is predicted to start. None: on time.", anyOf: [{$ref: "#/components/schemas/Duration"}, {type: "null"}]}
         partial: {description: True where this stop delivers only a part of what the order is owed., type: [boolean, "null"]}
         polyline: {description: "The road that leads here, as an encoded polyline of precision 5. Empty: it is not known.", type: [string, "null"]}
+        note: {description: The order's note. It is set on the driver's own subject alone., type: [string, "null"]}
       patternProperties: {^predicted_start$: {$ref: "#/components/schemas/StopDetail/properties/predictedStart"}, ^service_time$: {$ref: "#/components/schemas/StopDetail/properties/serviceTime"}}
     RouteChange:
       type: object
@@ -791,6 +868,17 @@ components:
         earliest: {description: Nine arrivals in ten fall between these., anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
         latest: {anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
       patternProperties: {^predicted_start$: {$ref: "#/components/schemas/EtaPart/properties/predictedStart"}}
+    Visit:
+      description: A stop that has been made.
+      type: object
+      additionalProperties: false
+      properties:
+        vehicle: {type: [string, "null"]}
+        quantity: {description: What was handed over., type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
+        startTime: {anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
+        confirmed: {description: Its driver has reported it. Otherwise it is inferred from GPS., type: [boolean, "null"]}
+        reason: {description: The driver's word on why it fell short., type: [string, "null"]}
+      patternProperties: {^start_time$: {$ref: "#/components/schemas/Visit/properties/startTime"}}
     Recovery:
       type: object
       additionalProperties: false
@@ -902,6 +990,13 @@ components:
         order: {type: [string, "null"]}
         reason: {anyOf: [{$ref: "#/components/schemas/LeftAlone.Reason"}, {type: "null"}]}
         message: {description: "In plain words, with the figures.", type: [string, "null"]}
+    PlanNotice:
+      type: object
+      additionalProperties: false
+      properties:
+        plan: {description: The id of the plan that was replaced., type: [string, "null"]}
+        stopsLeft: {type: [integer, string, "null"], minimum: 0, pattern: ^\d+$}
+      patternProperties: {^stops_left$: {$ref: "#/components/schemas/PlanNotice/properties/stopsLeft"}}
     Refusal:
       type: object
       additionalProperties: false
@@ -910,6 +1005,30 @@ components:
         message: {description: "Names the field, the value and the remedy.", type: [string, "null"]}
     Proposal.State:
       anyOf: [{const: STATE_UNSPECIFIED}, {const: STATE_OPEN}, {const: STATE_APPROVED}, {const: STATE_REFUSED}, {const: STATE_WITHDRAWN, description: "Events overtook it, or a better one took its place."}, {type: integer}]
+    PreviewedCommand:
+      description: From the dispatcher. A repeated id has no effect.
+      type: object
+      additionalProperties: false
+      allOf: [{oneOf: [{anyOf: [{required: [putOrder], properties: {putOrder: {not: {type: "null"}}}}, {required: [put_order], properties: {put_order: {not: {type: "null"}}}}]}, {anyOf: [{required: [cancelOrder], properties: {cancelOrder: {not: {type: "null"}}}}, {required: [cancel_order], properties: {cancel_order: {not: {type: "null"}}}}]}, {anyOf: [{required: [correctStock], properties: {correctStock: {not: {type: "null"}}}}, {required: [correct_stock], properties: {correct_stock: {not: {type: "null"}}}}]}, {anyOf: [{required: [addVehicle], properties: {addVehicle: {not: {type: "null"}}}}, {required: [add_vehicle], properties: {add_vehicle: {not: {type: "null"}}}}]}, {anyOf: [{required: [withdrawVehicle], properties: {withdrawVehicle: {not: {type: "null"}}}}, {required: [withdraw_vehicle], properties: {withdraw_vehicle: {not: {type: "null"}}}}]}, {anyOf: [{required: [pinOrder], properties: {pinOrder: {not: {type: "null"}}}}, {required: [pin_order], properties: {pin_order: {not: {type: "null"}}}}]}, {anyOf: [{required: [freezeRoute], properties: {freezeRoute: {not: {type: "null"}}}}, {required: [freeze_route], properties: {freeze_route: {not: {type: "null"}}}}]}, {anyOf: [{required: [closePlan], properties: {closePlan: {not: {type: "null"}}}}, {required: [close_plan], properties: {close_plan: {not: {type: "null"}}}}]}, {anyOf: [{required: [setApproval], properties: {setApproval: {not: {type: "null"}}}}, {required: [set_approval], properties: {set_approval: {not: {type: "null"}}}}]}, {anyOf: [{required: [approveProposal], properties: {approveProposal: {not: {type: "null"}}}}, {required: [approve_proposal], properties: {approve_proposal: {not: {type: "null"}}}}]}, {anyOf: [{required: [refuseProposal], properties: {refuseProposal: {not: {type: "null"}}}}, {required: [refuse_proposal], properties: {refuse_proposal: {not: {type: "null"}}}}]}, {anyOf: [{required: [setRoutes], properties: {setRoutes: {not: {type: "null"}}}}, {required: [set_routes], properties: {set_routes: {not: {type: "null"}}}}]}, {anyOf: [{required: [undoRevision], properties: {undoRevision: {not: {type: "null"}}}}, {required: [undo_revision], properties: {undo_revision: {not: {type: "null"}}}}]}, {anyOf: [{required: [setUseBy], properties: {setUseBy: {not: {type: "null"}}}}, {required: [set_use_by], properties: {set_use_by: {not: {type: "null"}}}}]}]}]
+      properties:
+        id: {type: [string, "null"]}
+        time: {anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
+        putOrder: {anyOf: [{$ref: "#/components/schemas/PutOrder"}, {type: "null"}]}
+        cancelOrder: {anyOf: [{$ref: "#/components/schemas/CancelOrder"}, {type: "null"}]}
+        correctStock: {anyOf: [{$ref: "#/components/schemas/CorrectStock"}, {type: "null"}]}
+        addVehicle: {anyOf: [{$ref: "#/components/schemas/AddVehicle"}, {type: "null"}]}
+        withdrawVehicle: {anyOf: [{$ref: "#/components/schemas/WithdrawVehicle"}, {type: "null"}]}
+        pinOrder: {anyOf: [{$ref: "#/components/schemas/PinOrder"}, {type: "null"}]}
+        freezeRoute: {anyOf: [{$ref: "#/components/schemas/FreezeRoute"}, {type: "null"}]}
+        closePlan: {anyOf: [{$ref: "#/components/schemas/ClosePlan"}, {type: "null"}]}
+        setApproval: {anyOf: [{$ref: "#/components/schemas/SetApproval"}, {type: "null"}]}
+        approveProposal: {anyOf: [{$ref: "#/components/schemas/ApproveProposal"}, {type: "null"}]}
+        refuseProposal: {anyOf: [{$ref: "#/components/schemas/RefuseProposal"}, {type: "null"}]}
+        setRoutes: {anyOf: [{$ref: "#/components/schemas/SetRoutes"}, {type: "null"}]}
+        undoRevision: {anyOf: [{$ref: "#/components/schemas/UndoRevision"}, {type: "null"}]}
+        setUseBy: {anyOf: [{$ref: "#/components/schemas/SetUseBy"}, {type: "null"}]}
+        plan: {description: "Default: the current one. Another plan's command is refused.", type: [string, "null"]}
+      patternProperties: {^put_order$: {$ref: "#/components/schemas/PreviewedCommand/properties/putOrder"}, ^cancel_order$: {$ref: "#/components/schemas/PreviewedCommand/properties/cancelOrder"}, ^correct_stock$: {$ref: "#/components/schemas/PreviewedCommand/properties/correctStock"}, ^add_vehicle$: {$ref: "#/components/schemas/PreviewedCommand/properties/addVehicle"}, ^withdraw_vehicle$: {$ref: "#/components/schemas/PreviewedCommand/properties/withdrawVehicle"}, ^pin_order$: {$ref: "#/components/schemas/PreviewedCommand/properties/pinOrder"}, ^freeze_route$: {$ref: "#/components/schemas/PreviewedCommand/properties/freezeRoute"}, ^close_plan$: {$ref: "#/components/schemas/PreviewedCommand/properties/closePlan"}, ^set_approval$: {$ref: "#/components/schemas/PreviewedCommand/properties/setApproval"}, ^approve_proposal$: {$ref: "#/components/schemas/PreviewedCommand/properties/approveProposal"}, ^refuse_proposal$: {$ref: "#/components/schemas/PreviewedCommand/properties/refuseProposal"}, ^set_routes$: {$ref: "#/components/schemas/PreviewedCommand/properties/setRoutes"}, ^undo_revision$: {$ref: "#/components/schemas/PreviewedCommand/properties/undoRevision"}, ^set_use_by$: {$ref: "#/components/schemas/PreviewedCommand/properties/setUseBy"}}
     VehicleStatus:
       type: object
       additionalProperties: false
@@ -922,7 +1041,18 @@ components:
         writtenOff: {type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
         frozen: {type: [boolean, "null"]}
         unacknowledgedRevision: {description: "The revision of its driver's route, while that is not acknowledged. Otherwise 0.", type: [integer, string, "null"], minimum: 0, pattern: ^\d+$}
-      patternProperties: {^on_board$: {$ref: "#/components/schemas/VehicleStatus/properties/onBoard"}, ^written_off$: {$ref: "#/components/schemas/VehicleStatus/properties/writtenOff"}, ^unacknowledged_revision$: {$ref: "#/components/schemas/VehicleStatus/properties/unacknowledgedRevision"}}
+        kept: {description: "A person has set, undone or declined its route, and nothing new has happened to it since.", type: [boolean, "null"]}
+        heldUntil: {description: "The end of the delay that its driver has reported, while that is ahead.", anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
+      patternProperties: {^on_board$: {$ref: "#/components/schemas/VehicleStatus/properties/onBoard"}, ^written_off$: {$ref: "#/components/schemas/VehicleStatus/properties/writtenOff"}, ^unacknowledged_revision$: {$ref: "#/components/schemas/VehicleStatus/properties/unacknowledgedRevision"}, ^held_until$: {$ref: "#/components/schemas/VehicleStatus/properties/heldUntil"}}
+    OrderDetail:
+      type: object
+      additionalProperties: false
+      properties:
+        stop: {description: Where and when it is wanted. Its quantity is what is still owed., anyOf: [{$ref: "#/components/schemas/StopDetail"}, {type: "null"}]}
+        visits: {type: [array, "null"], items: {$ref: "#/components/schemas/Visit"}}
+        cancelled: {type: [boolean, "null"]}
+        pinnedVehicle: {type: [string, "null"]}
+      patternProperties: {^pinned_vehicle$: {$ref: "#/components/schemas/OrderDetail/properties/pinnedVehicle"}}
     Layer:
       type: object
       additionalProperties: false
@@ -996,7 +1126,7 @@ components:
         endTime: {anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
       patternProperties: {^before_stop$: {$ref: "#/components/schemas/RouteBreak/properties/beforeStop"}, ^start_time$: {$ref: "#/components/schemas/RouteBreak/properties/startTime"}, ^end_time$: {$ref: "#/components/schemas/RouteBreak/properties/endTime"}}
     RouteChange.Kind:
-      anyOf: [{const: KIND_UNSPECIFIED}, {const: KIND_ADDED}, {const: KIND_REMOVED}, {const: KIND_RESIZED, description: "The same stop, with another quantity."}, {const: KIND_REORDERED}, {const: KIND_REROUTED, description: "The same leg, by another path."}, {const: KIND_AMENDED, description: "The same stop, with another place, window or service time."}, {type: integer}]
+      anyOf: [{const: KIND_UNSPECIFIED}, {const: KIND_ADDED}, {const: KIND_REMOVED}, {const: KIND_RESIZED, description: "The same stop, with another quantity."}, {const: KIND_REORDERED}, {const: KIND_REROUTED, description: "The same leg, by another path."}, {const: KIND_AMENDED, description: "The same stop, with another place, window, service time or note."}, {type: integer}]
     Score:
       description: Compared field by field, in this order. Lower is better.
       type: object
@@ -1007,11 +1137,11 @@ components:
         cost: {type: [number, string, "null"], pattern: "^-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?$"}
         changes: {type: [integer, string, "null"], minimum: 0, pattern: ^\d+$}
     Cause.Kind:
-      anyOf: [{const: KIND_UNSPECIFIED}, {const: KIND_PLAN}, {const: KIND_INCIDENT}, {const: KIND_REPORT}, {const: KIND_STALL, description: GPS shows a vehicle standing still.}, {const: KIND_LATENESS, description: "A vehicle has fallen behind, or an order still has nobody to deliver it."}, {const: KIND_SILENCE}, {const: KIND_COMMAND}, {const: KIND_USE_BY, description: Goods on board have passed their use-by time.}, {type: integer}]
+      anyOf: [{const: KIND_UNSPECIFIED}, {const: KIND_PLAN, description: "A plan has begun, or was amended. Only a revision that follows an amendment has a `summary`."}, {const: KIND_INCIDENT}, {const: KIND_REPORT}, {const: KIND_STALL, description: GPS shows a vehicle standing still.}, {const: KIND_LATENESS, description: "A vehicle has fallen behind, or an order still has nobody to deliver it."}, {const: KIND_SILENCE}, {const: KIND_COMMAND}, {const: KIND_USE_BY, description: Goods on board have passed their use-by time.}, {type: integer}]
     Unserved.Reason:
       anyOf: [{const: REASON_UNSPECIFIED}, {const: NO_VEHICLE}, {const: NO_STOCK, description: No vehicle carries the missing goods.}, {const: STOCK_PROMISED, description: "They are on board, for other orders."}, {const: PAST_USE_BY}, {const: UNREACHABLE, description: The way there or back is closed or missing.}, {const: TOO_LATE, description: Past `max_lateness`.}, {const: SHIFT_END, description: Past the vehicle's `latest_end`.}, {const: NOT_ALLOWED, description: "By `allowed_vehicles`, or because a live vehicle takes no new orders."}, {const: INDIVISIBLE}, {const: STOP_LOCKED, description: The vehicle's stop for the order is locked at a smaller quantity.}, {const: NO_ROOM, description: The vehicle's other stops leave no time.}, {const: NOT_PLANNED, description: No rule is in the way.}, {const: DELIVERY_FAILED, description: "In a live fleet: a stop fell short, and its driver gave no time to try again."}, {const: STRANDED, description: "In a live fleet: the goods are on a vehicle that has broken down or is withdrawn."}, {type: integer}]
     LeftAlone.Reason:
-      anyOf: [{const: REASON_UNSPECIFIED}, {const: REASON_NO_GOODS, description: No other van that may serve it has the goods.}, {const: REASON_NO_WAY, description: No way was found to serve it sooner without more harm to others.}, {const: REASON_TOO_DEAR, description: "The best way costs about as much as it saves, or more."}, {const: REASON_TOO_MANY_DRIVERS}, {const: REASON_WAITING, description: "A change can still be made later, and may not be needed."}, {const: REASON_REFUSED, description: The dispatcher has refused the change.}, {type: integer}]
+      anyOf: [{const: REASON_UNSPECIFIED}, {const: REASON_NO_GOODS, description: No other van that may serve it has the goods.}, {const: REASON_NO_WAY, description: No way was found to serve it sooner without more harm to others.}, {const: REASON_TOO_DEAR, description: "The best way costs about as much as it saves, or more."}, {const: REASON_TOO_MANY_DRIVERS}, {const: REASON_WAITING, description: "A change can still be made later, and may not be needed."}, {const: REASON_REFUSED, description: "The dispatcher has refused the change, or a person's word on that route stands."}, {type: integer}]
     VehicleStatus.Activity:
       anyOf: [{const: ACTIVITY_UNSPECIFIED}, {const: ACTIVITY_DRIVING}, {const: ACTIVITY_SERVING, description: "At a stop, serving or waiting for its window."}, {const: ACTIVITY_STALLED, description: Standing for longer than a red light explains.}, {const: ACTIVITY_HELD, description: "Not ready yet, or held by a delay that its driver reported."}, {const: ACTIVITY_SILENT}, {const: ACTIVITY_IDLE, description: It has no stops left.}, {const: ACTIVITY_BROKEN_DOWN}, {const: ACTIVITY_WITHDRAWN}, {const: ACTIVITY_ON_BREAK}, {type: integer}]
     Period:

@@ -7,11 +7,14 @@ import { delay, type Msg, type NatsConnection } from "@nats-io/nats-core";
 export interface RouteUpdate {
   plan?: string;
   revision: string;
-  stops?: { order: string }[];
+  stops?: { order: string; quantity?: Record<string, number>; note?: string }[];
 }
 
 export type Report =
-  { delivered: { order: string } } | { delayed: { until: Date } } | { acknowledged: object };
+  | { delivered: { order: string; quantity?: Record<string, number>; reason?: string } }
+  | { delayed: { until: Date } }
+  | { declined: { reason: string } }
+  | { acknowledged: object };
 
 /** Several for each stop of a long day. A real app also keeps them on disk. */
 const MAX_QUEUED = 500;
@@ -59,6 +62,14 @@ export class Driver {
   fix(latitude: number, longitude: number, time = new Date()): void {
     const position = { latitude, longitude };
     this.nats.publish(this.#subjects.gps, JSON.stringify({ time, position }));
+  }
+
+  /** The report that nothing was handed over, unless the route has no such stop. */
+  failure(order: string, reason: string): Report | undefined {
+    const stop = this.#route?.stops?.find((it) => it.order === order);
+    // With no quantity, it would say that all was delivered.
+    const nothing = Object.keys(stop?.quantity ?? {}).map((product) => [product, 0]);
+    return stop && { delivered: { order, quantity: Object.fromEntries(nothing), reason } };
   }
 
   /** False if the queue is full. Its id makes a report safe to send twice. */

@@ -4,7 +4,7 @@
 //   npm ci --workspace examples/driver-app && cd examples/driver-app
 //   npm start -- wss://broker.example:8443 FLEET DRIVER [CREDENTIALS_FILE]
 //
-// It prints each new route. Type `fix LATITUDE LONGITUDE`, `delivered ORDER` or `delayed MINUTES`.
+// It prints each new route with its notes. Type `help` for what a driver can say.
 // To trust a private authority, name its certificate in NODE_EXTRA_CA_CERTS.
 
 import { readFileSync } from "node:fs";
@@ -39,21 +39,30 @@ void nats.closed().then((error) => {
 
 const driver = new Driver(nats, fleet, id, ({ revision, stops = [] }) => {
   console.log(`route ${revision}: ${stops.map((stop) => stop.order).join(", ") || "no stops"}`);
+  for (const { order, note } of stops) if (note) console.log(`  ${order}: ${note}`);
 });
 
 for await (const line of createInterface({ input: process.stdin })) {
   const [word, ...rest] = line.trim().split(" ");
   const [first = Number.NaN, second = Number.NaN] = rest.map(Number);
+  const [order = "", ...reason] = rest.join(" ").split(": ");
+  const failure = word === "failed" && driver.failure(order, reason.join(": "));
   const tell = (isQueued: boolean) =>
     console.log(isQueued ? `queued: ${line}` : `queue full: ${line}`);
   if (word === "fix" && Number.isFinite(first + second)) {
     driver.fix(first, second);
   } else if (word === "delivered" && rest.length > 0) {
     tell(driver.report({ delivered: { order: rest.join(" ") } }));
+  } else if (failure) {
+    tell(driver.report(failure));
+  } else if (word === "decline") {
+    tell(driver.report({ declined: { reason: rest.join(" ") } }));
   } else if (word === "delayed" && first >= 0) {
     tell(driver.report({ delayed: { until: new Date(Date.now() + first * 60_000) } }));
   } else {
-    console.log("type: fix LATITUDE LONGITUDE, delivered ORDER or delayed MINUTES");
+    console.log(
+      "type: fix LATITUDE LONGITUDE, delivered ORDER, failed ORDER: REASON, delayed MINUTES or decline REASON",
+    );
   }
 }
 await driver.sync();

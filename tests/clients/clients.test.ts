@@ -60,7 +60,12 @@ function sendPlan(fleet: string) {
       position: { latitude: 52 + at / 100, longitude: 5 },
     })),
     products: [{ id: "milk" }],
-    orders: orders.map((id) => ({ id, location: id, demand: { milk: 6 } })),
+    orders: orders.map((id) => ({
+      id,
+      location: id,
+      demand: { milk: 6 },
+      note: `ring at the ${id}`,
+    })),
     vehicles: [
       {
         id: "van",
@@ -166,6 +171,22 @@ describe("the examples", { concurrency: true }, () => {
       "route 1: hotel, school, grocer",
       "route 2: hotel, school",
     ]);
+  });
+
+  test("a driver sees notes, declines a change and says why a delivery failed", async (t) => {
+    await sendPlan("dale");
+    const app = await startApp(t, "dale");
+    await app.shows("  school: ring at the school");
+    const stops = ["grocer", "school", "hotel"].map((order) => ({ order }));
+    const setRoutes = { routes: [{ vehicle: "van", route: { stops } }] };
+    await ask("in.dale.command", { id: "c1", time: new Date(), setRoutes });
+    await app.shows("route 2: grocer, school, hotel");
+    app.type("decline the bridge is up");
+    await app.shows("route 3: hotel, school, grocer");
+    app.type("failed hotel: nobody in");
+    await until("the reason", async () => /nobody in/.test((await ask("api.view.dale")).string()));
+    await untilVan("dale", "the goods to stay on board", (van) => !van.delivered?.milk);
+    await app.quit();
   });
 
   test("a driver with no route yet hears the first one live", async (t) => {

@@ -25,7 +25,11 @@ const internal = (address: string, description: string): Channel => {
 };
 
 export const CHANNELS: Record<string, Channel> = {
-  plan: input("plan", "Plan", "Replaces the fleet's plan, unless the two are equal."),
+  plan: input(
+    "plan",
+    "Plan",
+    "Amends the running plan if it has its id and start time, and else replaces it.",
+  ),
   gps: input("gps.{id}", "Position", "A fix."),
   owntracks: input("owntracks.{id}", "OwnTracks", "A fix from the OwnTracks app, over MQTT."),
   incident: input("incident", "Incident", "The fleet `all` reaches every fleet."),
@@ -49,6 +53,12 @@ export const CHANNELS: Record<string, Channel> = {
     "Empty",
     "FleetView",
     "Answered in the encoding that `Content-Type` names, else as `status` is.",
+  ),
+  preview: request(
+    "freshroute.api.preview.{fleet}",
+    "PreviewRequest",
+    "PreviewResponse",
+    "Answered in the request's encoding within 5 s. Up to 50 commands and 256 KiB, in no object.",
   ),
   solve: request(
     "freshroute.api.solve",
@@ -143,7 +153,7 @@ export function headersOf(message: string): (keyof typeof HEADERS)[] {
   const isInput = channel?.reply === "PubAck";
   const applies: Record<keyof typeof HEADERS, boolean> = {
     "Content-Type": true,
-    "Freshroute-Object": true,
+    "Freshroute-Object": message !== "PreviewRequest",
     "Nats-Msg-Id": isInput || channel?.action === "send",
     traceparent: isInput || ["Revision", "RouteUpdate", "Rejection"].includes(message),
     "Freshroute-Revision": message === "RouteUpdate",

@@ -6,7 +6,7 @@ import { DiagnosticSeverity, Parser } from "@asyncapi/parser";
 import { ROOT } from "../../deploy/nats/test/processes.ts";
 import { DOCUMENTS } from "./documents.ts";
 import { BUF, messages } from "./protos.ts";
-import { LIMITS, REQUIRED } from "./rules.ts";
+import { LIMITS, RELAXED, REQUIRED } from "./rules.ts";
 import { assertFits, fits, read } from "./support.ts";
 
 test("the committed files are not stale", () => {
@@ -44,11 +44,18 @@ test("a report has one kind, and an incident one effect at most", () => {
   assert.ok(!fits("Incident", { ...event, closed: true, speedFactor: 0.5 }));
 });
 
+test("only a previewed command may lack its id and time", () => {
+  const command = { cancelOrder: { order: "hotel" } };
+  assertFits("PreviewRequest", { commands: [command] });
+  assert.ok(!fits("Command", command));
+  assert.ok(!fits("PreviewRequest", { commands: [{ id: "a" }] }));
+});
+
 test("each rule names a field that exists", () => {
   const required = Object.entries(REQUIRED).flatMap(([of, names]) =>
     names.map((it) => `${of}.${it}`),
   );
-  for (const rule of [...required, ...Object.keys(LIMITS)]) {
+  for (const rule of [...required, ...Object.keys({ ...LIMITS, ...RELAXED })]) {
     const [message = "", name] = rule.split(".");
     assert.ok(
       messages.get(message)?.field?.some((it) => it.jsonName === name),

@@ -26,7 +26,13 @@ export const REQUIRED: Record<string, string[]> = {
   Delivered: ["order"],
   Delayed: ["until"],
   Command: ["id", "time"],
+  SetRoutes: ["routes"],
+  SetUseBy: ["vehicle", "useBy"],
+  PreviewRequest: ["commands"],
 };
+
+/** The message in such a field needs none of its required fields. Its schema has this name. */
+export const RELAXED: Record<string, string> = { "PreviewRequest.commands": "PreviewedCommand" };
 
 /** Their `kind` has to be set. */
 export const NEED_A_KIND = ["Report", "Command"];

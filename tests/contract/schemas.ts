@@ -1,7 +1,7 @@
 // JSON Schemas (draft 7) for proto3 JSON, as the service reads it.
 
 import { type Enum, enums, type Field, type Message, messages } from "./protos.ts";
-import { LIMITS, NEED_A_KIND, REQUIRED } from "./rules.ts";
+import { LIMITS, NEED_A_KIND, RELAXED, REQUIRED } from "./rules.ts";
 
 export type Schema = Record<string, unknown>;
 
@@ -36,9 +36,11 @@ const typeOf = (field: Field) => field.typeName?.split(".").slice(3).join(".");
 /** The schemas of these messages and of all that they hold. References begin with `base`. */
 export function definitions(roots: string[], base: string): Record<string, Schema> {
   const names = new Set(roots);
+  const relaxed = new Map<string, string | undefined>();
 
-  function ofValue(field: Field): Schema {
-    const name = typeOf(field);
+  function ofValue(field: Field, relaxedName?: string): Schema {
+    const name = relaxedName ?? typeOf(field);
+    if (relaxedName) relaxed.set(relaxedName, typeOf(field));
     if (name) {
       names.add(name);
       return { $ref: base + name };
@@ -48,18 +50,19 @@ export function definitions(roots: string[], base: string): Record<string, Schem
     return scalar;
   }
 
-  function ofField(field: Field): Schema {
+  function ofField(field: Field, relaxedName?: string): Schema {
     const held = messages.get(typeOf(field) ?? "");
     const mapValue = held?.options?.mapEntry && held.field?.[1];
     if (mapValue) return { type: "object", additionalProperties: ofValue(mapValue) };
-    if (field.label === "LABEL_REPEATED") return { type: "array", items: ofValue(field) };
-    return ofValue(field);
+    const value = ofValue(field, relaxedName);
+    return field.label === "LABEL_REPEATED" ? { type: "array", items: value } : value;
   }
 
   function ofMessage(name: string, { comment, field: fields = [] }: Message): Schema {
     const required = fields.filter((field) => REQUIRED[name]?.includes(field.jsonName));
     const property = (field: Field) => {
-      const value = { ...ofField(field), ...LIMITS[`${name}.${field.jsonName}`] };
+      const path = `${name}.${field.jsonName}`;
+      const value = { ...ofField(field, RELAXED[path]), ...LIMITS[path] };
       const schema = required.includes(field) ? present(value) : nullable(value);
       return [field.jsonName, { description: field.comment, ...schema }];
     };
@@ -68,7 +71,10 @@ export function definitions(roots: string[], base: string): Record<string, Schem
       .filter(hasTwoNames)
       .map((field) => [`^${field.name}$`, { $ref: `${base}${name}/properties/${field.jsonName}` }]);
     const plain = required.filter((field) => !hasTwoNames(field)).map((field) => field.name);
-    const rules = [...required.filter(hasTwoNames).map(given), ...choices(name, fields)];
+    const rules = [
+      ...required.filter(hasTwoNames).map(given),
+      ...choices(relaxed.get(name) ?? name, fields),
+    ];
     return {
       description: comment,
       type: "object",
@@ -83,7 +89,7 @@ export function definitions(roots: string[], base: string): Record<string, Schem
   const found: Record<string, Schema> = {};
   // The set grows as references are met.
   for (const name of names) {
-    const [message, choice] = [messages.get(name), enums.get(name)];
+    const [message, choice] = [messages.get(relaxed.get(name) ?? name), enums.get(name)];
     const schema = message ? ofMessage(name, message) : choice ? ofEnum(choice) : WELL_KNOWN[name];
     if (!schema) throw new Error(`${name} has no schema; add it to WELL_KNOWN`);
     found[name] = schema;

@@ -107,6 +107,8 @@ test("what the service sends and answers fits its channel", PATIENCE, async () =
   await ask("report", { id: "d", time, delivered: { order: "nobody's" } });
   await publishPlan();
   for (const channel of ["status", "view", "standingRoute", "standingEta"]) await ask(channel);
+  for (const order of ["hotel", "nobody's"])
+    await ask("preview", { commands: [{ cancelOrder: { order } }] });
   await ask("solve", { plan: { startTime: time } });
 
   for (const message of heard) {

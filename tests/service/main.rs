@@ -1,5 +1,6 @@
 //! The service, `publish` and `watch`, from outside and on a real broker.
 
+mod amendments;
 mod broker_limits;
 mod commands;
 mod dispatcher;
@@ -10,10 +11,12 @@ mod formats;
 mod instances;
 mod intake;
 mod large;
+mod last_word;
 mod lifecycle;
 mod observability;
 mod outside;
 mod pressure;
+mod previews;
 mod prices;
 mod records;
 mod rejections;

@@ -95,7 +95,9 @@ async fn intake_status_and_other_fleets_carry_on_during_a_search() {
     assert_eq!(stage.service.metric("searches_total").await, 0.0);
 
     // A new plan voids the search, which frees the pool's only place for the next.
-    stage.send("north.plan", &MONDAY.plan()).await;
+    let mut next = MONDAY.plan();
+    next["id"] = json!("monday-again");
+    stage.send("north.plan", &next).await;
     assert_eq!(number(&stage.settle("north").await["revision"]), 3);
     stage.send("south.report.a", &MONDAY.delay(0.1)).await;
     let started = async || stage.service.metric("search_wait_seconds_count").await == 2.0;

@@ -64,6 +64,29 @@ impl Day {
         plan
     }
 
+    /// Van `a` sets out from the depot with 10 milk for each of these doors, which have no windows.
+    pub fn round(self, doors: &[(&str, f64, f64)]) -> Value {
+        let mut plan = self.plan();
+        plan["locations"] = json!([{"id": "depot", "position": place(0.0, 0.0)}]);
+        let (mut orders, mut stops) = (vec![], vec![]);
+        for &(id, east, north) in doors {
+            push(&mut plan["locations"], json!({"id": id, "position": place(east, north)}));
+            orders.push(json!({"id": id, "location": id, "demand": {"milk": 10}}));
+            stops.push(json!({"order": id}));
+        }
+        plan["orders"] = json!(orders);
+        plan["vehicles"] = json!([
+            {"id": "a", "driver": "a-driver", "startLocation": "depot", "route": {"stops": stops}},
+        ]);
+        plan
+    }
+
+    /// A command or a report, with an id that is its minute.
+    pub fn said(self, minute: f64, mut message: Value) -> Value {
+        (message["id"], message["time"]) = (json!(minute.to_string()), json!(self.at(minute)));
+        message
+    }
+
     pub fn fix(self, minute: f64, east: f64, north: f64) -> Value {
         json!({"time": self.at(minute), "position": place(east, north)})
     }
@@ -88,6 +111,18 @@ pub fn push(list: &mut Value, item: Value) {
 pub fn milk(route: &Value) -> BTreeMap<&str, u64> {
     let stops = route["stops"].as_array().into_iter().flatten();
     stops.map(|stop| (stop["order"].as_str().unwrap(), number(&stop["quantity"]["milk"]))).collect()
+}
+
+/// A route's stops in their sequence, as "a1:10 b1:4".
+pub fn sequence(route: &Value) -> String {
+    let stops = route["stops"].as_array().into_iter().flatten();
+    let part = |it: &Value| format!("{}:{}", it["order"].as_str().unwrap(), it["quantity"]["milk"]);
+    stops.map(part).collect::<Vec<_>>().join(" ")
+}
+
+/// Each van's [`sequence`], in a status or a recovery.
+pub fn sequences(holder: &Value) -> Vec<String> {
+    holder["routes"].as_array().unwrap().iter().map(|van| sequence(&van["route"])).collect()
 }
 
 /// Canonical JSON leaves zeros out, and writes 64-bit numbers as text.

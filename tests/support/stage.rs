@@ -6,12 +6,12 @@ use std::time::Duration;
 use async_nats::jetstream::{self, object_store::ObjectStore};
 use async_nats::{Client, HeaderMap, Request, Subscriber};
 use futures::{FutureExt, StreamExt};
-use serde_json::Value;
+use serde_json::{Value, json};
 use tokio::io::AsyncReadExt;
 
-use super::fixtures::{MONDAY, milk, number};
+use super::fixtures::{MONDAY, milk, number, sequence};
 use super::process::{Broker, Service};
-use super::until;
+use super::{PATIENCE, until};
 
 pub const OBJECT: &str = "Freshroute-Object";
 
@@ -52,6 +52,21 @@ impl Stage {
         self.service = Service::ready(&self.broker.url, self.settings).await;
     }
 
+    /// Lets these fleets settle, kills the service, and requires that the next has them as they were.
+    pub async fn outlast_kill(&mut self, fleets: &[&str]) {
+        let mut statuses = Vec::new();
+        for fleet in fleets {
+            statuses.push(self.settle(fleet).await);
+        }
+        self.restart().await;
+        for (fleet, before) in fleets.iter().zip(statuses) {
+            let after = self.settle(fleet).await;
+            for field in ["revision", "routes", "vehicles", "unserved"] {
+                assert_eq!(after[field], before[field], "a kill has changed {fleet}'s {field}");
+            }
+        }
+    }
+
     pub async fn reconnect(&mut self) {
         self.client = async_nats::connect(&self.broker.url).await.unwrap();
         self.jetstream = jetstream::new(self.client.clone());
@@ -59,6 +74,19 @@ impl Stage {
 
     pub async fn send(&mut self, subject: &str, message: &Value) -> u64 {
         self.send_bytes(subject, HeaderMap::new(), message.to_string().into()).await
+    }
+
+    /// Gives the status once the message has had its effect.
+    pub async fn apply(&mut self, subject: &str, message: &Value) -> Value {
+        self.send(subject, message).await;
+        self.settle(subject.split('.').next().unwrap()).await
+    }
+
+    pub async fn preview(&self, fleet: &str, commands: Value) -> Value {
+        let request = Request::new().payload(json!({"commands": commands}).to_string().into());
+        let subject = format!("freshroute.api.preview.{fleet}");
+        let reply = self.client.send_request(subject, request.timeout(Some(PATIENCE))).await;
+        serde_json::from_slice(&reply.unwrap().payload).unwrap()
     }
 
     pub async fn send_bytes(&mut self, subject: &str, headers: HeaderMap, body: Vec<u8>) -> u64 {
@@ -111,6 +139,11 @@ impl Stage {
         let stream = self.jetstream.get_stream(name).await.unwrap();
         let last = stream.get_last_raw_message_by_subject(&subject).await.ok()?;
         Some(serde_json::from_slice(&self.body(Some(&last.headers), &last.payload).await).unwrap())
+    }
+
+    /// The stops that a driver was last sent.
+    pub async fn told(&self, fleet: &str, driver: &str) -> String {
+        sequence(&self.last(&format!("{fleet}.driver.{driver}")).await.unwrap()["route"])
     }
 
     /// The code with which this input was refused, as the last under this fleet.

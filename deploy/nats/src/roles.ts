@@ -92,7 +92,7 @@ export function serviceExports(prefix: string): Export[] {
   ];
 }
 
-/** The service writes no plan or report, and deletes no stream. Its page sends commands. */
+/** The service writes no plan, and deletes no stream. Its page sends commands and reports. */
 export function servicePermissions(prefix: string): Permissions {
   const calls = ["CREATE", "UPDATE", "INFO", "PURGE", "MSG"].map((call) => `STREAM.${call}.>`);
   const allow = [
@@ -106,6 +106,6 @@ export function servicePermissions(prefix: string): Permissions {
     "_INBOX.>",
     "_R_.>",
   ];
-  const deny = ["plan", "report.*"].map((kind) => `${prefix}.in.*.${kind}`);
+  const deny = [`${prefix}.in.*.plan`];
   return { pub: { allow, deny }, sub: { allow: [`${prefix}.>`, "_INBOX.>"] } };
 }

@@ -16,6 +16,7 @@ const input = (rest: string) => `freshroute.in.north.${rest}`;
 const route = (id: string) => `freshroute.out.north.driver.${id}`;
 const GET = "$JS.API.DIRECT.GET.FRESHROUTE_ROUTES";
 const STATUS = "freshroute.api.status.north";
+const PREVIEW = "freshroute.api.preview.north";
 const DENIED = /permissions violation/i;
 const fix = { time, position };
 const report = (id: string) => ({ id, time, revision: 1, acknowledged: {} });
@@ -70,6 +71,22 @@ test("a driver's own fixes and reports are acknowledged by the stream", async ()
     await store(zoe, input(`report.${ZOE}`), report("r1")),
   ];
   for (const { stream, seq } of stored) assert.ok(stream === "FRESHROUTE_IN" && seq > 1);
+});
+
+test("a driver may decline, and the dispatcher hears why", async () => {
+  const alerts = await listen(dispatcher, "freshroute.out.north.alert");
+  const declined = { id: "no", time, revision: 1, declined: { reason: "low on fuel" } };
+  await store(zoe, input(`report.${ZOE}`), declined);
+  await until("the alert", () => alerts.find((it) => /low on fuel/.test(it.string())));
+});
+
+test("the platform and a fleet's own dispatcher may preview, and no driver", async () => {
+  const request = { commands: [{ cancelOrder: { order: "o0" } }] };
+  for (const asker of [dispatcher, platform]) {
+    assert.ok((await ask(asker, PREVIEW, request)).json<{ draft?: object }>().draft);
+  }
+  await assert.rejects(ask(dispatcher, "freshroute.api.preview.south", request), DENIED);
+  await assert.rejects(ask(zoe, PREVIEW, request), DENIED);
 });
 
 test("a driver reads nothing else", async () => {
@@ -135,6 +152,7 @@ test("no reply subject forges a route, an input, a command or a commit", async (
   const beyondPlatform = targets.filter((target) => !target.startsWith("freshroute.in."));
   for (const subject of [
     STATUS,
+    PREVIEW,
     "freshroute.api.solve",
     input("command"),
     `${GET}.${route(ZOE)}`,
@@ -220,6 +238,11 @@ test("the service's credentials serve its page, which asks for views and sends c
   const verdict = { method: "POST", headers: { "Freshroute-Page": "1" } };
   const answer = await fetch(`${fleet}/proposals/7/refuse`, verdict);
   assert.match(await answer.text(), /proposal_not_open/);
+});
+
+test("the service's credentials send a report, as its page does, and no plan", async () => {
+  assert.equal((await store(inside, input("report.bob"), report("desk"))).stream, "FRESHROUTE_IN");
+  await assert.rejects(ask(inside, input("plan"), plan("forged", DRIVERS)), DENIED);
 });
 
 test("new credentials end the old ones, and revoking ends those", async () => {

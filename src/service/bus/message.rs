@@ -68,3 +68,8 @@ pub fn header<'a>(headers: Option<&'a HeaderMap>, name: &str) -> Option<&'a str>
 pub fn declared_encoding(headers: Option<&HeaderMap>) -> Option<Encoding> {
     header(headers, CONTENT_TYPE_HEADER).and_then(Encoding::from_content_type)
 }
+
+/// For a request that is answered in its own encoding.
+pub fn apparent_encoding(request: &async_nats::Message) -> Encoding {
+    declared_encoding(request.headers.as_ref()).unwrap_or_else(|| Encoding::sniff(&request.payload))
+}

@@ -27,7 +27,7 @@ pub use jetstream::JetStream;
 pub use lookup::{last_of_any_size, last_on, next_on, subjects_in};
 pub use message::{
     CONTENT_TYPE_HEADER, MESSAGE_ID_HEADER, OBJECT_HEADER, Payload, START, Stored,
-    declared_encoding, header,
+    apparent_encoding, declared_encoding, header,
 };
 pub use objects::Objects;
 pub use reader::{Batch, Reader, Selection};

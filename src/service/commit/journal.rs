@@ -138,13 +138,19 @@ impl<'a, L: Log> Journal<'a, L> {
 
     /// Stores the plan that records name from the next one on.
     pub async fn put_plan(&mut self, protobuf: &[u8]) -> Result<(), Error> {
-        self.next_plan_object = Some(Some(self.put("plan", protobuf).await?));
+        let name = self.put("plan", protobuf).await?;
+        self.name_plan(Some(name));
         Ok(())
     }
 
     /// Records name no plan from the next one on.
     pub fn drop_plan(&mut self) {
-        self.next_plan_object = Some(None);
+        self.name_plan(None);
+    }
+
+    /// An amendment that tells nobody anything waits for a checkpoint, and the next may come first.
+    fn name_plan(&mut self, object: Option<String>) {
+        self.superseded.extend(self.next_plan_object.replace(object).flatten());
     }
 
     pub fn note_change(&mut self) {

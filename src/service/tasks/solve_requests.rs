@@ -10,7 +10,7 @@ use tracing::Instrument;
 
 use crate::model::{Plan, Refusal};
 use crate::service::Unfit;
-use crate::service::bus::{Bus, Payload, declared_encoding};
+use crate::service::bus::{Bus, Payload, apparent_encoding};
 use crate::service::inputs::decode;
 use crate::service::instance::{Instance, Job, Pool};
 use crate::service::system::off_async_threads;
@@ -111,10 +111,6 @@ fn job(request: proto::SolveRequest, ceiling: Duration) -> Result<(Arc<Plan>, Jo
         plan,
         Job { time_limit: time_limit.min(ceiling), stop_early, seed: request.seed, source: "api" },
     ))
-}
-
-fn apparent_encoding(request: &Message) -> Encoding {
-    declared_encoding(request.headers.as_ref()).unwrap_or_else(|| Encoding::sniff(&request.payload))
 }
 
 async fn respond(

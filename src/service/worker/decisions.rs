@@ -134,7 +134,8 @@ impl Worker<'_> {
             let copy = if self.damaged.is_some() {
                 Err(damage::refusal())
             } else if self.context.panics.suspends_planning() {
-                let message = "faults have suspended this fleet's planning; send a new plan";
+                let message =
+                    "faults have suspended this fleet's planning; send a plan with a new id";
                 Err(Refusal::new("internal_error", message))
             } else {
                 off_async_threads(|| self.fleet.preview().map(Box::new))

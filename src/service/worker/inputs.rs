@@ -182,10 +182,10 @@ impl Worker<'_> {
         if let Some(protobuf) = plan_protobuf.filter(|_| outcome == Ok(Some(Applied::Accepted))) {
             self.journal.put_plan(&protobuf).await?;
             self.vacancy.note_accepted(receipt.time);
-            self.begin_plan();
+            self.follow_plan(receipt);
         } else if self.fleet.is_closed() && !was_closed {
             self.journal.drop_plan();
-            self.begin_plan();
+            self.follow_plan(receipt);
         }
         Ok(outcome)
     }
@@ -209,12 +209,15 @@ impl Worker<'_> {
         }
     }
 
-    fn begin_plan(&mut self) {
+    /// The plan has begun, ended or been amended. The fleet asks again for what it still wants.
+    fn follow_plan(&mut self, receipt: Receipt) {
         self.search.cancel_unless(self.fleet.search_in_flight());
         self.road_fetch.cancel();
         self.incident_copier.look_again();
-        self.context.panics.reset();
-        self.context.metrics.set_state("active");
+        self.context.panics.reset(receipt.time);
+        if !self.context.panics.suspends_planning() {
+            self.context.metrics.set_state("active");
+        }
         self.update_place();
     }
 

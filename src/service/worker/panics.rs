@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
-use crate::model::Refusal;
+use crate::model::{Refusal, UnixTime};
 
 /// After this many panics that no input is to blame for, the fleet is only tracked.
 const SUSPEND_AFTER: u32 = 3;
@@ -21,6 +21,8 @@ pub struct Panics {
     poisoned: BTreeSet<u64>,
     unexplained: u32,
     last: Option<Instant>,
+    /// When the broker received the last plan that began the count again.
+    reset_at: UnixTime,
 }
 
 impl Panics {
@@ -62,9 +64,12 @@ impl Panics {
         self.unexplained >= SUSPEND_AFTER
     }
 
-    /// A new plan replaces the state that was to blame.
-    pub fn reset(&mut self) {
-        self.unexplained = 0;
+    /// A plan may have replaced or mended what was to blame. One that is read again after a panic,
+    /// as an amendment that was never committed is, has not.
+    pub fn reset(&mut self, plan_received: UnixTime) {
+        if plan_received > self.reset_at {
+            (self.unexplained, self.reset_at) = (0, plan_received);
+        }
     }
 }
 
@@ -88,8 +93,18 @@ mod tests {
             seen[1..],
             [(true, false), (true, true), (true, true), (true, true), (false, true)]
         );
-        panics.reset();
+        panics.reset(UnixTime::new(1.0));
         assert!(!panics.suspends_planning());
+    }
+
+    #[test]
+    fn a_plan_that_is_read_again_after_each_panic_does_not_put_the_suspension_off() {
+        let mut panics = Panics::default();
+        for _ in 0..SUSPEND_AFTER {
+            panics.reset(UnixTime::new(1.0));
+            panics.note(Instant::now());
+        }
+        assert!(panics.suspends_planning());
     }
 
     #[test]

@@ -80,6 +80,29 @@ async fn only_a_closure_of_its_own_carriageway_sends_a_van_round() {
 }
 
 #[tokio::test]
+async fn a_preview_and_an_amendment_have_the_road_to_a_new_place() {
+    let town = Town::open(&[]).await;
+    let mut stage = open(&town.url).await;
+    let with_spare = |stops| {
+        let mut plan = plan(stops);
+        plan["vehicles"][0]["load"] = json!({"milk": 2});
+        plan
+    };
+    stage.apply("north.plan", &with_spare(&[SHOP])).await;
+    let next = with_spare(&[SHOP, (3.0, 0.5)]);
+    let put = json!({"putOrder": {"order": next["orders"][1], "location": next["locations"][2]}});
+    let answer = stage.preview("north", json!([put])).await;
+    stage.apply("north.plan", &next).await;
+    for update in [&answer["updates"][0], &update(&stage).await] {
+        let [first, second] = [0, 1].map(|at| &update["stops"][at]);
+        assert!(first["polyline"].is_string() && second["polyline"].is_string(), "{update}");
+        let [from, to] = [first, second].map(|it| &it["location"]["position"]);
+        let leg = since_start(&second["predictedStart"]) - since_start(&first["predictedStart"]);
+        assert!((leg - town.seconds(from, to).await).abs() < 1.0, "{update}");
+    }
+}
+
+#[tokio::test]
 async fn a_plan_off_the_map_is_refused_and_the_old_one_stands() {
     let town = Town::open(&[]).await;
     let mut stage = begin(&town).await;

@@ -16,7 +16,7 @@ use tracing::Instrument;
 
 use self::limits::{Limits, Ticket};
 use crate::model::Refusal;
-use crate::service::bus::{Bus, OBJECT_HEADER, Payload, declared_encoding, header};
+use crate::service::bus::{Bus, OBJECT_HEADER, Payload, apparent_encoding, header};
 use crate::service::instance::{FleetRequest, Instance};
 use crate::service::system::{off_async_threads, off_async_threads_if_large};
 use crate::service::telemetry::{PREVIEW_SECONDS, PREVIEWS};
@@ -49,10 +49,8 @@ pub async fn run(instance: Arc<Instance>) {
             let is_mine = instance.membership.borrow().assigns_me(fleet);
             let reply = request.reply.clone().filter(|to| is_mine && prefix.allows_reply_to(to));
             let Some(reply) = reply else { continue };
-            let mut encoding = declared_encoding(request.headers.as_ref());
-            let admitted = admit(&instance, &mut limits, fleet, &request, &mut encoding);
-            let encoding = encoding.unwrap_or_else(|| Encoding::sniff(&request.payload));
-            match admitted {
+            let encoding = apparent_encoding(&request);
+            match admit(&instance, &mut limits, fleet, &request, encoding) {
                 Ok(admitted) => {
                     while open.try_join_next().is_some() {}
                     let instance = instance.clone();
@@ -69,13 +67,12 @@ pub async fn run(instance: Arc<Instance>) {
     instance.stop.run_until_cancelled(accepting).await;
 }
 
-/// Sets `encoding` as soon as the request's own is known.
 fn admit(
     instance: &Instance,
     limits: &mut Limits,
     fleet: &str,
     request: &Message,
-    encoding: &mut Option<Encoding>,
+    encoding: Encoding,
 ) -> Result<Admitted, Refusal> {
     let too_large =
         |problem: String| Refusal::new("too_large", problem + "; ask about less at once");
@@ -90,9 +87,8 @@ fn admit(
         Refusal::new("no_plan", message)
     })?;
     let ticket = limits.admit(fleet, Instant::now().into_std())?;
-    let (proto::PreviewRequest { commands }, found) =
-        off_async_threads_if_large(bytes.len(), || wire::decode(bytes, *encoding))?;
-    *encoding = Some(found);
+    let (proto::PreviewRequest { commands }, _) =
+        off_async_threads_if_large(bytes.len(), || wire::decode(bytes, Some(encoding)))?;
     match commands.len() {
         0 => Err(Refusal::new("missing_field", "commands: there are none; give those to try out")),
         1..=MAX_COMMANDS => Ok(Admitted { worker, ticket, commands }),
