@@ -29,7 +29,7 @@ pub async fn report(options: &Options) -> Result<()> {
 /// Of the revisions that follow one delay, in minutes.
 #[derive(Default)]
 struct Gain {
-    /// It includes driving that is saved, of which these unpolished plans have much to offer.
+    /// Net of all prices, and over the sampled futures.
     expected: f64,
     lateness: f64,
 }

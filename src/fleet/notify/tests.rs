@@ -19,8 +19,8 @@ fn a_shift_matters_in_proportion_to_the_wait() {
 #[test]
 fn the_wait_for_an_acknowledgement_counts_from_the_first_change() {
     let mut waiting = Unconfirmed::new(1, minute(0.0));
-    waiting.add(2, minute(5.0), [RouteChange::Removed { order: 7 }].map(|it| (it, String::new())));
-    waiting.add(3, minute(9.0), [RouteChange::Reordered].map(|it| (it, String::new())));
+    waiting.add(2, minute(5.0), &[RouteChange::Removed { order: 7 }].map(|it| (it, String::new())));
+    waiting.add(3, minute(9.0), &[RouteChange::Reordered].map(|it| (it, String::new())));
     assert_eq!(
         (waiting.since, waiting.notice(0).revision, waiting.notice(0).orders),
         (minute(5.0), 3, vec![7])

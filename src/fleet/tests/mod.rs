@@ -1,7 +1,9 @@
 //! Whole scenes played against the core, with a pretend clock and the real solver.
 
 mod acknowledgements;
+mod amendments;
 mod approval;
+mod by_hand;
 mod calm;
 mod closing;
 mod commands;
@@ -11,6 +13,7 @@ mod field;
 mod freshness;
 mod incidents;
 mod large;
+mod previews;
 mod prices;
 mod random_days;
 mod recovery;

@@ -91,11 +91,12 @@ fn random_input(stage: &mut Stage, rng: &mut Generator, minute: f64) -> Input {
             Input::Incident(incident)
         }
         9 if rng.random_bool(0.3) => stage.report(van, minute, ReportKind::BreakBegun(None)),
+        7 if rng.random_bool(0.5) => stage.report(van, minute, ReportKind::Declined(String::new())),
         7 => stage.report(van, minute, ReportKind::Acknowledged),
         5 | 6 | 8 => {
             let vehicle = rng.random_range(0..stage.fleet.plan().unwrap().vehicles.len());
             let open = stage.fleet.status().unwrap().proposal.map(|proposal| proposal.number);
-            let action = match rng.random_range(0..6) {
+            let action = match rng.random_range(0..8) {
                 _ if open.is_some() && rng.random_bool(0.2) => {
                     Action::RefuseProposal(open.unwrap())
                 }
@@ -110,6 +111,17 @@ fn random_input(stage: &mut Stage, rng: &mut Generator, minute: f64) -> Input {
                 1 if rng.random_bool(0.3) => Action::WithdrawVehicle(vehicle),
                 2 => Action::FreezeRoute { vehicle, frozen: rng.random_bool(0.5) },
                 3 => stage.standby(&format!("standby-{}", rng.random::<u64>()), 6),
+                4 => {
+                    let revision = stage.fleet.revision();
+                    Action::UndoRevision(rng.random_range(revision.saturating_sub(2)..=revision))
+                }
+                5 => {
+                    let stops = stage.fleet.status().unwrap().vehicles.swap_remove(vehicle).schedule.route.stops;
+                    let mut orders: Vec<_> = stops.iter().map(Stop::order).filter(|&it| it != any).collect();
+                    orders.truncate(rng.random_range(0..4));
+                    orders.insert(0, any);
+                    super::by_hand::set(&[(vehicle, &orders)])
+                }
                 _ => Action::PinOrder {
                     order: any,
                     vehicle: rng.random_bool(0.7).then_some(vehicle),
@@ -217,4 +229,67 @@ fn stock_is_conserved_and_every_revision_is_lawful_whatever_comes() {
         }
     }
     assert!(revisions > 60 && approvals > 5, "only {revisions} and {approvals} were exercised");
+}
+
+/// Every route, stock and order's state, by ids.
+fn facts(stage: &Stage) -> Vec<String> {
+    let (plan, view) = (stage.fleet.plan().unwrap(), stage.fleet.view().unwrap());
+    let view = crate::wire::write_view(plan, &view);
+    let status = view.status.unwrap();
+    let routes = view.routes.iter().map(|it| {
+        let stops = it.route.iter().flat_map(|route| &route.stops);
+        let stops: Vec<_> = stops.map(|it| (&it.order, &it.quantity, it.path)).collect();
+        format!("{} {} {stops:?} {:?}", it.vehicle, it.revision, it.changes)
+    });
+    let orders = view.orders.iter().map(|it| {
+        let stop = it.stop.as_ref().map(|stop| (&stop.order, &stop.quantity, &stop.windows));
+        format!("{stop:?} {:?} {} {}", it.visits, it.cancelled, it.pinned_vehicle)
+    });
+    let vans = status.vehicles.iter().map(|it| format!("{it:?}"));
+    let unserved = status.unserved.iter().map(|it| format!("{} {:?}", it.order, it.quantity));
+    let mut facts: Vec<_> = routes.chain(orders).chain(vans).chain(unserved).collect();
+    facts.extend(status.orders_at_risk.iter().cloned());
+    facts.sort();
+    facts
+}
+
+#[test]
+fn sending_the_plan_again_with_other_labels_alters_nothing_at_any_moment() {
+    for seed in 0..18 {
+        let rng = &mut Generator::seed_from_u64(seed);
+        let settings = Settings { clock: Clock::Event, approval: seed % 3 == 0, ..Settings::default() };
+        let plan = random_plan(rng);
+        let [mut stage, mut resent] = [(); 2].map(|()| Stage::with(plan.clone(), settings));
+        for step in 0..60 {
+            let input = random_input(&mut stage, rng, f64::from(step));
+            let _refused_or_not = [&mut stage, &mut resent].map(|it| it.send(input.clone()));
+            let mut plan = Plan::clone(&resent.plan);
+            plan.network.locations[0].label = format!("label {step}");
+            let said = resent.outputs.len();
+            assert_eq!(resent.apply(Input::Plan(plan.into())), Ok(Applied::Accepted));
+            // What a fleet does not store is lost in both, so they have to go on alike.
+            stage.restart();
+            assert_eq!(facts(&resent), facts(&stage), "seed {seed}, step {step}");
+            assert_eq!(resent.outputs[said..], [], "seed {seed}, step {step}");
+        }
+    }
+}
+
+#[test]
+fn the_order_in_which_an_amendment_lists_things_alters_nothing() {
+    for seed in 0..18 {
+        let rng = &mut Generator::seed_from_u64(seed);
+        let settings = Settings { clock: Clock::Event, approval: seed % 3 == 0, ..Settings::default() };
+        let mut stage = Stage::with(random_plan(rng), settings);
+        for step in 0..60 {
+            let input = random_input(&mut stage, rng, f64::from(step));
+            let _refused_or_not = stage.send(input);
+            let (plan, before) = (stage.plan.clone(), facts(&stage));
+            for plan in [relisted(&plan).into(), plan] {
+                stage.apply(Input::Plan(plan)).unwrap();
+                stage.restart();
+                assert_eq!(facts(&stage), before, "seed {seed}, step {step}");
+            }
+        }
+    }
 }

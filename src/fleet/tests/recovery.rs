@@ -57,7 +57,7 @@ fn an_overloaded_plan_is_trimmed_and_the_shortfall_named() {
 fn the_same_plan_changes_nothing_and_a_new_one_releases_former_drivers() {
     let mut stage = Stage::new(pair());
     assert_eq!(stage.send(Input::Plan(Arc::new(pair()))), Ok(Applied::Repeated));
-    stage.send(Input::Plan(Arc::new(single()))).unwrap();
+    stage.send(Input::Plan(Arc::new(Plan { id: "tuesday".into(), ..single() }))).unwrap();
     let revision = stage.last_revision();
     let sent: Vec<_> =
         revision.updates.iter().map(|it| (it.driver.as_str(), it.schedule.is_some())).collect();

@@ -216,7 +216,7 @@ fn a_large_plans_routes_wait_for_its_table_only_if_they_have_yet_to_be_made() {
     (routed.id, unrouted.id) = ("routed".into(), "unrouted".into());
     stage.apply(Input::Plan(routed.into())).unwrap();
     assert!(!settle_without_table(&mut stage).unwrap().is_awaited);
-    assert_eq!((stage.fleet.revision(), stage.said()), (2, vec!["revision"]));
+    assert_eq!((stage.fleet.revision(), stage.said()), (2, vec!["plan_replaced", "revision"]));
 
     unrouted.vehicles[0].route = Route::default();
     stage.apply(Input::Plan(unrouted.into())).unwrap();

@@ -86,3 +86,29 @@ pub fn circle(km: Km) -> Shape {
 pub fn minute(minute: f64) -> Moment {
     Moment::new(60.0 * minute)
 }
+
+/// The same plan with its lists in the opposite order, and a further product ahead of the others.
+pub fn relisted(plan: &Plan) -> Plan {
+    let mut new = plan.clone();
+    let [places, orders, vans] = [plan.network.locations.len(), plan.orders.len(), plan.vehicles.len()]
+        .map(|count| move |index: usize| count - 1 - index);
+    let goods = |units: &Quantity| units.iter().map(|(product, units)| (product + 1, units)).collect();
+    new.products.insert(0, Product { id: format!("new {}", plan.products.len()), ..plan.products[0].clone() });
+    new.network.locations.reverse();
+    let flip = |layer: &Layer| Layer { seconds: layer.seconds.iter().rev().copied().collect(), ..layer.clone() };
+    new.network.layers = plan.network.layers.iter().map(flip).collect();
+    new.orders.reverse();
+    for order in &mut new.orders {
+        (order.location, order.demand) = (places(order.location), goods(&order.demand));
+        order.allowed_vehicles = order.allowed_vehicles.iter().rev().map(|&it| vans(it)).collect();
+    }
+    new.vehicles.reverse();
+    for van in &mut new.vehicles {
+        (van.start, van.end, van.load) = (places(van.start), van.end.map(places), goods(&van.load));
+        van.use_by = van.use_by.iter().map(|(product, time)| (product + 1, *time)).collect();
+        for stop in &mut van.route.stops {
+            *stop = Stop::delivery(orders(stop.order()), goods(&stop.quantity), stop.path);
+        }
+    }
+    new
+}

@@ -195,6 +195,19 @@ impl Stage {
         );
     }
 
+    /// Sends the plan again, with some changes.
+    pub fn amend(&mut self, change: impl FnOnce(&mut Plan)) {
+        let mut plan = Plan::clone(&self.plan);
+        change(&mut plan);
+        self.outputs.truncate(1);
+        assert_eq!(self.send(Input::Plan(plan.into())), Ok(Applied::Accepted));
+    }
+
+    /// The drivers of the last revision.
+    pub fn told(&self) -> Vec<&str> {
+        self.last_revision().updates.iter().map(|update| update.driver.as_str()).collect()
+    }
+
     pub fn is_swapped(&mut self) -> bool {
         self.stops("a") == "b1:10" && self.stops("b") == "a1:10"
     }

@@ -84,6 +84,8 @@ fn each_sample_loses_nothing_on_a_round_trip_and_each_input_is_accepted() {
             "FleetStatus" => drop(opens::<proto::FleetStatus>(sample)),
             "FleetView" => drop(opens::<proto::FleetView>(sample)),
             "OrderEta" => drop(opens::<proto::OrderEta>(sample)),
+            "PreviewRequest" => drop(opens::<proto::PreviewRequest>(sample)),
+            "PreviewResponse" => drop(opens::<proto::PreviewResponse>(sample)),
             "Proposal" => drop(opens::<proto::Proposal>(sample)),
             "Recovery" => drop(opens::<proto::Recovery>(sample)),
             "Rejection" => drop(opens::<proto::Rejection>(sample)),
