@@ -5,7 +5,8 @@ use crate::model::*;
 /// Van a has served its first two stops, and its third is cancelled. Van b has yet to be heard of.
 fn morning() -> Stage {
     let stops = [1.0, 2.0, 3.0, 4.0].map(|east| ((east, 0.0), 10, 300.0));
-    let mut plan = plan(&[("a", (0.0, 0.0), &stops), ("b", (0.0, 50.0), &[((0.0, 90.0), 10, 300.0)])]);
+    let mut plan =
+        plan(&[("a", (0.0, 0.0), &stops), ("b", (0.0, 50.0), &[((0.0, 90.0), 10, 300.0)])]);
     plan.vehicles.iter_mut().for_each(|van| van.has_default_load = true);
     let mut stage = Stage::new(plan);
     stage.deliver("a", 5.0, "a1", None).unwrap();
@@ -16,7 +17,8 @@ fn morning() -> Stage {
 
 /// At the end of a van's route, with a load that follows that route.
 fn add_stop(plan: &mut Plan, van: usize, id: &str, units: u32) {
-    let location = Location { id: id.into(), position: Some(place((5.0, 0.0))), ..Location::default() };
+    let location =
+        Location { id: id.into(), position: Some(place((5.0, 0.0))), ..Location::default() };
     plan.network.locations.push(location);
     let order = sample::order(plan.network.locations.len() - 1, units, [0.0, 300.0]);
     plan.orders.push(Order { id: id.into(), ..order });
@@ -56,7 +58,10 @@ fn a_van_that_is_still_loading_gets_what_its_route_needs() {
     plan.vehicles[0].has_default_load = true;
     let mut stage = Stage::new(plan);
     stage.amend(|plan| add_stop(plan, 0, "new", 7));
-    assert_eq!((stage.stops("a").as_str(), stock(&mut stage, "a")), ("a1:4 a2:6 new:7", [17, 0, 0]));
+    assert_eq!(
+        (stage.stops("a").as_str(), stock(&mut stage, "a")),
+        ("a1:4 a2:6 new:7", [17, 0, 0])
+    );
 }
 
 #[test]
@@ -74,7 +79,8 @@ fn the_remaining_work_goes_out_as_it_is_restated() {
     let rest = [((4.0, 0.0), 10, 300.0), ((3.0, 0.0), 3, 300.0)];
     let mut restated = plan(&[("a", (2.0, 0.0), &rest)]);
     for (place, id) in ["a4", "a3"].into_iter().enumerate() {
-        (restated.orders[place].id, restated.network.locations[place + 1].id) = (id.into(), id.into());
+        (restated.orders[place].id, restated.network.locations[place + 1].id) =
+            (id.into(), id.into());
     }
     restated.vehicles[0].ready_time = minute(12.0);
     stage.amend(|plan| *plan = restated);
@@ -165,9 +171,11 @@ fn a_new_note_goes_to_the_driver_and_a_new_label_to_nobody() {
 #[test]
 fn a_plan_that_replaces_one_with_work_left_raises_an_alert() {
     for id in ["tuesday", ""] {
-        let mut stage = Stage::new(Plan { id: if id.is_empty() { id } else { "monday" }.into(), ..single() });
+        let mut stage =
+            Stage::new(Plan { id: if id.is_empty() { id } else { "monday" }.into(), ..single() });
         stage.deliver("a", 7.0, "a1", None).unwrap();
-        stage.amend(|plan| (plan.id, plan.network.locations[0].label) = (id.into(), "Depot".into()));
+        stage
+            .amend(|plan| (plan.id, plan.network.locations[0].label) = (id.into(), "Depot".into()));
         assert_eq!(stage.said(), ["plan_replaced", "revision"]);
         assert_eq!(stage.stops("a"), "a1:4 a2:6");
     }
@@ -189,7 +197,8 @@ fn an_amendment_asks_for_no_road_that_is_known() {
 fn a_van_whose_last_place_has_left_the_matrix_keeps_its_stops() {
     let mut plan = single();
     plan.network.locations.iter_mut().for_each(|location| location.position = None);
-    let matrix = |size: usize| ([Layer { seconds: vec![300.0; size * size], profile: vec![] }].into(), size);
+    let matrix =
+        |size: usize| ([Layer { seconds: vec![300.0; size * size], profile: vec![] }].into(), size);
     (plan.network.layers, plan.network.layer_size) = matrix(3);
     let mut stage = Stage::new(plan);
     stage.deliver("a", 8.0, "a1", None).unwrap();

@@ -7,7 +7,8 @@ use crate::model::*;
 /// With the default quantities.
 pub fn set(routes: &[(VehicleIndex, &[OrderIndex])]) -> Action {
     let stop = |&order: &OrderIndex| Stop::delivery(order, Quantity::default(), 0);
-    let route = |orders: &[OrderIndex]| Route { stops: orders.iter().map(stop).collect(), end_path: 0 };
+    let route =
+        |orders: &[OrderIndex]| Route { stops: orders.iter().map(stop).collect(), end_path: 0 };
     Action::SetRoutes(routes.iter().map(|(van, orders)| (*van, route(orders))).collect())
 }
 
@@ -48,7 +49,12 @@ fn a_worse_sequence_is_sent_with_what_it_costs_and_stands_past_a_hard_limit() {
 
 #[test]
 fn another_van_changes_only_to_lose_the_stop() {
-    let far = [((9.0, 0.0), 1, 300.0), ((1.0, 0.0), 1, 300.0), ((8.0, 0.0), 1, 300.0), ((2.0, 0.0), 1, 300.0)];
+    let far = [
+        ((9.0, 0.0), 1, 300.0),
+        ((1.0, 0.0), 1, 300.0),
+        ((8.0, 0.0), 1, 300.0),
+        ((2.0, 0.0), 1, 300.0),
+    ];
     let mut plan = plan(&[("a", (0.0, 0.0), &far), ("b", (0.0, 0.0), &[])]);
     plan.vehicles[1].load = Quantity::of(0, 1);
     let mut stage = Stage::new(plan);
@@ -61,7 +67,8 @@ fn another_van_changes_only_to_lose_the_stop() {
 fn a_stop_that_is_left_off_does_not_come_back_but_a_new_order_is_still_served() {
     let mut stage = Stage::new(single());
     stage.order(set(&[(0, &[0])]));
-    let order = Order { id: "new".into(), demand: Quantity::of(0, 2), ..stage.plan.orders[1].clone() };
+    let order =
+        Order { id: "new".into(), demand: Quantity::of(0, 2), ..stage.plan.orders[1].clone() };
     stage.order(Action::PutOrder { order, location: None });
     assert_eq!(stage.stops("a"), "a1:4 new:2");
 }
@@ -126,7 +133,11 @@ fn a_declined_trade_is_put_back_in_one_revision_with_the_drivers_reason() {
 
 #[test]
 fn a_third_van_takes_what_the_helper_has_declined() {
-    let mut plan = plan(&[("a", (0.0, 0.0), &[((5.0, 0.0), 10, 35.0)]), ("b", (5.0, 1.0), &[]), ("c", (5.0, 6.0), &[])]);
+    let mut plan = plan(&[
+        ("a", (0.0, 0.0), &[((5.0, 0.0), 10, 35.0)]),
+        ("b", (5.0, 1.0), &[]),
+        ("c", (5.0, 6.0), &[]),
+    ]);
     plan.vehicles.iter_mut().for_each(|van| van.load = Quantity::of(0, 10));
     let mut stage = Stage::new(plan);
     stage.send(stage.report("a", 0.1, ReportKind::Breakdown)).unwrap();

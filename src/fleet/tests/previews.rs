@@ -7,7 +7,12 @@ use crate::solver;
 fn preview(stage: &Stage, actions: Vec<Action>) -> Result<Box<Revision>, Refusal> {
     let mut preview = stage.fleet.preview()?;
     for action in actions {
-        preview.apply(Command { id: String::new(), time: START, plan: None, action: Ok(action) })?;
+        preview.apply(Command {
+            id: String::new(),
+            time: START,
+            plan: None,
+            action: Ok(action),
+        })?;
     }
     let options = solver::Options { time_limit: None, iterations: Some(60), ..Default::default() };
     loop {
@@ -24,7 +29,8 @@ fn a_draft_is_the_revision_that_the_commands_then_bring_and_leaves_no_trace() {
     let mut plan = single();
     plan.vehicles[0].load = Quantity::of(0, 15);
     let order = Order { id: "new".into(), location: 5, ..plan.orders[0].clone() };
-    let location = Location { id: "new".into(), position: Some(place((7.0, 1.0))), ..Location::default() };
+    let location =
+        Location { id: "new".into(), position: Some(place((7.0, 1.0))), ..Location::default() };
     let put = Action::PutOrder { order, location: Some(location) };
     for (action, roads) in [(put.clone(), false), (put, true), (set(&[(0, &[1, 0])]), true)] {
         let mut stage = Stage::with(plan.clone(), Settings { roads, ..routes_only() });

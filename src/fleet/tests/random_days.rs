@@ -116,8 +116,17 @@ fn random_input(stage: &mut Stage, rng: &mut Generator, minute: f64) -> Input {
                     Action::UndoRevision(rng.random_range(revision.saturating_sub(2)..=revision))
                 }
                 5 => {
-                    let stops = stage.fleet.status().unwrap().vehicles.swap_remove(vehicle).schedule.route.stops;
-                    let mut orders: Vec<_> = stops.iter().map(Stop::order).filter(|&it| it != any).collect();
+                    let stops = stage
+                        .fleet
+                        .status()
+                        .unwrap()
+                        .vehicles
+                        .swap_remove(vehicle)
+                        .schedule
+                        .route
+                        .stops;
+                    let mut orders: Vec<_> =
+                        stops.iter().map(Stop::order).filter(|&it| it != any).collect();
                     orders.truncate(rng.random_range(0..4));
                     orders.insert(0, any);
                     super::by_hand::set(&[(vehicle, &orders)])
@@ -257,7 +266,8 @@ fn facts(stage: &Stage) -> Vec<String> {
 fn sending_the_plan_again_with_other_labels_alters_nothing_at_any_moment() {
     for seed in 0..18 {
         let rng = &mut Generator::seed_from_u64(seed);
-        let settings = Settings { clock: Clock::Event, approval: seed % 3 == 0, ..Settings::default() };
+        let settings =
+            Settings { clock: Clock::Event, approval: seed % 3 == 0, ..Settings::default() };
         let plan = random_plan(rng);
         let [mut stage, mut resent] = [(); 2].map(|()| Stage::with(plan.clone(), settings));
         for step in 0..60 {
@@ -279,7 +289,8 @@ fn sending_the_plan_again_with_other_labels_alters_nothing_at_any_moment() {
 fn the_order_in_which_an_amendment_lists_things_alters_nothing() {
     for seed in 0..18 {
         let rng = &mut Generator::seed_from_u64(seed);
-        let settings = Settings { clock: Clock::Event, approval: seed % 3 == 0, ..Settings::default() };
+        let settings =
+            Settings { clock: Clock::Event, approval: seed % 3 == 0, ..Settings::default() };
         let mut stage = Stage::with(random_plan(rng), settings);
         for step in 0..60 {
             let input = random_input(&mut stage, rng, f64::from(step));

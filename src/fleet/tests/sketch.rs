@@ -90,12 +90,20 @@ pub fn minute(minute: f64) -> Moment {
 /// The same plan with its lists in the opposite order, and a further product ahead of the others.
 pub fn relisted(plan: &Plan) -> Plan {
     let mut new = plan.clone();
-    let [places, orders, vans] = [plan.network.locations.len(), plan.orders.len(), plan.vehicles.len()]
-        .map(|count| move |index: usize| count - 1 - index);
-    let goods = |units: &Quantity| units.iter().map(|(product, units)| (product + 1, units)).collect();
-    new.products.insert(0, Product { id: format!("new {}", plan.products.len()), ..plan.products[0].clone() });
+    let [places, orders, vans] =
+        [plan.network.locations.len(), plan.orders.len(), plan.vehicles.len()]
+            .map(|count| move |index: usize| count - 1 - index);
+    let goods =
+        |units: &Quantity| units.iter().map(|(product, units)| (product + 1, units)).collect();
+    new.products.insert(
+        0,
+        Product { id: format!("new {}", plan.products.len()), ..plan.products[0].clone() },
+    );
     new.network.locations.reverse();
-    let flip = |layer: &Layer| Layer { seconds: layer.seconds.iter().rev().copied().collect(), ..layer.clone() };
+    let flip = |layer: &Layer| Layer {
+        seconds: layer.seconds.iter().rev().copied().collect(),
+        ..layer.clone()
+    };
     new.network.layers = plan.network.layers.iter().map(flip).collect();
     new.orders.reverse();
     for order in &mut new.orders {
