@@ -6,6 +6,8 @@ use std::path::Path;
 
 use super::Error;
 use crate::model::{Plan, Refusal};
+use crate::service::printable;
+use crate::wire::recording::{self, Recording};
 use crate::wire::{self, MAX_MESSAGE_BYTES};
 
 fn is_standard_input(path: &Path) -> bool {
@@ -56,6 +58,23 @@ pub fn read_plan(path: &Path) -> Result<Plan, Error> {
     let (message, _) = wire::decode(&bytes, None).map_err(refused)?;
     drop(bytes);
     wire::read_plan(message).map_err(refused)
+}
+
+/// Warns of one that is cut off.
+pub fn read_recording(path: &Path) -> Result<Recording, Error> {
+    let mut bytes = Vec::new();
+    let read = open(path)?.take(recording::MAX_BYTES as u64 + 1).read_to_end(&mut bytes);
+    read.map_err(|source| Error::Read { input: name(path), source })?;
+    let recording = recording::read(&bytes).map_err(|Refusal { code, message }| {
+        refused(path, Refusal::new(code, printable(&message)))
+    })?;
+    if !recording.is_whole {
+        let (name, count) = (name(path), recording.entries.len());
+        print_note(&format!(
+            "warning: {name} is cut off; this is the day as far as its first {count} messages go"
+        ));
+    }
+    Ok(recording)
 }
 
 /// Opens a file, or standard input for `-`, to be read bit by bit.

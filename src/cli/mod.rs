@@ -17,6 +17,7 @@ mod publish;
 mod record;
 mod render;
 mod replay;
+mod report;
 mod roads;
 mod search;
 mod secrets;
@@ -25,6 +26,7 @@ mod simulate;
 mod solve;
 mod svg;
 mod table;
+mod times;
 mod trackers;
 mod values;
 mod watch;
@@ -61,6 +63,7 @@ enum Command {
     Publish(publish::Args),
     Watch(watch::Args),
     Import(import::Args),
+    Report(report::Args),
     Record(record::Args),
     Replay(replay::Args),
     Completions(completions::Args),
@@ -79,6 +82,7 @@ pub fn run() -> ExitCode {
         Command::Publish(args) => publish::run(&args),
         Command::Watch(args) => watch::run(&args),
         Command::Import(args) => import::run(&args),
+        Command::Report(args) => report::run(&args),
         Command::Record(args) => record::run(&args),
         Command::Replay(args) => replay::run(&args),
         Command::Completions(args) => completions::run(&args, Cli::command()),

@@ -12,14 +12,14 @@ use super::{Error, files, values};
 use crate::service::{Extent, HistoryReader};
 use crate::wire::recording::{self, Direction, END_LINE, MAX_BYTES};
 
-/// Save a fleet's day, inputs and decisions, to a file for `freshroute replay`
+/// Save a fleet's day, inputs and decisions, to a file for `freshroute replay` and `report`
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   freshroute record north today.jsonl
   freshroute record north monday.jsonl --plan monday")]
 pub struct Args {
-    /// The fleet to record, by default from its latest plan on
+    /// The fleet to record, by default from the first version of its latest plan on
     #[arg(value_parser = values::fleet_name)]
     fleet: String,
     /// The file to write

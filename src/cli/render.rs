@@ -1,29 +1,31 @@
-//! Outputs in words, for a terminal. Times are in UTC.
+//! Outputs in words, for a terminal.
 
 use std::collections::BTreeMap;
 
 use prost_types::{Duration, Timestamp};
 
+use super::times::Times;
 use crate::service::{Event, Published, printable};
 use crate::wire::{self, proto};
 
 /// A heading, and a line under it for each detail.
-pub fn render(output: &Published) -> String {
-    let (time, mut lines) = describe(&output.subject, &output.event);
-    lines[0] = format!("{:9}  {}  {}", clock(time, "%H:%M:%SZ"), output.fleet, lines[0]);
+pub fn render(output: &Published, times: &Times) -> String {
+    let (time, mut lines) = describe(&output.subject, &output.event, times);
+    let time = times.show(time, if times.is_local() { "%H:%M:%S %Z" } else { "%H:%M:%SZ" });
+    lines[0] = format!("{time:9}  {}  {}", output.fleet, lines[0]);
     lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n             ")
 }
 
 /// When it was decided, and a heading with its details. They are not yet [`printable`].
-pub fn describe(subject: &str, event: &Event) -> (Option<Timestamp>, Vec<String>) {
+pub fn describe(subject: &str, event: &Event, times: &Times) -> (Option<Timestamp>, Vec<String>) {
     match event {
         Event::Alert(alert) => (alert.time, vec![format!("alert: {}", alert.message)]),
         Event::Revision(revision) => (revision.time, revision_lines(revision)),
-        Event::Route(route) => (route.time, route_lines(route)),
+        Event::Route(route) => (route.time, route_lines(route, times)),
         Event::Rejection(rejection) => (None, rejection_lines(rejection)),
         Event::Result(result) => (None, vec![result_line(result)]),
         Event::Proposal(proposal) => (proposal.time, proposal_lines(proposal)),
-        Event::Eta(eta) => (eta.time, vec![eta_line(eta)]),
+        Event::Eta(eta) => (eta.time, vec![eta_line(eta, times)]),
         Event::Unreadable(fault) => (None, vec![format!("unreadable {subject}: {fault}")]),
     }
 }
@@ -59,11 +61,11 @@ fn proposal_lines(proposal: &proto::Proposal) -> Vec<String> {
     [heading].into_iter().chain(details.filter(|line| *line != proposal.message)).collect()
 }
 
-fn eta_line(eta: &proto::OrderEta) -> String {
+fn eta_line(eta: &proto::OrderEta, times: &Times) -> String {
     use proto::order_eta::State;
     let parts = eta.parts.iter().map(|part| {
-        let [start, earliest, latest] =
-            [part.predicted_start, part.earliest, part.latest].map(|time| clock(time, "%H:%M"));
+        let [start, earliest, latest] = [part.predicted_start, part.earliest, part.latest]
+            .map(|time| times.show(time, "%H:%M"));
         let range =
             if earliest == latest { String::new() } else { format!(" ({earliest} to {latest})") };
         format!("{} at {start}{range}", goods(&part.quantity))
@@ -79,19 +81,19 @@ fn eta_line(eta: &proto::OrderEta) -> String {
     format!("eta of {}: {news}", eta.order)
 }
 
-fn route_lines(route: &proto::RouteUpdate) -> Vec<String> {
+fn route_lines(route: &proto::RouteUpdate, times: &Times) -> Vec<String> {
     let proto::RouteUpdate { driver, vehicle, revision, reason, .. } = route;
     let who = if driver == vehicle { driver.clone() } else { format!("{driver} in {vehicle}") };
     let mut lines = vec![format!("route {revision} for {who}: {reason}")];
     lines.extend(route.changes.iter().map(|change| format!("change: {}", change.message)));
-    lines.extend(route.stops.iter().map(stop_line));
+    lines.extend(route.stops.iter().map(|stop| stop_line(stop, times)));
     if route.stops.is_empty() {
         lines.push("no stops left".to_owned());
     }
     lines
 }
 
-fn stop_line(stop: &proto::StopDetail) -> String {
+fn stop_line(stop: &proto::StopDetail, times: &Times) -> String {
     let place = stop.location.as_ref().map_or("", |location| {
         if location.label.is_empty() { &location.id } else { &location.label }
     });
@@ -100,8 +102,9 @@ fn stop_line(stop: &proto::StopDetail) -> String {
         0 => String::new(),
         minutes => format!(", {minutes} min late"),
     };
-    let (time, goods) = (clock(stop.predicted_start, "%H:%M"), goods(&stop.quantity));
-    format!("{time}  {} at {place}: {goods}{part}{late}", stop.order)
+    let (time, goods) = (times.show(stop.predicted_start, "%H:%M"), goods(&stop.quantity));
+    let note = if stop.note.is_empty() { String::new() } else { format!("; note: {}", stop.note) };
+    format!("{time}  {} at {place}: {goods}{part}{late}{note}", stop.order)
 }
 
 fn result_line(result: &proto::CommandResult) -> String {
@@ -124,7 +127,7 @@ fn rejection_lines(rejection: &proto::Rejection) -> Vec<String> {
     [heading].into_iter().chain(message.lines().map(str::to_owned)).collect()
 }
 
-fn goods(quantity: &BTreeMap<String, u32>) -> String {
+pub fn goods(quantity: &BTreeMap<String, u32>) -> String {
     let each = quantity.iter().map(|(product, units)| format!("{units} {product}"));
     each.collect::<Vec<_>>().join(", ")
 }
@@ -133,17 +136,12 @@ fn minutes(duration: Option<Duration>) -> i64 {
     duration.map_or(0, |duration| (wire::seconds(duration).get() / 60.0).round() as i64)
 }
 
-pub fn clock(time: Option<Timestamp>, format: &str) -> String {
-    let time = time.and_then(|time| jiff::Timestamp::from_second(time.seconds).ok());
-    time.map_or_else(String::new, |time| time.strftime(format).to_string())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn line(sample: &[u8]) -> String {
-        eta_line(&wire::decode(sample, None).unwrap().0)
+        eta_line(&wire::decode(sample, None).unwrap().0, &Times::UTC)
     }
 
     #[test]

@@ -171,18 +171,23 @@ pub fn columns<const N: usize>(
     headings: [&str; N],
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> String {
-    let titles = headings.map(|heading| heading.trim_start_matches('>').to_owned());
-    let rows: Vec<_> =
-        std::iter::once(titles).chain(rows).map(|row| row.map(|cell| printable(&cell))).collect();
+    line_up(&headings.map(str::to_owned), rows.into_iter().map(Vec::from))
+}
+
+/// As [`columns`], where their number is not fixed. Each row has a cell for each heading.
+pub fn line_up(headings: &[String], rows: impl Iterator<Item = Vec<String>>) -> String {
+    let titles = headings.iter().map(|it| it.trim_start_matches('>').to_owned()).collect();
+    let safe = |row: Vec<String>| row.iter().map(|cell| printable(cell)).collect::<Vec<_>>();
+    let rows: Vec<_> = std::iter::once(titles).chain(rows).map(safe).collect();
     if rows.len() == 1 {
         return String::new();
     }
-    let widths: [usize; N] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+    let width = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
+    let widths: Vec<_> = (0..headings.len()).map(width).collect();
     let mut text = String::new();
     for row in &rows {
         let mut line = String::new();
-        for ((cell, width), heading) in row.iter().zip(widths).zip(headings) {
+        for ((cell, width), heading) in row.iter().zip(&widths).zip(headings) {
             let gap = " ".repeat(width - cell.width());
             let [left, right] = if heading.starts_with('>') { [&gap, cell] } else { [cell, &gap] };
             let _ = write!(line, "{left}{right}  ");

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::broker::{self, Broker};
 use super::render::render;
+use super::times::Times;
 use super::{Error, files, values};
 use crate::service::{self, Event, Published};
 
@@ -39,7 +40,7 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
-    /// In words, with times in UTC
+    /// In words, with local times on a terminal and else UTC
     Text,
     /// A line with its subject and message
     Json,
@@ -63,21 +64,21 @@ async fn watch(args: &Args) -> Result<(), Error> {
         Vec::new()
     };
     let mut left = args.count.unwrap_or(usize::MAX);
-    let mut shown = HashSet::new();
+    let (mut shown, times) = (HashSet::new(), Times::for_output());
     let is_wanted = |output: &Published| match (&output.event, &args.driver) {
         (Event::Route(route), Some(driver)) => route.driver == *driver,
         (_, Some(_)) => false,
         (event, None) => args.etas || !matches!(event, Event::Eta(_)),
     };
     for output in stored.into_iter().filter(is_wanted).take(left) {
-        args.format.print(&output)?;
+        args.format.print(&output, &times)?;
         shown.extend(output.id);
         left -= 1;
     }
     while left > 0 {
         let output = live.next().await.map_err(Error::failed)?;
         if is_wanted(&output) && !output.id.as_ref().is_some_and(|id| shown.contains(id)) {
-            args.format.print(&output)?;
+            args.format.print(&output, &times)?;
             left -= 1;
         }
     }
@@ -85,9 +86,9 @@ async fn watch(args: &Args) -> Result<(), Error> {
 }
 
 impl Format {
-    fn print(self, output: &Published) -> Result<(), Error> {
+    fn print(self, output: &Published, times: &Times) -> Result<(), Error> {
         files::print_line(&match self {
-            Self::Text => render(output),
+            Self::Text => render(output, times),
             Self::Json => json_line(output),
         })
     }

@@ -32,9 +32,9 @@ pub use input::{
 };
 pub use notify::{OrderView, ToldChange, View};
 pub use output::{
-    Accuracy, Activity, Alert, AlertKind, Cause, CauseKind, Eta, EtaPart, EtaState, LeftAlone,
-    Made, Objection, Output, Proposal, ProposalState, Revision, RouteNotice, RouteUpdate, Status,
-    VehicleStatus, WindowRisk,
+    Accuracy, Activity, Alert, AlertKind, Cause, CauseKind, Eta, EtaPart, EtaState, Horizon,
+    LeftAlone, Made, Objection, Output, Proposal, ProposalState, Revision, RouteNotice,
+    RouteUpdate, Status, VehicleStatus, WindowRisk,
 };
 pub use replan::{Answer, Search};
 pub use settings::{Clock, Settings};

@@ -31,7 +31,9 @@ pub use http::{BearerToken, listen};
 pub use inputs::decode::validate;
 pub use local_broker::LocalBroker;
 pub use page::Tiles;
-pub use recording::{Extent, HistoryReader, recorded_input, recorded_output};
+pub use recording::{
+    Extent, HistoryReader, live_report, recorded_input, recorded_output, recorded_report,
+};
 pub use roads::{LocalEngine, RoadConfig, Roads, Unfit};
 pub use run::run;
 pub use subjects::{ALL, Domain, InputKind, Prefix, check_addressee, check_fleet_name};

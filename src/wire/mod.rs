@@ -16,6 +16,8 @@ mod read;
 #[cfg(feature = "service")]
 pub mod recording;
 #[cfg(feature = "service")]
+pub mod report;
+#[cfg(feature = "service")]
 pub mod stored;
 #[cfg(feature = "service")]
 #[cfg(test)]

@@ -21,7 +21,8 @@ fn the_example_has_routes_that_can_be_kept() {
     let imported = run(&args, "");
     let plan = imported.json();
     assert_eq!(imported.messages, "");
-    assert_eq!(plan["startTime"], "2026-07-06T05:30:00Z");
+    assert_eq!(plan["startTime"], "2026-07-05T22:00:00Z");
+    assert_eq!(plan["vehicles"][0]["readyTime"], "2026-07-06T05:30:00Z");
     assert_eq!(
         plan["vehicles"][1]["route"]["stops"][1],
         json!({"order": "bistro", "quantity": {"fish": 10, "milk": 4}})
@@ -72,7 +73,7 @@ fn flags_stand_in_for_a_depot_row_and_name_products() {
     imported.says(0, &["\"phone\", is left out"]);
     let plan = imported.json();
     assert_eq!(
-        (&plan["startTime"], &plan["orders"][0]["demand"]),
+        (&plan["vehicles"][0]["readyTime"], &plan["orders"][0]["demand"]),
         (&json!("2026-01-05T08:00:00Z"), &json!({"milk": 7}))
     );
 }
@@ -88,4 +89,31 @@ fn a_date_that_reads_two_ways_needs_the_flag() {
 fn a_misspelt_van_and_a_stray_byte_are_named() {
     import(CLEAN.replace("a,2", "A.,2"), &[]).says(0, &["\"A.\" and \"a\" count as two vans"]);
     import([CLEAN.as_bytes(), b"\xff"].concat(), &[]).says(1, &["line 5", "--encoding"]);
+}
+
+#[test]
+fn a_corrected_table_keeps_its_id_its_start_and_its_locations() {
+    let identity = |table: &str, flags: &[&str]| {
+        let plan = import(table, flags).json();
+        let inn = plan["orders"].as_array().unwrap().last().unwrap();
+        json!([
+            plan["id"],
+            plan["startTime"],
+            plan["vehicles"][0]["startLocation"],
+            inn["location"]
+        ])
+    };
+    let first = identity(CLEAN, &[]);
+    assert_eq!(first, json!(["2026-01-05", "2026-01-05T00:00:00Z", "depot", "inn"]));
+    for corrected in [
+        CLEAN.replace("07:30", "06:45"),
+        CLEAN.replace("07:30", "24:30"),
+        CLEAN.replace("Yard", "The yard").replace("Quay 2", "Quay 22"),
+        format!("{CLEAN}a,3,bar,Quay 3,52.35,4.92,,,1,\n"),
+    ] {
+        assert_eq!(identity(&corrected, &[]), first, "{corrected}");
+    }
+    assert_eq!(identity(CLEAN, &["--id", "early"])[0], "early");
+    let tomorrow = run(&["import", "plan", "-", "--date", "2026-01-06"], CLEAN).json();
+    assert_eq!(tomorrow["id"], "2026-01-06");
 }

@@ -59,7 +59,8 @@ fn what_a_plan_cannot_hold_is_named() {
     let run = import(problem.to_string(), &[]);
     run.says(0, &["no time window is left out", "\"pickup\"", "\"shipments\"", "job 2: left out"]);
     let plan = run.json();
-    assert_eq!(plan["startTime"], "2027-01-15T08:00:00Z");
+    assert_eq!(plan["id"], "2027-01-15");
+    assert_eq!(plan["vehicles"][0]["readyTime"], "2027-01-15T08:00:00Z");
     assert_eq!(plan["orders"][0]["allowedVehicles"], json!(["1"]));
     assert_eq!(plan["orders"][0]["importance"].as_f64(), Some(10.0));
 }

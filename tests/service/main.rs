@@ -21,6 +21,7 @@ mod prices;
 mod records;
 mod rejections;
 mod replay;
+mod report;
 mod roads;
 mod routing;
 mod security;

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use crate::large::wordy_plan;
-use crate::support::fixtures::{Day, MONDAY};
+use crate::support::fixtures::{Day, MONDAY, place, push};
 use crate::support::process::{Process, freshroute};
 use crate::support::stage::Stage;
 use crate::support::until;
@@ -27,7 +27,7 @@ fn record(stage: &Stage, file: &Path, flags: &[&str]) -> Output {
     command.output().unwrap()
 }
 
-fn recorded(stage: &Stage, folder: &TempDir, flags: &[&str]) -> PathBuf {
+pub fn recorded(stage: &Stage, folder: &TempDir, flags: &[&str]) -> PathBuf {
     let file = folder.path().join(format!("day{}.jsonl", flags.concat()));
     let output = record(stage, &file, flags);
     assert!(output.status.success(), "{output:?}");
@@ -59,7 +59,7 @@ fn lines(file: &Path, subject: &str) -> Vec<Value> {
     lines.filter(|line| line["subject"] == subject).collect()
 }
 
-async fn send(stage: &mut Stage, subject: &str, message: Value) {
+pub async fn send(stage: &mut Stage, subject: &str, message: Value) {
     stage.send(subject, &message).await;
     stage.settle("north").await;
 }
@@ -121,7 +121,7 @@ async fn a_replay_tells_what_happened_and_why_with_no_broker() {
     ] {
         rest = &rest[rest.find(part).unwrap_or_else(|| panic!("no {part:?} in\n{timeline}"))..];
     }
-    assert!(!timeline.contains("sunday"));
+    assert!(!timeline.contains("of sunday") && timeline.contains("Plan sunday is replaced"));
     let (order, van) = (told(&file, &["--order", "a1"]), told(&file, &["--vehicle", "b-driver"]));
     for part in [&order, &van] {
         assert!(part.contains("incident crash") && part.contains("report from"), "{part}");
@@ -289,7 +289,124 @@ async fn no_damage_to_a_file_causes_a_panic() {
         fs::write(&file, lines.join("\n")).unwrap();
         let output = replay(&file, &["--iterations", "10", "--threads", "1"]);
         assert!(matches!(output.status.code(), Some(0 | 1)), "round {round}: {output:?}");
+        let reported = freshroute().args(["report", "--file"]).arg(&file).output().unwrap();
+        assert!(matches!(reported.status.code(), Some(0 | 1)), "round {round}: {reported:?}");
         opened += usize::from(output.status.success());
     }
     assert!(opened >= 50, "only {opened} files reached the fleet");
+}
+
+fn saved_minutes(file: &Path) -> (f64, f64) {
+    let told: Value = told(file, &["--json"]).parse().unwrap();
+    let minutes = |it: &Value| {
+        it.as_str().map_or(0.0, |it| it.trim_end_matches('s').parse::<f64>().unwrap() / 60.0)
+    };
+    let gain = |it: &Value| {
+        minutes(&it["message"]["latenessBefore"]) - minutes(&it["message"]["latenessAfter"])
+    };
+    (
+        told["summary"]["predictedMinutesSaved"].as_f64().unwrap(),
+        lines(file, "revision").iter().map(gain).sum(),
+    )
+}
+
+/// Each revision's gain was added up, so an order that was rescued twice counted twice.
+#[tokio::test]
+async fn minutes_are_saved_once_and_not_by_dropping_an_order() {
+    let (folder, mut stage) = (TempDir::new().unwrap(), Stage::open(&[]).await);
+    let mut plan = MONDAY.plan();
+    push(&mut plan["locations"], json!({"id": "c0", "position": place(5.0, 14.0)}));
+    push(&mut plan["vehicles"], json!({"id": "c", "startLocation": "c0", "load": {"milk": 10}}));
+    send(&mut stage, "north.plan", plan).await;
+    send(&mut stage, "north.report.a", MONDAY.delay(0.1)).await;
+    let (once, gains) = saved_minutes(&recorded(&stage, &folder, &[]));
+    assert!(once > 60.0 && (once - gains).abs() < 1.0, "{once} of {gains}");
+
+    let helper = if stage.is_rescued("north").await { "b" } else { "c" };
+    send(&mut stage, &format!("north.report.{helper}"), MONDAY.delay(0.2)).await;
+    let (twice, gains) = saved_minutes(&recorded(&stage, &folder, &["--force"]));
+    assert!(twice == once && gains > 2.0 * once - 5.0, "{twice} of {gains}");
+
+    let mut stage = Stage::begin(&[]).await;
+    let pin =
+        json!({"id": "c1", "time": MONDAY.at(0.0), "pinOrder": {"order": "a1", "vehicle": "a"}});
+    send(&mut stage, "north.command", pin).await;
+    send(&mut stage, "north.report.a", MONDAY.delay(0.1)).await;
+    let count = json!({"id": "c2", "time": MONDAY.at(1.0), "correctStock": {"vehicle": "a", "onBoard": {"milk": 0}}});
+    send(&mut stage, "north.command", count).await;
+    let (dropped, gains) = saved_minutes(&recorded(&stage, &folder, &["--force"]));
+    assert!(dropped == 0.0 && gains > 60.0, "{dropped} of {gains}");
+}
+
+#[tokio::test]
+async fn a_day_with_an_amendment_and_the_dispatchers_word_is_told_and_run_again() {
+    let (folder, mut stage) = (TempDir::new().unwrap(), Stage::open(&[]).await);
+    let mut sunday = MONDAY.plan();
+    sunday["id"] = json!("sunday");
+    send(&mut stage, "north.plan", sunday).await;
+    let mut plan = MONDAY.plan();
+    plan["vehicles"][1]["load"] = json!({"milk": 20});
+    send(&mut stage, "north.plan", plan.clone()).await;
+    send(&mut stage, "north.incident", MONDAY.jam("far", -20.0, 0.0)).await;
+    plan["orders"][1]["note"] = json!("Door code 12");
+    send(&mut stage, "north.plan", plan).await;
+    let stops = json!([{"order": "a1"}, {"order": "b1"}]);
+    let set = json!({"routes": [{"vehicle": "b", "route": {"stops": stops}}]});
+    for (id, kind, body) in [
+        ("c1", "setRoutes", set.clone()),
+        ("c2", "undoRevision", json!({"revision": 4})),
+        ("c3", "setUseBy", json!({"vehicle": "a", "useBy": {"milk": MONDAY.at(120.0)}})),
+        ("c4", "setRoutes", set),
+    ] {
+        send(&mut stage, "north.command", json!({"id": id, "time": MONDAY.at(1.0), kind: body}))
+            .await;
+    }
+    let declined = json!({"id": "r1", "time": MONDAY.at(2.0), "revision": 6, "declined": {"reason": "no room"}});
+    send(&mut stage, "north.report.b-driver", declined).await;
+
+    let file = recorded(&stage, &folder, &[]);
+    let timeline = told(&file, &["--vehicle", "b"]) + &told(&file, &[]);
+    for part in [
+        "plan monday: 2 orders",
+        "plan monday is amended: 2 orders",
+        "; note: Door code 12",
+        "command c1: set the route of b to a1, b1",
+        "command c2: undo revision 4",
+        "command c3: on a, use milk by 2026-01-05T10:00:00Z",
+        "report from b-driver: declines the change in revision 6 (no room)",
+        "alert: The driver of van b has declined",
+    ] {
+        assert!(timeline.contains(part), "no {part:?} in\n{timeline}");
+    }
+    assert_eq!(lines(&file, "plan").len(), 2);
+    let same = rerun(&file, &[]);
+    assert_eq!(
+        (&same["departs"], &same["summary"]["rejections"]),
+        (&json!(false), &json!(0)),
+        "{same}"
+    );
+}
+
+#[tokio::test]
+async fn a_rerun_undoes_its_own_twin_of_a_revision_and_no_other() {
+    let (folder, mut stage) = (TempDir::new().unwrap(), Stage::begin(&[]).await);
+    let mut jam = MONDAY.jam("crash", 3.5, 0.0);
+    jam["end"].take();
+    send(&mut stage, "north.incident", jam).await;
+    let command =
+        |id: &str, kind: &str, body| json!({"id": id, "time": MONDAY.at(0.0), kind: body});
+    send(&mut stage, "north.command", command("c1", "undoRevision", json!({"revision": 2}))).await;
+    let set = json!({"routes": [{"vehicle": "b", "route": {}}, {"vehicle": "a", "route": {"stops": [{"order": "b1"}]}}]});
+    send(&mut stage, "north.command", command("c2", "setRoutes", set)).await;
+    send(&mut stage, "north.command", command("c3", "undoRevision", json!({"revision": 4}))).await;
+
+    // The jam then causes no revision, so the record's 4 is the rerun's 2.
+    let other = rerun(&recorded(&stage, &folder, &[]), &["--incident-lifetime", "1m"]);
+    let decisions = other["decisions"].as_array().unwrap().iter();
+    let words: String = decisions.map(|row| row["rerun"]["text"].to_string()).collect();
+    assert!(
+        words.contains("command c1 is refused: undoRevision.revision: the rerun never"),
+        "{words}"
+    );
+    assert!(words.contains("command c3 is applied, as of revision 3"), "{words}");
 }

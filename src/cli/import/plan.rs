@@ -29,7 +29,7 @@ pub struct Args {
     /// The file's format [default: what its text shows]
     #[arg(long, value_enum)]
     format: Option<PlanFormat>,
-    /// The plan's id [default: a benchmark's name, or none]
+    /// The plan's id; a fleet takes the same id on the same day as an amendment [default: the date, or a benchmark's name]
     #[arg(long)]
     id: Option<String>,
     /// The day of times that name none [default: today]

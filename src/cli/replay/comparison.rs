@@ -6,6 +6,7 @@ use super::facts::have_same_routes;
 use super::timeline::{Item, message};
 use crate::model::Seconds;
 use crate::service::Event;
+use crate::wire::proto::alert;
 
 /// The same decision within this time counts as the same: the service's searches take time, and it
 /// reviews a fleet at other instants.
@@ -82,10 +83,12 @@ fn merge<'a>(rows: Vec<Row<'a>>, alone: Vec<&'a Item<'a>>) -> Vec<Row<'a>> {
 }
 
 fn is_compared(item: &Item) -> bool {
-    matches!(
-        item.event,
-        Some(Event::Alert(_) | Event::Revision(_) | Event::Result(_) | Event::Rejection(_))
-    ) || item.entry.subject == "proposal"
+    // It is no decision, and the plan that it speaks of is mostly not in the recording.
+    if let Some(Event::Alert(alert)) = &item.event {
+        return !matches!(alert.kind, Some(alert::Kind::PlanReplaced(_)));
+    }
+    matches!(item.event, Some(Event::Revision(_) | Event::Result(_) | Event::Rejection(_)))
+        || item.entry.subject == "proposal"
 }
 
 fn is_same(recorded: &Item, rerun: &Item) -> bool {

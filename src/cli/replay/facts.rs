@@ -1,15 +1,18 @@
 //! What a recording as a whole tells of the fleet and of the service that ran it.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use crate::fleet::{Clock, Input};
 use crate::model::{Refusal, Seconds, UnixTime};
 use crate::service::{Event, recorded_input, recorded_output};
-use crate::wire::recording::{Direction, Entry, Recording};
+use crate::wire::recording::{self, Arrival, Direction, Entry, Recording, Succession, routes};
 use crate::wire::{self, proto};
 
 /// How far the service's clock may be from the broker's, as with a sender's.
 const CLOCK_SKEW: Seconds = Seconds::new(300.0);
+
+/// More than any fleet reaches. It leaves a rerun of a damaged file room to count on.
+const MAX_REVISION: u64 = 1 << 31;
 
 #[derive(Default)]
 pub struct Facts {
@@ -19,6 +22,10 @@ pub struct Facts {
     pub orders: BTreeSet<String>,
     /// Each vehicle's id, under that id and under its driver's.
     vehicles: HashMap<String, String>,
+    /// The end of each order's last window, from each time of the broker's on.
+    window_ends: HashMap<String, Vec<(UnixTime, UnixTime)>>,
+    /// The input sequences of the plans that amended another.
+    amendments: HashSet<u64>,
     pub revisions: BTreeMap<u64, proto::Revision>,
     /// By input sequence.
     pub refusals: HashMap<u64, proto::Refusal>,
@@ -31,13 +38,22 @@ pub struct Facts {
 impl Facts {
     pub fn of(recording: &Recording) -> Self {
         let mut facts = Self::default();
-        for entry in &recording.entries {
-            match (entry.direction, entry.kind()) {
-                (Direction::In, "plan") => facts.note_plan(entry),
-                (Direction::In, "command") => facts.note_command(entry),
-                (Direction::Out, _) => facts.note_output(entry),
+        let (inputs, outputs): (Vec<_>, Vec<_>) =
+            recording.entries.iter().partition(|entry| entry.direction == Direction::In);
+        let first =
+            outputs.iter().filter_map(|entry| facts.note_output(entry)).reduce(|first, _| first);
+        let announced: HashSet<_> =
+            facts.revisions.values().filter_map(recording::announced).collect();
+        let mut plans = Succession::default();
+        for entry in inputs {
+            match entry.kind() {
+                "plan" => facts.note_plan(entry, &mut plans, announced.contains(&entry.sequence)),
+                "command" => facts.note_command(entry),
                 _ => {}
             }
+        }
+        if let Some((decided, stored)) = first {
+            facts.clock = facts.clock_behind(decided, stored);
         }
         let Self { unreadable, refusals, .. } = &mut facts;
         unreadable.retain(|(way, sequence, _)| {
@@ -53,10 +69,28 @@ impl Facts {
     /// The number of the last revision before the recording, which a rerun counts on from.
     pub fn earlier_revisions(&self) -> u64 {
         let opening = self.revisions.values().find(|revision| is_opening(revision));
-        opening.map_or(0, |revision| revision.revision.saturating_sub(1))
+        opening.map_or(0, |revision| revision.revision.saturating_sub(1).min(MAX_REVISION))
     }
 
-    fn note_plan(&mut self, entry: &Entry) {
+    pub fn is_amendment(&self, sequence: u64) -> bool {
+        self.amendments.contains(&sequence)
+    }
+
+    /// How late a service at `start` is, by the window that the order had at a time of the broker's.
+    pub fn lateness(&self, order: &str, start: UnixTime, stored: UnixTime) -> Seconds {
+        let ends = self.window_ends.get(order).into_iter().flatten();
+        let end = ends.rev().find(|(since, _)| *since <= stored);
+        end.map_or(Seconds::ZERO, |(_, end)| (start - *end).max(Seconds::ZERO))
+    }
+
+    fn note_window_end(&mut self, order: &str, end: UnixTime, entry: &Entry) {
+        let ends = self.window_ends.entry(order.to_owned()).or_default();
+        if ends.last().is_none_or(|last| last.1 != end) {
+            ends.push((entry.time, end));
+        }
+    }
+
+    fn note_plan(&mut self, entry: &Entry, plans: &mut Succession, is_announced: bool) {
         let plan = match recorded_input(entry, None) {
             Ok(Some(Input::Plan(plan))) => plan,
             Ok(_) => return,
@@ -67,15 +101,30 @@ impl Facts {
         for vehicle in &plan.vehicles {
             self.note_vehicle(&vehicle.id, &vehicle.driver);
         }
+        if self.refusals.contains_key(&entry.sequence) {
+            return;
+        }
+        for order in &plan.orders {
+            self.note_window_end(&order.id, plan.unix_time(order.last_window().end), entry);
+        }
+        if plans.take(plan, is_announced) == Arrival::Amends {
+            self.amendments.insert(entry.sequence);
+        }
     }
 
     fn note_command(&mut self, entry: &Entry) {
-        let command = entry.body().and_then(|(bytes, encoding)| wire::decode(&bytes, encoding));
-        if let Ok((proto::Command { kind: Some(proto::command::Kind::AddVehicle(add)), .. }, _)) =
-            command
-            && let Some(vehicle) = add.vehicle
-        {
-            self.note_vehicle(&vehicle.id, &vehicle.driver);
+        use proto::command::Kind;
+        match entry.decode::<proto::Command>().ok().and_then(|command| command.kind) {
+            Some(Kind::AddVehicle(proto::AddVehicle { vehicle: Some(vehicle), .. })) => {
+                self.note_vehicle(&vehicle.id, &vehicle.driver);
+            }
+            Some(Kind::PutOrder(proto::PutOrder { order: Some(order), .. }))
+                if !self.refusals.contains_key(&entry.sequence) =>
+            {
+                let end = order.windows.last().and_then(|window| window.end).map(wire::unix_time);
+                self.note_window_end(&order.id, end.unwrap_or(UnixTime::new(f64::INFINITY)), entry);
+            }
+            _ => {}
         }
     }
 
@@ -84,13 +133,13 @@ impl Facts {
         self.vehicles.extend(names.map(|name| (name.to_owned(), id.to_owned())));
     }
 
-    fn note_output(&mut self, entry: &Entry) {
+    /// For a revision, gives when it was decided and when it was stored.
+    fn note_output(&mut self, entry: &Entry) -> Option<(UnixTime, UnixTime)> {
         match recorded_output(entry) {
             Event::Revision(revision) => {
-                if self.revisions.is_empty() {
-                    self.clock = self.clock_behind(&revision, entry.time);
-                }
+                let decided = revision.time.map_or(entry.time, wire::unix_time);
                 self.revisions.insert(revision.revision, *revision);
+                return Some((decided, entry.time));
             }
             Event::Rejection(rejection) => {
                 let refusal = rejection.refusal.unwrap_or_default();
@@ -104,11 +153,11 @@ impl Facts {
             }
             _ => {}
         }
+        None
     }
 
     /// The event clock begins at the plan's start, and the wall clock stays near the broker's.
-    fn clock_behind(&self, first: &proto::Revision, stored: UnixTime) -> Clock {
-        let decided = first.time.map_or(stored, wire::unix_time);
+    fn clock_behind(&self, decided: UnixTime, stored: UnixTime) -> Clock {
         let (received, start) = self.first_plan.unwrap_or((stored, UnixTime::new(f64::NAN)));
         let is_at_start = (decided - start).abs() < Seconds::new(1e-3);
         let is_live = (received - CLOCK_SKEW..=stored + CLOCK_SKEW).contains(&decided);
@@ -119,14 +168,10 @@ impl Facts {
 /// Whether it only hands out a plan's own routes.
 pub fn is_opening(revision: &proto::Revision) -> bool {
     matches!(&revision.causes[..], [only] if only.kind() == proto::cause::Kind::Plan)
+        && revision.summary.is_empty()
         && revision.transfers.is_empty()
         && revision.lateness_before == revision.lateness_after
         && revision.drivers.len() >= routes(revision).count()
-}
-
-pub fn routes(revision: &proto::Revision) -> impl Iterator<Item = (&str, &proto::Route)> {
-    let routes = revision.recovery.iter().flat_map(|recovery| &recovery.routes);
-    routes.filter_map(|each| Some((each.vehicle.as_str(), each.route.as_ref()?)))
 }
 
 /// Whether drivers would be asked to do the same, whatever times are predicted for it.
@@ -139,4 +184,10 @@ pub fn have_same_routes(one: &proto::Revision, other: &proto::Revision) -> bool 
             (van, a.end_path, a.stops.len()) == (other_van, b.end_path, b.stops.len())
                 && a.stops.iter().zip(&b.stops).all(same_stop)
         })
+}
+
+/// Whether both tell the same drivers and move the same goods. If they move none, their routes decide.
+pub fn make_same_change(one: &proto::Revision, other: &proto::Revision) -> bool {
+    (&one.drivers, &one.transfers) == (&other.drivers, &other.transfers)
+        && (!one.transfers.is_empty() || have_same_routes(one, other))
 }

@@ -5,13 +5,13 @@ mod facts;
 mod filter;
 mod report;
 mod rerun;
+mod savings;
 mod settings;
 mod summary;
 mod timeline;
 mod words;
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use self::comparison::Comparison;
 use self::facts::Facts;
@@ -19,10 +19,10 @@ use self::filter::Filter;
 use self::report::Report;
 use self::settings::RerunArgs;
 use super::progress::Spinner;
+use super::times::Times;
 use super::{Error, files};
-use crate::model::Refusal;
 use crate::service::printable;
-use crate::wire::recording::{self, Direction, MAX_BYTES, Recording};
+use crate::wire::recording::Direction;
 
 /// Tell what happened on a recorded day and why, or run its inputs again under other settings
 #[derive(clap::Args)]
@@ -46,13 +46,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Error> {
-    let recording = load(&args.file)?;
-    if !recording.is_whole {
-        let (name, count) = (files::name(&args.file), recording.entries.len());
-        files::print_note(&format!(
-            "warning: {name} is cut off; this is the day as far as its first {count} messages go"
-        ));
-    }
+    let recording = files::read_recording(&args.file)?;
     let facts = Facts::of(&recording);
     if let Some((direction, sequence, fault)) = facts.unreadable.first() {
         let (count, fault) = (facts.unreadable.len(), printable(&fault.message));
@@ -61,28 +55,21 @@ pub fn run(args: &Args) -> Result<(), Error> {
             "warning: {count} of the plans and decisions cannot be read, first {what} {sequence}: {fault}"
         ));
     }
-    let recorded = timeline::items(&recording.entries, &facts);
+    let times = if args.json { Times::UTC } else { Times::for_output() };
+    let recorded = timeline::items(&recording.entries, &facts, &times);
     args.filter.check(&recorded, &facts)?;
     let shown = args.filter.select(&recorded, &facts);
-    let report = Report { recording: &recording, recorded: &recorded, shown };
+    let report =
+        Report { recording: &recording, facts: &facts, times: &times, recorded: &recorded, shown };
     let Some(setup) = args.rerun.setup(&facts)? else {
         return if args.json { report.print_json(None) } else { report.print_timeline() };
     };
     let spinner = Spinner::start("Running the day again");
     let outputs = rerun::run(&recording, &facts, &setup)?;
     drop(spinner);
-    let decided = timeline::items(&outputs, &facts);
+    let decided = timeline::items(&outputs, &facts, &times);
     let comparison = Comparison::new(&recorded, &decided, setup.describe());
     let report =
         Report { shown: args.filter.select(recorded.iter().chain(&decided), &facts), ..report };
     if args.json { report.print_json(Some(&comparison)) } else { report.print_both(&comparison) }
-}
-
-fn load(path: &Path) -> Result<Recording, Error> {
-    let mut bytes = Vec::new();
-    let read = files::open(path)?.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes);
-    read.map_err(|source| Error::Read { input: files::name(path), source })?;
-    recording::read(&bytes).map_err(|Refusal { code, message }| {
-        files::refused(path, Refusal::new(code, printable(&message)))
-    })
 }

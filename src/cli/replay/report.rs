@@ -4,10 +4,11 @@ use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
 use super::comparison::{Comparison, Row};
+use super::facts::Facts;
 use super::filter::Shown;
 use super::summary::{self, Figure};
 use super::timeline::{self, Item};
-use crate::cli::render::clock;
+use crate::cli::times::Times;
 use crate::cli::{Error, files};
 use crate::model::UnixTime;
 use crate::service::{printable, printable_json};
@@ -24,26 +25,32 @@ const COLUMN: usize = 52;
 
 pub struct Report<'a> {
     pub recording: &'a Recording,
+    pub facts: &'a Facts,
+    pub times: &'a Times,
     pub recorded: &'a [Item<'a>],
     pub shown: Shown,
 }
 
 impl Report<'_> {
+    fn decisions(&self, items: &[Item]) -> Vec<Figure> {
+        summary::of_decisions(items, self.facts)
+    }
+
     pub fn print_timeline(&self) -> Result<(), Error> {
-        let mut page = Page::begin(self.recording)?;
+        let mut page = Page::begin(self.recording, self.times)?;
         for item in self.recorded.iter().filter(|item| self.shown.has(item)) {
             page.print(item.time, &lines(item))?;
         }
         files::print_line("\nThe whole day")?;
         let inputs = summary::of_inputs(&self.recording.entries);
-        for (_, words, value) in inputs.into_iter().chain(summary::of_decisions(self.recorded)) {
+        for (_, words, value) in inputs.into_iter().chain(self.decisions(self.recorded)) {
             files::print_line(&format!("  {words:38}{value:>8}"))?;
         }
         files::print_line(&format!("\nGains are as predicted at the time. {CANNOT_KNOW}"))
     }
 
     pub fn print_both(&self, comparison: &Comparison) -> Result<(), Error> {
-        let mut page = Page::begin(self.recording)?;
+        let mut page = Page::begin(self.recording, self.times)?;
         files::print_line(&format!("Rerun with {}\n", comparison.settings))?;
         files::print_line(&format!("{:10}{:COLUMN$} | RERUN", "", "RECORDED"))?;
         for (at, row) in comparison.rows.iter().enumerate() {
@@ -60,7 +67,7 @@ impl Report<'_> {
             }
         }
         files::print_line(&format!("\n{:40}{:>8}{:>8}", "The whole day", "recorded", "rerun"))?;
-        let [recorded, rerun] = [self.recorded, comparison.decided].map(summary::of_decisions);
+        let [recorded, rerun] = [self.recorded, comparison.decided].map(|it| self.decisions(it));
         for ((_, words, recorded), (.., rerun)) in recorded.into_iter().zip(rerun) {
             files::print_line(&format!("  {words:38}{recorded:>8}{rerun:>8}"))?;
         }
@@ -90,7 +97,7 @@ impl Report<'_> {
                 "departsAt": at(comparison.departure),
                 "routesDifferFrom": at(comparison.other_routes),
                 "decisions": decisions.collect::<Vec<_>>(),
-                "summary": figures(summary::of_decisions(comparison.decided)),
+                "summary": figures(self.decisions(comparison.decided)),
             })
         });
         let document = json!({
@@ -98,7 +105,7 @@ impl Report<'_> {
             "whole": self.recording.is_whole,
             "timeline": timeline(self.recorded),
             "inputs": figures(summary::of_inputs(&self.recording.entries)),
-            "summary": figures(summary::of_decisions(self.recorded)),
+            "summary": figures(self.decisions(self.recorded)),
             "rerun": rerun,
             "cannotKnow": CANNOT_KNOW,
         });
@@ -107,24 +114,27 @@ impl Report<'_> {
 }
 
 /// Prints items under their dates.
-struct Page {
+struct Page<'a> {
+    times: &'a Times,
     date: String,
 }
 
-impl Page {
-    fn begin(recording: &Recording) -> Result<Self, Error> {
-        files::print_line(&format!("Fleet {}, with times in UTC", printable(&recording.fleet)))?;
-        Ok(Self { date: String::new() })
+impl<'a> Page<'a> {
+    fn begin(recording: &Recording, times: &'a Times) -> Result<Self, Error> {
+        let (fleet, zone) = (printable(&recording.fleet), times.zone());
+        files::print_line(&format!("Fleet {fleet}, with times in {zone}"))?;
+        Ok(Self { times, date: String::new() })
     }
 
     fn print(&mut self, time: UnixTime, lines: &[String]) -> Result<(), Error> {
         let time = time.is_finite().then(|| wire::timestamp(time));
-        let date = clock(time, "%A %Y-%m-%d");
+        let date = self.times.show(time, "%A %Y-%m-%d");
         if !date.is_empty() && date != self.date {
             files::print_line(&date)?;
             self.date = date;
         }
-        files::print_line(&format!("{:10}{}", clock(time, "%H:%M:%S"), lines.join("\n          ")))
+        let time = self.times.show(time, "%H:%M:%S");
+        files::print_line(&format!("{time:10}{}", lines.join("\n          ")))
     }
 }
 

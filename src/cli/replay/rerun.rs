@@ -1,5 +1,7 @@
 //! Runs recorded inputs through a fleet, as the service does, but with searches that take no time.
 
+use std::collections::BTreeMap;
+
 use prost::{Message, Name};
 use tokio::runtime::Runtime;
 
@@ -8,10 +10,10 @@ use super::settings::Setup;
 use super::timeline::message;
 use crate::cli::Error;
 use crate::fleet::{Action, Clock, Fleet, Input, Output, Receipt, Report, ReportKind};
-use crate::model::{Seconds, UnixTime};
+use crate::model::{Refusal, Seconds, UnixTime};
 use crate::service::{Roads, recorded_input};
 use crate::solver;
-use crate::wire::recording::{Direction, Entry, Recording};
+use crate::wire::recording::{self, Direction, Entry, Recording};
 use crate::wire::{self, Encoding, proto};
 
 /// The service reviews a fleet this often on the wall clock. Here, so do fixes on either clock.
@@ -29,12 +31,14 @@ pub fn run(recording: &Recording, facts: &Facts, setup: &Setup) -> Result<Vec<En
             Roads::new(config).map_err(Error::failed)?,
         ))
     });
+    let mut fleet = Fleet::new(setup.fleet);
+    fleet.number_revisions_after(facts.earlier_revisions());
     let mut rerun = Rerun {
         facts,
         setup,
         roads: roads.transpose()?,
-        fleet: Fleet::new(setup.fleet),
-        earlier: facts.earlier_revisions(),
+        fleet,
+        twins: BTreeMap::new(),
         agreed: facts.earlier_revisions(),
         now: Receipt::new(0, UnixTime::default()),
         reviewed: UnixTime::new(f64::MIN),
@@ -64,8 +68,8 @@ struct Rerun<'a> {
     setup: &'a Setup,
     roads: Option<(Runtime, Roads)>,
     fleet: Fleet,
-    /// What turns the numbers of this fleet's revisions into those of the record.
-    earlier: u64,
+    /// For revisions of the record, the number of this fleet's that made the same change.
+    twins: BTreeMap<u64, u64>,
     /// The revision of the record up to which both have had the same routes.
     agreed: u64,
     /// The last input, and the broker's time.
@@ -107,15 +111,13 @@ impl Rerun<'_> {
         let outcome = recorded_input(entry, self.fleet.plan()).and_then(|input| {
             let Some(mut input) = input else { return Ok(false) };
             match &mut input {
-                Input::Report { sender, report } => self.translate(sender, report),
-                Input::Command(command) => {
-                    if let Ok(Action::ApproveProposal(number) | Action::RefuseProposal(number)) =
-                        &mut command.action
-                    {
-                        let is_latest = self.recorded_proposal == Some(*number);
-                        *number = if is_latest { self.own_proposal } else { 0 };
+                Input::Report { sender, report } => {
+                    let applies = self.translate(sender, report);
+                    if !applies {
+                        return Ok(false);
                     }
                 }
+                Input::Command(command) => self.translate_action(&mut command.action),
                 Input::Fix { fix, .. } => fix_time = Some(fix.time),
                 _ => {}
             }
@@ -139,28 +141,53 @@ impl Rerun<'_> {
         }
     }
 
+    fn translate_action(&self, action: &mut Result<Action, Refusal>) {
+        match action {
+            Ok(Action::ApproveProposal(number) | Action::RefuseProposal(number)) => {
+                let is_latest = self.recorded_proposal == Some(*number);
+                *number = if is_latest { self.own_proposal } else { 0 };
+            }
+            Ok(Action::UndoRevision(number)) if self.facts.revisions.contains_key(number) => {
+                let message = format!(
+                    "undoRevision.revision: the rerun never made the change of the record's revision {number}, so there is nothing to undo"
+                );
+                let twin = self.twins.get(number).map(|&own| Action::UndoRevision(own));
+                *action = twin.ok_or_else(|| Refusal::new("not_in_rerun", message));
+            }
+            _ => {}
+        }
+    }
+
     /// A report speaks of a route of the record. Where this fleet never had that route, a delivery
     /// "as planned" becomes the units that were really handed over, and counts against its latest.
-    fn translate(&self, sender: &str, report: &mut Report) {
+    /// False: it declines a change that this fleet never made.
+    fn translate(&self, sender: &str, report: &mut Report) -> bool {
         let revisions = &self.facts.revisions;
         let was_out = |it: &&proto::Revision| it.time.map(wire::unix_time) <= Some(report.time);
         let latest = || revisions.values().rfind(was_out).map(|revision| revision.revision);
         let seen = report.revision.or_else(latest).unwrap_or(self.agreed);
-        let is_in_step = self.fleet.revision().saturating_add(self.earlier) == self.agreed;
+        let is_in_step = self.fleet.revision() == self.agreed;
         if seen <= self.agreed && (is_in_step || report.revision.is_some()) {
-            report.revision = report.revision.map(|seen| seen.saturating_sub(self.earlier).max(1));
-            return;
+            return true;
+        }
+        if matches!(report.kind, ReportKind::Declined(_)) {
+            let is_own = |name: &String| self.facts.vehicle(name) == self.facts.vehicle(sender);
+            let told = revisions.range(..=seen).rfind(|(_, it)| it.drivers.iter().any(is_own));
+            report.revision = told.and_then(|(number, _)| self.twins.get(number)).copied();
+            return report.revision.is_some();
         }
         report.revision = None;
         if let ReportKind::Delivered(delivered) = &mut report.kind
             && delivered.quantity.is_empty()
         {
-            let routes = revisions.range(..=seen).rev().flat_map(|(_, each)| facts::routes(each));
+            let routes =
+                revisions.range(..=seen).rev().flat_map(|(_, each)| recording::routes(each));
             let own = routes.filter(|(vehicle, _)| Some(*vehicle) == self.facts.vehicle(sender));
             let mut stops = own.flat_map(|(_, route)| &route.stops);
             let stop = stops.find(|stop| stop.order == delivered.order);
             delivered.quantity = stop.map(|stop| stop.quantity.clone()).unwrap_or_default();
         }
+        true
     }
 
     fn settle(&mut self) {
@@ -168,8 +195,8 @@ impl Rerun<'_> {
             let search = self.fleet.review();
             self.collect();
             if let Some(search) = search {
-                // The service's seed is the search's id, which holds the revision's number.
-                let seed = search.id.wrapping_add(self.earlier << 32) ^ self.setup.search.seed;
+                // The service's seed is the search's id.
+                let seed = search.id ^ self.setup.search.seed;
                 let options = solver::Options { seed, ..self.setup.search.clone() };
                 self.fleet.searched(search.id, search.run(&options));
             } else if let Some((runtime, roads)) = &self.roads
@@ -189,8 +216,7 @@ impl Rerun<'_> {
             match output {
                 Output::Alert(alert) => self.publish("alert", &wire::write_alert(plan, &alert)),
                 Output::Revision(revision) => {
-                    let mut revision = wire::write_revision(plan, &revision);
-                    revision.revision = revision.revision.saturating_add(self.earlier);
+                    let revision = wire::write_revision(plan, &revision);
                     self.note_agreement(&revision);
                     self.publish("revision", &revision);
                 }
@@ -198,8 +224,7 @@ impl Rerun<'_> {
                     self.own_proposal = proposal.number;
                     self.publish("proposal", &wire::write_proposal(plan, &proposal));
                 }
-                Output::Result(mut result) => {
-                    result.outcome = result.outcome.map(|it| it.saturating_add(self.earlier));
+                Output::Result(result) => {
                     self.publish("result", &wire::write_command_result(plan, &result));
                 }
                 Output::Eta(_) | Output::Accuracy(_) => {}
@@ -214,6 +239,17 @@ impl Rerun<'_> {
         {
             self.agreed = revision.revision;
         }
+        let is_twin = |recorded: &&proto::Revision| {
+            !self.twins.contains_key(&recorded.revision)
+                && facts::make_same_change(recorded, revision)
+        };
+        let distance = |recorded: &&proto::Revision| {
+            let [own, other] = [revision, *recorded].map(|it| it.time.unwrap_or_default().seconds);
+            own.abs_diff(other)
+        };
+        let nearest = self.facts.revisions.values().filter(is_twin).min_by_key(distance);
+        let twin = if self.agreed == revision.revision { recorded } else { nearest };
+        self.twins.extend(twin.map(|recorded| (recorded.revision, revision.revision)));
     }
 
     fn reject(&mut self, input: &Entry, refusal: proto::Refusal) {

@@ -1,10 +1,10 @@
 //! A day in figures.
 
-use super::facts::is_opening;
+use super::facts::{Facts, is_opening};
+use super::savings;
 use super::timeline::{Item, is_fix};
-use crate::model::Seconds;
-use crate::wire::recording::{Direction, Entry};
-use crate::wire::{self, proto};
+use crate::wire::proto;
+use crate::wire::recording::{Direction, Entry, is_closing};
 
 /// Its key in JSON, its words, and its value.
 pub type Figure = (&'static str, &'static str, i64);
@@ -23,16 +23,12 @@ pub fn of_inputs(entries: &[Entry]) -> Vec<Figure> {
     ]
 }
 
-pub fn of_decisions(items: &[Item]) -> Vec<Figure> {
+pub fn of_decisions(items: &[Item], facts: &Facts) -> Vec<Figure> {
     let count = |kind| items.iter().filter(|item| item.entry.subject == kind).count() as i64;
-    let all = || items.iter().filter_map(Item::revision);
+    let all = || items.iter().filter_map(Item::revision).filter(|it| !is_closing(it));
     let revisions = || all().filter(|revision| !is_opening(revision));
     let total = |of: fn(&proto::Revision) -> usize| revisions().map(of).sum::<usize>() as i64;
-    let gain = |revision: &proto::Revision| {
-        let seconds = |lateness: Option<_>| lateness.map_or(Seconds::ZERO, wire::seconds).get();
-        seconds(revision.lateness_before) - seconds(revision.lateness_after)
-    };
-    let saved = (revisions().map(gain).sum::<f64>() / 60.0).round() as i64;
+    let saved = (savings::predicted(items, facts).get() / 60.0).round() as i64;
     let unserved = all().next_back().and_then(|last| Some(last.recovery.as_ref()?.unserved.len()));
     vec![
         ("rejections", "rejections", count("rejected")),

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use super::facts::{self, Facts};
+use super::facts::Facts;
 use super::words;
 use crate::cli::render;
+use crate::cli::times::Times;
 use crate::fleet::{Clock, Input};
 use crate::model::UnixTime;
 use crate::service::{Event, recorded_input, recorded_output};
-use crate::wire::recording::{Direction, Entry};
+use crate::wire::recording::{self, Direction, Entry};
 use crate::wire::{self, proto};
 
 /// One input or output of a recording, in words.
@@ -46,12 +47,12 @@ impl Item<'_> {
 }
 
 /// Leaves out fixes, and the incidents that were over before the first plan.
-pub fn items<'a>(entries: &'a [Entry], facts: &Facts) -> Vec<Item<'a>> {
+pub fn items<'a>(entries: &'a [Entry], facts: &Facts, times: &Times) -> Vec<Item<'a>> {
     let mut items: Vec<Item> = Vec::new();
     for entry in entries.iter().filter(|entry| !is_fix(entry)) {
         let item = match entry.direction {
-            Direction::In => input(entry, facts),
-            Direction::Out => Some(output(entry, items.last(), facts)),
+            Direction::In => input(entry, facts, times),
+            Direction::Out => Some(output(entry, items.last(), facts, times)),
         };
         items.extend(item);
     }
@@ -69,11 +70,15 @@ pub fn message(entry: &Entry) -> Value {
     message.and_then(|message| serde_json::from_str(message.get()).ok()).unwrap_or_default()
 }
 
-fn input<'a>(entry: &'a Entry, facts: &Facts) -> Option<Item<'a>> {
+fn input<'a>(entry: &'a Entry, facts: &Facts, times: &Times) -> Option<Item<'a>> {
     let (message, mut names) = (message(entry), Names::default());
     names.collect(&message, facts);
     names.id = message["id"].as_str().unwrap_or_default().to_owned();
     let (own_time, line) = match recorded_input(entry, None) {
+        // It has no time of its own, and its plan's start is long past.
+        Ok(Some(Input::Plan(plan))) if facts.is_amendment(entry.sequence) => {
+            (None, words::amendment(&plan))
+        }
         Ok(Some(Input::Plan(plan))) => (Some(plan.start_time), words::plan(&plan)),
         Ok(Some(Input::Incident(incident) | Input::SharedIncident(incident))) => {
             let long_ago = Some(UnixTime::new(f64::MIN));
@@ -83,15 +88,19 @@ fn input<'a>(entry: &'a Entry, facts: &Facts) -> Option<Item<'a>> {
             }) {
                 return None;
             }
-            (Some(incident.time), words::incident(&message))
+            (Some(incident.time), words::incident(&message, times))
         }
         Ok(Some(Input::Report { sender, report })) => {
             names.add_vehicle(&sender, facts);
-            (Some(report.time), format!("report from {sender}: {}", words::action(&message)))
+            (
+                Some(report.time),
+                format!("report from {sender}: {}", words::report(entry, &message, times)),
+            )
         }
-        Ok(Some(Input::Command(command))) => {
-            (Some(command.time), format!("command {}: {}", command.id, words::action(&message)))
-        }
+        Ok(Some(Input::Command(command))) => (
+            Some(command.time),
+            format!("command {}: {}", command.id, words::command(entry, &message, times)),
+        ),
         _ => (None, format!("input {} on {}, which is not valid", entry.sequence, entry.subject)),
     };
     let time = if facts.clock == Clock::Wall {
@@ -102,15 +111,15 @@ fn input<'a>(entry: &'a Entry, facts: &Facts) -> Option<Item<'a>> {
     Some(Item { entry, time, lines: vec![line], event: None, names })
 }
 
-fn output<'a>(entry: &'a Entry, previous: Option<&Item>, facts: &Facts) -> Item<'a> {
+fn output<'a>(entry: &'a Entry, previous: Option<&Item>, facts: &Facts, times: &Times) -> Item<'a> {
     let (event, mut names) = (recorded_output(entry), Names::default());
-    let (mut own_time, mut lines) = render::describe(&entry.subject, &event);
+    let (mut own_time, mut lines) = render::describe(&entry.subject, &event, times);
     match &event {
         Event::Revision(revision) => names.collect_changed(revision, facts),
         Event::Unreadable(_) if entry.message.is_some() => {
             let message = message(entry);
             let told = message.get("message").unwrap_or(&message);
-            lines = vec![format!("{}: {}", entry.subject, words::fields(told))];
+            lines = vec![format!("{}: {}", entry.subject, words::fields(told, times))];
             own_time = message["time"].as_str().and_then(|time| time.parse().ok());
             names.collect(&message, facts);
         }
@@ -146,7 +155,7 @@ impl Names {
         for name in &revision.drivers {
             self.add_vehicle(name, facts);
         }
-        let changed = facts::routes(revision).filter(|(van, _)| self.vehicles.contains(*van));
+        let changed = recording::routes(revision).filter(|(van, _)| self.vehicles.contains(*van));
         let stops = changed.flat_map(|(_, route)| &route.stops).map(|stop| &stop.order);
         let unserved = revision.recovery.iter().flat_map(|it| &it.unserved).map(|it| &it.order);
         let moved = revision.transfers.iter().map(|moved| &moved.order);

@@ -5,13 +5,24 @@ use crate::model::{Plan, Refusal};
 use crate::service::bus::{Bus, Payload, Stored};
 use crate::service::inputs::{decode, original_sequence};
 use crate::service::{Error, Event, InputKind};
+use crate::wire::Encoding;
 use crate::wire::recording::{Direction, Entry};
 
 pub async fn fetch(bus: &Bus, direction: Direction, message: &Stored) -> Result<Entry, Error> {
+    fetch_with(bus, direction, message, Entry::with_body).await
+}
+
+/// `fill` gives the entry its body.
+pub async fn fetch_with(
+    bus: &Bus,
+    direction: Direction,
+    message: &Stored,
+    fill: fn(Entry, &[u8], Option<Encoding>) -> Entry,
+) -> Result<Entry, Error> {
     let mut entry = Entry::new(direction, bus.prefix.split(&message.subject).1, message.receipt);
     entry.shared = original_sequence(message).is_some();
     match bus.unpack(message.headers.as_ref(), &message.body).await? {
-        Ok(payload) => entry = entry.with_body(&payload.bytes, payload.encoding),
+        Ok(payload) => entry = fill(entry, &payload.bytes, payload.encoding),
         Err(refusal) => entry.lost = Some(refusal.message),
     }
     Ok(entry)

@@ -3,21 +3,23 @@
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
 use super::cursor::Cursor;
-use super::entries::{fetch, recorded_input, recorded_output};
+use super::entries::{fetch, fetch_with, recorded_input, recorded_output};
 use crate::fleet::{Input, Receipt};
 use crate::model::{Refusal, UnixTime};
 use crate::service::Event;
 use crate::service::bus::Bus;
 use crate::service::error::Error;
-use crate::wire::proto::{alert, cause};
-use crate::wire::recording::{Direction, Entry};
+use crate::service::system::off_async_threads;
+use crate::wire::proto::alert;
+use crate::wire::recording::{self, Arrival, Direction, Entry, Succession};
 
 /// How many plans a refusal offers to choose from: a week's.
 const PLANS_NAMED: usize = 7;
 
 pub enum Extent {
+    /// From the first version of the latest plan, through all its amendments.
     LatestPlan,
-    /// From the plan with this id, through any that amend it under the same id, to the next.
+    /// From the plan with this id, through any that follow it under the same id, to the next.
     Plan(String),
     All,
 }
@@ -26,13 +28,14 @@ pub enum Extent {
 pub struct Bounds {
     /// The input sequence after which the day begins.
     pub after: u64,
-    /// The latest news of each incident from before that.
-    pub incidents: VecDeque<Entry>,
+    /// An output sequence that is before the day's first.
+    pub outputs_after: u64,
+    outcomes: Outcomes,
     first: Option<AcceptedPlan>,
     next: Option<AcceptedPlan>,
 }
 
-/// A plan that the fleet took up.
+/// A plan that began a day.
 #[derive(Clone)]
 struct AcceptedPlan {
     id: String,
@@ -47,6 +50,8 @@ struct Outcomes {
     refused: HashSet<u64>,
     announced: HashMap<u64, UnixTime>,
     expired: Vec<(String, UnixTime)>,
+    /// Where each revision is stored.
+    revisions: Vec<Receipt>,
 }
 
 impl Bounds {
@@ -62,12 +67,23 @@ impl Bounds {
         let last = last.ok_or_else(|| no_such_plan(fleet, wanted, &plans))?;
         let amended = plans[..last].iter().rev().take_while(|plan| Some(&plan.id) == wanted);
         let first = plans[last - amended.count()].clone();
+        let earlier = outcomes.revisions.iter().rfind(|it| it.time < first.receipt.time);
         Ok(Self {
             after: first.receipt.sequence - 1,
-            incidents: incidents_before(bus, fleet, first.receipt, &outcomes).await?,
+            outputs_after: earlier.map_or(0, |revision| revision.sequence),
+            outcomes,
             first: Some(first),
             next: plans.get(last + 1).cloned(),
         })
+    }
+
+    pub async fn earlier_incidents(
+        &self,
+        bus: &Bus,
+        fleet: &str,
+    ) -> Result<VecDeque<Entry>, Error> {
+        let Some(first) = &self.first else { return Ok(VecDeque::new()) };
+        incidents_before(bus, fleet, first.receipt, &self.outcomes).await
     }
 
     /// As far as can be told without a message's body.
@@ -108,9 +124,9 @@ impl Outcomes {
                     outcomes.refused.insert(rejection.input_sequence);
                 }
                 Ok(Event::Revision(revision)) => {
-                    for cause in revision.causes.iter().filter(|it| it.kind() == cause::Kind::Plan)
-                    {
-                        outcomes.announced.entry(cause.input_sequence).or_insert(time);
+                    outcomes.revisions.push(message.receipt);
+                    if let Some(sequence) = recording::announced(&revision) {
+                        outcomes.announced.entry(sequence).or_insert(time);
                     }
                 }
                 Ok(Event::Alert(alert)) => {
@@ -125,23 +141,23 @@ impl Outcomes {
     }
 }
 
-/// A plan that was refused, or merely sent again, begins no day.
+/// A plan that was refused, sent again or amended begins no day.
 async fn accepted_plans(
     bus: &Bus,
     fleet: &str,
     outcomes: &Outcomes,
 ) -> Result<Vec<AcceptedPlan>, Error> {
     let mut cursor = Cursor::open(bus, &bus.inputs, bus.prefix.input(fleet, "plan"), 0).await?;
-    let (mut accepted, mut current) = (Vec::new(), None);
+    let (mut accepted, mut plans) = (Vec::new(), Succession::default());
     while let Some(message) = cursor.next().await? {
-        let (entry, receipt) = (fetch(bus, Direction::In, &message).await?, message.receipt);
+        let entry = fetch_with(bus, Direction::In, &message, Entry::with_bytes).await?;
+        let receipt = message.receipt;
         let announced = outcomes.announced.get(&receipt.sequence).copied();
-        if let Ok(Some(Input::Plan(plan))) = recorded_input(&entry, None)
+        if let Ok(Some(Input::Plan(plan))) = off_async_threads(|| recorded_input(&entry, None))
             && !outcomes.refused.contains(&receipt.sequence)
-            && (announced.is_some() || current.as_ref() != Some(&plan))
+            && plans.take(plan.clone(), announced.is_some()) == Arrival::Begins
         {
             accepted.push(AcceptedPlan { id: plan.id.clone(), receipt, announced });
-            current = Some(plan);
         }
     }
     Ok(accepted)
@@ -185,7 +201,7 @@ fn no_such_plan(fleet: &str, wanted: Option<&String>, plans: &[AcceptedPlan]) ->
         Some(id) => format!("--plan: {fleet} has no stored plan {id:?}; give one of {latest:?}"),
         None => format!(
             "the broker holds no plan of {fleet}; check the fleet's name, \
-             or use --all for whatever it does hold"
+             or use `record --all` for whatever it does hold"
         ),
     };
     Refusal::new("no_plan", message)

@@ -3,6 +3,9 @@
 mod cursor;
 mod entries;
 mod extent;
+mod report;
+
+use std::collections::VecDeque;
 
 use futures::future::select_all;
 
@@ -11,15 +14,28 @@ use self::entries::fetch;
 pub use self::entries::{recorded_input, recorded_output};
 use self::extent::Bounds;
 pub use self::extent::Extent;
+pub use self::report::{day_report, recorded_report};
 use super::Client;
 use super::bus::Bus;
 use super::error::Error;
 use crate::wire::recording::{Direction, Entry};
+use crate::wire::report::DayReport;
+
+/// [`day_report`], for a client.
+pub async fn live_report(
+    client: &Client,
+    fleet: &str,
+    plan: Option<&str>,
+) -> Result<DayReport, Error> {
+    day_report(&client.bus, fleet, plan).await
+}
 
 /// A fleet's inputs and outputs, merged in the order in which the broker stored them.
 pub struct HistoryReader<'a> {
     bus: &'a Bus,
     bounds: Bounds,
+    /// The latest news of each incident from before the day.
+    incidents: VecDeque<Entry>,
     cursors: Vec<Cursor<'a>>,
 }
 
@@ -28,18 +44,19 @@ impl<'a> HistoryReader<'a> {
     pub async fn open(client: &'a Client, fleet: &str, extent: &Extent) -> Result<Self, Error> {
         let bus = &client.bus;
         let bounds = Bounds::find(bus, fleet, extent).await?;
+        let incidents = bounds.earlier_incidents(bus, fleet).await?;
         let (inputs, outputs) = (bus.prefix.input(fleet, ">"), bus.prefix.output(fleet, ">"));
         let cursors = vec![
             Cursor::open(bus, &bus.inputs, inputs, bounds.after).await?,
-            Cursor::open(bus, &bus.outputs, outputs.clone(), 0).await?,
+            Cursor::open(bus, &bus.outputs, outputs.clone(), bounds.outputs_after).await?,
             Cursor::open(bus, &bus.routes, outputs, 0).await?,
         ];
-        Ok(Self { bus, bounds, cursors })
+        Ok(Self { bus, bounds, incidents, cursors })
     }
 
     /// None: there is no more for now.
     pub async fn next(&mut self) -> Result<Option<Entry>, Error> {
-        if let Some(incident) = self.bounds.incidents.pop_front() {
+        if let Some(incident) = self.incidents.pop_front() {
             return Ok(Some(incident));
         }
         loop {

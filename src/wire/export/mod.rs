@@ -5,6 +5,7 @@ mod sheet;
 
 pub use geojson::{check_positions, write_geojson};
 pub use sheet::write_csv;
+pub(super) use sheet::{csv_file, text as csv_text};
 
 use crate::model::{
     Location, LocationIndex, Moment, OrderIndex, Plan, Quantity, Recovery, RouteChange, Schedule,

@@ -25,7 +25,11 @@ const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'
 /// Without the last line feed.
 pub fn write_csv(plan: &Plan, recovery: &Recovery) -> String {
     let rows = entries(plan, recovery).into_iter().map(|entry| row(plan, &entry).join(","));
-    let lines: Vec<_> = [TITLES.join(",")].into_iter().chain(rows).collect();
+    csv_file(TITLES.join(","), rows)
+}
+
+pub fn csv_file(titles: String, rows: impl Iterator<Item = String>) -> String {
+    let lines: Vec<_> = [titles].into_iter().chain(rows).collect();
     format!("\u{feff}{}\r", lines.join("\r\n"))
 }
 
@@ -60,7 +64,7 @@ fn row(plan: &Plan, entry: &Entry) -> [String; TITLES.len()] {
 }
 
 /// A cell that no spreadsheet takes for a formula, and no terminal for a command.
-fn text(given: &str) -> String {
+pub fn text(given: &str) -> String {
     if given.is_empty() {
         return String::new();
     }

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::PlanSettings;
 use super::report::Report;
-use crate::model::Seconds;
-use crate::wire::{duration, proto};
+use crate::model::{Seconds, UnixTime};
+use crate::wire::read::limits;
+use crate::wire::{duration, proto, timestamp};
 
 /// A matrix grows by the square of a short list of points. This many make 36 MB.
 pub const MAX_MATRIX_SIDE: usize = 3_000;
@@ -30,6 +31,42 @@ pub fn matrix(side: usize, seconds: impl Fn(usize, usize) -> Seconds) -> Option<
         (0..side * side).map(|cell| seconds(cell / side, cell % side).get() as f32).collect();
     let layers = vec![proto::Layer { seconds, profile: Vec::new() }];
     Some(proto::Network { layers, ..Default::default() })
+}
+
+/// Names the plan by the day on which its first van leaves, and starts it at that day's midnight.
+/// A corrected file then has the same id and start, whichever row has changed, and so amends it.
+pub fn dated(mut plan: proto::Plan, settings: &PlanSettings) -> proto::Plan {
+    let zone = settings.time_zone.as_ref().unwrap_or(settings.now.time_zone());
+    let ready_times = plan.vehicles.iter().filter_map(|van| van.ready_time);
+    plan.start_time = ready_times.min_by_key(|time| (time.seconds, time.nanos));
+    let first = plan.start_time.and_then(|time| jiff::Timestamp::from_second(time.seconds).ok());
+    let Some(day) = first.map(|time| zone.to_datetime(time).date()) else { return plan };
+    // A night shift that is put off until 24:30 is still that of its date.
+    let day =
+        settings.date.filter(|date| date.tomorrow().is_ok_and(|next| next == day)).unwrap_or(day);
+    if let Ok(midnight) = zone.to_timestamp(day.at(0, 0, 0, 0)) {
+        plan.start_time = Some(timestamp(UnixTime::new(midnight.as_second() as f64)));
+    }
+    proto::Plan { id: day.to_string(), ..plan }
+}
+
+/// Gives locations ids that say what they are, and so stay when a corrected file adds or drops one.
+#[derive(Default)]
+pub struct LocationIds {
+    /// How often each has been asked for.
+    taken: BTreeMap<String, usize>,
+}
+
+impl LocationIds {
+    pub fn next(&mut self, name: &str) -> String {
+        /// Leaves room for a count.
+        const NAME_BYTES: usize = limits::ID_BYTES - 16;
+        // Without the sign, no name can look like another's with its count.
+        let name = name[..name.floor_char_boundary(NAME_BYTES)].replace('#', "");
+        let count = self.taken.entry(name.clone()).or_default();
+        *count += 1;
+        if *count == 1 && !name.is_empty() { name } else { format!("{name}#{count}") }
+    }
 }
 
 /// Makes visits of orders for nothing, lists the products, and applies `--id` and `--strict`.

@@ -40,15 +40,16 @@ pub fn import_plan(
     let solution =
         solution.map(|bytes| text::decode(bytes, settings.encoding, &mut report)).transpose()?;
     let (solution, found) = (solution.as_deref(), &mut report);
+    let dated = |plan| draft::dated(plan, settings);
     let plan = match settings.format.unwrap_or_else(|| detect(&problem)) {
-        PlanFormat::Vroom => vroom::read(&problem, solution, settings, found),
+        PlanFormat::Vroom => vroom::read(&problem, solution, settings, found).map(dated),
         PlanFormat::Solomon => benchmark::read_solomon(&problem, solution, settings, found),
         PlanFormat::Vrplib => benchmark::read_vrplib(&problem, solution, settings, found),
         PlanFormat::Csv => {
             if solution.is_some() {
                 found.fault("--solution", "a table of stops holds its own routes", "leave it out");
             }
-            stops::read(&problem, settings, found)
+            stops::read(&problem, settings, found).map(dated)
         }
     };
     let plan = plan.map(|plan| draft::finish(plan, settings, found));

@@ -76,11 +76,19 @@ impl Entry {
         };
         let (message, says_all) = transcribe(bytes, encoding).unzip();
         self.message = message;
-        if says_all != Some(true) {
-            self.base64 = Some(BASE64_STANDARD.encode(bytes));
-            self.content_type = encoding.map(|encoding| encoding.content_type().to_owned());
-        }
+        if says_all == Some(true) { self } else { self.with_bytes(bytes, encoding) }
+    }
+
+    /// Quicker than [`Self::with_body`], for an entry that no person will read.
+    pub fn with_bytes(mut self, bytes: &[u8], encoding: Option<Encoding>) -> Self {
+        self.base64 = Some(BASE64_STANDARD.encode(bytes));
+        self.content_type = encoding.map(|encoding| encoding.content_type().to_owned());
         self
+    }
+
+    pub fn decode<M: Message + Name + Default>(&self) -> Result<M, Refusal> {
+        let (bytes, encoding) = self.body()?;
+        decode(&bytes, encoding).map(|(message, _)| message)
     }
 
     /// The bytes to decode, and their encoding if it was declared.

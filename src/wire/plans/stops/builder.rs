@@ -6,14 +6,15 @@ use super::rows::Row;
 use crate::model::{LatLng, UnixTime};
 use crate::wire::faults::Quoted;
 use crate::wire::plans::PlanSettings;
-use crate::wire::plans::draft::{Units, add_units};
+use crate::wire::plans::draft::{LocationIds, Units, add_units};
 use crate::wire::plans::report::Report;
 use crate::wire::{duration, proto, timestamp};
 
 pub struct Builder<'a> {
     plan: proto::Plan,
-    /// Location ids, by position and label.
-    places: HashMap<([u64; 2], String), String>,
+    ids: LocationIds,
+    /// The location ids of depots, by name.
+    depots: HashMap<String, String>,
     /// False after a fault, which may be why a depot or its time is missing.
     has_all_rows: bool,
     settings: &'a PlanSettings,
@@ -25,33 +26,28 @@ impl<'a> Builder<'a> {
         let has_all_rows = report.sound().is_some();
         Self {
             plan: proto::Plan::default(),
-            places: HashMap::new(),
+            ids: LocationIds::default(),
+            depots: HashMap::new(),
             has_all_rows,
             settings,
             report,
         }
     }
 
-    /// The plan starts when its first van leaves.
-    pub fn finish(mut self) -> proto::Plan {
-        let ready_times = self.plan.vehicles.iter().filter_map(|van| van.ready_time);
-        self.plan.start_time = ready_times.min_by_key(|time| time.seconds);
+    pub fn finish(self) -> proto::Plan {
         self.plan
     }
 
-    fn location(&mut self, at: LatLng, label: &str) -> String {
-        let key = ([at.latitude, at.longitude].map(f64::to_bits), label.to_owned());
-        let add = || {
-            let id = format!("l{}", self.plan.locations.len());
-            let position = Some(at.into());
-            self.plan.locations.push(proto::Location {
-                id: id.clone(),
-                position,
-                label: label.to_owned(),
-            });
-            id
-        };
-        self.places.entry(key).or_insert_with(add).clone()
+    fn location(&mut self, name: &str, at: LatLng, label: &str) -> String {
+        let (id, position, label) = (self.ids.next(name), Some(at.into()), label.to_owned());
+        self.plan.locations.push(proto::Location { id: id.clone(), position, label });
+        id
+    }
+
+    fn depot(&mut self, name: String, at: LatLng, label: &str) -> String {
+        let id = self.depots.get(&name).cloned().unwrap_or_else(|| self.location(&name, at, label));
+        self.depots.insert(name, id.clone());
+        id
     }
 
     /// Rows with one order id are parts of one order: its products, or the shares of several vans.
@@ -90,7 +86,7 @@ impl<'a> Builder<'a> {
                 add_units(&mut demand, product, count);
             }
             let [start, end] = first.window.map(|time| time.map(timestamp));
-            let location = self.location(first.position, &first.label);
+            let location = self.location(id, first.position, &first.label);
             self.plan.orders.push(proto::Order {
                 id: id.to_owned(),
                 location,
@@ -114,10 +110,15 @@ impl<'a> Builder<'a> {
                 "depot rows between the first and the last are left out, as vans do not reload",
             );
         }
-        let [start_location, end_location] = [first, last].map(|row| match self.settings.depot {
-            Some(position) if own.is_empty() => Some(self.location(position, "Depot")),
-            _ => row.map(|row| self.location(row.position, &row.label)),
-        });
+        let name = if own.is_empty() { "depot".to_owned() } else { format!("depot of {id}") };
+        let end_name = if depots.len() > 1 { format!("last {name}") } else { name.clone() };
+        let [start_location, end_location] =
+            [(name, first), (end_name, last)].map(|(name, row)| match self.settings.depot {
+                Some(position) if own.is_empty() => {
+                    Some(self.depot("depot".to_owned(), position, "Depot"))
+                }
+                _ => row.map(|row| self.depot(name, row.position, &row.label)),
+            });
         let ready = start.or(first.and_then(|row| row.window[0]));
         if start_location.is_none() && self.has_all_rows {
             self.report.fault(

@@ -23,6 +23,12 @@ pub fn read(text: &str, settings: &PlanSettings, report: &mut Report) -> Option<
     let mut rows = rows::read(text, &zone, settings, report)?;
     for row in rows.iter_mut().filter(|row| row.order.is_empty()) {
         row.order = format!("line-{}", row.line);
+        if !row.is_depot {
+            report.note_at(
+                format_args!("line {}", row.line),
+                "with no order id, a stop is named by its line, so a corrected table has to keep it there",
+            );
+        }
     }
     let (depots, stops): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row.is_depot);
     let start = start_time(&rows, &zone, settings, report);

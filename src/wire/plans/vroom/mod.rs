@@ -95,9 +95,7 @@ impl Reader<'_> {
             }
         }
         let network = self.places.network(self.report);
-        let ready_times = vehicles.iter().filter_map(|vehicle| vehicle.ready_time);
         Some(proto::Plan {
-            start_time: ready_times.min_by_key(|time| (time.seconds, time.nanos)),
             locations: self.places.locations,
             network,
             orders: self.orders.into_iter().flatten().collect(),

@@ -9,6 +9,7 @@ use std::fmt::Display;
 use super::input::{Matrix, Problem, Vehicle, note_rest};
 use crate::model::{Estimate, LatLng, Seconds};
 use crate::wire::faults::Quoted;
+use crate::wire::plans::draft::LocationIds;
 use crate::wire::plans::draft::{self, MAX_MATRIX_SIDE};
 use crate::wire::plans::report::Report;
 use crate::wire::proto;
@@ -28,6 +29,13 @@ impl Spot {
 
     pub fn is_at(self, other: Self) -> bool {
         if self.index.is_some() { self.index == other.index } else { self == other }
+    }
+
+    fn name(self) -> String {
+        match (self.coordinates, self.index) {
+            (Some([longitude, latitude]), _) => format!("{latitude},{longitude}"),
+            (None, index) => format!("l{}", index.unwrap_or_default()),
+        }
     }
 
     fn position(self) -> Option<LatLng> {
@@ -56,6 +64,7 @@ pub struct Places<'a> {
     known: HashMap<Key, usize>,
     /// For each location, its spot and the vehicle at whose pace it is left.
     spots: Vec<(Spot, usize)>,
+    ids: LocationIds,
     pub locations: Vec<proto::Location>,
     /// The solution's own travel times, from one location to another.
     pub driven: Vec<(usize, usize, Seconds)>,
@@ -107,7 +116,7 @@ impl<'a> Places<'a> {
             self.spots.push((spot, pace));
             let position = spot.position().map(Into::into);
             self.locations.push(proto::Location {
-                id: format!("l{next}"),
+                id: self.ids.next(&spot.name()),
                 position,
                 label: label.to_owned(),
             });
