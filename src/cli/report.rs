@@ -102,8 +102,10 @@ fn describe(report: &DayReport, only: Option<Part>, times: &Times) -> String {
         printable(&format!("Fleet {fleet}, {plan} of {date}, {state}. Times are in {zone}."));
     if let Some(percent) = report.totals.on_time_in_full_percent {
         let (cancelled, amendments) = (report.totals.cancelled, report.amendments);
+        let (predicted, all) = (report.totals.orders.predicted, report.totals.orders.total);
         text += &format!(
-            "\nOn time and in full: {percent}%. Orders cancelled: {cancelled}. Amendments: {amendments}."
+            "\nOn time and in full: {percent}%. Orders only predicted: {predicted} of {all}. \
+             Cancelled: {cancelled}. Amendments: {amendments}."
         );
     }
     let usual = vec![Part::Totals, Part::Misses, Part::Vans, Part::Revisions, Part::Etas];
