@@ -157,8 +157,10 @@ mod tests {
         for subject in [route.clone(), route.clone(), bus.prefix.output("north", "revision")] {
             bus.store(subject, HeaderMap::new(), large.clone()).await.unwrap();
         }
+        let (mut killed, _) = Journal::claim(&session, "north", "earlier").await.unwrap();
+        killed.put_plan(b"never committed").await.unwrap();
         let (mut journal, _) = Journal::claim(&session, "north", "me").await.unwrap();
-        journal.put_plan(b"never committed").await.unwrap();
+        journal.put_plan(b"amended before a commit, and discarded by it").await.unwrap();
         journal.put_plan(b"the plan").await.unwrap();
         // The last record then names a plan, a snapshot, a patch and a body.
         let progress = Progress { revision: 1, input: START, rejected_through: None };
