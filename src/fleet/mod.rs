@@ -41,7 +41,7 @@ pub use settings::{Clock, Settings};
 pub use state::State;
 pub use travel::{LegRequest, RoadAnswer, RoadRequest, RoadStart};
 
-use crate::model::{Plan, Refusal, UnixTime};
+use crate::model::{Moment, Plan, Refusal, UnixTime};
 use day::Day;
 use ledger::Ledger;
 use travel::Incidents;
@@ -105,7 +105,7 @@ impl Fleet {
         self.tick(receipt.time);
         let time = input.time();
         if let Some(time) = time {
-            self.settings.clock.admit(time, self.now, receipt)?;
+            self.admit(time, receipt)?;
         }
         let applied = match input {
             Input::Plan(plan) => self.take_plan(plan, receipt),
@@ -129,6 +129,16 @@ impl Fleet {
             self.advance(time);
         }
         Ok(applied)
+    }
+
+    /// A plan may start long before its first van is ready, and nothing is heard until then.
+    fn admit(&self, time: UnixTime, receipt: Receipt) -> Result<(), Refusal> {
+        let admit = |now| self.settings.clock.admit(time, now, receipt);
+        admit(self.now).or_else(|refusal| {
+            let Some(plan) = self.plan() else { return Err(refusal) };
+            let ready = plan.vehicles.iter().map(|it| it.ready_time).reduce(Moment::min);
+            admit(ready.map(|it| plan.unix_time(it)).or(self.now)).or(Err(refusal))
+        })
     }
 
     /// Moves the wall clock on. Under the event clock it does nothing.

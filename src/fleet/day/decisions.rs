@@ -1,5 +1,7 @@
 //! The way from forecasts to alerts, searches and revisions.
 
+use std::collections::BTreeMap;
+
 use super::Day;
 use crate::fleet::command::CommandResult;
 use crate::fleet::forecast::Outlook;
@@ -50,6 +52,10 @@ impl Day {
         if self.replanner.has_statements() {
             let (causes, commands) = self.replanner.take_statements(self.situation.now());
             self.publish((self.situation.outlook().standing(), 0.0), causes, None);
+            let outlook = self.situation.outlook();
+            let kept = self.notifier.unexplained(&outlook).into_iter();
+            let kept = kept.filter(|&van| outlook.ledger().van(van).is_kept());
+            self.notifier.explain_risks(&outlook, kept, &BTreeMap::new());
             self.answer(commands);
         }
     }

@@ -257,7 +257,10 @@ impl Day {
             return false;
         };
         self.situation = situation;
-        self.replanner = Replanner::restore(self.replanner.state().clone().renumbered(&by));
+        // The search that is out goes on if it can, or a sender that amends often would starve it.
+        if !by.keeps_routes() {
+            self.replanner = Replanner::restore(self.replanner.state().clone().renumbered(&by));
+        }
         self.notifier = Notifier::restore(self.notifier.state().clone().renumbered(&by));
         let more = amended.conflicts.len().saturating_sub(MAX_CONFLICTS);
         for Conflict { vehicle, order, message } in

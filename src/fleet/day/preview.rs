@@ -48,7 +48,7 @@ impl Preview {
         if let Ok(ClosePlan { .. } | SetApproval(_) | ApproveProposal(_) | RefuseProposal(_)) =
             command.action
         {
-            let message = "commands: closing a plan and deciding on proposals have no preview; \
+            let message = "closing a plan and deciding on proposals have no preview; \
                            the status shows an open proposal";
             return Err(Refusal::new("invalid_command", message));
         }

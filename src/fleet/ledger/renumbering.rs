@@ -83,6 +83,13 @@ impl Renumbering {
         }
     }
 
+    /// Whether a route of the old version means the same in the new, and no van has come.
+    pub fn keeps_routes(&self) -> bool {
+        let is_unchanged = |places: &Vec<usize>| places.iter().copied().eq(0..places.len());
+        [&self.orders, &self.vehicles, &self.products].into_iter().all(is_unchanged)
+            && self.new_vehicles == self.vehicles.len()
+    }
+
     pub fn order(&self, order: OrderIndex) -> OrderIndex {
         self.orders[order]
     }

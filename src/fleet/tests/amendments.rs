@@ -210,3 +210,24 @@ fn a_van_whose_last_place_has_left_the_matrix_keeps_its_stops() {
     });
     assert_eq!((stage.said(), stage.stops("a").as_str()), (vec![], "a2:6"));
 }
+
+#[test]
+fn a_search_outlasts_an_amendment() {
+    let mut stage = Stage::new(pair());
+    stage.apply(stage.report("a", 0.1, ReportKind::Delayed { until: at(90.0) })).unwrap();
+    let (search, mut plan) = (stage.fleet.review().unwrap(), pair());
+    stage.fleet.take_outputs();
+    plan.network.locations[0].label = "Depot".into();
+    stage.apply(Input::Plan(plan.into())).unwrap();
+    stage.finish(&search);
+    assert!(stage.is_swapped());
+}
+
+#[test]
+fn a_round_that_is_ready_long_after_its_plan_starts_is_heard() {
+    let mut plan = single();
+    plan.vehicles[0].ready_time = minute(14.0 * 60.0);
+    let mut stage = Stage::new(plan);
+    assert!(stage.fix_at("a", 27.0 * 60.0, BERLIN).is_err());
+    assert_eq!(stage.fix("a", 14.0 * 60.0, (0.0, 0.0)), Applied::Accepted);
+}

@@ -43,6 +43,7 @@ fn a_worse_sequence_is_sent_with_what_it_costs_and_stands_past_a_hard_limit() {
     let Revision { impact, lateness_before, .. } = *stage.last_revision();
     assert_eq!((lateness_before, impact.late_orders_after), (Seconds::ZERO, 1));
     assert!((impact.extra_driving.get() - 480.0).abs() < 5.0);
+    assert_eq!(stage.fleet.status().unwrap().left_alone[0].objection, Objection::Refused);
     stage.follow("a", 0, 9, |now| (now / 2.0, 0.5));
     assert_eq!((stage.stops("a").as_str(), stage.fleet.revision()), ("a2:6 a1:4", 2));
 }

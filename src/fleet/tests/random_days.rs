@@ -277,9 +277,9 @@ fn sending_the_plan_again_with_other_labels_alters_nothing_at_any_moment() {
             plan.network.locations[0].label = format!("label {step}");
             let said = resent.outputs.len();
             assert_eq!(resent.apply(Input::Plan(plan.into())), Ok(Applied::Accepted));
-            // What a fleet does not store is lost in both, so they have to go on alike.
-            stage.restart();
             assert_eq!(facts(&resent), facts(&stage), "seed {seed}, step {step}");
+            // Both lose what is not stored, so they have to go on alike.
+            [&mut stage, &mut resent].into_iter().for_each(Stage::restart);
             assert_eq!(resent.outputs[said..], [], "seed {seed}, step {step}");
         }
     }
