@@ -3,7 +3,7 @@
 use std::net::SocketAddr;
 
 use super::{Error, secrets};
-use crate::service::{BearerToken, Tiles};
+use crate::service::{Grants, Tiles};
 
 #[derive(clap::Args)]
 pub struct HttpArgs {
@@ -17,13 +17,26 @@ pub struct HttpArgs {
     /// A file that holds that token
     #[arg(long, env = "FRESHROUTE_HTTP_TOKEN_FILE", value_name = "FILE", hide_env_values = true)]
     http_token_file: Option<String>,
+    /// A file of further tokens, one a line: `read` or `act`, then `*` or fleet,fleet, then the token
+    #[arg(long, env = "FRESHROUTE_HTTP_GRANTS_FILE", value_name = "FILE", hide_env_values = true)]
+    http_grants_file: Option<String>,
     #[command(flatten)]
     pub tiles: TileArgs,
 }
 
 impl HttpArgs {
-    pub fn token(&self) -> Result<Option<BearerToken>, Error> {
-        secrets::bearer_token("http-token", self.http_token.as_ref(), self.http_token_file.as_ref())
+    pub fn grants(&self) -> Result<Grants, Error> {
+        let mut grants = match secrets::given(self.http_grants_file.as_ref()) {
+            Some(file) => secrets::read_lines("http-grants-file", file.as_ref())?
+                .parse()
+                .map_err(|fault: String| secrets::unusable("http-grants-file", &fault))?,
+            None => Grants::default(),
+        };
+        let (token, file) = (self.http_token.as_ref(), self.http_token_file.as_ref());
+        if let Some(token) = secrets::bearer_token("http-token", token, file)? {
+            grants.add_full(token).map_err(|fault| secrets::unusable("http-token", &fault))?;
+        }
+        Ok(grants)
     }
 }
 

@@ -51,12 +51,17 @@ pub fn parsed<T: FromStr<Err = String>>(
 
 /// Without its byte order mark, and the white space at its ends.
 pub fn read_text(flag: &str, path: &Path) -> Result<String, Error> {
+    Ok(read_lines(flag, path)?.trim().to_owned())
+}
+
+/// Blank lines are kept, so that a fault's line number is right.
+pub fn read_lines(flag: &str, path: &Path) -> Result<String, Error> {
     match encoding_rs::UTF_8.decode(&read(flag, path)?) {
         (_, _, true) => Err(unusable(flag, "the file is not Unicode text; save it as UTF-8")),
         (text, ..) if text.trim().is_empty() => {
             Err(unusable(flag, "the file is empty; put the secret in it"))
         }
-        (text, ..) => Ok(text.trim().to_owned()),
+        (text, ..) => Ok(text.into_owned()),
     }
 }
 

@@ -191,7 +191,7 @@ impl Args {
             credentials: self.broker.credentials()?,
             replicas: self.replicas,
             max_storage: self.max_storage,
-            http_token: self.http.token()?,
+            http_grants: self.http.grants()?,
             traccar_token: self.trackers.traccar_token()?,
             tiles: self.http.tiles.tiles()?,
             otlp: self.log.otlp_endpoint()?,

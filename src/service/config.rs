@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::system::cores;
-use super::{BearerToken, Credentials, OtlpEndpoint, Prefix, RoadConfig, Tiles};
+use super::{BearerToken, Credentials, Grants, OtlpEndpoint, Prefix, RoadConfig, Tiles};
 use crate::fleet::Settings;
 use crate::wire::Encoding;
 
@@ -19,8 +19,8 @@ pub struct Config {
     pub replicas: Option<usize>,
     /// Bytes for all streams, on each replica. None: streams with no size share half of what is free.
     pub max_storage: Option<u64>,
-    /// Opens fleet data over HTTP. None: it is open on loopback, and closed beyond.
-    pub http_token: Option<BearerToken>,
+    /// They open fleet data over HTTP. With none, it is open on loopback, and closed beyond.
+    pub http_grants: Grants,
     /// Opens `/traccar/<fleet>`. None: it is closed.
     pub traccar_token: Option<BearerToken>,
     /// None: the page's map has a plain grid.
@@ -55,7 +55,7 @@ impl Default for Config {
             credentials: Credentials::default(),
             replicas: None,
             max_storage: None,
-            http_token: None,
+            http_grants: Grants::default(),
             traccar_token: None,
             tiles: None,
             otlp: None,

@@ -27,7 +27,7 @@ pub use client::{Client, Event, Published, Subscription, printable, printable_js
 pub use config::{Config, DEFAULT_NATS_URL};
 pub use credentials::{Credentials, Login, Tls, install_tls_provider, server_addresses};
 pub use error::Error;
-pub use http::{BearerToken, listen};
+pub use http::{BearerToken, Grants, listen};
 pub use inputs::decode::validate;
 pub use local_broker::LocalBroker;
 pub use page::Tiles;

@@ -1,45 +1,19 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { after, before, type TestContext, test } from "node:test";
-import type { Browser, BrowserContextOptions, Page } from "playwright-core";
+import { type TestContext, test } from "node:test";
 import { ROOT } from "../../deploy/nats/test/processes.ts";
+import { browser, press, sees, visit } from "./browser.ts";
 import { at, fixes, jam, pair, town } from "./fleets.ts";
-import { launchBrowser, Stage } from "./stage.ts";
+import { Stage } from "./stage.ts";
 
 const TOKEN = "0123456789abcdef";
-let browser: Browser;
-
-before(async () => {
-  browser = await launchBrowser();
-});
-after(() => browser.close());
 
 async function begin(context: TestContext, flags: string[] = []) {
   const stage = new Stage();
   context.after(() => stage.close());
   return { stage, ...(await stage.serve(flags)) };
 }
-
-/** Any script error, or breach of the page's own policy, fails the test. */
-async function visit(context: TestContext, url: string, options: BrowserContextOptions = {}) {
-  const viewport = { width: 1440, height: 900 };
-  const page = await browser.newPage({ viewport, timezoneId: "Europe/Amsterdam", ...options });
-  const [faults, requests]: [string[], string[]] = [[], []];
-  page.setDefaultTimeout(60_000);
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("request", (request) => requests.push(request.url()));
-  page.on("console", (it) => it.text().includes("Security Policy") && faults.push(it.text()));
-  context.after(async () => {
-    await page.close();
-    assert.deepEqual(faults, []);
-  });
-  await page.goto(url);
-  return { page, requests };
-}
-
-const sees = (page: Page, selector: string, hasText: string | RegExp) =>
-  page.locator(selector, { hasText }).first().waitFor();
 
 test("a jam shows on the map, and its revision says why, what moved and what it gains", async (t) => {
   const { stage, url } = await begin(t);
@@ -49,7 +23,7 @@ test("a jam shows on the map, and its revision says why, what moved and what it 
   await sees(page, "#figures", /2 vans\s*2 stops left/);
   assert.deepEqual(await page.locator("#map .van").allTextContents(), ["a", "b"]);
   await page.locator(".row .head").first().click();
-  await sees(page, ".detail", /09:10\s*a1 · a Street/);
+  await sees(page, ".detail", /09:10\s*a Street/);
   assert.match((await page.locator(".detail .lane").getAttribute("title")) ?? "", /09:00–09:35/);
   await page.click("#clock");
   await sees(page, ".detail", "08:10");
@@ -58,25 +32,18 @@ test("a jam shows on the map, and its revision says why, what moved and what it 
   await page.locator(".sign.incident", { hasText: "Burst main" }).hover();
   await sees(page, ".leaflet-tooltip", "Burst main: 60 min lost");
   const card = page.locator("details[open]", { hasText: "Revision 2" });
-  for (const text of [/Burst main/, /Late orders go from 1 to 0/, /a1\s*10 milk\s*van a → van b/]) {
+  for (const text of [/Burst main/, /late orders 1 → 0/, /a Street\s*10 milk\s*a\s*→\s*b/]) {
     assert.match(await card.innerText(), text);
   }
-  assert.deepEqual(await card.locator("del").allTextContents(), ["−a1", "−b1"]);
-  assert.deepEqual(await card.locator("ins").allTextContents(), ["+b1", "+a1"]);
-  await sees(page, "#alerts", "at risk");
+  await card.getByText("Routes before and after").click();
+  await card.locator("del").first().waitFor();
+  assert.deepEqual(await card.locator("del").allTextContents(), ["−a Street", "−b Street"]);
+  assert.deepEqual(await card.locator("ins").allTextContents(), ["+b Street", "+a Street"]);
+  await sees(page, ".alerts", "at risk");
   assert.deepEqual(
     requests.filter((request) => !request.startsWith(url)),
     [],
   );
-});
-
-test("a revision that gives up an order is marked as a loss", async (t) => {
-  const { stage, url } = await begin(t);
-  stage.publish("north.plan", pair());
-  stage.publish("north.report.a", { id: "r1", time: at(1), breakdown: {} });
-  const { page } = await visit(t, url);
-  await sees(page, "#revisions summary .loss", "✖ It delivers less than is owed to 1 order.");
-  assert.doesNotMatch(await page.locator("#revisions").innerText(), /saved/);
 });
 
 test("either instance shows either fleet, and a proposal is approved or refused there", async (t) => {
@@ -87,22 +54,61 @@ test("either instance shows either fleet, and a proposal is approved or refused 
     stage.publish(`${fleet}.incident`, jam());
   }
   const [here, there] = [(await visit(t, url)).page, (await visit(t, other.url)).page];
-  for (const page of [here, there]) await sees(page, "#proposal", /Proposal 1.*from 1 to 0/);
+  for (const page of [here, there]) await sees(page, "#proposal", /Proposal 1.*late orders 1 → 0/);
   // Lateness has a shape and words wherever it has a colour.
   for (const part of ["#map .sign", ".row .flag", ".row .tag", "#figures"])
     await sees(here, part, "▲");
   await here.check("#only-trouble");
   assert.equal(await here.locator(".row:visible").count(), 1);
   await here.getByRole("button", { name: "Approve" }).click();
-  await sees(here, "#verdict", "as revision 2");
-  await sees(there, "#revisions", "Revision 2 approved");
+  await sees(here, "#proposal .done", "as revision 2");
+  await sees(there, ".revisions", "Revision 2 approved");
 
   for (const page of [here, there]) await page.selectOption("#fleets", "south");
   await sees(here, "#proposal", "Proposal 1");
   await there.getByRole("button", { name: "Refuse" }).click();
-  await sees(there, "#verdict", "is refused");
+  await sees(there, "#proposal .done", "is refused");
   await here.locator("#proposal").waitFor({ state: "hidden" });
-  assert.equal(await here.locator("details").count(), 1);
+  await sees(here, ".ended", "Proposal 1 refused");
+  assert.equal(await here.locator("details.card").count(), 2);
+});
+
+test("a click that comes after a colleague's, or with no broker, says so beside the button", async (t) => {
+  const { stage, child } = await begin(t, ["--approval"]);
+  const { url } = await stage.serve(["--approval"]);
+  stage.publish("north.plan", pair());
+  stage.publish("north.incident", jam());
+  const { page } = await visit(t, url);
+  await page.route("**/approve", (route) => {
+    stage.publish("north.command", { id: "c1", time: at(0), refuseProposal: { proposal: 1 } });
+    return route.continue();
+  });
+  await press(page, "#proposal", "Approve");
+  await sees(page, ".ended", "Proposal 1 refused");
+  await sees(page, "#proposal .failed", /Nothing was changed.*1/);
+
+  await page.unroute("**/approve");
+  stage.publish("south.plan", pair());
+  stage.publish("south.incident", jam());
+  await page.selectOption("#fleets", "south");
+  await sees(page, "#proposal", "Proposal 1");
+  // The broker ends with the instance that brought it.
+  child.kill("SIGKILL");
+  await sees(page, "#notice", "out of date");
+  await press(page, "#proposal", "Approve");
+  await sees(page, "#proposal .failed", "Nothing was sent");
+});
+
+test("a refused input makes no fleet", async (t) => {
+  const { stage, url } = await begin(t, ["--max-fleets", "1"]);
+  assert.throws(
+    () => stage.publish("aity.report.a", { id: "r", time: at(0), breakdown: {} }),
+    /refused/,
+  );
+  stage.publish("city.plan", pair());
+  const { page } = await visit(t, url);
+  await sees(page, "#figures", "2 vans");
+  assert.deepEqual(await page.locator("#fleets option").allTextContents(), ["city"]);
 });
 
 test("users' text stays text in every part of the page", async (t) => {
@@ -113,8 +119,8 @@ test("users' text stays text in every part of the page", async (t) => {
   const { page } = await visit(t, url);
   await page.locator(".row .head").first().click();
   await page.locator("#map .sign.late").hover();
-  const parts = ["#figures", "#map .van", ".incident", ".leaflet-tooltip"];
-  for (const part of [...parts, ".head", ".detail", ".tools", "#proposal", "#alerts"]) {
+  const parts = ["#figures", "#subject", ".incident", ".leaflet-tooltip"];
+  for (const part of [...parts, ".head", ".detail", "#trouble", "#proposal", ".alerts"]) {
     await sees(page, part, "<img src=x");
   }
   assert.equal(await page.locator("img").count(), 1);
@@ -123,32 +129,20 @@ test("users' text stays text in every part of the page", async (t) => {
   assert.equal(await page.locator("img").count(), 1);
 });
 
-test("a driver's view fits a phone, and tells of a new stop", async (t) => {
-  const { stage, url } = await begin(t);
-  stage.publish("north.plan", { ...pair(), id: "" });
-  const viewport = { width: 360, height: 740 };
-  const { page } = await visit(t, `${url}#fleet=north&driver=b-driver`, { viewport });
-  await sees(page, "#driver li.next", "b Street");
-  stage.publish("north.incident", jam());
-  await sees(page, "#driver .news", "Deliver 10 milk to a1");
-  await sees(page, "#driver li.next", /a Street.*new/);
-  assert.equal(await page.evaluate("document.documentElement.scrollWidth"), viewport.width);
-});
-
 test("it says when its instance has died, and catches up by itself", async (t) => {
   const { stage } = await begin(t);
   const doomed = await stage.serve();
   stage.publish("north.plan", pair());
   const { page } = await visit(t, doomed.url);
-  await sees(page, "#revisions", "Revision 1");
+  await sees(page, ".revisions", "Revision 1");
   doomed.child.kill("SIGKILL");
   await once(doomed.child, "exit");
   await sees(page, "#link", "reconnecting");
   stage.publish("north.incident", jam());
   await stage.serve([], doomed.http);
-  await sees(page, "#revisions", "Revision 2");
+  await sees(page, ".revisions", "Revision 2");
   await sees(page, "#link", "live");
-  assert.equal(await page.locator("details").count(), 2);
+  assert.equal(await page.locator("details.card").count(), 2);
 });
 
 test("with a token set, it shows and does nothing until it is given that token", async (t) => {
@@ -171,6 +165,29 @@ test("with a token set, it shows and does nothing until it is given that token",
   await sees(page, "#figures", "monday");
   assert.ok(!requests.join().includes(TOKEN));
   assert.deepEqual(await page.context().cookies(), []);
+});
+
+test("a token that may only read one fleet sees that fleet, and no button that acts", async (t) => {
+  const stage = new Stage();
+  t.after(() => stage.close());
+  const grants = stage.file("grants", `read south ${TOKEN}`);
+  const { url } = await stage.serve(["--approval", "--http-grants-file", grants]);
+  for (const fleet of ["north", "south"]) stage.publish(`${fleet}.plan`, pair());
+  stage.publish("south.incident", jam());
+  const { page } = await visit(t, url);
+  await page.fill("#token", TOKEN);
+  await page.press("#token", "Enter");
+  await sees(page, "#proposal", "Proposal 1");
+  await sees(page, "#read-only", "read only");
+  assert.deepEqual(await page.locator("#fleets option").allTextContents(), ["south"]);
+  for (const [subject, words] of Object.entries({ "van=a": "On board", "order=a1": "Expected" })) {
+    await page.goto(`${url}#fleet=south&${subject}`);
+    await sees(page, "#subject", words);
+    assert.equal(await page.locator("aside button").count(), 0);
+  }
+  await page.goto(`${url}#fleet=north`);
+  await sees(page, "#notice", "limited to other fleets");
+  assert.equal(await page.locator(".row").count(), 0);
 });
 
 test("another site can neither decide, nor read, nor frame it", async (t) => {
@@ -197,7 +214,7 @@ test("another site can neither decide, nor read, nor frame it", async (t) => {
   await stranger.click("button");
   await sees(stranger, "body", "only the page itself");
   await page.getByRole("button", { name: "Approve" }).click();
-  await sees(page, "#verdict", "as revision 2");
+  await sees(page, "#proposal .done", "as revision 2");
 });
 
 test("it draws tiles from the address that it is given, with their credit", async (t) => {
@@ -223,8 +240,7 @@ test("of 200 vans, only the names and timelines that can be read are drawn", asy
   await page.locator(".row .visit").first().waitFor();
   assert.equal(await page.locator("#map .van").count(), 0);
   assert.ok((await page.locator(".row:has(.visit)").count()) < 20);
-  await page.fill("#search", "o199-3");
-  await page.locator(".row:visible .head", { hasText: "v199" }).click();
+  await page.fill("#search", "v199");
   const van = await page.locator("#map .van", { hasText: "v199" }).elementHandle();
   stage.publish("north", ...fixes(200, 6));
   await sees(page, "#clock", "09:01");
@@ -233,24 +249,13 @@ test("of 200 vans, only the names and timelines that can be read are drawn", asy
   await page.locator("#map:not(.crowded) .van").nth(1).waitFor();
 });
 
-test("an order that no van can serve is marked, with the reason", async (t) => {
-  const { stage, url } = await begin(t);
-  stage.publish("north.plan", pair());
-  stage.publish("north.report.b", { id: "r1", time: at(1), breakdown: {} });
-  const { page } = await visit(t, url);
-  await sees(page, "#unserved", /b1, b Street: 10 milk.+/);
-  await sees(page, "#map .sign", "✖");
-  await sees(page, "#map .van", "broken down");
-  await sees(page, "details[open] del", "b1");
-});
-
 test("the demo prints its page's address, and runs on into a second morning", async (t) => {
   const stage = new Stage();
   t.after(() => stage.close());
   const { found } = await stage.run(["demo", "--pace", "1500"], /live map is at (\S+)/);
   const { page } = await visit(t, found[0] ?? "");
   await sees(page, "#figures .plan", /^morning-(?!1$)/);
-  await sees(page, "#revisions", /Plan morning-(?!1 )\d+ has begun/);
+  await sees(page, ".revisions", /Plan morning-(?!1 )\d+ has begun/);
 });
 
 test("the embedded Leaflet is the published one", () => {

@@ -2,13 +2,14 @@
 
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer, type RequestListener, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
-import { BINARY, env, Processes } from "../../deploy/nats/test/processes.ts";
+import { BINARY, env, Processes, ROOT } from "../../deploy/nats/test/processes.ts";
+import { osm, tiles } from "./city.ts";
 
 export function launchBrowser() {
   const folders = (process.env.PATH ?? "").split(delimiter);
@@ -43,6 +44,23 @@ export class Stage {
     const { child, found } = await this.run(args, ...patterns);
     this.broker ||= found[2] ?? "";
     return { child, http: found[0] ?? "", url: `http://${found[0]}/` };
+  }
+
+  /** With a real OSRM on the city's map, and a tile server that draws it. */
+  async serveCity(flags: string[] = []) {
+    const map = this.file("city.osm", osm());
+    const engine = this.#processes.start(`${ROOT}scripts/osrm`, ["serve", map, "0"]);
+    const roads = await engine.logged(/Listening on: (127\.0\.0\.1:\d+)\n/);
+    const background = [
+      `--tile-url=${await this.site(tiles)}/{z}/{x}/{y}`,
+      "--tile-credit=A made-up city",
+    ];
+    return this.serve([`--osrm=http://${roads}`, ...background, ...flags]);
+  }
+
+  file(name: string, text: string) {
+    writeFileSync(join(this.#folder, name), text);
+    return join(this.#folder, name);
   }
 
   /** Returns once the service has applied them. */

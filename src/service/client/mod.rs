@@ -93,7 +93,6 @@ impl Client {
     }
 
     /// What these commands would lead to, or a refusal. Only the service may ask, as for a view.
-    #[allow(dead_code)]
     pub(super) async fn preview(
         &self,
         fleet: &str,

@@ -11,7 +11,7 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
-/// The largest body that any route takes is a position from Traccar, of one or two kilobytes.
+/// A position from Traccar takes one or two kilobytes, and routes from the page 60 bytes a stop.
 pub const MAX_BODY_BYTES: usize = 64 << 10;
 /// Half the usual limit on open files, which leaves room to reach the broker. More wait in the
 /// kernel's queue.

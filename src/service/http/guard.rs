@@ -1,20 +1,22 @@
-//! Who may see fleet data over HTTP.
+//! Who may see fleet data over HTTP, and who may act on it.
 
 use std::net::IpAddr;
+use std::sync::Arc;
 
-use axum::extract::{Request, State};
+use axum::extract::{RawPathParams, Request, State};
 use axum::http::uri::Authority;
 use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
-use super::BearerToken;
+use super::grants::Grants;
 use crate::service::instance::Instance;
+use crate::service::page::Access;
 
 #[derive(Clone)]
 pub enum Guard {
-    /// Whoever shows it, wherever the service listens.
-    Token(BearerToken),
+    /// Whoever shows one, wherever the service listens.
+    Tokens(Arc<Grants>),
     /// Whoever reaches a listener on loopback under a name of loopback.
     Loopback,
     /// Nobody: it listens beyond loopback with no token.
@@ -29,36 +31,52 @@ pub enum Denial {
     ForeignHost,
     #[error("fleet data is not shown beyond loopback; give the service an --http-token")]
     Closed,
+    #[error("This token is limited to other fleets. Ask for one that covers this.")]
+    OtherFleet,
+    #[error("This token may only read. Ask for one that may act.")]
+    ReadOnly,
 }
 
 impl Guard {
     pub fn of(instance: &Instance) -> Self {
-        match &instance.config.http_token {
-            Some(token) => Self::Token(token.clone()),
-            None if instance.is_private => Self::Loopback,
-            None => Self::Closed,
+        match &instance.config.http_grants {
+            grants if !grants.is_empty() => Self::Tokens(Arc::new(grants.clone())),
+            _ if instance.is_private => Self::Loopback,
+            _ => Self::Closed,
         }
     }
 
-    pub fn check(&self, headers: &HeaderMap) -> Result<(), Denial> {
+    pub fn check(&self, headers: &HeaderMap) -> Result<Access, Denial> {
         match self {
-            Self::Token(token) if token.admits(headers) => Ok(()),
-            Self::Token(_) => Err(Denial::Unauthorized),
+            Self::Tokens(grants) => grants.access(headers).ok_or(Denial::Unauthorized),
             // A web page can point its own name at loopback, but its requests still bear that
             // name. A request with no name at all is not a browser's.
-            Self::Loopback if headers.get_all(header::HOST).iter().all(names_loopback) => Ok(()),
+            Self::Loopback if headers.get_all(header::HOST).iter().all(names_loopback) => {
+                Ok(Access::FULL)
+            }
             Self::Loopback => Err(Denial::ForeignHost),
             Self::Closed => Err(Denial::Closed),
         }
     }
 }
 
-/// The middleware for routes with fleet data.
-pub async fn admit(State(guard): State<Guard>, request: Request, next: Next) -> Response {
-    match guard.check(request.headers()) {
-        Ok(()) => ([(header::CACHE_CONTROL, "no-store")], next.run(request).await).into_response(),
-        Err(denial) => denial.into_response(),
+/// The middleware for routes with fleet data. It holds a token to its limits, by the method and by
+/// the path's `{fleet}`. A route that names no fleet has to look at the request's [`Access`].
+pub async fn admit(
+    State(guard): State<Guard>,
+    path: RawPathParams,
+    mut request: Request,
+    next: Next,
+) -> Result<Response, Denial> {
+    let access = guard.check(request.headers())?;
+    if path.iter().any(|(name, fleet)| name == "fleet" && !access.covers(fleet)) {
+        return Err(Denial::OtherFleet);
     }
+    if !request.method().is_safe() && !access.may_act() {
+        return Err(Denial::ReadOnly);
+    }
+    request.extensions_mut().insert(access);
+    Ok(([(header::CACHE_CONTROL, "no-store")], next.run(request).await).into_response())
 }
 
 impl IntoResponse for Denial {
@@ -69,7 +87,9 @@ impl IntoResponse for Denial {
                 let challenge = [(header::WWW_AUTHENTICATE, "Bearer")];
                 (StatusCode::UNAUTHORIZED, challenge, text).into_response()
             }
-            Self::ForeignHost | Self::Closed => (StatusCode::FORBIDDEN, text).into_response(),
+            Self::ForeignHost | Self::Closed | Self::OtherFleet | Self::ReadOnly => {
+                (StatusCode::FORBIDDEN, text).into_response()
+            }
         }
     }
 }

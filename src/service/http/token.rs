@@ -37,6 +37,10 @@ impl BearerToken {
         })
     }
 
+    pub(super) fn is_same(&self, other: &Self) -> bool {
+        self.0.as_bytes().ct_eq(other.0.as_bytes()).into()
+    }
+
     /// A name for this text that only the token's holders can work out.
     pub(in crate::service) fn sign(&self, text: &str) -> String {
         let key = hmac::Key::new(hmac::HMAC_SHA256, self.0.as_bytes());

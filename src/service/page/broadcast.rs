@@ -9,6 +9,7 @@ use tokio::sync::watch;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep, timeout};
 
+use super::handling::asker;
 use crate::service::bus::{Batch, Reader, Selection, Stored};
 use crate::service::instance::Instance;
 use crate::service::system::off_async_threads;
@@ -23,8 +24,10 @@ const REST_PER_VIEW: u32 = 4;
 const LONGEST_REST: Duration = Duration::from_secs(8);
 /// A takeover lasts no longer.
 const VIEW_TIMEOUT: Duration = Duration::from_secs(5);
-/// Of revisions, and again of alerts: about what a busy day brings.
-const ENTRIES_KEPT: usize = 50;
+/// Of each kind: several times what a busy day brings.
+const ENTRIES_KEPT: usize = 300;
+/// Of each kind too. A revision of 25 vans' routes takes 60 kB.
+const BYTES_KEPT: usize = 4 << 20;
 
 /// What a browser that connects now is sent. Each part is a whole server-sent event, with its place
 /// in the order of arrival.
@@ -32,8 +35,8 @@ const ENTRIES_KEPT: usize = 50;
 pub struct Frame {
     /// The latest view, or why there is none.
     present: Option<(u64, Bytes)>,
-    /// Revisions and alerts.
-    histories: [VecDeque<(u64, Bytes)>; 2],
+    /// Revisions, alerts and proposals.
+    histories: [VecDeque<(u64, Bytes)>; 3],
     events: u64,
 }
 
@@ -62,7 +65,8 @@ impl Broadcast {
                 tokio::join!(
                     source.views(),
                     source.history(0, "revision"),
-                    source.history(1, "alert")
+                    source.history(1, "alert"),
+                    source.history(2, "proposal")
                 )
             };
             instance.stop.run_until_cancelled(work).await;
@@ -100,10 +104,7 @@ impl Source<'_> {
     }
 
     async fn view(&self) -> Result<proto::FleetView, String> {
-        let mut bus = self.instance.link.current()?.bus.clone();
-        // A large answer would hold up the acknowledgements of commits on the main connection.
-        bus.client = self.instance.link.requests.client.clone();
-        match timeout(VIEW_TIMEOUT, Client { bus }.view(&self.fleet)).await {
+        match timeout(VIEW_TIMEOUT, asker(self.instance)?.view(&self.fleet)).await {
             Ok(Ok(view)) => Ok(view.unwrap_or_default()),
             Ok(Err(Error::NoAnswer)) | Err(_) => {
                 Err("the fleet's owner does not answer".to_owned())
@@ -151,16 +152,29 @@ impl Source<'_> {
             frame.events += 1;
             let history = &mut frame.histories[shelf];
             history.push_back((frame.events, entry));
-            history.drain(..history.len().saturating_sub(ENTRIES_KEPT));
+            let mut bytes = 0;
+            let kept = history.iter().rev().take(ENTRIES_KEPT).take_while(|(_, entry)| {
+                let has_room = bytes < BYTES_KEPT;
+                bytes += entry.len();
+                has_room
+            });
+            let kept = kept.count();
+            history.drain(..history.len() - kept);
         });
     }
 }
 
 /// A revision has every vehicle's route, and the page shows only those that changed.
 fn abridged(mut event: Event) -> Event {
-    if let Event::Revision(revision) = &mut event
-        && let proto::Revision { recovery: Some(recovery), replaced, .. } = &mut **revision
-    {
+    let revision = match &mut event {
+        Event::Revision(revision) => Some(&mut **revision),
+        Event::Proposal(proposal) => {
+            proposal.updates.clear();
+            proposal.draft.as_mut()
+        }
+        _ => None,
+    };
+    if let Some(proto::Revision { recovery: Some(recovery), replaced, .. }) = revision {
         recovery.routes.retain(|new| replaced.iter().any(|old| old.vehicle == new.vehicle));
     }
     event

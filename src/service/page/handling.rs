@@ -3,6 +3,7 @@
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 
+use crate::service::Client;
 use crate::service::instance::Instance;
 use crate::service::subjects::check_fleet_name;
 
@@ -15,6 +16,14 @@ pub fn require_fleet(instance: &Instance, fleet: &str) -> Result<(), Failure> {
         return Ok(());
     }
     Err((StatusCode::NOT_FOUND, format!("There is no fleet {fleet}. Send its plan first.")))
+}
+
+/// For requests alone. A large answer would hold up the acknowledgements of commits on the main
+/// connection, so this asks on the other.
+pub fn asker(instance: &Instance) -> Result<Client, String> {
+    let mut bus = instance.link.current()?.bus.clone();
+    bus.client = instance.link.requests.client.clone();
+    Ok(Client { bus })
 }
 
 pub fn unavailable(reason: impl ToString) -> Failure {

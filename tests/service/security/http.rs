@@ -44,6 +44,61 @@ async fn a_token_opens_fleet_data_and_the_probes_need_none() {
 }
 
 #[tokio::test]
+async fn a_token_is_held_to_its_fleets_and_to_reading_on_every_route() {
+    let [reader, north, south] = ["reader", "north", "south"].map(|it| format!("{it}-0123456789a"));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, format!("read * {reader}\nact north,west {north}\nact south {south}"))
+        .unwrap();
+    let stage = Stage::begin(&[("HTTP_GRANTS_FILE", file.path().to_str().unwrap())]).await;
+    let bearer = |token: &str| format!("Authorization: Bearer {token}");
+    await_fleet(&stage, &bearer(&north)).await;
+    assert_eq!(get(&stage, "/metrics", &bearer(&south)).await, (200, false));
+    assert_eq!(get(&stage, "/metrics/all", &bearer(&north)).await, (403, false));
+    assert_eq!(get(&stage, "/metrics/all", &bearer(&reader)).await, (200, true));
+    assert_eq!(get(&stage, "/page/fleets", "Host: localhost").await.0, 401);
+    for (token, words) in [
+        (&reader, r#""fleets":["north"]"#),
+        (&reader, r#""mayAct":false"#),
+        (&south, r#""fleets":[]"#),
+    ] {
+        let request = format!("GET /page/fleets HTTP/1.0\r\n{}\r\n\r\n", bearer(token));
+        assert!(exchange(&stage, &request).await.contains(words), "{words}");
+    }
+    // A fleet that is not there gets the same answer as one that is.
+    for path in ["north", "%6Eorth", "nowhere"] {
+        assert_eq!(get(&stage, &format!("/page/fleets/{path}"), &bearer(&south)).await.0, 403);
+    }
+
+    let post = async |path: &str, body: &str, token: &str| {
+        let headers =
+            format!("{}\r\nFreshroute-Page: 1\r\nContent-Length: {}", bearer(token), body.len());
+        let request = format!("POST /page/fleets/north/{path} HTTP/1.0\r\n{headers}\r\n\r\n{body}");
+        exchange(&stage, &request).await[9..12].to_owned()
+    };
+    let freeze = r#"{"freezeRoute": {"vehicle": "a"}}"#;
+    for (path, body) in [
+        ("proposals/1/approve", ""),
+        ("preview", freeze),
+        ("command", freeze),
+        ("van", r#"{"held": {"van": "b", "minutes": 1}}"#),
+    ] {
+        for (token, status) in [(&reader, "403"), (&south, "403"), (&north, "200")] {
+            assert_eq!(post(path, body, token).await, status, "{path} {token}");
+        }
+    }
+    for (path, body, status) in [
+        ("command", r#"{"closePlan": {"force": true}}"#, "400"),
+        ("command", "{", "400"),
+        ("command?revision=99", freeze, "409"),
+        ("command?first_revision=99", freeze, "409"),
+        ("van", r#"{"brokenDown": {"van": "nobody"}}"#, "409"),
+        ("van", r#"{"held": {"van": "a", "minutes": -1}}"#, "400"),
+    ] {
+        assert_eq!(post(path, body, &north).await, status, "{path} {body}");
+    }
+}
+
+#[tokio::test]
 async fn on_loopback_a_foreign_host_sees_no_fleet_data() {
     let stage = Stage::begin(&[]).await;
     for host in ["localhost:9464", "127.0.0.1", "[::1]:9464"] {

@@ -1,58 +1,47 @@
 // One driver's work, as their phone would show it.
 
 /** @import { Van } from "./fleet.js" */
-/** @import { Revision, StopDetail } from "./messages.js" */
+/** @import { StopDetail } from "./messages.js" */
 
-import { byId, el, quoted, redraw } from "./dom.js";
-import { address, clock, count, goods, minutes, windows, zoneName } from "./words.js";
+import { byId, el, quoted, show } from "./dom.js";
+import { lateTag } from "./parts.js";
+import { address, clock, count, goods, windows } from "./words.js";
 
-/**
- * @param {Van | undefined} van
- * @param {Revision[]} revisions Newest first.
- */
-export function drawDriver(van, revisions) {
-  const latest = revisions.find((it) => it.replaced?.some((old) => old.vehicle === van?.id));
-  redraw(byId("driver"), [van ?? null, latest?.revision, zoneName()], () => {
-    if (!van) return [el("p.empty", "This driver is not in the fleet's plan.")];
-    const before = latest?.replaced?.find((old) => old.vehicle === van.id)?.route?.stops;
-    const had = before && new Set(before.map((stop) => stop.order));
-    const items = van.stops.flatMap((stop, index) => [
-      ...breaksBefore(van, index),
-      item(stop, index, had ? !had.has(stop.order) : false),
-    ]);
-    const end = van.end?.label || van.end?.id;
-    return [
-      el("h1", quoted(van.driver)),
+const MARKS = new Map([
+  ["KIND_ADDED", "new"],
+  ["KIND_RESIZED", "new quantity"],
+  ["KIND_AMENDED", "changed"],
+  ["KIND_REORDERED", "moved"],
+  ["KIND_REROUTED", "new road"],
+]);
+
+/** @param {Van | undefined} van */
+export function drawDriver(van) {
+  if (!van) return show(byId("driver"), el("p.empty", "This driver is not in the fleet's plan."));
+  const items = van.stops.flatMap((stop, index) => [
+    ...breaksBefore(van, index),
+    item(van, stop, index),
+  ]);
+  const end = van.end?.label || van.end?.id;
+  show(
+    byId("driver"),
+    el("h1", quoted(van.driver)),
+    el(
+      "p.sum",
+      "Van ",
+      quoted(van.id),
+      ` · ${van.words} · ${count(van.stops.length, "stop")} left`,
+    ),
+    van.changes.length > 0 &&
       el(
-        "p.sum",
-        "Van ",
-        quoted(van.id),
-        ` · ${van.words} · ${count(van.stops.length, "stop")} left`,
+        "div.news",
+        el("h2", "Your route has changed"),
+        ...van.changes.map((it) => el("p", it.message)),
       ),
-      latest && news(latest, van.id),
-      el("ol", ...items, ...breaksBefore(van, van.stops.length)),
-      end && el("p.sum", "Then back to ", quoted(end), `, at about ${clock(van.endTime)}.`),
-    ];
-  });
-}
-
-/**
- * @param {Revision} revision
- * @param {string} van
- */
-function news(revision, van) {
-  const moves = (revision.transfers ?? []).map(({ order, fromVehicle, toVehicle, quantity }) => {
-    if (toVehicle === van)
-      return el("p", "+ Deliver ", quoted(goods(quantity)), " to ", quoted(order));
-    return (
-      fromVehicle === van && el("p", "− No longer ", quoted(goods(quantity)), " to ", quoted(order))
-    );
-  });
-  return el(
-    "div.news",
-    el("h2", `Your route changed at ${clock(revision.time)}`),
-    el("p", revision.causes?.[0]?.message),
-    ...moves,
+    el("ol", ...items, ...breaksBefore(van, van.stops.length)),
+    end &&
+      van.endTime &&
+      el("p.sum", "Then back to ", quoted(end), `, at about ${clock(van.endTime)}.`),
   );
 }
 
@@ -67,11 +56,13 @@ function breaksBefore(van, index) {
 }
 
 /**
+ * @param {Van} van
  * @param {StopDetail} stop
  * @param {number} index
- * @param {boolean} isNew
  */
-function item(stop, index, isNew) {
+function item(van, stop, index) {
+  const kinds = van.changes.filter((it) => it.order === stop.order).map((it) => it.kind);
+  const mark = [...MARKS].find(([kind]) => kinds.includes(kind))?.[1];
   return el(
     index === 0 ? "li.next" : "li",
     el("span.order", `${index + 1}`),
@@ -84,8 +75,8 @@ function item(stop, index, isNew) {
     el(
       "div.eta",
       el("time", clock(stop.predictedStart)),
-      isNew && el("span.gain", "new"),
-      stop.lateness && el("span.tag", `▲ ${minutes(stop.lateness)} min late`),
+      mark && el("span.tag.new", mark),
+      lateTag(stop),
     ),
   );
 }

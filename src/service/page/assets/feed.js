@@ -1,13 +1,14 @@
 // Talks to the service. The token goes in a header and never in a cookie, so no other site can use it.
 
-/** @import { CommandResult, Directory } from "./messages.js" */
+/** @import { Directory } from "./messages.js" */
 
 /** The service says something at least every 13 seconds. */
 const SILENCE_MS = 20_000;
 const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 5_000;
 
-export class Denied extends Error {}
+class Answered extends Error {}
+export class Denied extends Answered {}
 
 /** @param {string} token */
 export function signIn(token) {
@@ -25,8 +26,9 @@ async function request(path, options) {
   const headers = new Headers({ "Freshroute-Page": "1" });
   if (hasToken()) headers.set("Authorization", `Bearer ${sessionStorage.getItem("token")}`);
   const response = await fetch(`page/fleets${path}`, { ...options, headers });
-  if (response.status === 401) throw new Denied();
-  if (!response.ok) throw new Error((await response.text()).slice(0, 300));
+  if (response.status === 401) throw new Denied("The service no longer takes this token.");
+  if (!response.ok)
+    throw new Answered((await response.text()).slice(0, 400) || `HTTP ${response.status}`);
   return response;
 }
 
@@ -37,14 +39,22 @@ export async function directory() {
 
 /**
  * @param {string} fleet
- * @param {string} proposal
- * @param {"approve" | "refuse"} verdict
- * @returns {Promise<CommandResult>}
+ * @param {string} path
+ * @param {object} [message]
  */
-export async function decide(fleet, proposal, verdict) {
-  const path = `/${encodeURIComponent(fleet)}/proposals/${proposal}/${verdict}`;
-  return (await request(path, { method: "POST", signal: AbortSignal.timeout(SILENCE_MS) })).json();
+export async function post(fleet, path, message) {
+  const [body, signal] = [JSON.stringify(message), AbortSignal.timeout(SILENCE_MS)];
+  const options = { method: "POST", body, signal };
+  return (await request(`/${encodeURIComponent(fleet)}/${path}`, options)).json();
 }
+
+/**
+ * The service's own words for a failure, if it gave any.
+ * @param {unknown} error
+ * @param {string} otherwise
+ */
+export const wordsFor = (error, otherwise) =>
+  error instanceof Answered ? error.message : otherwise;
 
 /** @typedef {(kind: string, id: number, json: string) => void} Listener */
 

@@ -2,10 +2,24 @@
 
 /** @import { FleetView, LatLng, RouteUpdate, StopDetail, VehicleStatus } from "./messages.js" */
 
-import { ACTIVITIES } from "./words.js";
+import { shortNames } from "./names.js";
+import { ordersOf } from "./orders.js";
+import { ACTIVITIES, clock } from "./words.js";
 
 /** Far apart for the common kinds of colour blindness. Even so, a colour never says anything alone. */
-const COLOURS = ["#0072b2", "#00805e", "#a8508a", "#9a6a00", "#3d8fc0", "#4a4a9e", "#5f6b1a"];
+const COLOURS = [
+  "#0072b2",
+  "#00805e",
+  "#a8508a",
+  "#9a6a00",
+  "#3d8fc0",
+  "#4a4a9e",
+  "#5f6b1a",
+  "#7a3fb0",
+  "#00707a",
+  "#8a4b2d",
+  "#4d6275",
+];
 
 /** @typedef {[number, number]} Point Latitude and longitude. */
 /** @typedef {ReturnType<typeof vanOf>} Van */
@@ -14,11 +28,16 @@ const COLOURS = ["#0072b2", "#00805e", "#a8508a", "#9a6a00", "#3d8fc0", "#4a4a9e
 /** @param {FleetView} view */
 export function fleetOf(view) {
   const status = view.status ?? {};
-  const vehicles = status.vehicles ?? [];
+  const [vehicles, routes] = [status.vehicles ?? [], view.routes ?? []];
+  const names = shortNames(routes.map((update) => update.vehicle));
+  const vans = routes.map((update, index) => vanOf(update, vehicles[index], names[index], index));
   return {
     status,
     now: Date.parse(status.time ?? ""),
-    vans: (view.routes ?? []).map((update, index) => vanOf(update, vehicles[index], index)),
+    vans,
+    vansById: new Map(vans.map((van) => [van.id, van])),
+    orders: ordersOf(view),
+    undoable: view.recentRevisions ?? [],
     incidents: view.incidents ?? [],
     proposed: status.proposal?.updates ?? [],
     unserved: view.unserved ?? [],
@@ -28,19 +47,22 @@ export function fleetOf(view) {
 /**
  * @param {RouteUpdate} update
  * @param {VehicleStatus | undefined} status
+ * @param {string | undefined} short
  * @param {number} index
  */
-function vanOf(update, status, index) {
+function vanOf(update, status, short, index) {
   const stops = update.stops ?? [];
-  const activity = ACTIVITIES.get(status?.activity ?? "") ?? { words: "", isTrouble: false };
   return {
-    ...activity,
+    ...conditionOf(status),
     id: update.vehicle,
+    short: short ?? update.vehicle,
     driver: update.driver,
     colour: COLOURS[index % COLOURS.length] ?? "",
     position: pointOf(status?.position),
     onBoard: status?.onBoard,
     isFrozen: status?.frozen ?? false,
+    isKept: status?.kept ?? false,
+    changes: update.changes ?? [],
     isUnacknowledged: Boolean(status?.unacknowledgedRevision),
     stops,
     lateStops: stops.filter((stop) => stop.lateness).length,
@@ -48,6 +70,23 @@ function vanOf(update, status, index) {
     end: update.endLocation,
     endPolyline: update.endPolyline,
     endTime: update.route?.endTime,
+  };
+}
+
+/** @param {VehicleStatus | undefined} status */
+export function conditionOf(status) {
+  const activity = status?.activity ?? "";
+  const isBrokenDown = activity === "ACTIVITY_BROKEN_DOWN";
+  const isWithdrawn = activity === "ACTIVITY_WITHDRAWN";
+  // By its activity alone, a van that is held looks like one whose shift has not begun.
+  const heldUntil = isBrokenDown || isWithdrawn ? undefined : status?.heldUntil;
+  const usual = ACTIVITIES.get(activity) ?? { words: "", isTrouble: false };
+  return {
+    ...(heldUntil ? { words: `held until ${clock(heldUntil)}`, isTrouble: true } : usual),
+    isHeld: heldUntil !== undefined,
+    isAtStop: activity === "ACTIVITY_SERVING",
+    isBrokenDown,
+    isWithdrawn,
   };
 }
 

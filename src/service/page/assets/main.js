@@ -2,84 +2,76 @@
 
 /** @import { Fleet } from "./fleet.js" */
 
-import { byId, el, inputById, quoted, redraw } from "./dom.js";
+import { Desk } from "./desk.js";
+import { byId, el, inputById, redraw, show } from "./dom.js";
+import { drawDraft } from "./draft.js";
+import { allowDrags } from "./drag.js";
 import { drawDriver } from "./driver.js";
-import { Denied, directory, follow, hasToken, signIn } from "./feed.js";
-import { fleetOf } from "./fleet.js";
+import { Denied, directory, follow, hasToken, signIn, wordsFor } from "./feed.js";
 import { History } from "./history.js";
 import { FleetMap } from "./map.js";
+import { orderCard } from "./order.js";
 import { drawProposal } from "./proposal.js";
+import { results, search } from "./search.js";
 import { Timelines } from "./timeline.js";
-import { address, clock, goods, toggleUtc, zoneName } from "./words.js";
+import { drawTrouble } from "./trouble.js";
+import { vanCard } from "./van.js";
+import { clock, otherDay, setNow, toggleUtc, zoneName } from "./words.js";
 
 const DIRECTORY_INTERVAL_MS = 3_000;
-const MAX_UNSERVED_LISTED = 20;
 
-const shown = {
-  name: "",
-  /** @type {string | null} */ driver: null,
-  /** @type {string | undefined} */ selected: undefined,
-  fleet: fleetOf({}),
-  history: new History(),
-};
+let asked = new URLSearchParams();
+let [desk, history] = [new Desk("", drawSoon), new History()];
 let following = new AbortController();
-let isDrawDue = false;
+let [mayAct, isDrawDue] = [false, false];
+/** The order or van that was last brought into sight. */
+let revealed = "";
 
-const map = new FleetMap(byId("map"), select);
-const timelines = new Timelines(select, (van) =>
-  addressOf({ fleet: shown.name, driver: van.driver }),
-);
+const map = new FleetMap(byId("map"), open);
+const timelines = new Timelines((van) => open(van === undefined ? {} : { van }));
 
-/** @param {Record<string, string>} parts */
-function addressOf(parts) {
-  return `#${new URLSearchParams(parts)}`;
-}
-
-/** @param {string | undefined} id */
-function select(id) {
-  shown.selected = id;
-  draw();
-  const van = shown.fleet.vans.find((van) => van.id === id);
-  if (van) for (const part of [map, timelines]) part.reveal(van);
+/** @param {Record<string, string>} subject */
+function open(subject) {
+  if (!asked.has("driver")) location.hash = desk.address(subject);
 }
 
 function navigate() {
-  const asked = new URLSearchParams(location.hash.slice(1));
+  asked = new URLSearchParams(location.hash.slice(1));
   const name = asked.get("fleet") ?? "";
-  shown.driver = asked.get("driver");
   if (document.body.dataset.screen !== "sign-in") showScreen();
-  if (name !== shown.name) {
-    Object.assign(shown, { name, selected: undefined, fleet: fleetOf({}), history: new History() });
-    byId("verdict").textContent = "";
+  if (name !== desk.name) {
+    [desk, history] = [new Desk(name, drawSoon), new History()];
     connect();
   }
-  byId("home").setAttribute("href", addressOf({ fleet: name }));
+  byId("home").setAttribute("href", desk.address());
   inputById("fleets").value = name;
   drawSoon();
 }
 
 function showScreen() {
-  document.body.dataset.screen = shown.driver === null ? "fleet" : "driver";
+  document.body.dataset.screen = asked.has("driver") ? "driver" : "fleet";
 }
 
 /** A tab that is out of sight gives up its stream, of which a browser allows a site only six. */
 function connect() {
   following.abort();
   following = new AbortController();
-  if (!shown.name || document.hidden) return;
+  if (!desk.name || document.hidden) return;
   setLink("connecting", "");
-  void follow(shown.name, following.signal, hear, fail);
+  void follow(desk.name, following.signal, hear, fail);
 }
 
 /** @type {import("./feed.js").Listener} */
 function hear(kind, id, json) {
   const message = JSON.parse(json);
-  if (kind === "revision") shown.history.revisions.add(id, message);
-  if (kind === "alert") shown.history.alerts.add(id, message);
+  if (kind === "revision") history.revisions.add(id, message);
+  if (kind === "proposal") history.proposals.add(id, message);
+  if (kind === "alert") history.alerts.add(id, message);
   if (kind === "trouble") setLink("waiting", `What you see may be out of date: ${message}.`);
   if (kind === "view") {
-    shown.fleet = fleetOf(message);
-    setLink("live", remarkOn(shown.fleet));
+    setNow(Date.parse(message.status?.time));
+    desk.take(message);
+    setLink("live", remarkOn(desk.fleet));
   }
   drawSoon();
 }
@@ -99,8 +91,7 @@ function fail(error) {
     setLink("locked", hasToken() ? "That token was refused." : "");
     return;
   }
-  const isOwn = error instanceof Error && error.constructor === Error;
-  setLink("reconnecting", isOwn ? error.message : "The service is out of reach. Trying again.");
+  setLink("reconnecting", wordsFor(error, "The service is out of reach. Trying again."));
 }
 
 /**
@@ -109,8 +100,8 @@ function fail(error) {
  */
 function setLink(state, notice) {
   document.body.dataset.link = state;
-  redraw(byId("link"), state, () => [`${state === "live" ? "●" : "○"} ${state}`]);
-  redraw(byId("notice"), notice, () => [notice]);
+  show(byId("link"), `${state === "live" ? "●" : "○"} ${state}`);
+  show(byId("notice"), notice);
   byId("notice").hidden = notice === "";
 }
 
@@ -121,92 +112,102 @@ function drawSoon() {
 
 function draw() {
   isDrawDue = false;
-  const { name, driver, fleet, history } = shown;
-  const { plan, time, proposal } = fleet.status;
-  const subject = JSON.stringify([name, plan, driver]);
+  const [{ name, fleet }, driver] = [desk, asked.get("driver")];
+  desk.mayAct = mayAct;
+  setNow(fleet.now);
   document.title = [driver, name, "freshroute"].filter(Boolean).join(" · ");
-  redraw(byId("clock"), [clock(time), zoneName()], () => [clock(time), el("small", zoneName())]);
-  if (driver !== null) {
-    const vans = fleet.vans.filter((van) => van.driver === driver);
-    const revisions = history.revisions.of(plan).map(([, revision]) => revision);
-    if (time) drawDriver(vans[0], revisions);
-    map.draw(
-      { vans, incidents: fleet.incidents, unserved: [], proposed: [] },
-      vans[0]?.id,
-      subject,
-    );
-    return;
-  }
-  const selected = fleet.vans.find((van) => van.id === shown.selected)?.id;
-  drawFigures(fleet);
-  drawUnserved(fleet);
-  map.draw(fleet, selected, subject);
-  timelines.draw(fleet, selected);
-  drawProposal(name, proposal);
-  history.draw(plan);
+  show(byId("clock"), el("small", otherDay()), clock(fleet.status.time), el("small", zoneName()));
+  if (driver === null) return drawDesk();
+  revealed = "";
+  const vans = fleet.vans.filter((van) => van.driver === driver);
+  if (fleet.status.time) drawDriver(vans[0]);
+  map.draw(
+    { ...fleet, vans, unserved: [], proposed: [] },
+    { van: vans[0]?.id },
+    desk.plan + driver,
+  );
 }
 
-/** @param {Fleet} fleet */
-function drawFigures({ status, vans, unserved }) {
-  const stops = vans.flatMap((van) => van.stops);
-  const atRisk = new Set(stops.filter((stop) => stop.lateness).map((stop) => stop.order)).size;
-  /** @type {[string, number, boolean][]} */
-  const figures = [
-    ["vans", vans.length, false],
-    ["stops left", stops.length, false],
-    ["at risk", atRisk, atRisk > 0],
-    ["with no van", unserved.length, unserved.length > 0],
-  ];
-  redraw(byId("figures"), [status.plan, figures], () => [
-    el("span.plan", quoted(status.plan ?? "")),
-    ...figures.map(([name, number, isBad]) =>
-      el(isBad ? "span.bad" : "span", isBad && "▲ ", el("b", `${number}`), ` ${name}`),
-    ),
-  ]);
-}
+function drawDesk() {
+  const { fleet } = desk;
+  const found = search(fleet, inputById("search").value);
+  // An only match is shown in full at once.
+  const only = found && found.orders.length + found.vans.length === 1 ? found : undefined;
+  const isNamed = asked.has("order") || asked.has("van");
+  const order = isNamed ? fleet.orders.get(asked.get("order") ?? "") : only?.orders[0];
+  const van = isNamed ? fleet.vansById.get(asked.get("van") ?? "") : only?.vans[0];
+  const isMissing = isNamed && !order && !van && fleet.status.time;
+  show(
+    byId("subject"),
+    order ? orderCard(desk, order) : van && vanCard(desk, van),
+    isMissing && el("p.card", "That order or van is not in this plan."),
+  );
+  show(byId("found"), found && !only && results(desk, found));
+  const proposed = drawDraft(desk) ?? fleet.proposed;
+  drawTrouble(desk);
+  drawProposal(desk);
+  history.draw(desk);
+  const shown = van ?? fleet.vansById.get(order?.parts[0]?.van ?? "");
+  map.draw({ ...fleet, proposed }, { van: shown?.id, order: order?.place }, desk.plan);
+  timelines.draw(desk, van?.id, found);
 
-/** @param {Fleet} fleet */
-function drawUnserved({ status, unserved }) {
-  const more = unserved.length - MAX_UNSERVED_LISTED;
-  redraw(byId("unserved"), [unserved, status.unserved], () => [
-    unserved.length > 0 && el("h2", "Orders with no van"),
-    ...unserved.slice(0, MAX_UNSERVED_LISTED).map((stop, index) => {
-      const what = quoted(`${stop.order}, ${address(stop)}: ${goods(stop.quantity)}`);
-      return el("p.card", el("b", "✖ ", what), el("small", status.unserved?.[index]?.message));
-    }),
-    more > 0 && el("p.sum", `and ${more} more`),
-  ]);
+  const subject = JSON.stringify([order?.id, van?.id]);
+  if (subject === revealed) return;
+  revealed = subject;
+  map.reveal(shown, order?.place);
+  if (van) timelines.reveal(van);
+  if (order || van) byId("panels").scrollTop = 0;
+  const title = document.querySelector("#subject h3");
+  if (isNamed && title instanceof HTMLElement) title.focus();
 }
 
 async function refreshDirectory() {
-  const { fleets, tiles, credit } = await directory();
+  const { fleets, tiles, credit, mayAct: isAllowed } = await directory();
+  mayAct = isAllowed;
+  byId("read-only").hidden = mayAct;
   map.useTiles(tiles);
   byId("tile-credit").textContent = credit;
-  redraw(byId("fleets"), [fleets, shown.name], () =>
-    fleets.map((name) => new Option(name, name, false, name === shown.name)),
-  );
+  // A fleet with a closed plan is not listed, and can still be shown.
+  const names = [...new Set([...fleets, desk.name])].filter(Boolean);
+  redraw(byId("fleets"), names, () => names.map((name) => new Option(name, name)));
+  inputById("fleets").value = desk.name;
   if (document.body.dataset.screen === "sign-in") {
     showScreen();
     connect();
   }
-  if (shown.name) return;
-  if (fleets[0]) location.replace(addressOf({ fleet: fleets[0] }));
+  drawSoon();
+  if (desk.name) return;
+  if (fleets[0]) location.replace(desk.address({ fleet: fleets[0] }));
   else setLink("waiting", "No fleet has sent a plan yet.");
 }
 
 async function keepDirectory() {
   if (!document.hidden && document.body.dataset.screen !== "sign-in") {
     // While a fleet is followed, its stream tells of any failure.
-    await refreshDirectory().catch((error) => shown.name || fail(error));
+    await refreshDirectory().catch((error) => desk.name || fail(error));
   }
   setTimeout(keepDirectory, DIRECTORY_INTERVAL_MS);
 }
 
-byId("fleets").onchange = () => {
-  location.hash = addressOf({ fleet: inputById("fleets").value });
-};
+byId("fleets").onchange = () => open({ fleet: inputById("fleets").value });
 byId("clock").onclick = () => {
   toggleUtc();
+  drawSoon();
+};
+byId("search").oninput = () => {
+  byId("panels").scrollTop = 0;
+  location.replace(desk.address());
+  drawSoon();
+};
+byId("search").onkeydown = (event) => {
+  const first = document.querySelector("#subject h3, #found a");
+  if (event.key !== "Enter" || !(first instanceof HTMLElement)) return;
+  event.preventDefault();
+  first.focus();
+};
+byId("subject").onclick = ({ target }) => {
+  // Or else an only match would stay.
+  if (target instanceof Element && target.matches(".close")) inputById("search").value = "";
   drawSoon();
 };
 byId("sign-in").onsubmit = (event) => {
@@ -215,7 +216,13 @@ byId("sign-in").onsubmit = (event) => {
   inputById("token").value = "";
   refreshDirectory().catch(fail);
 };
+addEventListener("keydown", (event) => {
+  if (event.key !== "/" || event.target instanceof HTMLInputElement) return;
+  event.preventDefault();
+  inputById("search").select();
+});
 addEventListener("hashchange", navigate);
 document.addEventListener("visibilitychange", connect);
+allowDrags(() => desk);
 navigate();
 void keepDirectory();

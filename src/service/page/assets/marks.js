@@ -6,6 +6,7 @@
 
 import { el, quoted } from "./dom.js";
 import { pointOf, wayTo } from "./fleet.js";
+import { building } from "./orders.js";
 import { incidentSummary, minutes, stopSummary } from "./words.js";
 
 /** Signs are elements, which cost more than the canvas. Timelines show those past this. */
@@ -17,7 +18,9 @@ const MAX_LABELLED = 5;
  * @typedef {object} Ground
  * @property {(point: Point) => Point} near Where a point is drawn.
  * @property {(van: string) => Van | undefined} latest
- * @property {(van: string | undefined) => void} select
+ * @property {(van: string) => void} select
+ * @property {(stop: StopDetail) => StopDetail[]} stopsAt All that are owed in its building.
+ * @property {(order: string) => void} open
  */
 
 /**
@@ -31,17 +34,14 @@ function pin(point, html, zIndexOffset) {
 }
 
 /**
- * Gives a stop's layer its latest words, and has a click select its van.
+ * Gives a stop's layer the latest words for its whole building, and has a click open its order.
  * @param {Ground} ground
  * @param {L.Layer} layer
- * @param {string | undefined} van
  * @param {StopDetail} stop
  */
-function asStop(ground, layer, van, stop) {
-  const latest = () => ground.latest(van ?? "")?.stops.find((it) => it.order === stop.order);
-  return layer
-    .bindTooltip(() => el("span", stopSummary(latest() ?? stop)))
-    .on("click", () => ground.select(van));
+function asStop(ground, layer, stop) {
+  const words = () => el("div", ...ground.stopsAt(stop).map((it) => el("p", stopSummary(it))));
+  return layer.bindTooltip(words).on("click", () => ground.open(stop.order));
 }
 
 /**
@@ -62,7 +62,7 @@ export function route(ground, van, style) {
     const fill = { stroke: false, fillColor: style.color, fillOpacity: style.opacity };
     const dot = { ...fill, radius: style.weight + 1.5, bubblingMouseEvents: false };
     const doors = van.stops.flatMap((stop) =>
-      doorOf(ground, stop).map((door) => asStop(ground, L.circleMarker(door, dot), van.id, stop)),
+      doorOf(ground, stop).map((door) => asStop(ground, L.circleMarker(door, dot), stop)),
     );
     const wayHome = L.polyline([...line.slice(-1), ...home], faint);
     return L.layerGroup([wayHome, L.polyline(line, plain), ...doors]);
@@ -92,7 +92,8 @@ export function preview(ground, { vehicle, stops = [] }) {
 }
 
 /**
- * Depots, orders with no van, the selected van's stops by number, and the stops at risk.
+ * Depots, orders with no van, the selected van's stops by number, and the stops at risk. Those of
+ * one building stand side by side.
  * @param {Ground} ground
  * @param {Van[]} vans
  * @param {StopDetail[]} unserved
@@ -100,16 +101,18 @@ export function preview(ground, { vehicle, stops = [] }) {
  * @returns {Wanted[]}
  */
 export function signs(ground, vans, unserved, selected) {
-  /** @type {(van: string | undefined, stop: StopDetail, kind: string, ...text: string[]) => Wanted[]} */
-  const sign = (van, stop, kind, glyph, figure) =>
-    doorOf(ground, stop).map((door) => ({
-      id: JSON.stringify([van, stop.order, kind]),
-      facts: [door, glyph, figure],
-      make: () => {
-        const html = el(`span.sign.${kind}`, glyph, el("span", figure));
-        return asStop(ground, pin(door, html, 0), van, stop);
-      },
-    }));
+  /** @type {Map<string, {stop: StopDetail, marks: string[][]}>} */ const buildings = new Map();
+  /** @type {(stop: StopDetail, ...mark: string[]) => void} */
+  const add = (stop, ...mark) => {
+    const entry = buildings.get(building(stop)) ?? { stop, marks: [] };
+    entry.marks.push(mark);
+    buildings.set(building(stop), entry);
+  };
+  for (const [index, stop] of selected?.stops.entries() ?? []) add(stop, "number", `${index + 1}`);
+  for (const stop of unserved) add(stop, "late", "✖");
+  for (const stop of vans.flatMap((van) => van.stops)) {
+    if (stop.lateness) add(stop, "late", "▲", ` +${minutes(stop.lateness)}`);
+  }
   const ends = [...new Map(vans.map(({ end }) => [end?.id, end])).values()];
   return [
     ...(ends.length > MAX_LABELLED ? [] : ends).flatMap((location) =>
@@ -119,16 +122,33 @@ export function signs(ground, vans, unserved, selected) {
         make: () => pin(point, el("span.sign.depot", "⌂"), -1000),
       })),
     ),
-    ...unserved.flatMap((stop) => sign(undefined, stop, "late", "✖")),
-    ...(selected?.stops ?? []).flatMap((stop, index) =>
-      stop.lateness ? [] : sign(selected?.id, stop, "number", `${index + 1}`),
+    ...[...buildings].slice(0, MAX_SIGNS).flatMap(([id, { stop, marks }]) =>
+      doorOf(ground, stop).map((door) => ({
+        id,
+        facts: [stop.order, marks],
+        make: () => {
+          const each = marks.map(([kind, glyph, figure]) =>
+            el(`span.sign.${kind}`, glyph, el("span", figure)),
+          );
+          return asStop(ground, pin(door, el("span.signs", ...each), 0), stop);
+        },
+      })),
     ),
-    ...vans.flatMap((van) =>
-      van.stops.flatMap((stop) =>
-        stop.lateness ? sign(van.id, stop, "late", "▲", ` +${minutes(stop.lateness)}`) : [],
-      ),
-    ),
-  ].slice(0, MAX_SIGNS);
+  ];
+}
+
+/**
+ * A ring round the order that is open.
+ * @param {Ground} ground
+ * @param {StopDetail | undefined} stop
+ * @returns {Wanted[]}
+ */
+export function ring(ground, stop) {
+  return doorOf(ground, stop ?? {}).map((door) => ({
+    id: "ring",
+    facts: door,
+    make: () => pin(door, el("span.ring"), -500),
+  }));
 }
 
 /**

@@ -38,6 +38,7 @@ export interface RouteUpdate {
   stops?: StopDetail[];
   endLocation?: Location;
   endPolyline?: string;
+  changes?: { kind: string; order?: string; message: string }[];
 }
 
 export interface VehicleRoute {
@@ -55,16 +56,25 @@ export interface Revision {
   latenessBefore?: string;
   latenessAfter?: string;
   summary?: string;
-  impact?: { ordersLost?: number };
+  impact?: {
+    ordersLost?: number;
+    ordersRescued?: number;
+    lateOrdersBefore?: number;
+    lateOrdersAfter?: number;
+    extraDriving?: string;
+  };
   proposal?: string;
   recovery?: { routes?: VehicleRoute[] };
   replaced?: VehicleRoute[];
 }
 
 export interface Proposal {
+  plan?: string;
   proposal: string;
+  state: string;
+  time: string;
   message: string;
-  draft: Revision;
+  draft?: Revision;
   updates?: RouteUpdate[];
 }
 
@@ -72,6 +82,7 @@ export interface Alert {
   plan?: string;
   time: string;
   message: string;
+  planReplaced?: object;
 }
 
 export interface VehicleStatus {
@@ -80,6 +91,8 @@ export interface VehicleStatus {
   position?: LatLng;
   onBoard?: Quantity;
   frozen?: boolean;
+  kept?: boolean;
+  heldUntil?: string;
   unacknowledgedRevision?: string;
 }
 
@@ -88,7 +101,9 @@ export interface FleetStatus {
   revision?: string;
   time?: string;
   vehicles?: VehicleStatus[];
-  ordersAtRisk?: string[];
+  startTime?: string;
+  firstRevision?: string;
+  leftAlone?: { order: string; message: string }[];
   unserved?: { order: string; message?: string }[];
   proposal?: Proposal;
   closed?: boolean;
@@ -111,14 +126,41 @@ export interface FleetView {
   routes?: RouteUpdate[];
   incidents?: Incident[];
   unserved?: StopDetail[];
+  orders?: { stop: StopDetail; visits?: Visit[]; cancelled?: boolean; pinnedVehicle?: string }[];
+  recentRevisions?: string[];
+}
+
+export interface Visit {
+  vehicle: string;
+  quantity?: Quantity;
+  startTime?: string;
+  confirmed?: boolean;
+  reason?: string;
+}
+
+export interface Command {
+  setRoutes?: { routes: VehicleRoute[] };
+  undoRevision?: { revision: string };
+  cancelOrder?: { order: string };
+  pinOrder?: { order: string; vehicle: string };
+  freezeRoute?: { vehicle: string; unfreeze: boolean };
+  withdrawVehicle?: { vehicle: string; rejoin: boolean };
+}
+
+export interface PreviewResponse {
+  draft?: Revision;
+  refusal?: { message: string };
+  updates?: RouteUpdate[];
 }
 
 export interface CommandResult {
   revision?: string;
   refusal?: { message: string };
+  proposal?: string;
 }
 
 export interface Directory {
+  mayAct: boolean;
   fleets: string[];
   tiles: string | null;
   credit: string | null;

@@ -1,94 +1,121 @@
-// What a revision or a proposal changes, and what that gains.
+// What a revision, a proposal or a preview changes, and what that gains and costs.
 
+/** @import { Desk } from "./desk.js" */
 /** @import { Revision, Route } from "./messages.js" */
 
 import { el, quoted } from "./dom.js";
-import { clock, count, goods, minutes } from "./words.js";
-
-/** The rest are counted. A revision seldom has a tenth as many. */
-const MAX_LISTED = 40;
+import { folding, orderLink, paged, vanLink } from "./parts.js";
+import { clock, count, goods, MINUTE, milliseconds, minutes } from "./words.js";
 
 /**
- * Lateness falls when an order is given up, so minutes alone would make a loss look like a gain.
+ * Lateness falls when an order is given up, so beside a loss nothing is shown as a gain in time.
  * @param {Revision} revision
  */
-export function headline({ summary, impact, latenessAfter }) {
-  if (impact?.ordersLost) return el("span.impact.loss", `✖ ${summary}`);
-  if (summary) return el("span.impact", summary);
-  const late = minutes(latenessAfter);
-  return el("span.gain.level", late ? `${late} min late` : "all on time");
+export function headline({ summary, impact = {}, latenessBefore, latenessAfter, drivers = [] }) {
+  const [before, after] = [minutes(latenessBefore), minutes(latenessAfter)];
+  if (!summary)
+    return el("p.tags", el("span.tag.plain", after ? `${after} min late` : "all on time"));
+  const { ordersLost = 0, ordersRescued = 0, lateOrdersBefore = 0, lateOrdersAfter = 0 } = impact;
+  /** @type {(name: string, from: number, to: number, unit?: string) => HTMLElement | false} */
+  const change = (name, from, to, unit = "") => {
+    const isOutranked = to < from ? ordersLost > 0 : ordersRescued > ordersLost;
+    const tone = isOutranked ? ".plain" : to < from ? ".good" : "";
+    return from !== to && el(`span.tag${tone}`, `${name} ${from} → ${to}${unit}`);
+  };
+  const driving = Math.round(milliseconds(impact.extraDriving) / MINUTE);
+  const tags = el(
+    "p.tags",
+    ordersLost > 0 && el("span.tag.loss", `✖ ${count(ordersLost, "order")} lost`),
+    ordersRescued > 0 && el("span.tag.good", `✔ ${count(ordersRescued, "order")} rescued`),
+    change("late orders", lateOrdersBefore, lateOrdersAfter),
+    change("lateness", before, after, " min") ||
+      el("span.tag.plain", after ? "same lateness" : "nobody late"),
+    el("span.tag.plain", count(drivers.length, "driver")),
+    driving !== 0 &&
+      el("span.tag.plain", `${driving > 0 ? "+" : "−"}${Math.abs(driving)} min driving`),
+  );
+  return Object.assign(tags, { title: summary });
 }
 
-/** @param {Revision} revision */
-export function account(revision) {
-  const [before, after] = [minutes(revision.latenessBefore), minutes(revision.latenessAfter)];
-  const lateness = before === after ? `${after} min` : `${before} → ${after} min`;
-  const routes = new Map(revision.recovery?.routes?.map((it) => [it.vehicle, it.route]));
+/**
+ * @param {Desk} desk
+ * @param {string} key
+ * @param {Revision} revision
+ */
+export function account(desk, key, revision) {
   return [
-    ...listed(revision.causes, (cause) => el("p.cause", cause.message)),
-    !revision.summary &&
-      el("p.sum", `Lateness ${lateness} · ${count(revision.drivers?.length ?? 0, "driver")}`),
-    ...listed(revision.transfers, (moved) =>
-      el(
-        "p.moved",
-        el("b", quoted(moved.order)),
-        el("span", quoted(goods(moved.quantity))),
-        el("span.way", vanName(moved.fromVehicle), " → ", vanName(moved.toVehicle)),
-      ),
-    ),
-    ...listed(revision.replaced, (old) =>
-      comparison(old.vehicle, old.route, routes.get(old.vehicle)),
-    ),
+    ...paged(desk, `causes ${key}`, revision.causes ?? [], 3, (it) => el("p.cause", it.message)),
+    ...transfers(desk, key, revision),
+    comparisons(desk, key, revision, !revision.transfers),
   ];
 }
 
 /**
- * @template T
- * @param {T[] | undefined} items
- * @param {(item: T) => HTMLElement} show
+ * Those that leave an order with no van come first.
+ * @param {Desk} desk
+ * @param {string} key
+ * @param {Revision} revision
  */
-function listed(items = [], show) {
-  const more = items.length - MAX_LISTED;
-  return [...items.slice(0, MAX_LISTED).map(show), more > 0 && el("p.sum", `and ${more} more`)];
-}
-
-/** @param {string | undefined} id */
-const vanName = (id) => (id ? el("span", "van ", quoted(id)) : "no van");
-
-/**
- * @param {string} van
- * @param {Route | undefined} before
- * @param {Route | undefined} after
- */
-function comparison(van, before, after) {
-  return el(
-    "div.comparison",
-    el("h4", "Van ", quoted(van)),
-    el("span.when", "before"),
-    chips(before, after, "del", "−"),
-    el("span.when", "after"),
-    chips(after, before, "ins", "+"),
+export function transfers(desk, key, { transfers = [] }) {
+  const sorted = transfers.toSorted((a, b) => Number(!b.toVehicle) - Number(!a.toVehicle));
+  return paged(desk, `transfers ${key}`, sorted, 5, (moved) =>
+    el(
+      "div.moved",
+      el("span.stacked", orderLink(desk, moved.order), el("small", quoted(goods(moved.quantity)))),
+      el("span.way", vanLink(desk, moved.fromVehicle), "→", vanLink(desk, moved.toVehicle)),
+    ),
   );
 }
 
 /**
+ * @param {Desk} desk
+ * @param {string} key
+ * @param {Revision} revision
+ * @param {boolean} isOpen
+ */
+export function comparisons(desk, key, { replaced = [], recovery }, isOpen) {
+  const routes = new Map(recovery?.routes?.map((it) => [it.vehicle, it.route]));
+  const head = { name: "details.routes", isOpen, title: ["Routes before and after"] };
+  const body = () =>
+    paged(desk, `routes ${key}`, replaced, 5, ({ vehicle, route }) =>
+      el(
+        "div.comparison",
+        el("h4", vanLink(desk, vehicle, true)),
+        chips(desk, route, routes.get(vehicle), "del"),
+        chips(desk, routes.get(vehicle), route, "ins"),
+      ),
+    );
+  return replaced.length > 0 && folding(desk, `routes ${key}`, head, body);
+}
+
+/**
  * A route's stops, with those marked that the other lacks, and quantities where they differ.
+ * @param {Desk} desk
  * @param {Route | undefined} route
  * @param {Route | undefined} other
  * @param {"ins" | "del"} tag
- * @param {string} sign
  */
-function chips(route, other, tag, sign) {
+function chips(desk, route, other, tag) {
   const others = new Map(other?.stops?.map((stop) => [stop.order, goods(stop.quantity)]));
   const each = (route?.stops ?? []).map(({ order, quantity, startTime }) => {
     const [here, there] = [goods(quantity), others.get(order)];
+    const name = desk.fleet.orders.get(order)?.name ?? order;
+    const customer = quoted(name.split(",")[0] || name);
     const resized = there !== undefined && there !== here;
     const chip =
       there === undefined
-        ? el(`${tag}.chip`, sign, quoted(order))
-        : el(resized ? "span.chip.resized" : "span.chip", quoted(order), resized && ` (${here})`);
-    chip.title = `${clock(startTime)}, ${here}`;
-    return chip;
+        ? el(`${tag}.chip`, tag === "ins" ? "+" : "−", customer)
+        : el(resized ? "span.chip.resized" : "span.chip", customer, resized && ` (${here})`);
+    return el(
+      "li",
+      el("time", clock(startTime)),
+      Object.assign(chip, { title: `${name}: ${here}` }),
+    );
   });
-  return el("div.chips", ...each, each.length === 0 && el("span.when", "no stops"));
+  const title = el(
+    "li.when",
+    tag === "ins" ? "after" : "before",
+    each.length === 0 && ": no stops",
+  );
+  return el("ol.chips", title, ...each);
 }

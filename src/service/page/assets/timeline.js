@@ -1,14 +1,20 @@
 // A row for each van, with each stop's windows and predicted time. Only rows in sight are drawn.
 
+/** @import { Desk } from "./desk.js" */
 /** @import { Fleet, Van } from "./fleet.js" */
 /** @import { StopDetail } from "./messages.js" */
+/** @import { Found } from "./search.js" */
 
-import { byId, el, inputById, link, quoted, redraw } from "./dom.js";
+import { byId, el, inputById, quoted, redraw } from "./dom.js";
+import { draggable, target } from "./drag.js";
+import { badge, orderLink } from "./parts.js";
 import * as words from "./words.js";
 
 const { MINUTE, clock } = words;
 /** A row stacks its stops in up to this many lanes, and then begins again at the top. */
 const LANES = 12;
+/** In pixels: the axis and one row. */
+const ROOM_ABOVE = 66;
 const MAX_TICKS = 10;
 const LONGEST_SPAN = 24 * 60 * MINUTE;
 
@@ -20,17 +26,14 @@ export class Timelines {
   /** @type {Van[]} */ #vans = [];
   /** @type {Span} */ #span = { start: 0, end: 1, step: 1 };
   /** @type {string | undefined} */ #selected;
+  /** @type {Set<string> | undefined} The vans that the search has found, if any. */ #wanted;
+  /** @type {Desk | undefined} */ #desk;
   #observer;
   #onSelect;
-  #addressOf;
 
-  /**
-   * @param {(van: string | undefined) => void} onSelect
-   * @param {(van: Van) => string} addressOf Where a van's driver's view is.
-   */
-  constructor(onSelect, addressOf) {
+  /** @param {(van: string | undefined) => void} onSelect */
+  constructor(onSelect) {
     this.#onSelect = onSelect;
-    this.#addressOf = addressOf;
     const options = { root: byId("scroller"), rootMargin: "200px" };
     this.#observer = new IntersectionObserver((changes) => {
       for (const { target, isIntersecting } of changes) {
@@ -38,50 +41,55 @@ export class Timelines {
       }
       this.#fill();
     }, options);
-    for (const id of ["search", "only-trouble"]) byId(id).oninput = () => this.#fill();
+    byId("only-trouble").oninput = () => this.#fill();
   }
 
   /**
-   * @param {Fleet} fleet
+   * @param {Desk} desk
    * @param {string | undefined} selected
+   * @param {Found | undefined} found
    */
-  draw(fleet, selected) {
+  draw(desk, selected, found) {
+    const { fleet } = desk;
+    this.#desk = desk;
+    this.#wanted = found?.vans.length ? new Set(found.vans.map((van) => van.id)) : undefined;
     this.#vans = fleet.vans;
     this.#selected = selected;
     this.#span = spanOf(fleet);
     byId("scroller").style.setProperty("--now", `${share(this.#span, fleet.now)}%`);
-    redraw(byId("axis"), [this.#span, words.zoneName()], () => [axis(this.#span)]);
+    redraw(byId("axis"), [this.#span, words.calendar()], () => [axis(this.#span)]);
     const ids = fleet.vans.map((van) => van.id);
-    redraw(byId("rows"), ids, () => {
+    if (JSON.stringify(ids) !== JSON.stringify([...this.#rows.keys()])) {
       this.#observer.disconnect();
       this.#inSight.clear();
       this.#rows = new Map(ids.map((id) => [id, this.#row(id)]));
-      return [...this.#rows.values()];
-    });
+      byId("rows").replaceChildren(...this.#rows.values());
+    }
     this.#fill();
   }
 
   /** @param {Van} van */
   reveal(van) {
-    this.#rows.get(van.id)?.scrollIntoView({ block: "nearest" });
+    // Only the list scrolls, and not the whole page on a phone. The row above stays in sight.
+    const row = this.#rows.get(van.id);
+    if (row) byId("scroller").scrollTop = row.offsetTop - ROOM_ABOVE;
   }
 
   /** @param {string} id */
   #row(id) {
     const head = el("button.head");
     head.onclick = () => this.#onSelect(this.#selected === id ? undefined : id);
-    const row = el("div.row", head, el("div.lanes"), el("div.tools"), el("div.details"));
+    const row = el("div.row", head, el("div.lanes"), el("div.details"));
     this.#observer.observe(row);
-    return row;
+    return target(row, id);
   }
 
   #fill() {
-    const wanted = inputById("search").value.trim().toLowerCase();
     const onlyTrouble = inputById("only-trouble").checked;
     for (const van of this.#vans) {
       const row = this.#rows.get(van.id);
       if (!row) continue;
-      row.hidden = (onlyTrouble && !isInTrouble(van)) || (wanted !== "" && !mentions(van, wanted));
+      row.hidden = (onlyTrouble && !isInTrouble(van)) || this.#wanted?.has(van.id) === false;
       if (this.#inSight.has(row) || van.id === this.#selected || row.matches(".open")) {
         this.#fillRow(row, van);
       }
@@ -93,24 +101,24 @@ export class Timelines {
    * @param {Van} van
    */
   #fillRow(row, van) {
-    const [head, lanes, tools, details] = row.children;
-    if (!head || !lanes || !tools || !details) return;
-    const [span, isOpen, address] = [this.#span, van.id === this.#selected, this.#addressOf(van)];
+    const [desk, head, lanes, details] = [this.#desk, ...row.children];
+    if (!desk || !head || !lanes || !details) return;
+    const [span, isOpen] = [this.#span, van.id === this.#selected];
     row.style.setProperty("--van", van.colour);
     row.classList.toggle("open", isOpen);
     head.ariaExpanded = String(isOpen);
-    redraw(head, [van.driver, stateOf(van), van.lateStops], () => heading(van));
-    const times = [span, van.stops, van.breaks, words.zoneName()];
+    redraw(head, [van.short, van.driver, stateOf(van), van.lateStops], () => heading(van));
+    const times = [span, van.stops, van.breaks, words.calendar(), desk.name];
     redraw(lanes, times, () => [
       ...van.breaks.map((rest) => breakBar(span, rest.startTime, rest.endTime)),
       ...van.stops.map((stop, index) => lane(span, stop, heightOf(index, van.stops.length))),
     ]);
-    redraw(tools, isOpen && [address, van.onBoard], () => [
-      isOpen && link(address, "Driver's view"),
-      isOpen && el("span", "On board: ", quoted(words.goods(van.onBoard))),
-    ]);
     redraw(details, isOpen && times, () =>
-      isOpen ? van.stops.map((stop, index) => detail(span, stop, index)) : [],
+      isOpen
+        ? van.stops.map((stop, index) =>
+            draggable(detail(desk, span, stop, index), van.id, stop.order),
+          )
+        : [],
     );
   }
 }
@@ -121,25 +129,19 @@ const heightOf = (index, stops) => ((index % LANES) + 0.5) / Math.min(stops, LAN
 /** @param {Van} van */
 const isInTrouble = (van) => van.isTrouble || van.lateStops > 0;
 
-/**
- * @param {Van} van
- * @param {string} text
- */
-function mentions(van, text) {
-  const names = [van.id, van.driver, ...van.stops.flatMap((it) => [it.order, words.address(it)])];
-  return names.some((name) => name.toLowerCase().includes(text));
-}
-
 /** @param {Van} van */
 function stateOf(van) {
-  const notes = [van.isFrozen && "frozen", van.isUnacknowledged && "unconfirmed"];
+  const notes = [
+    van.isFrozen && "frozen",
+    van.isUnacknowledged && van.changes.length > 0 && "unconfirmed",
+  ];
   return [van.words, words.count(van.stops.length, "stop"), ...notes].filter(Boolean).join(" · ");
 }
 
 /** @param {Van} van */
 function heading(van) {
   return [
-    el("span.van", el("b", quoted(van.id))),
+    badge(van),
     el(
       "span.who",
       el("strong", quoted(van.driver)),
@@ -189,7 +191,11 @@ function placed(element, span, start, end) {
 function axis(span) {
   const ticks = el("div.lanes");
   for (let time = span.start; time < span.end; time += span.step) {
-    ticks.append(placed(el("span.tick", clock(time)), span, time));
+    // Only the first tick of a day has room for its date.
+    const isNewDay = words.timeOfDay(time) < words.timeOfDay(time - span.step);
+    ticks.append(
+      placed(el("span.tick", isNewDay ? clock(time) : words.timeOfDay(time)), span, time),
+    );
   }
   return ticks;
 }
@@ -230,16 +236,17 @@ function lane(span, stop, height) {
 }
 
 /**
+ * @param {Desk} desk
  * @param {Span} span
  * @param {StopDetail} stop
  * @param {number} index
  */
-function detail(span, stop, index) {
+function detail(desk, span, stop, index) {
   const name = el(
     "span.what",
     el("span.order", `${index + 1}`),
     el("time", clock(stop.predictedStart)),
-    quoted(`${stop.order} · ${words.address(stop)}`),
+    orderLink(desk, stop.order),
   );
   name.title = words.stopSummary(stop);
   return el("div.detail", name, el("div.lanes", lane(span, stop, 0.5)));

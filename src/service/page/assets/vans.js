@@ -4,6 +4,7 @@
 /** @import { Ground } from "./marks.js" */
 
 import { el, quoted, redraw } from "./dom.js";
+import { target } from "./drag.js";
 import { wayTo } from "./fleet.js";
 
 /** The browser keeps a layer for each badge. With 200, dragging the map falls to half its speed. */
@@ -40,12 +41,17 @@ export class Vans {
         .addTo(map)
         .setStyle(style(van));
       dot.setLatLng(at).addTo(map).setStyle(look).bringToFront();
-      marker.setLatLng(at).setZIndexOffset(van.isTrouble ? 2000 : 1000);
+      marker
+        .setLatLng(at)
+        .setZIndexOffset(van.id === selected ? 3000 : van.isTrouble ? 2000 : 1000);
       map[named.has(van.id) ? "addLayer" : "removeLayer"](marker);
       badge.className = van.isTrouble ? "van trouble" : "van";
       badge.style.setProperty("--van", van.colour);
       const state = van.isTrouble && van.words;
-      redraw(badge, state, () => [el("b", quoted(van.id)), state && el("em", state)]);
+      redraw(badge, [van.short, state], () => [
+        el("b", quoted(van.short)),
+        state && el("em", state),
+      ]);
     }
     for (const [id, { dot, leg, marker }] of leftOver) {
       map.removeLayer(dot).removeLayer(leg).removeLayer(marker);
@@ -60,13 +66,13 @@ export class Vans {
  * @param {string} id
  */
 function figureOf(ground, id) {
-  const badge = el("span");
+  const badge = Object.assign(target(el("span"), id), { title: id });
   const icon = L.divIcon({ html: badge, className: "pin moving", iconSize: [0, 0] });
   const look = { radius: 4.5, color: "#17231f", weight: 1.5, fillOpacity: 1 };
   const select = () => ground.select(id);
   const dot = L.circleMarker([0, 0], { ...look, bubblingMouseEvents: false })
     .bindTooltip(() => el("span", "Van ", quoted(id)))
     .on("click", select);
-  const marker = L.marker([0, 0], { icon, keyboard: false }).on("click", select);
+  const marker = L.marker([0, 0], { icon, keyboard: false, riseOnHover: true }).on("click", select);
   return { badge, dot, marker, leg: L.polyline([], { interactive: false }) };
 }

@@ -5,23 +5,48 @@
 export const MINUTE = 60_000;
 
 /** @param {string | undefined} timeZone */
-const formatIn = (timeZone) =>
-  new Intl.DateTimeFormat("en-GB", { hour: "2-digit", minute: "2-digit", timeZone });
+const formatsIn = (timeZone) => ({
+  time: new Intl.DateTimeFormat("en-GB", { hour: "2-digit", minute: "2-digit", timeZone }),
+  day: new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone }),
+  date: new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone }),
+  zone: new Intl.DateTimeFormat("en-GB", { timeZoneName: "short", timeZone }),
+});
 
-let format = formatIn(undefined);
+let formats = formatsIn(undefined);
 let isUtc = false;
+/** The fleet's time, and its date. */
+let [now, today] = [Date.now(), ""];
 
 export function toggleUtc() {
   isUtc = !isUtc;
-  format = formatIn(isUtc ? "UTC" : undefined);
+  formats = formatsIn(isUtc ? "UTC" : undefined);
 }
 
-export const zoneName = () => (isUtc ? "UTC" : "local");
+/** @param {number} time The fleet's, which says what today is. */
+export function setNow(time) {
+  now = Number.isNaN(time) ? Date.now() : time;
+  today = formats.date.format(now);
+}
 
-/** @param {string | number | undefined} time */
+export const zoneName = () => formats.zone.formatToParts(now).at(-1)?.value ?? "";
+
+/** When this changes, any time may read differently. */
+export const calendar = () => `${today} ${isUtc}`;
+
+/** The fleet's date, where that is not the reader's. */
+export const otherDay = () => (today === formats.date.format(Date.now()) ? "" : today);
+
+/** @param {number} time */
+export const timeOfDay = (time) => (Number.isNaN(time) ? "--:--" : formats.time.format(time));
+
+/**
+ * With its date, where that is not the fleet's today.
+ * @param {string | number | undefined} time
+ */
 export function clock(time) {
-  const date = new Date(time ?? Number.NaN);
-  return Number.isNaN(date.getTime()) ? "--:--" : format.format(date);
+  const moment = new Date(time ?? Number.NaN).getTime();
+  const isToday = Number.isNaN(moment) || formats.date.format(moment) === today;
+  return isToday ? timeOfDay(moment) : `${formats.day.format(moment)} ${timeOfDay(moment)}`;
 }
 
 /** @param {string | undefined} duration As canonical JSON has it, such as "90.5s". */
@@ -64,7 +89,7 @@ export function windows(stop) {
 export function stopSummary(stop) {
   const late = stop.lateness ? `, ${minutes(stop.lateness)} min late` : "";
   const when = stop.predictedStart ? `Expected ${clock(stop.predictedStart)}${late}` : "No van";
-  return `${stop.order}, ${address(stop)}: ${goods(stop.quantity)}. ${when}. Window: ${windows(stop)}.`;
+  return `${address(stop)}: ${goods(stop.quantity)}. ${when}. Window: ${windows(stop)}.`;
 }
 
 /** @param {Incident} incident */
@@ -82,7 +107,7 @@ export const ACTIVITIES = new Map([
   ["ACTIVITY_DRIVING", { words: "driving", isTrouble: false }],
   ["ACTIVITY_SERVING", { words: "at a stop", isTrouble: false }],
   ["ACTIVITY_STALLED", { words: "stuck", isTrouble: true }],
-  ["ACTIVITY_HELD", { words: "held", isTrouble: false }],
+  ["ACTIVITY_HELD", { words: "not out yet", isTrouble: false }],
   ["ACTIVITY_SILENT", { words: "silent", isTrouble: true }],
   ["ACTIVITY_IDLE", { words: "done", isTrouble: false }],
   ["ACTIVITY_BROKEN_DOWN", { words: "broken down", isTrouble: true }],

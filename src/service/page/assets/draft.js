@@ -1,0 +1,165 @@
+// The changes that the dispatcher is gathering, their preview, and the button that sends them.
+
+/** @import { Desk } from "./desk.js" */
+/** @import { Command, PreviewResponse } from "./messages.js" */
+/** @import { Move } from "./moves.js" */
+
+import { Controls, outcomeOf, send } from "./actions.js";
+import { button, byId, el, keyed, show } from "./dom.js";
+import { post, wordsFor } from "./feed.js";
+import { Routes } from "./moves.js";
+import { lateTag, orderLink, paged, vanLink } from "./parts.js";
+import { comparisons, headline, transfers } from "./revision.js";
+import { count } from "./words.js";
+
+/** Lets a run of key presses end in one preview. */
+const PAUSE_MS = 250;
+
+/** @typedef {{moves: Move[], undo?: string}} Draft Moves, or else a revision to undo. */
+/** @typedef {PreviewResponse & {question: string}} Preview */
+
+/** @param {Desk} desk */
+export const draftOf = (desk) => desk.recall("draft", /** @type {Draft} */ ({ moves: [] }));
+
+/** @param {Desk} desk */
+export const draftedRoutes = (desk) => new Routes(desk.fleet, draftOf(desk).moves);
+
+/**
+ * @param {Desk} desk
+ * @param {Draft} draft
+ */
+export function setDraft(desk, draft) {
+  const controls = new Controls(desk, "draft");
+  if (controls.isBusy) return;
+  controls.clear();
+  desk.remember("preview", null);
+  desk.remember("draft", draft);
+}
+
+/**
+ * @param {Desk} desk
+ * @param {Move} move
+ */
+export function addMove(desk, move) {
+  const { moves } = draftOf(desk);
+  const last = moves.at(-1);
+  const isShift = last?.order === move.order && last.to === move.from && move.from === move.to;
+  const all = isShift ? [...moves.slice(0, -1), { ...move, from: last.from }] : [...moves, move];
+  setDraft(desk, { moves: all });
+}
+
+/**
+ * Gives the routes for the map to show as proposed, if there is a preview.
+ * @param {Desk} desk
+ */
+export function drawDraft(desk) {
+  const [{ moves, undo }, routes] = [draftOf(desk), draftedRoutes(desk)];
+  const controls = new Controls(desk, "draft");
+  const discard = (/** @type {string} */ label) =>
+    button("button", label, !controls.isBusy && (() => setDraft(desk, { moves: [] })));
+  if (moves.length === 0 && !undo) {
+    show(byId("draft"), controls.outcome && controls.draw(discard("Close")));
+    return undefined;
+  }
+  const command = undo ? { undoRevision: { revision: undo } } : routes.command();
+  const preview = command && previewOf(desk, command, controls.isBusy);
+  const { revision } = desk.fleet.status;
+  const sendIt = async () => {
+    const result = await send(desk, "command", command ?? {}, revision);
+    if (!result.refusal) desk.remember("draft", null);
+    return outcomeOf(result, (number) =>
+      number === revision
+        ? "No route had to change."
+        : `The drivers have it as revision ${number}.`,
+    );
+  };
+  const retry = () => desk.remember("preview", null);
+  show(
+    byId("draft"),
+    el(
+      "div.scrolls",
+      el("h3", undo ? `Undo revision ${undo}` : `Your ${count(moves.length, "move")}`),
+      ...moves.map((move) => moveLine(desk, move, routes)),
+      keyed("preview", el("div.preview", ...previewLines(desk, command, preview))),
+    ),
+    controls.draw(
+      controls.button("Send to the drivers", Boolean(preview?.draft) && sendIt, "button.primary"),
+      discard("Discard"),
+      preview?.refusal && button("button", "Try again", retry),
+    ),
+  );
+  return preview?.updates;
+}
+
+/**
+ * @param {Desk} desk
+ * @param {Move} move
+ * @param {Routes} routes
+ */
+function moveLine(desk, move, routes) {
+  const place = routes.of(move.to).findIndex(({ order }) => order === move.order) + 1;
+  const others = draftOf(desk).moves.filter((other) => other !== move);
+  const drop = button("button.small", "×", () => setDraft(desk, { moves: others }));
+  const way = routes.lapsed.has(move)
+    ? [el("span.risk", "no longer there")]
+    : [
+        ...(move.from === move.to ? [] : [vanLink(desk, move.from), "→"]),
+        vanLink(desk, move.to),
+        place > 0 && `stop ${place}`,
+      ];
+  drop.ariaLabel = "Take this move back";
+  return el("div.moved", orderLink(desk, move.order), el("span.way", ...way, drop));
+}
+
+/**
+ * @param {Desk} desk
+ * @param {Command | undefined} command
+ * @param {Preview | undefined} preview
+ */
+function previewLines(desk, command, preview) {
+  if (!command) return [el("p.sum", "This leaves every route as it is.")];
+  if (!preview) return [el("p.sum", "Working out the preview…")];
+  const { draft, refusal, updates = [] } = preview;
+  if (!draft) return [el("p.outcome.failed", "✖ ", refusal?.message)];
+  const late = updates.flatMap(({ stops = [] }) => stops.filter((stop) => stop.lateness));
+  return [
+    headline(draft),
+    ...(command.undoRevision ? transfers(desk, "draft", draft) : []),
+    ...paged(desk, "late in draft", late, 3, (stop) =>
+      el("div.moved", orderLink(desk, stop.order), lateTag(stop)),
+    ),
+    comparisons(desk, "draft", draft, false),
+  ];
+}
+
+/**
+ * None while it is awaited. It is asked for again whenever the routes change, one at a time.
+ * @param {Desk} desk
+ * @param {Command} command
+ * @param {boolean} isBeingSent
+ */
+function previewOf(desk, command, isBeingSent) {
+  const question = JSON.stringify([desk.fleet.status.revision, command]);
+  const known = desk.recall("preview", /** @type {Preview | undefined} */ (undefined));
+  if (known?.question === question || isBeingSent) return known;
+  if (!desk.recall("is previewing", false)) void ask(desk, command, question);
+  return undefined;
+}
+
+/**
+ * @param {Desk} desk
+ * @param {Command} command
+ * @param {string} question
+ */
+async function ask(desk, command, question) {
+  const draft = draftOf(desk);
+  desk.remember("is previewing", true);
+  await new Promise((resume) => setTimeout(resume, PAUSE_MS));
+  if (draftOf(desk) === draft) {
+    const answer = await post(desk.name, "preview", command).catch((error) => ({
+      refusal: { message: `No preview: ${wordsFor(error, "the service is out of reach.")}` },
+    }));
+    desk.remember("preview", { ...answer, question });
+  }
+  desk.remember("is previewing", false);
+}
