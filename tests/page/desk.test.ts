@@ -1,6 +1,7 @@
 // A dispatcher's two days with 25 vans and 300 stops. Each test goes on from the one before.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { after, before, type TestContext, test } from "node:test";
 import type { Page } from "playwright-core";
 import {
@@ -141,7 +142,7 @@ test("a van that lacks the goods is refused by name, and a swap by mouse goes th
   const page = await open(t, { van: van(6) });
   const stop = (id: string) => page.locator(`.stops li[data-key="${id}"] .order`);
   await stop(order(6, 1)).dragTo(page.locator("#map .van", { hasText: "07" }));
-  await sees(page, "#draft .failed", /Amsterdam 07.*lacks 30 milk/);
+  await sees(page, "#draft .failed", /^✖ Van .*Amsterdam 07. lacks 30 milk for Café/);
   assert.ok(await page.getByRole("button", { name: "Send to the drivers" }).isDisabled());
   await photograph(page, "refused");
   await page
@@ -159,9 +160,9 @@ test("a van that lacks the goods is refused by name, and a swap by mouse goes th
 test("a driver reads the service's words, which gather until they are acknowledged", async (t) => {
   const page = await open(t, { driver: driver(2) }, PHONE);
   await sees(page, "#driver li:last-child", "new");
-  const more = { ...cityPlan(0).orders[12], demand: { milk: 40 } };
-  command({ putOrder: { order: { ...more, allowedVehicles: [van(2)] } } });
-  await sees(page, "#driver li.next", /40 milk.*new quantity/);
+  const more = { ...cityPlan(0).orders[16], demand: { milk: 40 } };
+  command({ putOrder: { order: more } });
+  await sees(page, "#driver li", /40 milk.*new quantity/);
   const words = (await texts(page, ".news p")).join("\n");
   assert.match(words, /Smørrebrød.*40 milk/s);
   assert.doesNotMatch(words, /Deliver 10 milk/);
@@ -229,6 +230,23 @@ test("the fleet's screen fits a phone, with a van open and a move in hand", asyn
   await page.fill("#search", "amsterdam 04");
   await page.getByRole("button", { name: "Later" }).first().click();
   await sees(page, "#draft .tags", "1 driver");
+  await assertNoSidewaysScrolling(page);
+});
+
+test("the day's report tells reported from predicted, and can be saved", async (t) => {
+  const page = await open(t);
+  await page.getByRole("link", { name: "Report" }).click();
+  await sees(page, ".total", /On time and in full.*1 confirmed.*\d+ predicted/);
+  await sees(page, "#report tr", /short.*milk.*broken down/);
+  await sees(page, "#report tr", /Koelwagen Amsterdam 01.*José Peña/);
+  await photograph(page, "report");
+  const saving = page.waitForEvent("download");
+  await page.getByRole("button", { name: "Save as CSV: Stops" }).click();
+  assert.match(
+    readFileSync(await (await saving).path(), "utf8"),
+    /SO-41101.*Café Müller.*confirmed/,
+  );
+  await page.setViewportSize(PHONE);
   await assertNoSidewaysScrolling(page);
 });
 

@@ -1,18 +1,29 @@
-// Takes the README's picture: the demo, at its second proposal.
+// Takes the README's picture: a van is held up, and the dispatcher previews a move.
 
 import { ROOT } from "../../deploy/nats/test/processes.ts";
+import { cityPlan, order, van } from "./city.ts";
+import { at } from "./fleets.ts";
 import { launchBrowser, Stage } from "./stage.ts";
 
 const [browser, stage] = [await launchBrowser(), new Stage()];
 try {
-  const demo = ["demo", "--pace", "100000", "--approval", ...process.argv.slice(2)];
-  const { found } = await stage.run(demo, /live map is at (\S+)/, /(proposal) 1/);
-  const viewport = { width: 1360, height: 880 };
+  // A revision has to gain so much that the service leaves the late orders to the dispatcher.
+  const { url } = await stage.serveCity(["--min-lateness-gain=10h"]);
+  stage.publish("city.plan", { ...cityPlan(0), id: "Monday" });
+  const message = { id: "held", time: at(0), delayed: { until: at(25) } };
+  stage.publish("city", { kind: "report", sender: van(3), message });
+  const viewport = { width: 1440, height: 900 };
   const page = await browser.newPage({ viewport, deviceScaleFactor: 1.5, timezoneId: "UTC" });
-  await page.goto(found[0] ?? "");
-  await page.getByRole("button", { name: "Approve" }).click();
-  await page.locator("#proposal", { hasText: "Proposal 2" }).waitFor();
-  await page.locator("#proposal button:enabled").first().waitFor();
+  await page.goto(`${url}#fleet=city&order=${order(3, 11)}`);
+  await page.getByLabel("Van", { exact: true }).selectOption(van(2));
+  await page.getByRole("button", { name: "Preview" }).click();
+  await page.locator("#draft .tags").waitFor();
+  await page.getByRole("link", { name: "Close" }).click();
+  await page.fill("#search", "cafe muller");
+  await page.locator("#subject", { hasText: "Müller" }).waitFor();
+  await page.getByRole("button", { name: "Show the whole fleet" }).click();
+  await page.waitForFunction(`[...document.querySelectorAll("img.leaflet-tile")]
+    .every((tile) => tile.complete && tile.style.opacity === "1")`);
   await page.screenshot({ path: `${ROOT}docs/page.png` });
 } finally {
   await Promise.all([browser.close(), stage.close()]);

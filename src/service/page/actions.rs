@@ -8,7 +8,7 @@ use axum::http::StatusCode;
 use axum::middleware::Next;
 use axum::response::Response;
 use bytes::Bytes;
-use prost::{Message, Name};
+use prost::Name;
 use serde::Deserialize;
 use tokio::time::{Instant, timeout_at};
 
@@ -222,7 +222,7 @@ impl Attempt {
         Err((StatusCode::CONFLICT, format!("Nothing was changed. {reason}")))
     }
 
-    async fn publish(&self, kind: &InputKind, input: &(impl Message + Name)) -> Result<u64, Error> {
+    async fn publish(&self, kind: &InputKind, input: &impl Name) -> Result<u64, Error> {
         let payload = Payload::new(wire::encode(input, Encoding::Protobuf), Encoding::Protobuf);
         self.client.publish(&self.fleet, kind, payload).await
     }
@@ -241,7 +241,7 @@ fn input_id() -> String {
     format!("page-{}", unique_id())
 }
 
-fn answer_with(message: &(impl Message + Name)) -> Response {
+fn answer_with(message: &impl Name) -> Response {
     json(wire::encode(message, Encoding::Json))
 }
 

@@ -33,6 +33,7 @@ const FILES: &[(&str, &str)] = embedded![
     "orders.js",
     "parts.js",
     "proposal.js",
+    "report.js",
     "revision.js",
     "search.js",
     "shelf.js",

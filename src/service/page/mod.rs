@@ -5,6 +5,7 @@ mod actions;
 mod assets;
 mod broadcast;
 mod handling;
+mod report;
 mod tiles;
 mod viewers;
 
@@ -18,6 +19,7 @@ use axum::{Extension, Router};
 
 pub use self::access::Access;
 use self::handling::json;
+use self::report::Reports;
 pub use self::tiles::Tiles;
 use self::viewers::Viewers;
 use super::instance::Instance;
@@ -30,6 +32,7 @@ pub fn files(instance: &Instance) -> Router {
 /// What the page asks for. The caller puts these behind the guard.
 pub fn fleet_data(instance: Arc<Instance>) -> Router {
     let viewers = Arc::new(Viewers::new(instance.clone()));
+    let reports = Arc::new(Reports::new(instance.clone()));
     Router::new()
         .route("/page/fleets/{fleet}/proposals/{number}/{decision}", post(actions::decide))
         .route("/page/fleets/{fleet}/command", post(actions::command))
@@ -38,6 +41,7 @@ pub fn fleet_data(instance: Arc<Instance>) -> Router {
         .route_layer(from_fn(actions::from_page_only))
         .route("/page/fleets", get(directory))
         .route("/page/fleets/{fleet}", get(viewers::follow).with_state(viewers))
+        .route("/page/fleets/{fleet}/report", get(report::answer).with_state(reports))
         .with_state(instance)
 }
 

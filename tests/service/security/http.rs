@@ -49,7 +49,8 @@ async fn a_token_is_held_to_its_fleets_and_to_reading_on_every_route() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, format!("read * {reader}\nact north,west {north}\nact south {south}"))
         .unwrap();
-    let stage = Stage::begin(&[("HTTP_GRANTS_FILE", file.path().to_str().unwrap())]).await;
+    let path: &str = file.path().display().to_string().leak();
+    let stage = Stage::begin(vec![("HTTP_GRANTS_FILE", path)].leak()).await;
     let bearer = |token: &str| format!("Authorization: Bearer {token}");
     await_fleet(&stage, &bearer(&north)).await;
     assert_eq!(get(&stage, "/metrics", &bearer(&south)).await, (200, false));
@@ -65,8 +66,13 @@ async fn a_token_is_held_to_its_fleets_and_to_reading_on_every_route() {
         assert!(exchange(&stage, &request).await.contains(words), "{words}");
     }
     // A fleet that is not there gets the same answer as one that is.
-    for path in ["north", "%6Eorth", "nowhere"] {
+    for path in ["north", "north/report", "%6Eorth", "nowhere"] {
         assert_eq!(get(&stage, &format!("/page/fleets/{path}"), &bearer(&south)).await.0, 403);
+    }
+
+    for (query, status) in [("", 200), ("?csv=stops", 200), ("?csv=nothing", 400)] {
+        let path = format!("/page/fleets/north/report{query}");
+        assert_eq!(get(&stage, &path, &bearer(&reader)).await.0, status);
     }
 
     let post = async |path: &str, body: &str, token: &str| {

@@ -110,16 +110,30 @@ export function send(desk, path, body, revision) {
  */
 export function command(desk, given, done) {
   const words = (/** @type {string} */ revision) => `${done} Revision ${revision} stands.`;
-  return async () => outcomeOf(await send(desk, "command", given), words);
+  return async () => outcomeOf(desk, await send(desk, "command", given), words);
 }
 
 /**
+ * A refusal for a person: without the path of a field, and with an order named by its customer.
+ * @param {Desk} desk
+ * @param {string} message
+ */
+export function plainly(desk, message) {
+  const words = message
+    .replace(/^([a-z]\w*(\[\d+\]|\.\w+)+: )+/, "")
+    .replace(/order "([^"]+)"/g, (whole, id) => desk.fleet.orders.get(id)?.name ?? whole);
+  return words.charAt(0).toUpperCase() + words.slice(1) + (words.endsWith(".") ? "" : ".");
+}
+
+/**
+ * @param {Desk} desk
  * @param {CommandResult} result
  * @param {(revision: string) => string} done
  * @returns {Outcome}
  */
-export function outcomeOf({ refusal, revision = "0", proposal }, done) {
-  if (refusal) return { state: "failed", words: `Nothing was changed. ${refusal.message}` };
+export function outcomeOf(desk, { refusal, revision = "0", proposal }, done) {
+  if (refusal)
+    return { state: "failed", words: `Nothing was changed. ${plainly(desk, refusal.message)}` };
   const open = proposal ? ` Proposal ${proposal} awaits a decision.` : "";
   return { state: "done", words: done(revision) + open };
 }

@@ -4,13 +4,12 @@
 /** @import { Command, PreviewResponse } from "./messages.js" */
 /** @import { Move } from "./moves.js" */
 
-import { Controls, outcomeOf, send } from "./actions.js";
+import { Controls, outcomeOf, plainly, send } from "./actions.js";
 import { button, byId, el, keyed, show } from "./dom.js";
 import { post, wordsFor } from "./feed.js";
 import { Routes } from "./moves.js";
 import { lateTag, orderLink, paged, vanLink } from "./parts.js";
 import { comparisons, headline, transfers } from "./revision.js";
-import { count } from "./words.js";
 
 /** Lets a run of key presses end in one preview. */
 const PAUSE_MS = 250;
@@ -67,7 +66,7 @@ export function drawDraft(desk) {
   const sendIt = async () => {
     const result = await send(desk, "command", command ?? {}, revision);
     if (!result.refusal) desk.remember("draft", null);
-    return outcomeOf(result, (number) =>
+    return outcomeOf(desk, result, (number) =>
       number === revision
         ? "No route had to change."
         : `The drivers have it as revision ${number}.`,
@@ -78,14 +77,21 @@ export function drawDraft(desk) {
     byId("draft"),
     el(
       "div.scrolls",
-      el("h3", undo ? `Undo revision ${undo}` : `Your ${count(moves.length, "move")}`),
+      el(
+        "h3",
+        undo
+          ? `Undo revision ${undo}`
+          : moves.length > 1
+            ? `Your ${moves.length} moves`
+            : "Your move",
+      ),
       ...moves.map((move) => moveLine(desk, move, routes)),
       keyed("preview", el("div.preview", ...previewLines(desk, command, preview))),
     ),
     controls.draw(
       controls.button("Send to the drivers", Boolean(preview?.draft) && sendIt, "button.primary"),
       discard("Discard"),
-      preview?.refusal && button("button", "Try again", retry),
+      preview?.refusal?.code === "busy" && button("button", "Try again", retry),
     ),
   );
   return preview?.updates;
@@ -120,7 +126,7 @@ function previewLines(desk, command, preview) {
   if (!command) return [el("p.sum", "This leaves every route as it is.")];
   if (!preview) return [el("p.sum", "Working out the preview…")];
   const { draft, refusal, updates = [] } = preview;
-  if (!draft) return [el("p.outcome.failed", "✖ ", refusal?.message)];
+  if (!draft) return [el("p.outcome.failed", "✖ ", plainly(desk, refusal?.message ?? ""))];
   const late = updates.flatMap(({ stops = [] }) => stops.filter((stop) => stop.lateness));
   return [
     headline(draft),
@@ -157,7 +163,10 @@ async function ask(desk, command, question) {
   await new Promise((resume) => setTimeout(resume, PAUSE_MS));
   if (draftOf(desk) === draft) {
     const answer = await post(desk.name, "preview", command).catch((error) => ({
-      refusal: { message: `No preview: ${wordsFor(error, "the service is out of reach.")}` },
+      refusal: {
+        code: "busy",
+        message: `No preview: ${wordsFor(error, "the service is out of reach.")}`,
+      },
     }));
     desk.remember("preview", { ...answer, question });
   }

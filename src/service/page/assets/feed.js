@@ -49,6 +49,15 @@ export async function post(fleet, path, message) {
 }
 
 /**
+ * @param {string} fleet
+ * @param {string} [query]
+ */
+export function dayReport(fleet, query = "") {
+  const signal = AbortSignal.timeout(SILENCE_MS);
+  return request(`/${encodeURIComponent(fleet)}/report${query}`, { signal });
+}
+
+/**
  * The service's own words for a failure, if it gave any.
  * @param {unknown} error
  * @param {string} otherwise

@@ -4,7 +4,7 @@
 
 import { Desk } from "./desk.js";
 import { byId, el, inputById, redraw, show } from "./dom.js";
-import { drawDraft } from "./draft.js";
+import { draftedRoutes, drawDraft } from "./draft.js";
 import { allowDrags } from "./drag.js";
 import { drawDriver } from "./driver.js";
 import { Denied, directory, follow, hasToken, signIn, wordsFor } from "./feed.js";
@@ -12,6 +12,7 @@ import { History } from "./history.js";
 import { FleetMap } from "./map.js";
 import { orderCard } from "./order.js";
 import { drawProposal } from "./proposal.js";
+import { drawReport, forgetReport } from "./report.js";
 import { results, search } from "./search.js";
 import { Timelines } from "./timeline.js";
 import { drawTrouble } from "./trouble.js";
@@ -43,13 +44,15 @@ function navigate() {
     [desk, history] = [new Desk(name, drawSoon), new History()];
     connect();
   }
-  byId("home").setAttribute("href", desk.address());
+  if (!asked.has("report")) forgetReport(desk);
+  for (const id of ["home", "to-desk"]) byId(id).setAttribute("href", desk.address());
+  byId("to-report").setAttribute("href", desk.address({ report: "day" }));
   inputById("fleets").value = name;
   drawSoon();
 }
 
 function showScreen() {
-  document.body.dataset.screen = asked.has("driver") ? "driver" : "fleet";
+  document.body.dataset.screen = ["driver", "report"].find((it) => asked.has(it)) ?? "fleet";
 }
 
 /** A tab that is out of sight gives up its stream, of which a browser allows a site only six. */
@@ -117,13 +120,14 @@ function draw() {
   setNow(fleet.now);
   document.title = [driver, name, "freshroute"].filter(Boolean).join(" · ");
   show(byId("clock"), el("small", otherDay()), clock(fleet.status.time), el("small", zoneName()));
-  if (driver === null) return drawDesk();
+  drawTrouble(desk);
+  if (driver === null) return asked.has("report") ? drawReport(desk) : drawDesk();
   revealed = "";
   const vans = fleet.vans.filter((van) => van.driver === driver);
   if (fleet.status.time) drawDriver(vans[0]);
   map.draw(
     { ...fleet, vans, unserved: [], proposed: [] },
-    { van: vans[0]?.id },
+    { van: vans[0]?.id, stops: vans[0]?.stops },
     desk.plan + driver,
   );
 }
@@ -144,11 +148,14 @@ function drawDesk() {
   );
   show(byId("found"), found && !only && results(desk, found));
   const proposed = drawDraft(desk) ?? fleet.proposed;
-  drawTrouble(desk);
   drawProposal(desk);
   history.draw(desk);
   const shown = van ?? fleet.vansById.get(order?.parts[0]?.van ?? "");
-  map.draw({ ...fleet, proposed }, { van: shown?.id, order: order?.place }, desk.plan);
+  map.draw(
+    { ...fleet, proposed },
+    { van: shown?.id, stops: shown && draftedRoutes(desk).of(shown.id), order: order?.place },
+    desk.plan,
+  );
   timelines.draw(desk, van?.id, found);
 
   const subject = JSON.stringify([order?.id, van?.id]);

@@ -81,10 +81,14 @@ export class FleetMap {
 
   /**
    * @param {Scene} scene
-   * @param {{van?: string, order?: StopDetail}} open
+   * @param {{van?: string, stops?: StopDetail[], order?: StopDetail}} open Its stops get numbers.
    * @param {string} subject When this changes, the map moves to show all that there is.
    */
-  draw({ vans, incidents, unserved, proposed, orders }, { van: selected, order }, subject) {
+  draw(
+    { vans, incidents, unserved, proposed, orders },
+    { van: selected, stops = [], order },
+    subject,
+  ) {
     this.#latest = new Map(vans.map((van) => [van.id, van]));
     this.#orders = orders;
     this.#points = [
@@ -103,7 +107,7 @@ export class FleetMap {
     const style = (/** @type {Van} */ van) => {
       const isFaint = selected !== undefined && selected !== van.id;
       const isFine = vans.length > MAX_BADGES && selected !== van.id;
-      const opacity = isFaint ? 0.2 : isFine ? 0.45 : 0.9;
+      const opacity = isFaint ? 0.35 : isFine ? 0.45 : 0.9;
       const usual = vans.length > FEW_ROUTES ? 1.75 : 2.5;
       return { color: van.colour, opacity, weight: isFine ? 1 : selected === van.id ? 4 : usual };
     };
@@ -124,7 +128,7 @@ export class FleetMap {
       marks.incidents(ground, incidents),
       vans.map((van) => marks.route(ground, van, style(van))),
       proposed.map((update) => marks.preview(ground, update)),
-      marks.signs(ground, vans, unserved, latest(selected ?? "")),
+      marks.signs(ground, vans, unserved, stops),
       marks.ring(ground, order),
     ];
     const wanted = kinds.flatMap((all, kind) =>
@@ -161,8 +165,15 @@ export class FleetMap {
     if (points.length === 0 || width === 0) return;
     // Around a route there is room for the neighbours that could take its stops.
     const bounds = L.latLngBounds(points.map(this.#near)).pad(focus.length > 0 ? 0.35 : 0);
-    const padding = width > NARROW ? MARGIN : L.point(28, MARGIN.y);
-    this.#map.fitBounds(bounds, { padding, maxZoom: focus.length > 0 ? 15 : 16, animate: false });
+    // On the left are the map's buttons.
+    const paddingTopLeft = width > NARROW ? MARGIN : L.point(56, MARGIN.y);
+    const paddingBottomRight = width > NARROW ? MARGIN : L.point(20, MARGIN.y);
+    this.#map.fitBounds(bounds, {
+      paddingTopLeft,
+      paddingBottomRight,
+      maxZoom: focus.length > 0 ? 13.5 : 16,
+      animate: false,
+    });
     this.#isAsFramed = true;
   }
 

@@ -97,10 +97,10 @@ export function preview(ground, { vehicle, stops = [] }) {
  * @param {Ground} ground
  * @param {Van[]} vans
  * @param {StopDetail[]} unserved
- * @param {Van | undefined} selected
+ * @param {StopDetail[]} numbered
  * @returns {Wanted[]}
  */
-export function signs(ground, vans, unserved, selected) {
+export function signs(ground, vans, unserved, numbered) {
   /** @type {Map<string, {stop: StopDetail, marks: string[][]}>} */ const buildings = new Map();
   /** @type {(stop: StopDetail, ...mark: string[]) => void} */
   const add = (stop, ...mark) => {
@@ -108,7 +108,7 @@ export function signs(ground, vans, unserved, selected) {
     entry.marks.push(mark);
     buildings.set(building(stop), entry);
   };
-  for (const [index, stop] of selected?.stops.entries() ?? []) add(stop, "number", `${index + 1}`);
+  for (const [index, stop] of numbered.entries()) add(stop, "number", `${index + 1}`);
   for (const stop of unserved) add(stop, "late", "✖");
   for (const stop of vans.flatMap((van) => van.stops)) {
     if (stop.lateness) add(stop, "late", "▲", ` +${minutes(stop.lateness)}`);

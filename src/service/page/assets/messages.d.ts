@@ -149,7 +149,7 @@ export interface Command {
 
 export interface PreviewResponse {
   draft?: Revision;
-  refusal?: { message: string };
+  refusal?: { code: string; message: string };
   updates?: RouteUpdate[];
 }
 
@@ -164,4 +164,74 @@ export interface Directory {
   fleets: string[];
   tiles: string | null;
   credit: string | null;
+}
+
+/** How much of a figure a driver has reported, GPS suggests, or is yet to happen. */
+export interface Split {
+  confirmed: number;
+  inferred: number;
+  predicted: number;
+  total: number;
+}
+
+type Time = string | null;
+
+/** It is no protobuf message, and has null for what is missing. */
+export interface DayReport {
+  startTime: Time;
+  asOf: Time;
+  closed: boolean;
+  notes: string[];
+  totals: Record<
+    "orders" | "onTimeInFull" | "late" | "short" | "minutesLate" | "unitsShort",
+    Split
+  > & {
+    cancelled: number;
+    onTimeInFullPercent: number | null;
+  };
+  orders: {
+    order: string;
+    label: string;
+    outcome: string;
+    basis: string | null;
+    short: Quantity;
+    windowEnd: Time;
+    minutesLate: number;
+    reasons: string[];
+  }[];
+  stops: {
+    order: string;
+    label: string;
+    plannedVehicle: string | null;
+    plannedStart: Time;
+    plannedUnits: number | null;
+    vehicle: string | null;
+    start: Time;
+    units: number | null;
+    minutesLate: number | null;
+    basis: string | null;
+  }[];
+  vans: {
+    vehicle: string;
+    driver: string;
+    plannedStops: number;
+    stops: Split;
+    plannedUnits: number;
+    units: number;
+    lateStops: number;
+    minutesLate: number;
+    plannedLastStop: Time;
+    lastStop: Time;
+    routeChanges: number;
+  }[];
+  revisions: { revision: number; time: Time; summary: string; causes: { message: string }[] }[];
+  etas: {
+    horizon: string;
+    confirmed: number;
+    inferred: number;
+    medianErrorMinutes: number;
+    p90ErrorMinutes: number;
+    withRange: number;
+    insideRange: number;
+  }[];
 }

@@ -115,7 +115,8 @@ function partLine(desk, id, stop) {
 function mover(desk, routes, from, stop) {
   const key = JSON.stringify(["move", from, stop.order]);
   const vans = desk.fleet.vans.filter((van) => !van.isBrokenDown && !van.isWithdrawn);
-  const van = vans.find(({ id }) => id === desk.recall(key, from)) ?? vans[0];
+  const chosen = vans.find(({ id }) => id === desk.recall(key, from));
+  const van = chosen ?? vans.find((it) => lacking(routes, it, stop).length === 0) ?? vans[0];
   if (!van) return false;
   const others = routes.of(van.id).filter(({ order }) => order !== stop.order);
   /** @type {[string, string][]} No order's id is empty, or begins with a line break. */
@@ -129,8 +130,11 @@ function mover(desk, routes, from, stop) {
     const before = place === "\nnearest" ? routes.nearestPlace(van, stop) : place || null;
     addMove(desk, { order: stop.order, from, to: van.id, before });
   };
-  const offer = (/** @type {Van} */ it) =>
-    it.id === from ? "has it now" : stockFor(routes, it, stop);
+  const offer = (/** @type {Van} */ it) => {
+    if (it.id === from) return "has it now";
+    const short = lacking(routes, it, stop);
+    return short.length > 0 ? `lacks ${goods(Object.fromEntries(short))}` : "has the goods";
+  };
   return el(
     "div.mover",
     el("h4", "Move ", quoted(goods(stop.quantity)), " to"),
@@ -150,12 +154,11 @@ function mover(desk, routes, from, stop) {
  * @param {Van} van
  * @param {StopDetail} stop
  */
-function stockFor(routes, van, stop) {
+function lacking(routes, van, stop) {
   const spare = routes.spare(van);
-  const lacking = Object.entries(stop.quantity ?? {})
+  return Object.entries(stop.quantity ?? {})
     .map(([product, units]) => /** @type {const} */ ([product, units - (spare.get(product) ?? 0)]))
     .filter(([, units]) => units > 0);
-  return lacking.length > 0 ? `lacks ${goods(Object.fromEntries(lacking))}` : "has the goods";
 }
 
 /**

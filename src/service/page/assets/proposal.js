@@ -31,7 +31,7 @@ export function drawProposal(desk) {
   /** @type {(verdict: string, done: (revision: string) => string) => import("./actions.js").Action | false} */
   const decide = (verdict, done) =>
     desk.recall("proposal read", "") === number &&
-    (async () => outcomeOf(await post(desk.name, `proposals/${number}/${verdict}`), done));
+    (async () => outcomeOf(desk, await post(desk.name, `proposals/${number}/${verdict}`), done));
   const approve = decide(
     "approve",
     (it) => `Proposal ${number} went to the drivers as revision ${it}.`,
