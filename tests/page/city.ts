@@ -48,7 +48,7 @@ export const tiles: RequestListener = (request, response) => {
     return [256 * (2 ** zoom * (0.5 + longitude / 360) - x), 256 * (2 ** zoom * south - y)];
   };
   const line = (points: typeof NODES, colour: string, width: number, fill = "none") =>
-    `<polyline points="${points.map(pixel).join(" ")}" fill="${fill}" stroke="${colour}" stroke-width="${width * 1.5 ** (zoom - 12)}"/>`;
+    `<polyline points="${points.flatMap(pixel).map((it) => it.toFixed(1))}" fill="${fill}" stroke="${colour}" stroke-width="${width * 1.5 ** (zoom - 12)}"/>`;
   const river = count(121).map((step) =>
     place(step / 3 - 20, Math.sin(step / 7) + (step - 64) / 14),
   );
@@ -63,6 +63,7 @@ export const tiles: RequestListener = (request, response) => {
       ),
     ),
   ];
+  response.setHeader("Cache-Control", "max-age=600");
   response.setHeader("Content-Type", "image/svg+xml");
   response.end(
     `<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"><rect width="256" height="256" fill="#e6eee0"/>${shapes.join("")}</svg>`,

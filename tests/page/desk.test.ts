@@ -48,7 +48,7 @@ const customers = async (page: Page) =>
 
 async function send(page: Page) {
   await press(page, "#draft", "Send to the drivers");
-  await sees(page, "#draft .done", /The drivers have it as revision \d+/);
+  await sees(page, "#draft .done", /It went to the drivers as revision \d+/);
 }
 
 test("every van can be told apart, on tiles and real roads", async (t) => {

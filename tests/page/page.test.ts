@@ -92,11 +92,26 @@ test("a click that comes after a colleague's, or with no broker, says so beside 
   stage.publish("south.incident", jam());
   await page.selectOption("#fleets", "south");
   await sees(page, "#proposal", "Proposal 1");
+  stage.publish("south.incident", { id: "jam", time: at(0.1), cleared: true });
+  await sees(page, ".ended", "Proposal 1 withdrawn");
+  stage.publish("south.incident", { ...jam(), time: at(0.2) });
+  await sees(page, "#proposal", "Proposal 2");
   // The broker ends with the instance that brought it.
   child.kill("SIGKILL");
   await sees(page, "#notice", "out of date");
   await press(page, "#proposal", "Approve");
   await sees(page, "#proposal .failed", "Nothing was sent");
+});
+
+test("a withdrawn van is put back in service", async (t) => {
+  const { stage, url } = await begin(t);
+  stage.publish("north.plan", pair());
+  stage.publish("north.command", { id: "c1", time: at(0), withdrawVehicle: { vehicle: "b" } });
+  const { page } = await visit(t, `${url}#fleet=north&van=b`);
+  await sees(page, "#subject .tags", "withdrawn");
+  await press(page, "#subject", "Back in service");
+  await sees(page, "#subject .done", "It is back in service");
+  await sees(page, "#subject .stops", "b Street");
 });
 
 test("a refused input makes no fleet", async (t) => {

@@ -69,7 +69,7 @@ export function drawDraft(desk) {
     return outcomeOf(desk, result, (number) =>
       number === revision
         ? "No route had to change."
-        : `The drivers have it as revision ${number}.`,
+        : `It went to the drivers as revision ${number}.`,
     );
   };
   const retry = () => desk.remember("preview", null);
@@ -131,6 +131,7 @@ function previewLines(desk, command, preview) {
   return [
     headline(draft),
     ...(command.undoRevision ? transfers(desk, "draft", draft) : []),
+    late.length > 0 && el("h4", "Late on these routes afterwards"),
     ...paged(desk, "late in draft", late, 3, (stop) =>
       el("div.moved", orderLink(desk, stop.order), lateTag(stop)),
     ),

@@ -102,7 +102,10 @@ function visitLine(desk, visit) {
 function partLine(desk, id, stop) {
   const { stops = [], driver = "" } = desk.fleet.vansById.get(id) ?? {};
   const place = `Expected as stop ${stops.indexOf(stop) + 1} of ${stops.length}, with `;
-  const remarks = [place, quoted(driver), " ", lateTag(stop)];
+  // An only part's lateness is the order's, which stands above it.
+  const { parts = [], unserved } = desk.fleet.orders.get(stop.order) ?? {};
+  const isSplit = parts.length > 1 || unserved !== undefined;
+  const remarks = [place, quoted(driver), " ", isSplit && lateTag(stop)];
   return line(clock(stop.predictedStart), stop, vanLink(desk, id, true), ...remarks);
 }
 
@@ -131,7 +134,8 @@ function mover(desk, routes, from, stop) {
     addMove(desk, { order: stop.order, from, to: van.id, before });
   };
   const offer = (/** @type {Van} */ it) => {
-    if (it.id === from) return "has it now";
+    if (it.id === from)
+      return it.stops.some(({ order }) => order === stop.order) ? "same van" : "your move";
     const short = lacking(routes, it, stop);
     return short.length > 0 ? `lacks ${goods(Object.fromEntries(short))}` : "has the goods";
   };
