@@ -155,7 +155,11 @@ impl Fleet {
         let mut plan = proto::Plan {
             id: "day".into(),
             start_time: self.time(0.0),
-            products: vec![proto::Product { id: "milk".into(), spoilage_cost_per_hour: 0.1 }],
+            products: vec![proto::Product {
+                size: Default::default(),
+                id: "milk".into(),
+                spoilage_cost_per_hour: 0.1,
+            }],
             ..Default::default()
         };
         for (number, van) in self.vans.iter().enumerate() {
@@ -189,8 +193,13 @@ impl Fleet {
         let stops = self.vans[van].stops.iter().enumerate();
         stops.filter(move |(_, stop)| (from..to).contains(&stop.done)).map(move |(index, stop)| {
             let (order, quantity) = (order_id(van, index), milk(UNITS));
-            let delivered =
-                proto::Delivered { reason: String::new(), order, quantity, retry_after: None };
+            let delivered = proto::Delivered {
+                collected: Default::default(),
+                reason: String::new(),
+                order,
+                quantity,
+                retry_after: None,
+            };
             self.report(van, stop.done, report::Kind::Delivered(delivered))
         })
     }

@@ -59,19 +59,31 @@ pub enum StopKind {
         quantity: BTreeMap<String, u32>,
         /// How long after the end of the order's last window it starts. Zero if it is on time.
         lateness: Duration,
+        /// The units that it takes on there, by product id.
+        collect: BTreeMap<String, u32>,
+    },
+    /// It takes on goods at a source, and leaves what it has collected.
+    #[non_exhaustive]
+    Load {
+        /// The source's id.
+        source: String,
+        /// The units, by product id, without those of packed orders.
+        quantity: BTreeMap<String, u32>,
+        /// The ids of the packed orders.
+        orders: Vec<String>,
     },
 }
 
 impl Stop {
     fn of(plan: &Plan, stop: &model::Stop, start: Moment) -> Self {
+        let proto::Stop { order, source, quantity, orders, collect, .. } =
+            wire::write_stop(plan, stop);
         let kind = match stop.kind {
-            model::StopKind::Delivery(order) => StopKind::Delivery {
-                order: plan.orders[order].id.clone(),
-                quantity: (stop.quantity.iter())
-                    .map(|(product, units)| (plan.products[product].id.clone(), units))
-                    .collect(),
-                lateness: duration(plan.orders[order].lateness(start)),
-            },
+            model::StopKind::Delivery(index) => {
+                let lateness = duration(plan.orders[index].lateness(start));
+                StopKind::Delivery { order, quantity, lateness, collect }
+            }
+            model::StopKind::Call(_) => StopKind::Load { source, quantity, orders },
         };
         Self { kind, start_time: system_time(plan, start), path: stop.path }
     }

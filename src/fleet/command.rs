@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::model::{
-    Location, Moment, Order, OrderIndex, ProductIndex, Refusal, Route, UnixTime, Vehicle,
+    Location, Moment, Order, OrderIndex, Product, ProductIndex, Refusal, Route, UnixTime, Vehicle,
     VehicleIndex,
 };
 
@@ -24,6 +24,8 @@ pub enum Action {
     PutOrder {
         order: Order,
         location: Option<Location>,
+        /// Its packed and collected goods. One that is new has the first index that is free.
+        products: Vec<(ProductIndex, Product)>,
     },
     CancelOrder(OrderIndex),
     /// The units that are really on board, for the products that were counted.

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::{
-    Moment, OrderIndex, PathChoice, PathIndex, Plan, Quantity, Route, RouteTimer, Stop,
-    VehicleIndex,
+    Cargo, Moment, OrderIndex, PathChoice, PathIndex, Plan, Quantity, Route, RouteTimer, Source,
+    Stop, VehicleIndex,
 };
 
 /// Lawful routes in which each vehicle keeps its sequence and skips the hopeless stops.
@@ -14,26 +14,35 @@ pub fn carry_on(plan: &Plan) -> Vec<Route> {
 
 /// The same for some vehicles, which are ascending, while the others keep all their stops.
 pub fn carry_on_some(plan: &Plan, vehicles: &[VehicleIndex]) -> Vec<Route> {
-    let mut owed = plan.demands();
-    let deliver = |owed: &mut [Quantity], stops: &[Stop]| {
-        for stop in stops {
-            owed[stop.order()] = owed[stop.order()].minus(&stop.quantity);
-        }
-    };
+    let mut left = Left { owed: plan.demands(), sources: plan.sources.clone() };
     for (index, vehicle) in plan.vehicles.iter().enumerate() {
         let is_kept = vehicles.binary_search(&index).is_err();
-        deliver(&mut owed, if is_kept { &vehicle.route.stops } else { vehicle.locked() });
+        left.book(plan, if is_kept { &vehicle.route.stops } else { vehicle.locked() });
     }
     let mut routes = Vec::with_capacity(vehicles.len());
     for &index in vehicles {
-        let route = Baseline::new(plan, index).keep_sequence(&owed);
-        deliver(
-            &mut owed,
-            route.stops.get(plan.vehicles[index].locked_stops..).unwrap_or_default(),
-        );
+        let route = Baseline::new(plan, index).keep_sequence(&left);
+        left.book(plan, route.stops.get(plan.vehicles[index].locked_stops..).unwrap_or_default());
         routes.push(route);
     }
     routes
+}
+
+/// What the routes so far leave of each order and each source.
+struct Left {
+    owed: Vec<Quantity>,
+    sources: Vec<Source>,
+}
+
+impl Left {
+    fn book(&mut self, plan: &Plan, stops: &[Stop]) {
+        for stop in stops {
+            self.owed[stop.order()] = self.owed[stop.order()].minus(&stop.quantity);
+            if let Some(source) = plan.source_at(stop.order()) {
+                self.sources[source].take(&plan.products, &stop.loads);
+            }
+        }
+    }
 }
 
 struct Baseline<'a> {
@@ -59,32 +68,41 @@ impl<'a> Baseline<'a> {
         }
     }
 
-    fn keep_sequence(&self, owed: &[Quantity]) -> Route {
+    fn keep_sequence(&self, left: &Left) -> Route {
         let vehicle = &self.plan.vehicles[self.vehicle];
         let mut from = Departure { stop: None, timer: RouteTimer::new(self.plan, vehicle) };
         let (mut stops, mut departures) = (Vec::new(), Vec::new());
-        let mut on_board = vehicle.load.clone();
+        let mut cargo = Cargo::new(self.plan, &vehicle.capacity, vehicle.load.clone());
+        let has_calls = vehicle.route.stops.iter().any(Stop::is_call);
+        let mut sources = if has_calls { left.sources.clone() } else { Vec::new() };
         for (place, planned) in vehicle.route.stops.iter().enumerate() {
             let order = &self.plan.orders[planned.order()];
-            let Some((start, path, timer)) = self.leg(&from, Some(planned)) else {
+            let (is_free, mut stop) = (place >= vehicle.locked_stops, planned.clone());
+            let source = self.plan.source_at(stop.order()).filter(|_| is_free);
+            if let Some(source) = source {
+                let offer = sources[source].offer(&self.plan.products, &stop.loads);
+                stop = cargo.fit(&Stop { loads: self.plan.whole_orders(&offer), ..stop });
+            }
+            let Some((start, path, timer)) = self.leg(&from, Some(&stop)) else {
                 continue;
             };
-            let mut quantity = planned.quantity.clone();
-            if place >= vehicle.locked_stops {
-                quantity = vehicle
-                    .fresh_at(&quantity, start)
-                    .capped_by(&on_board)
-                    .capped_by(&owed[planned.order()]);
-                let lawful = !quantity.is_empty()
+            if is_free {
+                stop.quantity =
+                    vehicle.fresh_at(&stop.quantity, start).capped_by(&left.owed[stop.order()]);
+                stop = cargo.fit(&stop);
+                let lawful = (stop.is_call() || !stop.quantity.is_empty())
                     && start <= order.deadline()
                     && self.plan.may_serve(self.vehicle, planned.order())
-                    && (!order.indivisible || quantity == order.demand);
+                    && (!order.indivisible || stop.quantity == order.demand);
                 if !lawful {
                     continue;
                 }
             }
-            on_board = on_board.minus(&quantity);
-            stops.push(Stop { kind: planned.kind, quantity, path });
+            if let Some(source) = source {
+                sources[source].take(&self.plan.products, &stop.loads);
+            }
+            let _fits_or_is_locked = cargo.serve(&stop);
+            stops.push(Stop { path, ..stop });
             let next = Departure { stop: Some(planned.order()), timer };
             departures.push(std::mem::replace(&mut from, next));
         }
@@ -116,12 +134,12 @@ impl<'a> Baseline<'a> {
         let by = |path| {
             let (mut timer, choice) = (from.timer.clone(), PathChoice::Given(path));
             let start = match stop {
-                Some(stop) => timer.visit(stop.kind, choice),
+                Some(stop) => timer.visit(stop, choice),
                 None => timer.finish(choice),
             };
             Some((start.ok()?, path, timer))
         };
-        let fastest = by(from.timer.fastest_path(stop.map(|stop| stop.kind))?)?;
+        let fastest = by(from.timer.fastest_path(stop)?)?;
         let planned = self.planned_paths.get(&(from.stop, stop.map(Stop::order)));
         let planned = planned.filter(|&&path| path != fastest.1);
         let planned = planned.and_then(|&path| by(path)).filter(|planned| planned.0 <= fastest.0);

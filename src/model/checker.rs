@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::{OrderIndex, Plan, Quantity, Route, Schedule, Seconds, Stop, VehicleIndex};
+use super::{
+    Cargo, Misfit, OrderIndex, Plan, Quantity, Route, Schedule, Seconds, Stop, VehicleIndex,
+};
 
 /// Rounding that is allowed at a hard limit.
 const LIMIT_SLACK: Seconds = Seconds::new(0.005);
@@ -18,6 +20,8 @@ pub enum Violation {
     Stop { vehicle: String, order: String, problem: &'static str },
     #[error("order {order:?} gets more than it is owed")]
     Oversupplied { order: String },
+    #[error("source {id:?} gives more than it has")]
+    Overdrawn { id: String },
 }
 
 /// The times of lawful routes, one for each vehicle; or every rule that they break.
@@ -34,7 +38,8 @@ pub fn check(plan: &Plan, routes: Vec<Route>) -> Result<Vec<Schedule>, Vec<Viola
     })
 }
 
-/// The same for some of the vehicles. `owed` gives what the others leave of an order.
+/// The same for some of the vehicles. `owed` gives what the others leave of an order. What they
+/// take from a source is not counted.
 pub fn check_some(
     plan: &Plan,
     routes: &[(VehicleIndex, Route)],
@@ -53,15 +58,24 @@ fn check_routes(
     mut book: impl FnMut(&Stop) -> bool,
 ) -> Result<Vec<Schedule>, Vec<Violation>> {
     let (mut violations, mut schedules) = (Vec::new(), Vec::new());
+    let mut sources = plan.sources.clone();
     for (index, route) in routes {
         let broken =
             |problem| Violation::Vehicle { vehicle: plan.vehicles[index].id.clone(), problem };
-        if route.stops.iter().any(|stop| stop.order() >= plan.orders.len()) {
+        let is_known = |stop: &Stop| {
+            plan.orders.get(stop.order()).is_some_and(|it| it.is_call() == stop.is_call())
+                && if stop.is_call() { stop.quantity.is_empty() } else { stop.loads.is_empty() }
+        };
+        if !route.stops.iter().all(is_known) {
             violations.push(broken("visits an unknown order"));
             continue;
         }
         for stop in &route.stops {
-            if !book(stop) {
+            if let Some(source) = plan.source_at(stop.order()).map(|it| &mut sources[it]) {
+                if !source.take(&plan.products, &stop.loads) {
+                    violations.push(Violation::Overdrawn { id: source.id.clone() });
+                }
+            } else if !book(stop) {
                 violations
                     .push(Violation::Oversupplied { order: plan.orders[stop.order()].id.clone() });
             }
@@ -96,14 +110,13 @@ fn vehicle_problems(
     let (vehicle, stops) = (&plan.vehicles[index], &schedule.route.stops);
     let locked = vehicle.locked();
     let keeps_locked = stops.len() >= locked.len()
-        && locked.iter().zip(stops).all(|(a, b)| a.kind == b.kind && a.quantity == b.quantity);
-    let mut on_board = vehicle.load.clone();
+        && locked.iter().zip(stops).all(|(a, b)| a.kind == b.kind && a.goods() == b.goods());
+    let mut cargo = Cargo::new(plan, &vehicle.capacity, vehicle.load.clone());
+    let misfits: Vec<Misfit> = stops.iter().filter_map(|stop| cargo.serve(stop).err()).collect();
     failed([
         (keeps_locked, "changes a locked stop"),
-        (
-            stops.iter().all(|stop| take(&mut on_board, &stop.quantity)),
-            "delivers more than it carries",
-        ),
+        (!misfits.contains(&Misfit::LacksGoods), "delivers more than it carries"),
+        (!misfits.contains(&Misfit::LacksRoom), "takes on more than it holds"),
         (schedule.end.is_finite(), "never arrives"),
         (
             schedule.end <= vehicle.latest_end + LIMIT_SLACK || stops.len() == locked.len(),
@@ -124,7 +137,11 @@ fn check_stops(
         let (order, locked) = (&plan.orders[stop.order()], place < vehicle.locked_stops);
         let problems = failed([
             (visited.insert(stop.order()), "is its second"),
-            (!stop.quantity.is_empty(), "delivers nothing"),
+            (stop.is_call() || !stop.quantity.is_empty(), "delivers nothing"),
+            (
+                locked || plan.whole_orders(&stop.loads) == stop.loads,
+                "loads a part of a packed order",
+            ),
             (
                 locked || start <= order.deadline() + LIMIT_SLACK,
                 "starts past the limit of lateness",

@@ -114,13 +114,13 @@ pub fn route_changes(before: &Route, after: &Route) -> Vec<RouteChange> {
     let mut changes: Vec<_> =
         removed.map(|stop| RouteChange::Removed { order: stop.order() }).collect();
     for stop in &after.stops {
-        let (order, quantity) = (stop.order(), stop.quantity.clone());
+        let (order, quantity) = (stop.order(), stop.goods().clone());
         match before.stop_for(order) {
             None => changes.push(RouteChange::Added { order, quantity }),
-            Some(old) if old.quantity != quantity => {
+            Some(old) if *old.goods() != quantity => {
                 changes.push(RouteChange::Resized {
                     order,
-                    before: old.quantity.clone(),
+                    before: old.goods().clone(),
                     after: quantity,
                 });
             }

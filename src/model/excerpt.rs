@@ -17,7 +17,7 @@ pub struct Excerpt {
 }
 
 impl Excerpt {
-    /// `vehicles` are ascending. It has their orders, and all that no route serves in full.
+    /// `vehicles` are ascending. It has their orders, all that no route serves in full, and the sources.
     pub fn new(whole: &Plan, vehicles: &[VehicleIndex]) -> Self {
         let mut is_included = vec![false; whole.orders.len()];
         let mut elsewhere = vec![(Quantity::default(), 0); whole.orders.len()];
@@ -33,7 +33,10 @@ impl Excerpt {
             }
         }
         let orders: Vec<OrderIndex> = (0..whole.orders.len())
-            .filter(|&it| is_included[it] || !elsewhere[it].0.covers(&whole.orders[it].demand))
+            .filter(|&it| {
+                let order = &whole.orders[it];
+                is_included[it] || order.is_call() || !elsewhere[it].0.covers(&order.demand)
+            })
             .collect();
         let places = places(whole, vehicles, &orders);
         let place = |location| places.as_ref().map_or(location, |all| rank(all, location));
@@ -65,6 +68,8 @@ impl Excerpt {
                 ..vehicle.clone()
             }
         };
+        let outside =
+            whole.vehicles.iter().enumerate().filter(|it| vehicles.binary_search(&it.0).is_err());
         let plan = Plan {
             id: whole.id.clone(),
             start_time: whole.start_time,
@@ -75,6 +80,7 @@ impl Excerpt {
             products: whole.products.clone(),
             orders: orders.iter().map(order).collect(),
             vehicles: vehicles.iter().map(vehicle).collect(),
+            sources: whole.sources_after(outside.map(|(_, vehicle)| &vehicle.route)),
             policy: whole.policy,
         };
         Self { plan, orders }
@@ -100,7 +106,7 @@ fn rank(ascending: &[usize], index: usize) -> usize {
 }
 
 fn renumbered(route: &Route, number: impl Fn(OrderIndex) -> OrderIndex) -> Route {
-    let stop = |stop: &Stop| Stop::delivery(number(stop.order()), stop.quantity.clone(), stop.path);
+    let stop = |stop: &Stop| stop.like(number(stop.order()), stop.goods().clone());
     Route { stops: route.stops.iter().map(stop).collect(), end_path: route.end_path }
 }
 

@@ -4,6 +4,7 @@
 //! products and locations by their place in the plan's lists.
 
 mod breaks;
+mod cargo;
 mod carry_on;
 mod checker;
 mod difference;
@@ -14,6 +15,7 @@ mod network;
 mod path_slowdowns;
 mod plan;
 mod prices;
+mod product;
 mod quantity;
 mod recovery;
 mod refusal;
@@ -26,6 +28,7 @@ mod schedule;
 mod score;
 mod shift;
 mod slowdown;
+mod source;
 #[cfg(test)]
 mod tests;
 mod time;
@@ -36,6 +39,7 @@ mod zone;
 mod zones;
 
 pub use breaks::{BREAK_SLACK, Break, TimedBreak};
+pub use cargo::{Cargo, Misfit};
 pub use carry_on::{carry_on, carry_on_some};
 pub use checker::{Violation, check, check_some};
 pub use difference::{ChangeKind, RouteChange, Transfer, route_changes, transfers};
@@ -43,8 +47,9 @@ pub use excerpt::Excerpt;
 pub use extent::Extent;
 pub use geo::{LatLng, LocalFrame, Point};
 pub use network::{Between, Estimate, Layer, Location, Network, PathId, Period};
-pub use plan::{Order, Plan, Policy, Product, Vehicle};
+pub use plan::{Order, Plan, Policy, Vehicle};
 pub use prices::{Prices, Pricing, robs};
+pub use product::{Product, ProductKind, Size};
 pub use quantity::Quantity;
 pub use recovery::Recovery;
 pub use refusal::Refusal;
@@ -54,6 +59,7 @@ pub use route_timer::{Conditions, PathChoice, RouteTimer};
 pub use schedule::Schedule;
 pub use score::Score;
 pub use slowdown::{Hindrance, Slowdown};
+pub use source::{Call, Source};
 pub use time::{Moment, SECONDS_PER_HOUR, Seconds, UnixTime};
 pub use travel::Course;
 pub use unserved::{Reason, Reasons, explain_unserved};
@@ -64,6 +70,7 @@ pub use zones::{ZoneSet, Zones};
 pub type LocationIndex = usize;
 pub type OrderIndex = usize;
 pub type ProductIndex = usize;
+pub type SourceIndex = usize;
 pub type VehicleIndex = usize;
 /// Which of the parallel paths between two locations; the number of its layer.
 pub type PathIndex = usize;

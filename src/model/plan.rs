@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Break, LocationIndex, Moment, Network, OrderIndex, PathId, ProductIndex, Quantity, Route,
-    Seconds, Stop, UnixTime, VehicleIndex, Window,
+    Break, Call, LocationIndex, Moment, Network, OrderIndex, PathId, Product, ProductIndex,
+    Quantity, Route, Seconds, Size, Source, SourceIndex, Stop, UnixTime, VehicleIndex, Window,
 };
 
 /// A narrower window counts as this wide, so that lateness is never divided by zero.
@@ -19,8 +19,10 @@ pub struct Plan {
     pub start_time: UnixTime,
     pub network: Network,
     pub products: Vec<Product>,
+    /// With the calls at the sources.
     pub orders: Vec<Order>,
     pub vehicles: Vec<Vehicle>,
+    pub sources: Vec<Source>,
     pub policy: Policy,
 }
 
@@ -80,16 +82,10 @@ impl Route {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Product {
-    pub id: String,
-    pub spoilage_cost_per_hour: f64,
-}
-
-#[derive(Clone, Debug, PartialEq)]
 pub struct Order {
     pub id: String,
     pub location: LocationIndex,
-    /// What is still owed. In a live fleet it is empty once the order is done.
+    /// What is still owed, or to be collected. In a live fleet it is empty once the order is done.
     pub demand: Quantity,
     /// In order, and never empty: an order without windows has [`Window::ALWAYS`].
     pub windows: Vec<Window>,
@@ -103,6 +99,10 @@ pub struct Order {
     pub max_lateness: Seconds,
     /// For the driver alone.
     pub note: String,
+    /// Where its packed goods waited at first. That source's stock has them.
+    pub source: Option<SourceIndex>,
+    /// Set where it is no order, but a stop at a source.
+    pub call: Option<Call>,
 }
 
 impl Order {
@@ -162,6 +162,10 @@ pub struct Vehicle {
     pub breaks: Vec<Break>,
     /// By product, the latest start of a service that delivers this vehicle's units of it.
     pub use_by: BTreeMap<ProductIndex, Moment>,
+    /// A dimension that it does not name is unlimited.
+    pub capacity: Size,
+    /// What it costs if it has any stop.
+    pub fixed_cost: f64,
 }
 
 impl Vehicle {
@@ -199,6 +203,8 @@ pub struct Policy {
     pub cost_per_hour: f64,
     pub cost_per_driving_hour: f64,
     pub cost_per_change: f64,
+    /// How long it takes to load from a vehicle that has broken down. None: that is not done.
+    pub transfer_time: Option<Seconds>,
 }
 
 impl Default for Policy {
@@ -210,6 +216,7 @@ impl Default for Policy {
             cost_per_hour: 60.0,
             cost_per_driving_hour: 20.0,
             cost_per_change: 5.0,
+            transfer_time: None,
         }
     }
 }

@@ -28,7 +28,7 @@ pub struct Prices {
     pub changed_driver: f64,
     /// For an order of which units go to a vehicle that did not have them.
     pub moved_order: f64,
-    /// For each unit of the policy's money that goods lose on the way.
+    /// For each unit of the policy's money that goods lose on the way, or that a vehicle in use costs.
     pub spoilage: f64,
 }
 
@@ -159,17 +159,15 @@ impl Pricing {
         let mut served = BTreeMap::new();
         for (index, schedule) in schedules {
             let vehicle = &plan.vehicles[index];
-            for (stop, start) in schedule.visits() {
+            for (stop, start) in schedule.visits().filter(|(stop, _)| !stop.is_call()) {
                 let had = vehicle.route.stop_for(stop.order());
                 let (last_start, visits, moved) =
                     served.entry(stop.order()).or_insert((Moment::EARLIEST, 0, false));
                 (*last_start, *visits) = (start.max(*last_start), *visits + 1);
                 *moved |= !had.is_some_and(|had| had.quantity.covers(&stop.quantity));
-                for (product, units) in stop.quantity.iter() {
-                    let rate = plan.products[product].spoilage_cost_per_hour / SECONDS_PER_HOUR;
-                    price.spoilage += prices.spoilage * rate * f64::from(units) * start.get();
-                }
             }
+            let fixed_cost = if schedule.route.stops.is_empty() { 0.0 } else { vehicle.fixed_cost };
+            price.spoilage += prices.spoilage * (schedule.spoilage(plan, index) + fixed_cost);
             let driving = schedule.driving.max(self.least_driving(index));
             price.driving += prices.driving_minute * driving.get() / SECONDS_PER_MINUTE;
             if schedule.route != vehicle.route {

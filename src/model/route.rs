@@ -12,7 +12,10 @@ pub struct Route {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stop {
     pub kind: StopKind,
+    /// What it delivers and collects. Nothing, at a source.
     pub quantity: Quantity,
+    /// What it takes on at a source.
+    pub loads: Quantity,
     /// The path that leads here.
     pub path: PathIndex,
 }
@@ -21,17 +24,41 @@ pub struct Stop {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StopKind {
     Delivery(OrderIndex),
+    /// At a source, by one of the calls that stand for it among the orders.
+    Call(OrderIndex),
 }
 
 impl Stop {
     pub fn delivery(order: OrderIndex, quantity: Quantity, path: PathIndex) -> Self {
-        Self { kind: StopKind::Delivery(order), quantity, path }
+        Self { kind: StopKind::Delivery(order), quantity, loads: Quantity::default(), path }
     }
 
-    /// The order that it serves.
+    pub fn call(call: OrderIndex, loads: Quantity, path: PathIndex) -> Self {
+        Self { kind: StopKind::Call(call), quantity: Quantity::default(), loads, path }
+    }
+
+    /// The order that it serves, or its call.
     pub fn order(&self) -> OrderIndex {
-        let StopKind::Delivery(order) = self.kind;
+        let (StopKind::Delivery(order) | StopKind::Call(order)) = self.kind;
         order
+    }
+
+    pub fn is_call(&self) -> bool {
+        matches!(self.kind, StopKind::Call(_))
+    }
+
+    /// What it delivers and collects, or else loads.
+    pub fn goods(&self) -> &Quantity {
+        if self.is_call() { &self.loads } else { &self.quantity }
+    }
+
+    /// The same kind of stop, with another index and other goods.
+    pub fn like(&self, order: OrderIndex, goods: Quantity) -> Self {
+        if self.is_call() {
+            Self::call(order, goods, self.path)
+        } else {
+            Self::delivery(order, goods, self.path)
+        }
     }
 }
 

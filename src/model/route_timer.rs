@@ -2,14 +2,15 @@
 
 use super::shift::Shift;
 use super::{
-    Course, Hindrance, LocationIndex, Moment, Network, Order, PathId, PathIndex, Plan, Seconds,
-    Slowdown, StopKind, TimedBreak, Vehicle,
+    Course, Hindrance, LocationIndex, Moment, Network, Order, PathId, PathIndex, Plan, Product,
+    Seconds, Slowdown, Stop, TimedBreak, Vehicle,
 };
 
 /// Walks a vehicle from its start, one stop at a time. A clone can try another way on from there.
 #[derive(Clone)]
 pub struct RouteTimer<'a> {
     orders: &'a [Order],
+    products: &'a [Product],
     network: &'a Network,
     /// Set where the vehicle finds things otherwise than the plan has them.
     conditions: Option<&'a dyn Conditions>,
@@ -38,8 +39,16 @@ pub enum PathChoice {
 impl<'a> RouteTimer<'a> {
     pub fn new(plan: &'a Plan, vehicle: &'a Vehicle) -> Self {
         let shift = Shift::new(vehicle.ready_time, &vehicle.breaks);
-        let (orders, network) = (&plan.orders[..], &plan.network);
-        Self { orders, network, conditions: None, end: vehicle.end, at: vehicle.start, shift }
+        let (orders, products, network) = (&plan.orders[..], &plan.products[..], &plan.network);
+        Self {
+            orders,
+            products,
+            network,
+            conditions: None,
+            end: vehicle.end,
+            at: vehicle.start,
+            shift,
+        }
     }
 
     /// Takes its times from these, and not from the plan.
@@ -63,11 +72,11 @@ impl<'a> RouteTimer<'a> {
 
     /// Drives to a stop and serves it, and says when the service starts. The error is a path that
     /// does not exist, and then nothing has changed.
-    pub fn visit(&mut self, stop: StopKind, choice: PathChoice) -> Result<Moment, PathId> {
-        let order = self.served_at(stop);
+    pub fn visit(&mut self, stop: &Stop, choice: PathChoice) -> Result<Moment, PathId> {
+        let order = &self.orders[stop.order()];
         self.drive(order.location, choice)?;
         let length = self.conditions.map_or(order.service_time, |it| it.service_time(order));
-        Ok(self.shift.serve(order, length))
+        Ok(self.shift.serve(order, stop.loads.ready_time(self.products), length))
     }
 
     /// Drives to the vehicle's end location, if it has one, and says when the route ends.
@@ -79,16 +88,9 @@ impl<'a> RouteTimer<'a> {
     }
 
     /// The path to a stop, or else to the end location, that is fastest if no break falls on it.
-    pub fn fastest_path(&self, stop: Option<StopKind>) -> Option<PathIndex> {
-        let to = stop.map(|stop| self.served_at(stop).location).or(self.end)?;
+    pub fn fastest_path(&self, stop: Option<&Stop>) -> Option<PathIndex> {
+        let to = stop.map(|stop| self.orders[stop.order()].location).or(self.end)?;
         Some(self.network.fastest(self.at, to, self.now())?.1)
-    }
-
-    /// What gives a stop its place, its windows and its service time.
-    fn served_at(&self, stop: StopKind) -> &'a Order {
-        match stop {
-            StopKind::Delivery(order) => &self.orders[order],
-        }
     }
 
     fn drive(&mut self, to: LocationIndex, choice: PathChoice) -> Result<(), PathId> {

@@ -25,7 +25,7 @@ pub fn plan<const N: usize>(
         layer_size: N,
         ..Network::default()
     };
-    let products = vec![Product { id: "goods".into(), spoilage_cost_per_hour: 0.0 }];
+    let products = vec![Product { id: "goods".into(), ..Product::default() }];
     named(Plan {
         id: "sample".into(),
         start_time: UnixTime::default(),
@@ -33,6 +33,7 @@ pub fn plan<const N: usize>(
         products,
         orders,
         vehicles,
+        sources: Vec::new(),
         policy: Policy::default(),
     })
 }
@@ -49,6 +50,8 @@ pub fn order(location: LocationIndex, units: u32, [opens, closes]: [f64; 2]) -> 
         indivisible: false,
         prior_visits: 0,
         note: String::new(),
+        source: None,
+        call: None,
         allowed_vehicles: Vec::new(),
         max_lateness: Seconds::INFINITY,
     }
@@ -72,6 +75,8 @@ pub fn vehicle(start: LocationIndex, stops: &[(OrderIndex, u32)]) -> Vehicle {
         has_default_load: false,
         breaks: Vec::new(),
         use_by: Default::default(),
+        capacity: Default::default(),
+        fixed_cost: 0.0,
     }
 }
 
@@ -94,6 +99,7 @@ pub fn random_plan(seed: u64) -> Plan {
         .map(|index| Product {
             id: format!("product-{index}"),
             spoilage_cost_per_hour: draw.pick([0.0, 0.9, 5.0]),
+            ..Product::default()
         })
         .collect();
     let (policy, fleet) = (draw.policy(), draw.below(6));
@@ -106,6 +112,7 @@ pub fn random_plan(seed: u64) -> Plan {
         products,
         orders,
         vehicles: Vec::new(),
+        sources: Vec::new(),
         policy,
     };
     let mut unlocked = plan.demands();
@@ -257,6 +264,7 @@ impl Draw {
 
     fn policy(&mut self) -> Policy {
         Policy {
+            transfer_time: None,
             split_weight: self.pick([0.0, 0.1, 0.1]),
             lateness_weight: self.pick([0.0, 0.9, 0.9]),
             max_lateness: self.pick_length([0.0, 1800.0, f64::INFINITY]),
@@ -291,6 +299,8 @@ impl Draw {
             indivisible: self.chance(0.2),
             prior_visits: self.pick([0, 0, 0, 1, 2]),
             note: String::new(),
+            source: None,
+            call: None,
             allowed_vehicles: (0..fleet).filter(|_| restricted && self.chance(0.5)).collect(),
             max_lateness: self.pick([
                 policy.max_lateness,
@@ -340,6 +350,8 @@ impl Draw {
             route,
             takes_new_orders: self.chance(0.85),
             has_default_load: false,
+            capacity: Default::default(),
+            fixed_cost: 0.0,
             ..vehicle(self.below(plan.network.locations.len()), &[])
         }
     }

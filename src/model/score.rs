@@ -20,8 +20,8 @@ impl Score {
         let policy = &plan.policy;
         let mut score = Self::default();
         let mut received = vec![(0_u64, 0_u64); plan.orders.len()];
-        for (vehicle, schedule) in plan.vehicles.iter().zip(schedules) {
-            for (stop, start) in schedule.visits() {
+        for (index, (vehicle, schedule)) in plan.vehicles.iter().zip(schedules).enumerate() {
+            for (stop, start) in schedule.visits().filter(|(stop, _)| !stop.is_call()) {
                 let (order, units) = (&plan.orders[stop.order()], stop.quantity.total());
                 let (visits, served) = &mut received[stop.order()];
                 (*visits, *served) = (*visits + 1, *served + units);
@@ -29,11 +29,9 @@ impl Score {
                 let lateness = order.lateness(start) / order.window_width();
                 score.dissatisfaction +=
                     order.importance * policy.lateness_weight * share * lateness;
-                for (product, units) in stop.quantity.iter() {
-                    let rate = plan.products[product].spoilage_cost_per_hour / SECONDS_PER_HOUR;
-                    score.cost += rate * f64::from(units) * start.get();
-                }
             }
+            score.cost += schedule.spoilage(plan, index);
+            score.cost += if schedule.route.stops.is_empty() { 0.0 } else { vehicle.fixed_cost };
             if schedule.route != vehicle.route {
                 let present: HashSet<_> = vehicle.route.legs().collect();
                 let new = schedule.route.legs().filter(|leg| !present.contains(leg));

@@ -43,16 +43,18 @@ impl<'a> Shift<'a> {
 
     /// Serves the order at which the vehicle has arrived, and says when that starts. A break comes
     /// first if it fits into the wait, or if its window would close before the service ends.
-    pub fn serve(&mut self, order: &Order, length: Seconds) -> Moment {
+    /// Goods that are to be loaded are not `ready` before some time.
+    pub fn serve(&mut self, order: &Order, ready: Moment, length: Seconds) -> Moment {
+        let service_start = |now: Moment| order.service_start(now.max(ready));
         while let Some(next) = self.due.first() {
-            let (service, start) = (order.service_start(self.now), next.window.start.max(self.now));
+            let (service, start) = (service_start(self.now), next.window.start.max(self.now));
             let fits = start + next.length <= service + BREAK_SLACK;
             if !fits && service + length <= next.window.end + BREAK_SLACK {
                 break;
             }
             self.take(next, start);
         }
-        let start = order.service_start(self.now);
+        let start = service_start(self.now);
         (self.now, self.stops) = (start + length, self.stops + 1);
         start
     }

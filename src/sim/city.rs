@@ -98,6 +98,7 @@ impl City {
     /// Orders that are tied to their district's van, and not yet in any sequence.
     fn districts(&self, rng: &mut Rng) -> proto::Plan {
         let product = |(id, spoilage_cost_per_hour): (&str, f64)| proto::Product {
+            size: Default::default(),
             id: id.into(),
             spoilage_cost_per_hour,
         };

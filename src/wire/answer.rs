@@ -1,14 +1,16 @@
 //! Judges an answer from anywhere: its ids, the rules, and all that it claims.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use prost_types::Timestamp;
 
 use super::faults::{Faults, Field, Quoted};
+use super::read::ids::Names;
 use super::read::limits;
+use super::read::routes::RouteReader;
 use super::{proto, timestamp, unix_time};
 use crate::model::{
-    Moment, Plan, Quantity, Recovery, Refusal, Route, Schedule, Score, Seconds, Stop, check,
+    Moment, Plan, Quantity, Recovery, Refusal, Route, Schedule, Score, Seconds, check,
 };
 
 /// Other tools write whole seconds.
@@ -20,8 +22,12 @@ const ROUTES: Field = Field::top("routes");
 
 /// The answer as it truly is, or all that is wrong with it. Times and scores may be left out.
 pub fn judge_answer(plan: &Plan, answer: &proto::Recovery) -> Result<Recovery, Refusal> {
-    let ids = Ids::of(plan);
-    let (places, routes): (Vec<_>, Vec<_>) = ids.routes(plan, answer)?.into_iter().unzip();
+    let names = Names::of_live(plan, None);
+    let ids = Ids { names: &names, reader: RouteReader::new(plan, &names) };
+    let (places, mut routes): (Vec<_>, Vec<_>) = ids.routes(plan, answer)?.into_iter().unzip();
+    for (route, vehicle) in routes.iter_mut().zip(&plan.vehicles) {
+        plan.number_calls(route, &vehicle.route);
+    }
     let mut faults = Faults::default();
     for violation in check(plan, routes.clone()).err().unwrap_or_default() {
         faults.add(ROUTES, violation, "that breaks a rule");
@@ -47,39 +53,12 @@ pub fn judge_answer(plan: &Plan, answer: &proto::Recovery) -> Result<Recovery, R
     faults.verdict(CODE, truth)
 }
 
-type Places<'a> = HashMap<&'a str, usize>;
-
 struct Ids<'a> {
-    vehicles: Places<'a>,
-    orders: Places<'a>,
-    products: Places<'a>,
+    names: &'a Names<'a>,
+    reader: RouteReader<'a>,
 }
 
-fn find(faults: &mut Faults, at: Field, places: &Places, id: &str) -> Option<usize> {
-    let found = places.get(id).copied();
-    if found.is_none() {
-        faults.add(at, format_args!("{} is not in the plan", Quoted(id)), "correct the id");
-    }
-    found
-}
-
-impl<'a> Ids<'a> {
-    fn of(plan: &'a Plan) -> Self {
-        Self {
-            vehicles: plan.vehicles.iter().map(|vehicle| &*vehicle.id).zip(0..).collect(),
-            orders: plan.orders.iter().map(|order| &*order.id).zip(0..).collect(),
-            products: plan.products.iter().map(|product| &*product.id).zip(0..).collect(),
-        }
-    }
-
-    fn quantity(&self, faults: &mut Faults, at: Field, units: &BTreeMap<String, u32>) -> Quantity {
-        let at = at.named("quantity");
-        units
-            .iter()
-            .filter_map(|(id, &units)| Some((find(faults, at, &self.products, id)?, units)))
-            .collect()
-    }
-
+impl Ids<'_> {
     /// Each vehicle's route, with its place in the answer.
     fn routes(
         &self,
@@ -92,7 +71,7 @@ impl<'a> Ids<'a> {
             let route = (given.route.as_ref())
                 .map(|route| self.route(&mut faults, at.named("route"), route));
             if let Some(index) =
-                find(&mut faults, at.named("vehicle"), &self.vehicles, &given.vehicle)
+                self.names.vehicles.find(&mut faults, at.named("vehicle"), &given.vehicle)
                 && routes[index].replace((place, route.unwrap_or_default())).is_some()
             {
                 faults.add(
@@ -115,12 +94,7 @@ impl<'a> Ids<'a> {
     fn route(&self, faults: &mut Faults, at: Field, given: &proto::Route) -> Route {
         let all = at.named("stops");
         faults.count_within(all, given.stops.len(), limits::ORDERS);
-        let stops = given.stops.iter().enumerate().filter_map(|(place, stop)| {
-            let at = all.item(place);
-            let quantity = self.quantity(faults, at, &stop.quantity);
-            let order = find(faults, at.named("order"), &self.orders, &stop.order)?;
-            Some(Stop::delivery(order, quantity, stop.path as usize))
-        });
+        let stops = self.reader.stops(faults, at, given).into_iter().flatten();
         Route { stops: stops.collect(), end_path: given.end_path as usize }
     }
 
@@ -134,8 +108,14 @@ impl<'a> Ids<'a> {
         let all = Field::top("unserved");
         let mut sides: BTreeMap<usize, [Quantity; 2]> = BTreeMap::new();
         for (place, entry) in claimed.iter().enumerate() {
-            let quantity = self.quantity(faults, all.item(place), &entry.quantity);
-            if let Some(order) = find(faults, all.item(place), &self.orders, &entry.order) {
+            let order = self.names.orders.find(faults, all.item(place), &entry.order);
+            let quantity = self.reader.goods(
+                faults,
+                all.item(place),
+                order,
+                [&entry.quantity, &entry.collect],
+            );
+            if let Some(order) = order {
                 sides.entry(order).or_default()[0].add(&quantity);
             }
         }

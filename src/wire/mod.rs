@@ -31,7 +31,7 @@ pub use answer::judge_answer;
 pub use codec::{Encoding, MAX_MESSAGE_BYTES, decode, decode_text, encode, encode_indented};
 pub use read::{Stray, check_ways, read_plan, refuse_strays};
 pub use time::{duration, seconds, timestamp, unix_time};
-pub use write::write_recovery;
+pub use write::{write_recovery, write_stop};
 
 #[cfg(feature = "service")]
 pub use self::{

@@ -83,6 +83,7 @@ impl<'a> Outlook<'a> {
                 products: agreed.products.clone(),
                 orders: agreed.orders.iter().map(learned).collect(),
                 vehicles,
+                sources: agreed.sources.clone(),
                 policy: agreed.policy,
             })
         })

@@ -178,6 +178,9 @@ pub fn forecast(evidence: Evidence, index: VehicleIndex) -> Forecast {
         latest_end: van.vehicle.latest_end,
         load: van.facts.usable_load(),
         has_default_load: false,
+        capacity: van.vehicle.capacity.clone(),
+        // A van that is out already is paid for, however few stops it keeps.
+        fixed_cost: if van.facts.is_in_use() { 0.0 } else { van.vehicle.fixed_cost },
         route: Route { stops, end_path: home.unwrap_or(planned_end_path) },
         locked_stops: 0,
         takes_new_orders: silence.is_none() && !van.facts.frozen,

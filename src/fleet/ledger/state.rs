@@ -211,6 +211,10 @@ impl VanFacts {
         self.broken_down || self.withdrawn
     }
 
+    pub fn is_in_use(&self) -> bool {
+        !(self.route.stops.is_empty() && self.inferred.is_empty()) || self.reported_deliveries > 0
+    }
+
     pub fn is_kept(&self) -> bool {
         !self.kept_with.is_empty()
     }
@@ -235,6 +239,7 @@ impl Closed {
             products: Vec::new(),
             orders: Vec::new(),
             vehicles: Vec::new(),
+            sources: Vec::new(),
             policy: Policy::default(),
         })
     }

@@ -49,7 +49,7 @@ fn a_new_place_gets_the_estimate_scaled_to_the_matrix() {
     };
     let location =
         Location { id: "moved".into(), position: Some(place((0.0, 2.0))), ..Location::default() };
-    stage.order(Action::PutOrder { order, location: Some(location) });
+    stage.order(Action::PutOrder { order, location: Some(location), products: vec![] });
     stage.restart();
     stage.assert_eta("a", 12.0, 0.1);
     assert_eq!(stage.last_revision().updates[0].changes[0].0, RouteChange::Amended { order: 0 });
@@ -59,7 +59,11 @@ fn a_new_place_gets_the_estimate_scaled_to_the_matrix() {
 fn putting_an_order_again_reopens_a_failed_delivery() {
     let mut stage = Stage::new(single());
     stage.deliver("a", 7.0, "a1", Some(0)).unwrap();
-    stage.order(Action::PutOrder { order: stage.plan.orders[0].clone(), location: None });
+    stage.order(Action::PutOrder {
+        products: vec![],
+        order: stage.plan.orders[0].clone(),
+        location: None,
+    });
     assert!(stage.stops("a").contains("a1:4") && stage.fleet.status().unwrap().unserved.is_empty());
 }
 

@@ -27,9 +27,10 @@ pub fn plan(vans: &[Sketch]) -> Plan {
         id: "monday".into(),
         start_time: START,
         network: Network { estimate: Estimate::new(30.0, 1.0, None), ..Network::default() },
-        products: vec![Product { id: "milk".into(), spoilage_cost_per_hour: 0.0 }],
+        products: vec![Product { id: "milk".into(), ..Product::default() }],
         orders: Vec::new(),
         vehicles: Vec::new(),
+        sources: Vec::new(),
         policy: Policy::default(),
     };
     let mut locate = |id: String, km| {

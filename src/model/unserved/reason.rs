@@ -15,6 +15,7 @@ pub enum Reason {
     NotAllowed,
     Indivisible,
     StopLocked,
+    NoCapacity,
     NoRoom,
     NotPlanned,
     /// Only a live fleet knows of these two.
@@ -23,7 +24,7 @@ pub enum Reason {
 }
 
 impl Reason {
-    const ALL: [Self; 14] = [
+    const ALL: [Self; 15] = [
         Self::NoVehicle,
         Self::NoStock,
         Self::StockPromised,
@@ -34,6 +35,7 @@ impl Reason {
         Self::NotAllowed,
         Self::Indivisible,
         Self::StopLocked,
+        Self::NoCapacity,
         Self::NoRoom,
         Self::NotPlanned,
         Self::DeliveryFailed,
@@ -52,6 +54,7 @@ impl Reason {
             Self::NotAllowed => "the vehicle with the goods may not serve it",
             Self::Indivisible => "it is indivisible, and no vehicle can bring all of it",
             Self::StopLocked => "its stop is locked at a smaller quantity",
+            Self::NoCapacity => "the goods do not fit into the vehicle",
             Self::NoRoom => "the vehicle's other stops leave no time for it",
             Self::NotPlanned => "a vehicle could bring more, but these routes do not",
             Self::DeliveryFailed => "a delivery failed, with no time to try again",

@@ -56,6 +56,7 @@ fn lifted(mut plan: Plan, index: OrderIndex, reasons: Reasons) -> Plan {
             Reason::StockPromised => vans.for_each(|van| van.load.add(&van.load.clone())),
             Reason::PastUseBy => vans.for_each(|van| van.use_by.clear()),
             Reason::ShiftEnd => vans.for_each(|van| van.latest_end = Moment::new(f64::MAX)),
+            Reason::NoCapacity => vans.for_each(|van| van.capacity.clear()),
             Reason::TooLate => order.max_lateness = Seconds::INFINITY,
             Reason::Indivisible => order.indivisible = false,
             Reason::NotAllowed => {
@@ -95,8 +96,8 @@ fn by_fastest_paths(plan: &Plan, van: &Vehicle, mut stops: Vec<Stop>) -> Option<
         Some((0..plan.network.path_count()).filter_map(by).min_by(|a, b| a.0.total_cmp(&b.0))?.1)
     };
     for stop in &mut stops {
-        stop.path = earliest(&|choice| timer.clone().visit(stop.kind, choice))?;
-        timer.visit(stop.kind, PathChoice::Given(stop.path)).ok()?;
+        stop.path = earliest(&|choice| timer.clone().visit(stop, choice))?;
+        timer.visit(stop, PathChoice::Given(stop.path)).ok()?;
     }
     Some(Route { stops, end_path: earliest(&|choice| timer.clone().finish(choice))? })
 }

@@ -1,9 +1,7 @@
 //! Tries one more stop on one vehicle, and notes the limits of time that it would break.
 
 use super::{Reason, Reasons};
-use crate::model::{
-    OrderIndex, PathChoice, Plan, Quantity, RouteTimer, Schedule, Stop, StopKind, Vehicle,
-};
+use crate::model::{OrderIndex, PathChoice, Plan, Quantity, RouteTimer, Schedule, Stop, Vehicle};
 
 pub struct Trial<'a> {
     pub plan: &'a Plan,
@@ -11,6 +9,8 @@ pub struct Trial<'a> {
     pub schedule: &'a Schedule,
     pub order: OrderIndex,
     pub goods: &'a Quantity,
+    /// At the source from which they are fetched just before. None: they are on board.
+    pub call: Option<OrderIndex>,
 }
 
 impl<'a> Trial<'a> {
@@ -54,7 +54,7 @@ impl<'a> Trial<'a> {
     fn after_locked_stops(&self, paths: PathChoice) -> Option<RouteTimer<'a>> {
         let mut timer = RouteTimer::new(self.plan, self.vehicle);
         for stop in self.vehicle.locked() {
-            timer.visit(stop.kind, paths).ok()?;
+            timer.visit(stop, paths).ok()?;
         }
         Some(timer)
     }
@@ -68,14 +68,19 @@ impl<'a> Trial<'a> {
         legs: &mut usize,
     ) -> Option<Reasons> {
         *legs = legs.saturating_sub(3);
-        let start = timer.visit(StopKind::Delivery(self.order), paths).ok()?;
+        let mut is_closed = false;
+        if let Some(call) = self.call {
+            let loading = Stop::call(call, self.goods.handed_over(&self.plan.products), 0);
+            is_closed = timer.visit(&loading, paths).ok()? > self.plan.orders[call].deadline();
+        }
+        let start = timer.visit(&Stop::delivery(self.order, self.goods.clone(), 0), paths).ok()?;
         for stop in rest {
             *legs = legs.saturating_sub(1);
             self.keep(&mut timer, stop, paths)?;
         }
         let end = timer.finish(paths).ok()?;
         let found = Reasons::default()
-            .and_if(start > self.plan.orders[self.order].deadline(), Reason::TooLate)
+            .and_if(is_closed || start > self.plan.orders[self.order].deadline(), Reason::TooLate)
             .and_if(start > self.vehicle.use_by_of(self.goods), Reason::PastUseBy)
             .and_if(end > self.vehicle.latest_end, Reason::ShiftEnd);
         Some(found)
@@ -85,7 +90,7 @@ impl<'a> Trial<'a> {
     fn keep(&self, timer: &mut RouteTimer, stop: &Stop, paths: PathChoice) -> Option<()> {
         let order = &self.plan.orders[stop.order()];
         let limit = order.deadline().min(self.vehicle.use_by_of(&stop.quantity));
-        (timer.visit(stop.kind, paths).ok()? <= limit).then_some(())
+        (timer.visit(stop, paths).ok()? <= limit).then_some(())
     }
 }
 

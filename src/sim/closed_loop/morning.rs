@@ -92,6 +92,7 @@ fn order_book(seed: u64, vans: usize) -> proto::Plan {
         ..Default::default()
     };
     let products = PRODUCTS.map(|(id, spoilage_cost_per_hour, _)| proto::Product {
+        size: Default::default(),
         id: id.into(),
         spoilage_cost_per_hour,
     });

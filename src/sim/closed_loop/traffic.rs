@@ -152,7 +152,7 @@ impl Traffic {
         let legs = vehicle.route.paths(plan, vehicle).zip(&vehicle.route.stops);
         let middles = legs.map_while(|(leg, stop)| {
             let departure = timer.now();
-            timer.visit(stop.kind, PathChoice::Given(stop.path)).ok()?;
+            timer.visit(stop, PathChoice::Given(stop.path)).ok()?;
             let time =
                 Moment::new(departure.get().midpoint(network.arrival(leg, departure)?.get()));
             let share = network.course(leg)?.share_driven(departure, time);

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::goods::Catalog;
 use super::ids::Names;
+use super::routes::{RouteReader, lists_nothing};
 use super::timeline::Timeline;
 use super::{limits, orders, vehicles};
 use crate::fleet::{Action, Command};
@@ -51,10 +53,13 @@ fn action(kind: &Kind, plan: &Plan) -> Result<Action, Refusal> {
     let vehicle =
         |faults: &mut Faults, at, id| names.vehicles.find(faults, Field::top(at), id).unwrap_or(0);
     let action = match kind {
-        Kind::PutOrder(put) => Action::PutOrder {
-            order: new_order(faults, put, plan, &names, timeline),
-            location: location.clone(),
-        },
+        Kind::PutOrder(put) => {
+            let mut catalog = Catalog::of(plan.products.clone());
+            let order = new_order(faults, put, plan, (&names, &mut catalog), timeline);
+            let own = order.demand.iter().map(|(it, _)| (it, catalog.products()[it].clone()));
+            let products = own.filter(|(_, product)| !product.is_shared()).collect();
+            Action::PutOrder { order, location: location.clone(), products }
+        }
         Kind::CancelOrder(cancel) => {
             Action::CancelOrder(order(faults, "cancelOrder.order", &cancel.order))
         }
@@ -73,7 +78,7 @@ fn action(kind: &Kind, plan: &Plan) -> Result<Action, Refusal> {
             let action = if it.rejoin { Action::RejoinVehicle } else { Action::WithdrawVehicle };
             action(vehicle(faults, "withdrawVehicle.vehicle", &it.vehicle))
         }
-        Kind::SetRoutes(set) => Action::SetRoutes(routes(faults, &set.routes, &names)),
+        Kind::SetRoutes(set) => Action::SetRoutes(routes(faults, &set.routes, plan, &names)),
         Kind::UndoRevision(undo) => Action::UndoRevision(undo.revision),
         Kind::SetUseBy(set) => {
             let at = Field::top("setUseBy.useBy");
@@ -82,7 +87,10 @@ fn action(kind: &Kind, plan: &Plan) -> Result<Action, Refusal> {
             }
             Action::SetUseBy {
                 vehicle: vehicle(faults, "setUseBy.vehicle", &set.vehicle),
-                use_by: vehicles::use_by(faults, at, &set.use_by, &names, timeline),
+                use_by: Catalog::of(plan.products.clone()).for_packed_too(
+                    vehicles::use_by(faults, at, &set.use_by, &names, timeline),
+                    0..plan.products.len(),
+                ),
             }
         }
         Kind::PinOrder(pin) => Action::PinOrder {
@@ -106,6 +114,7 @@ fn action(kind: &Kind, plan: &Plan) -> Result<Action, Refusal> {
 fn routes(
     faults: &mut Faults,
     given: &[proto::VehicleRoute],
+    plan: &Plan,
     names: &Names,
 ) -> Vec<(VehicleIndex, Route)> {
     let (all, mut routes) = (Field::top("setRoutes.routes"), BTreeMap::new());
@@ -118,16 +127,19 @@ fn routes(
     {
         return Vec::new();
     }
+    let reader = RouteReader::new(plan, names);
     for (index, entry) in given.iter().enumerate() {
         let (at, route) = (all.item(index), entry.route.clone().unwrap_or_default());
-        let is_void =
-            |it: &proto::Stop| !it.quantity.is_empty() && it.quantity.values().all(|&it| it == 0);
+        let is_void = |it: &proto::Stop| {
+            it.source.is_empty()
+                && !lists_nothing(it)
+                && it.quantity.values().chain(it.collect.values()).all(|&it| it == 0)
+        };
         if let Some(stop) = route.stops.iter().find(|stop| is_void(stop)) {
             let problem = format_args!("delivers nothing to {}", Quoted(&stop.order));
             faults.add(at.named("route"), problem, "give that stop a quantity, or take it out");
         }
-        let route =
-            vehicles::route(faults, at.named("route"), &route, names, |_| Quantity::default());
+        let (route, _) = reader.route(faults, at.named("route"), &route, |_| Quantity::default());
         let vehicle = names.vehicles.find(faults, at.named("vehicle"), &entry.vehicle);
         if vehicle.is_some_and(|vehicle| routes.insert(vehicle, (index, route)).is_some()) {
             let problem = format_args!("{} is listed twice", Quoted(&entry.vehicle));
@@ -168,13 +180,13 @@ fn new_order(
     faults: &mut Faults,
     put: &proto::PutOrder,
     plan: &Plan,
-    names: &Names,
+    names: (&Names, &mut Catalog),
     timeline: Timeline,
 ) -> Order {
     let (at, given) = (Field::top("putOrder.order"), put.order.clone().unwrap_or_default());
     faults.id(at.named("id"), &given.id);
     let order = orders::order(faults, at, &given, names, timeline, &plan.policy);
-    let others = || plan.orders.iter().filter(|other| other.id != order.id);
+    let others = || plan.orders.iter().filter(|other| other.id != order.id && !other.is_call());
     faults.count_within(Field::top("orders"), others().count() + 1, limits::ORDERS);
     let owed = others().chain([&order]).map(|order| order.demand.total()).sum();
     faults.units_within(at, "the demands", owed);
@@ -206,7 +218,7 @@ fn new_vehicle(
 ) -> Vehicle {
     let (at, given) = (Field::top("addVehicle.vehicle"), add.vehicle.clone().unwrap_or_default());
     check_newcomer(faults, at, &given, plan);
-    let vehicle = vehicles::vehicle(faults, at, &given, names, timeline, &plan.orders);
+    let vehicle = vehicles::VehicleReader::new(plan, names, timeline).vehicle(faults, at, &given);
     faults.units_within(at, "its load", vehicle.load.total());
     vehicle
 }
@@ -218,7 +230,7 @@ fn check_newcomer(faults: &mut Faults, at: Field, given: &proto::Vehicle, plan: 
     if given.route.as_ref().is_some_and(|route| !route.stops.is_empty()) {
         faults.add(at.named("route"), "has stops", "add the vehicle without, and pin orders to it");
     }
-    if given.load.is_empty() {
+    if given.load.is_empty() && plan.sources.is_empty() && plan.policy.transfer_time.is_none() {
         faults.add(at.named("load"), "is missing", "give the units on board by product");
     }
 }

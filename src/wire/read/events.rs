@@ -57,7 +57,7 @@ pub fn read_report(given: proto::Report) -> Result<Report, Refusal> {
             faults.text(Field::top("declined.reason"), &reason, limits::TEXT_BYTES);
             ReportKind::Declined(reason)
         }
-        None => {
+        Some(Kind::Loaded(_)) | None => {
             let remedy =
                 "give one of delivered, delayed, breakdown, acknowledged, breakBegun, declined";
             faults.add(Field::Root, "reports nothing", remedy);
@@ -75,7 +75,7 @@ pub fn read_report(given: proto::Report) -> Result<Report, Refusal> {
 }
 
 fn delivered(faults: &mut Faults, given: proto::Delivered, timeline: Timeline) -> Delivered {
-    let proto::Delivered { order, quantity, retry_after, reason } = given;
+    let proto::Delivered { order, quantity, retry_after, reason, collected: _collected } = given;
     let at = Field::top("delivered");
     let quantity_at = at.named("quantity");
     faults.id(at.named("order"), &order);

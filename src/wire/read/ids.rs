@@ -64,6 +64,7 @@ pub struct Names<'a> {
     pub products: Ids<'a>,
     pub orders: Ids<'a>,
     pub vehicles: Ids<'a>,
+    pub sources: Ids<'a>,
 }
 
 impl<'a> Names<'a> {
@@ -73,19 +74,24 @@ impl<'a> Names<'a> {
             products: Ids::of(faults, "products", plan.products.iter().map(|item| &item.id)),
             orders: Ids::of(faults, "orders", plan.orders.iter().map(|item| &item.id)),
             vehicles: Ids::of(faults, "vehicles", plan.vehicles.iter().map(|item| &item.id)),
+            sources: Ids::of(faults, "sources", plan.sources.iter().map(|item| &item.id)),
         }
     }
 
     /// Those of a plan that is running, and of a location that is about to join it.
     pub fn of_live(plan: &'a Plan, new_location: Option<&'a String>) -> Self {
-        // The plan is valid, and only vehicles' places in mid-leg have no id.
+        // The plan is valid. Places in mid-leg, calls, and packed or collected goods have no name.
+        static NONE: String = String::new();
+        let products = plan.products.iter().map(|it| if it.is_shared() { &it.id } else { &NONE });
+        let orders = plan.orders.iter().map(|it| if it.is_call() { &NONE } else { &it.id });
         let faults = &mut Faults::default();
         let locations = plan.network.locations.iter().map(|item| &item.id).chain(new_location);
         Self {
             locations: Ids::of(faults, "locations", locations),
-            products: Ids::of(faults, "products", plan.products.iter().map(|item| &item.id)),
-            orders: Ids::of(faults, "orders", plan.orders.iter().map(|item| &item.id)),
+            products: Ids::of(faults, "products", products),
+            orders: Ids::of(faults, "orders", orders),
             vehicles: Ids::of(faults, "vehicles", plan.vehicles.iter().map(|item| &item.id)),
+            sources: Ids::of(faults, "sources", plan.sources.iter().map(|item| &item.id)),
         }
     }
 

@@ -24,6 +24,14 @@ pub const STOP_PRODUCTS: usize = 2_000_000;
 /// A shift has two or three. Timing a leg takes time by the cube of those that fall on it.
 pub const BREAKS_PER_VEHICLE: usize = 16;
 
+/// Each is listed among the orders once for every time that a route may stop there.
+pub const SOURCES: usize = 200;
+/// Of one product's size, or one vehicle's capacity.
+pub const DIMENSIONS: usize = 16;
+/// Products of all packed orders together, each of which is counted apart.
+pub const PACKED_PRODUCTS: usize = 100_000;
+pub const SIZE: RangeInclusive<f64> = 0.0..=1e12;
+
 /// Road engines offer up to four paths for a leg.
 pub const LAYERS: usize = 16;
 pub const PROFILES: usize = 10_000;

@@ -1,41 +1,52 @@
 //! What no answer can change has to be possible: the locked stops, and the way to a route's end.
 
 use super::vehicles::VEHICLES;
-use crate::model::{Network, Order, PathId, Product, Quantity, Vehicle};
+use crate::model::{Cargo, Misfit, Network, Order, PathId, Plan, Quantity, Source, Vehicle};
 use crate::wire::faults::{Faults, Field, Quoted};
 
-/// Notes each locked stop that delivers nothing, or more than is on board or owed.
+/// Notes each locked stop that delivers nothing, or takes more than is there or has room.
 ///
-/// `owed` is what the locked stops of earlier vehicles have left of each order.
+/// `owed` and `sources` are what the locked stops of earlier vehicles have left.
 pub fn check_quantities(
     faults: &mut Faults,
     index: usize,
     vehicle: &Vehicle,
-    owed: &mut [Quantity],
-    products: &[Product],
+    (owed, sources): (&mut [Quantity], &mut [Source]),
+    plan: &Plan,
 ) {
     let at = VEHICLES.item(index);
     let route = at.named("route");
-    let stops = route.named("stops");
-    let mut on_board = vehicle.load.clone();
+    let (stops, products) = (route.named("stops"), &plan.products);
+    let mut cargo = Cargo::new(plan, &vehicle.capacity, vehicle.load.clone());
     for (place, stop) in vehicle.locked().iter().enumerate() {
         let at = stops.item(place);
-        if stop.quantity.is_empty() {
+        if stop.quantity.is_empty() && !stop.is_call() {
             faults.add(at, "is locked and delivers nothing", "give it a quantity, or take it out");
         }
-        for (stock, what, cure) in [
-            (&mut on_board, "on board", "raise the load"),
-            (&mut owed[stop.order()], "owed", "raise the demand"),
+        let source = plan.source_at(stop.order());
+        let stocked = source.map(|it| sources[it].offer(products, &stop.loads)).unwrap_or_default();
+        for (wanted, stock, what, cure) in [
+            (&stop.quantity.handed_over(products), cargo.on_board(), "on board", "raise the load"),
+            (&stop.quantity, &owed[stop.order()], "owed", "raise the demand"),
+            (&stop.loads, &stocked, "at the source", "raise the stock"),
         ] {
-            if let Some((product, _)) = stop.quantity.minus(stock).iter().next() {
-                let (wanted, left) = (stop.quantity.get(product), stock.get(product));
+            if let Some((product, _)) = wanted.minus(stock).iter().next() {
+                let (wanted, left) = (wanted.get(product), stock.get(product));
                 let product = Quoted(&products[product].id);
                 let problem =
                     format_args!("locks {wanted} of {product}, with only {left} still {what}");
                 faults.add(at, problem, format_args!("lower its quantity, unlock it, or {cure}"));
             }
-            *stock = stock.minus(&stop.quantity);
         }
+        if cargo.serve(stop) == Err(Misfit::LacksRoom) {
+            faults.add(
+                at,
+                "is locked and takes on more than fits",
+                "unlock it, or raise the capacity",
+            );
+        }
+        owed[stop.order()] = owed[stop.order()].minus(&stop.quantity);
+        source.into_iter().for_each(|it| _ = sources[it].take(products, &stop.loads));
     }
 }
 

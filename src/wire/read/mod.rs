@@ -11,7 +11,8 @@ mod breaks;
 mod command;
 #[cfg(feature = "service")]
 mod events;
-mod ids;
+mod goods;
+pub(super) mod ids;
 #[cfg(feature = "service")]
 mod incident;
 pub(super) mod limits;
@@ -21,6 +22,8 @@ mod map;
 mod network;
 mod orders;
 mod plan;
+pub(super) mod routes;
+mod sources;
 mod timeline;
 mod values;
 mod vehicles;

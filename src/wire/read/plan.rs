@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
+use super::goods::Catalog;
 use super::ids::Names;
 use super::timeline::Timeline;
-use super::{limits, locations, locks, network, orders, vehicles};
-use crate::model::{Plan, Policy, Product, Refusal};
+use super::{limits, locations, locks, network, orders, sources, vehicles};
+use crate::model::{Plan, Policy, Refusal};
 use crate::wire::faults::{Faults, Field};
 use crate::wire::proto;
 
@@ -32,7 +33,7 @@ fn read(mut given: proto::Plan, mut found: Faults) -> Result<Plan, Refusal> {
     let timeline = Timeline::starting(faults, "startTime", given.start_time);
     let names = Names::of(faults, &given);
     let policy = policy(faults, given.policy.unwrap_or_default());
-    let products = products(faults, &given.products);
+    let mut catalog = Catalog::read(faults, &given.products);
 
     let before_network = faults.count();
     let places = locations::read(faults, &given.locations, given_network.layers.is_empty());
@@ -41,22 +42,28 @@ fn read(mut given: proto::Plan, mut found: Faults) -> Result<Plan, Refusal> {
     let depot = given.vehicles.first().and_then(|first| names.locations.get(&first.start_location));
     locations::check_outliers(faults, &network.locations, depot);
 
-    let orders = orders::read(faults, &given.orders, &names, timeline, &policy);
-    let vehicles = vehicles::read(faults, &given.vehicles, &names, timeline, &orders);
+    let mut orders = orders::read(faults, &given.orders, (&names, &mut catalog), timeline, &policy);
+    let sources =
+        sources::read(faults, &given.sources, (&names, catalog.products()), timeline, &mut orders);
+    let (id, start_time, products) = (given.id.clone(), timeline.origin(), catalog.into_products());
+    let mut plan =
+        Plan { id, start_time, network, products, orders, vehicles: Vec::new(), sources, policy };
+    let vehicles = vehicles::read(faults, &given.vehicles, &names, timeline, &plan);
 
-    let is_placed = |order: usize| names.locations.get(&given.orders[order].location).is_some();
-    let mut owed: Vec<_> = orders.iter().map(|order| order.demand.clone()).collect();
+    let is_placed = |order: usize| {
+        let source = plan.source_at(order).map(|source| &given.sources[source].location);
+        names.locations.get(source.unwrap_or_else(|| &given.orders[order].location)).is_some()
+    };
+    let (mut owed, mut stocks) = (plan.demands(), plan.sources.clone());
     for (index, vehicle) in vehicles.iter().enumerate() {
         let Some(vehicle) = vehicle else { continue };
-        locks::check_quantities(faults, index, vehicle, &mut owed, &products);
+        locks::check_quantities(faults, index, vehicle, (&mut owed, &mut stocks), &plan);
         if is_network_sound && vehicle.locked().iter().all(|stop| is_placed(stop.order())) {
-            locks::check_paths(faults, index, vehicle, &orders, &network);
+            locks::check_paths(faults, index, vehicle, &plan.orders, &plan.network);
         }
     }
 
-    let vehicles = vehicles.into_iter().flatten().collect();
-    let (id, start_time) = (given.id.clone(), timeline.origin());
-    let plan = Plan { id, start_time, network, products, orders, vehicles, policy };
+    plan.vehicles = vehicles.into_iter().flatten().collect();
     found.verdict("invalid_plan", plan)
 }
 
@@ -66,11 +73,14 @@ fn check_sizes(plan: &proto::Plan) -> Result<(), Refusal> {
     let network = plan.network.as_ref().unwrap_or(&no_network);
     let mut faults = Faults::default();
     let routes = plan.vehicles.iter().filter_map(|vehicle| vehicle.route.as_ref());
+    let packed = plan.orders.iter().filter(|order| order.packed).map(|order| order.demand.len());
     for (list, count, limit) in [
         ("locations", plan.locations.len(), limits::LOCATIONS),
         ("products", plan.products.len(), limits::PRODUCTS),
         ("orders", plan.orders.len(), limits::ORDERS),
         ("vehicles", plan.vehicles.len(), limits::VEHICLES),
+        ("sources", plan.sources.len(), limits::SOURCES),
+        ("orders[].demand of packed orders", packed.sum(), limits::PACKED_PRODUCTS),
         ("vehicles[].route.stops", routes.map(|route| route.stops.len()).sum(), limits::STOPS),
         ("vehicles[].route.stops[].quantity", stop_products(plan), limits::STOP_PRODUCTS),
         ("network.layers", network.layers.len(), limits::LAYERS),
@@ -83,27 +93,17 @@ fn check_sizes(plan: &proto::Plan) -> Result<(), Refusal> {
 }
 
 fn stop_products(plan: &proto::Plan) -> usize {
-    let demands: HashMap<_, _> =
-        plan.orders.iter().map(|order| (&order.id, order.demand.len())).collect();
+    let demands: HashMap<_, _> = plan
+        .orders
+        .iter()
+        .map(|order| (&order.id, order.demand.len() + order.collect.len()))
+        .collect();
     let routes = plan.vehicles.iter().filter_map(|vehicle| vehicle.route.as_ref());
     let products = |stop: &proto::Stop| match stop.quantity.len() {
         0 => demands.get(&stop.order).copied().unwrap_or(0),
         listed => listed,
     };
     routes.flat_map(|route| &route.stops).map(products).sum()
-}
-
-fn products(faults: &mut Faults, given: &[proto::Product]) -> Vec<Product> {
-    let all = Field::top("products");
-    let read_one = |(index, product): (usize, &proto::Product)| Product {
-        id: product.id.clone(),
-        spoilage_cost_per_hour: faults.number(
-            all.item(index).named("spoilageCostPerHour"),
-            product.spoilage_cost_per_hour,
-            limits::COST,
-        ),
-    };
-    given.iter().enumerate().map(read_one).collect()
 }
 
 fn policy(faults: &mut Faults, given: proto::Policy) -> Policy {
@@ -125,5 +125,7 @@ fn policy(faults: &mut Faults, given: proto::Policy) -> Policy {
     if let Some(limit) = given.max_lateness {
         policy.max_lateness = faults.tolerance(at.named("maxLateness"), limit);
     }
+    policy.transfer_time =
+        given.transfer_time.map(|it| faults.duration(at.named("transferTime"), it, limits::WAIT));
     policy
 }

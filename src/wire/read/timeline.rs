@@ -5,8 +5,10 @@ use std::fmt::{self, Display};
 use prost_types::Timestamp;
 
 use super::limits::{HORIZON, UNIX_SECONDS};
+use crate::model::Window;
 use crate::model::{Moment, UnixTime};
 use crate::wire::faults::{Faults, Field};
+use crate::wire::proto;
 use crate::wire::time::{TIMESTAMP_RANGE, unix_time};
 
 const NANOS: std::ops::Range<i32> = 0..1_000_000_000;
@@ -46,6 +48,14 @@ impl Timeline {
                 )
         });
         Self { origin, origin_field: field }
+    }
+
+    pub fn window(self, faults: &mut Faults, at: Field, given: &proto::Window) -> Window {
+        let start =
+            given.start.map_or(Moment::START, |it| self.near(faults, at.named("start"), it));
+        let end = given.end.map_or(Moment::NEVER, |it| self.end(faults, at.named("end"), it));
+        faults.span(at, given.start, given.end);
+        Window { start, end }
     }
 
     pub fn origin(self) -> UnixTime {

@@ -1,31 +1,47 @@
 //! A plan's vehicles and the routes that their drivers have.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use prost_types::Timestamp;
 
 use super::breaks;
+use super::goods;
 use super::ids::Names;
 use super::limits::{self, LAST_MOMENT};
+use super::routes::RouteReader;
 use super::timeline::Timeline;
-use crate::model::{Moment, Order, OrderIndex, ProductIndex, Quantity, Route, Stop, Vehicle};
+use super::values::figure;
+use crate::model::{Cargo, Moment, Plan, ProductIndex, Quantity, Source, Vehicle};
 use crate::wire::faults::{Faults, Field, Quoted};
 use crate::wire::proto;
 
 pub const VEHICLES: Field = Field::top("vehicles");
 
-/// None for each vehicle that has a fault.
+/// Reads the vehicles of one plan in turn.
+pub struct VehicleReader<'a> {
+    plan: &'a Plan,
+    names: &'a Names<'a>,
+    routes: RouteReader<'a>,
+    timeline: Timeline,
+    /// What the vehicles so far leave at the sources.
+    sources: Vec<Source>,
+    /// The packed goods that are at a source or on one of those vehicles.
+    placed: HashSet<ProductIndex>,
+}
+
+/// None for each vehicle that has a fault. The plan has all else.
 pub fn read(
     faults: &mut Faults,
     given: &[proto::Vehicle],
     names: &Names,
     timeline: Timeline,
-    orders: &[Order],
+    plan: &Plan,
 ) -> Vec<Option<Vehicle>> {
     check_drivers(faults, given, names);
+    let mut reader = VehicleReader::new(plan, names, timeline);
     let read_one = |(index, given)| {
         let before = faults.count();
-        let vehicle = vehicle(faults, VEHICLES.item(index), given, names, timeline, orders);
+        let vehicle = reader.vehicle(faults, VEHICLES.item(index), given);
         (faults.count() == before).then_some(vehicle)
     };
     let vehicles: Vec<_> = given.iter().enumerate().map(read_one).collect();
@@ -53,53 +69,92 @@ fn check_drivers(faults: &mut Faults, given: &[proto::Vehicle], names: &Names) {
     }
 }
 
-pub fn vehicle(
-    faults: &mut Faults,
-    at: Field,
-    given: &proto::Vehicle,
-    names: &Names,
-    timeline: Timeline,
-    orders: &[Order],
-) -> Vehicle {
-    let start = names.locations.find(faults, at.named("startLocation"), &given.start_location);
-    let end = (Some(&given.end_location).filter(|id| !id.is_empty()))
-        .and_then(|id| names.locations.find(faults, at.named("endLocation"), id));
-    let ready_time = given
-        .ready_time
-        .map_or(Moment::START, |time| timeline.near(faults, at.named("readyTime"), time));
-    // Finite, so that a vehicle with no way back is never in time.
-    let latest_end = given.latest_end.map_or(ready_time + Vehicle::DEFAULT_SHIFT, |time| {
-        timeline.end(faults, at.named("latestEnd"), time).min(LAST_MOMENT)
-    });
-    let route = (given.route.as_ref()).map_or_else(Route::default, |given| {
-        route(faults, at.named("route"), given, names, |order| orders[order].demand.clone())
-    });
-    let locked_stops = given.locked_stops as usize;
-    let stops = given.route.as_ref().map_or(0, |route| route.stops.len());
-    if locked_stops > stops {
-        let problem = format_args!("{locked_stops} is more than the route has");
-        faults.add_unusable(at.named("lockedStops"), problem, format_args!("lock at most {stops}"));
+impl<'a> VehicleReader<'a> {
+    pub fn new(plan: &'a Plan, names: &'a Names<'a>, timeline: Timeline) -> Self {
+        let placed = plan
+            .sources
+            .iter()
+            .flat_map(|it| it.stock.iter())
+            .map(|(product, _)| product)
+            .collect();
+        Self {
+            plan,
+            names,
+            routes: RouteReader::new(plan, names),
+            timeline,
+            sources: plan.sources.clone(),
+            placed,
+        }
     }
-    let mut use_by = use_by(faults, at.named("useBy"), &given.use_by, names, timeline);
-    use_by.retain(|_, time| time.is_finite());
-    Vehicle {
-        id: given.id.clone(),
-        driver: if given.driver.is_empty() { &given.id } else { &given.driver }.clone(),
-        start: start.unwrap_or(0),
-        ready_time,
-        end,
-        latest_end,
-        load: if given.load.is_empty() {
-            route.quantity()
-        } else {
-            names.quantity(faults, at.named("load"), &given.load)
-        },
-        has_default_load: given.load.is_empty(),
-        route,
-        locked_stops,
-        takes_new_orders: true,
-        breaks: breaks::read(faults, at.named("breaks"), &given.breaks, timeline),
-        use_by,
+
+    pub fn vehicle(&mut self, faults: &mut Faults, at: Field, given: &proto::Vehicle) -> Vehicle {
+        let (names, timeline, products) = (self.names, self.timeline, &self.plan.products);
+        let start = names.locations.find(faults, at.named("startLocation"), &given.start_location);
+        let end = (Some(&given.end_location).filter(|id| !id.is_empty()))
+            .and_then(|id| names.locations.find(faults, at.named("endLocation"), id));
+        let ready_time = given
+            .ready_time
+            .map_or(Moment::START, |time| timeline.near(faults, at.named("readyTime"), time));
+        // Finite, so that a vehicle with no way back is never in time.
+        let latest_end = given.latest_end.map_or(ready_time + Vehicle::DEFAULT_SHIFT, |time| {
+            timeline.end(faults, at.named("latestEnd"), time).min(LAST_MOMENT)
+        });
+        let (mut route, is_open) = given.route.as_ref().map_or_else(Default::default, |given| {
+            self.routes.route(faults, at.named("route"), given, |order| order.demand.clone())
+        });
+        let capacity = goods::size(faults, at.named("capacity"), &given.capacity);
+        let mut load = names.quantity(faults, at.named("load"), &given.load);
+        for stop in &route.stops {
+            let packed = self.plan.orders[stop.order()]
+                .demand
+                .of_kind(products, |it| it.packed_for().is_some());
+            load.add(&packed.iter().filter(|&(product, _)| self.placed.insert(product)).collect());
+        }
+        let cargo = Cargo::new(self.plan, &capacity, load.clone());
+        let lacking: Quantity = cargo.fill(&mut route, &mut self.sources, |place| is_open[place]);
+        if given.load.is_empty() {
+            load.add(&lacking.of_kind(products, |product| product.is_shared()));
+        }
+        if let Some(dimension) = load.exceeds(products, &capacity) {
+            let (size, most) =
+                (figure(load.size_in(products, dimension)), figure(capacity[dimension]));
+            let problem = format_args!("is {most}, and the vehicle starts with {size}");
+            let remedy = "raise it, or give the vehicle less to start with";
+            faults.add(at.named("capacity").entry(dimension), problem, remedy);
+        }
+        let locked_stops = given.locked_stops as usize;
+        let stops = given.route.as_ref().map_or(0, |route| route.stops.len());
+        if locked_stops > stops {
+            let problem = format_args!("{locked_stops} is more than the route has");
+            faults.add_unusable(
+                at.named("lockedStops"),
+                problem,
+                format_args!("lock at most {stops}"),
+            );
+        }
+        let mut use_by = use_by(faults, at.named("useBy"), &given.use_by, names, timeline);
+        use_by.retain(|_, time| time.is_finite());
+        let loaded =
+            route.stops.iter().map(|stop| &stop.loads).chain([&load]).flat_map(Quantity::iter);
+        let use_by =
+            self.routes.catalog().for_packed_too(use_by, loaded.map(|(product, _)| product));
+        Vehicle {
+            id: given.id.clone(),
+            driver: if given.driver.is_empty() { &given.id } else { &given.driver }.clone(),
+            start: start.unwrap_or(0),
+            ready_time,
+            end,
+            latest_end,
+            load,
+            capacity,
+            fixed_cost: faults.number(at.named("fixedCost"), given.fixed_cost, limits::COST),
+            has_default_load: given.load.is_empty(),
+            route,
+            locked_stops,
+            takes_new_orders: true,
+            breaks: breaks::read(faults, at.named("breaks"), &given.breaks, timeline),
+            use_by,
+        }
     }
 }
 
@@ -117,37 +172,4 @@ pub fn use_by(
         Some((names.products.find(faults, at.entry(id), id)?, time))
     };
     given.iter().filter_map(read_one).collect()
-}
-
-/// `default` is the quantity of a stop that lists none.
-pub fn route(
-    faults: &mut Faults,
-    at: Field,
-    given: &proto::Route,
-    names: &Names,
-    default: impl Fn(OrderIndex) -> Quantity,
-) -> Route {
-    let all = at.named("stops");
-    faults.count_within(all, given.stops.len(), limits::STOPS_PER_ROUTE);
-    let mut places = HashMap::new();
-    let read_one = |(place, stop): (usize, &proto::Stop)| {
-        let at = all.item(place);
-        let listed = names.quantity(faults, at.named("quantity"), &stop.quantity);
-        let order = names.orders.find(faults, at.named("order"), &stop.order)?;
-        let first = *places.entry(order).or_insert(place);
-        if first != place {
-            let problem =
-                format_args!("{} is also stop {first} of this route", Quoted(&stop.order));
-            faults.add(at.named("order"), problem, "merge the two stops");
-        }
-        let quantity = if stop.quantity.is_empty() { default(order) } else { listed };
-        Some(Stop::delivery(order, quantity, stop.path as usize))
-    };
-    let stops: Vec<_> = given.stops.iter().enumerate().filter_map(read_one).collect();
-    faults.units_within(
-        all,
-        "the quantities",
-        stops.iter().map(|stop| stop.quantity.total()).sum(),
-    );
-    Route { stops, end_path: given.end_path as usize }
 }

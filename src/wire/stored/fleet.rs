@@ -10,8 +10,8 @@ use crate::fleet::{
     Trace,
 };
 use crate::model::{
-    Between, Break, ChangeKind, Effect, LatLng, Location, Order, PathId, Product, Quantity, Road,
-    Route, Shape, Stop, StopKind, Vehicle, VehicleIndex, Window,
+    Between, Break, Call, ChangeKind, Effect, LatLng, Location, Order, PathId, Product,
+    ProductKind, Quantity, Road, Route, Shape, Stop, StopKind, Vehicle, VehicleIndex, Window,
 };
 
 pub fn encode_fleet(state: &State) -> Vec<u8> {
@@ -110,12 +110,12 @@ records! {
 
     Order as Order {
         id, location, demand, windows, service_time, importance, indivisible, prior_visits,
-        allowed_vehicles, max_lateness, note,
+        allowed_vehicles, max_lateness, note, source, call,
     }
-    Product as Product { id, spoilage_cost_per_hour }
+    Call as Call { source, number }
     Vehicle as Vehicle {
         id, driver, start, ready_time, end, latest_end, load, route, locked_stops,
-        takes_new_orders, breaks, use_by, has_default_load,
+        takes_new_orders, breaks, use_by, has_default_load, capacity, fixed_cost,
     }
     Break as Break { id, window, length }
     Window as Window { start, end }
@@ -154,19 +154,53 @@ impl Stored<schema::Stop> for Stop {
     fn store(&self) -> schema::Stop {
         let kind = match self.kind {
             StopKind::Delivery(order) => schema::stop::Kind::Delivery(order.store()),
+            StopKind::Call(call) => schema::stop::Kind::Call(call.store()),
         };
-        schema::Stop { kind: Some(kind), quantity: self.quantity.store(), path: self.path.store() }
+        let loads = self.is_call().then(|| self.loads.store());
+        schema::Stop {
+            kind: Some(kind),
+            quantity: self.quantity.store(),
+            loads,
+            path: self.path.store(),
+        }
     }
 
     fn load(stored: schema::Stop) -> Result<Self, Damage> {
         let kind = match stored.kind.ok_or_else(|| Damage::lacks("a stop's kind"))? {
             schema::stop::Kind::Delivery(order) => StopKind::Delivery(Stored::load(order)?),
+            schema::stop::Kind::Call(call) => StopKind::Call(Stored::load(call)?),
         };
         Ok(Self {
             kind,
             quantity: Stored::load(stored.quantity)?,
+            loads: Quantity::load(stored.loads.unwrap_or_default())?,
             path: Stored::load(stored.path)?,
         })
+    }
+}
+
+impl Stored<schema::Product> for Product {
+    fn store(&self) -> schema::Product {
+        let ready_time = self.ready_time().store();
+        schema::Product {
+            id: self.id.clone(),
+            spoilage_cost_per_hour: self.spoilage_cost_per_hour,
+            size: self.size.clone(),
+            packing: self.packed_for().map(|it| schema::Packing { order: it.into(), ready_time }),
+            is_collected: self.is_collected(),
+        }
+    }
+
+    fn load(stored: schema::Product) -> Result<Self, Damage> {
+        let schema::Product { id, spoilage_cost_per_hour, size, packing, is_collected } = stored;
+        let kind = match packing {
+            Some(it) => {
+                ProductKind::Packed { order: it.order, ready_time: Stored::load(it.ready_time)? }
+            }
+            None if is_collected => ProductKind::Collected,
+            None => ProductKind::Shared,
+        };
+        Ok(Self { id, spoilage_cost_per_hour, size, kind })
     }
 }
 

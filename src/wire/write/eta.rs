@@ -35,6 +35,7 @@ pub(super) fn visit(plan: &Plan, made: &Made) -> proto::Visit {
     proto::Visit {
         quantity: parts::quantity(plan, &made.quantity),
         start_time: parts::time(plan, made.start),
+        collected: parts::collected(plan, &made.quantity),
         confirmed: made.is_confirmed,
         ..proto::Visit::default()
     }

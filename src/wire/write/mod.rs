@@ -20,6 +20,7 @@ mod status;
 #[cfg(feature = "service")]
 mod view;
 
+pub use parts::write_stop;
 pub use recovery::write_recovery;
 
 #[cfg(feature = "service")]

@@ -1,12 +1,12 @@
 //! The pieces that several messages share.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use prost_types::{Duration, Timestamp};
 
 use crate::model::{
-    Moment, OrderIndex, Plan, Quantity, Reason, Reasons, Schedule, Seconds, TimedBreak,
-    VehicleIndex,
+    Moment, OrderIndex, Plan, Product, Quantity, Reason, Reasons, Schedule, Seconds, Stop,
+    TimedBreak, VehicleIndex,
 };
 use crate::wire::{duration, proto, timestamp};
 
@@ -31,8 +31,48 @@ pub fn order_id(plan: &Plan, order: Option<OrderIndex>) -> String {
     order.map_or_else(String::new, |order| plan.orders[order].id.clone())
 }
 
+/// With the goods of packed orders, and without those that are collected.
 pub fn quantity(plan: &Plan, quantity: &Quantity) -> BTreeMap<String, u32> {
-    quantity.iter().map(|(product, units)| (plan.products[product].id.clone(), units)).collect()
+    by_id(plan, quantity, |product| !product.is_collected())
+}
+
+pub fn collected(plan: &Plan, quantity: &Quantity) -> BTreeMap<String, u32> {
+    by_id(plan, quantity, Product::is_collected)
+}
+
+/// The shared goods, and the ids of the packed orders.
+pub fn loads(plan: &Plan, goods: &Quantity) -> (BTreeMap<String, u32>, Vec<String>) {
+    let packed = goods.iter().filter_map(|(product, _)| plan.products[product].packed_for());
+    let mut seen = HashSet::new();
+    let orders = packed.filter(|order| seen.insert(*order)).map(str::to_owned).collect();
+    (by_id(plan, goods, Product::is_shared), orders)
+}
+
+fn by_id(
+    plan: &Plan,
+    quantity: &Quantity,
+    is_wanted: fn(&Product) -> bool,
+) -> BTreeMap<String, u32> {
+    let mut all = BTreeMap::<String, u32>::new();
+    for (product, units) in quantity.iter().filter(|it| is_wanted(&plan.products[it.0])) {
+        let sum = all.entry(plan.products[product].id.clone()).or_default();
+        *sum = sum.saturating_add(units);
+    }
+    all
+}
+
+/// With no time.
+pub fn write_stop(plan: &Plan, stop: &Stop) -> proto::Stop {
+    let (id, bare) = (
+        plan.orders[stop.order()].id.clone(),
+        proto::Stop { path: stop.path as u32, ..Default::default() },
+    );
+    if stop.is_call() {
+        let (quantity, orders) = loads(plan, &stop.loads);
+        return proto::Stop { source: id, quantity, orders, ..bare };
+    }
+    let (quantity, collect) = (quantity(plan, &stop.quantity), collected(plan, &stop.quantity));
+    proto::Stop { order: id, quantity, collect, ..bare }
 }
 
 pub fn unserved(
@@ -48,6 +88,7 @@ pub fn unserved(
         message: reasons.to_string(),
         order: plan.orders[order].id.clone(),
         quantity: quantity(plan, units),
+        collect: collected(plan, units),
     }
 }
 
@@ -64,6 +105,7 @@ fn reason(reason: Reason) -> proto::unserved::Reason {
         Reason::NotAllowed => Code::NotAllowed,
         Reason::Indivisible => Code::Indivisible,
         Reason::StopLocked => Code::StopLocked,
+        Reason::NoCapacity => Code::NoCapacity,
         Reason::NoRoom => Code::NoRoom,
         Reason::NotPlanned => Code::NotPlanned,
         Reason::DeliveryFailed => Code::DeliveryFailed,
@@ -82,10 +124,8 @@ pub fn all_unserved(
 
 pub fn route(plan: &Plan, schedule: &Schedule) -> proto::Route {
     let stops = schedule.visits().map(|(stop, start)| proto::Stop {
-        order: plan.orders[stop.order()].id.clone(),
-        quantity: quantity(plan, &stop.quantity),
-        path: stop.path as u32,
         start_time: time(plan, start),
+        ..write_stop(plan, stop)
     });
     proto::Route {
         stops: stops.collect(),

@@ -66,11 +66,17 @@ pub fn detail(plan: &Plan, stop: &Stop, start: Option<Moment>, partial: bool) ->
                 end: parts::time(plan, window.end),
             }
         });
+    let proto::Stop { order: id, source, quantity, orders, collect, .. } =
+        parts::write_stop(plan, stop);
     proto::StopDetail {
-        order: order.id.clone(),
+        order: id,
+        source,
+        orders,
+        collect,
+        instruction: String::new(),
         location: Some(location(plan, order.location)),
         windows: windows.collect(),
-        quantity: parts::quantity(plan, &stop.quantity),
+        quantity,
         predicted_start: start.and_then(|start| parts::time(plan, start)),
         service_time: Some(duration(order.service_time)),
         lateness: start.and_then(|start| parts::lateness(order.lateness(start))),
@@ -102,6 +108,8 @@ pub(super) fn change(
         ChangeKind::Reordered => Kind::Reordered,
         ChangeKind::Rerouted => Kind::Rerouted,
     };
-    let (order, message) = (parts::order_id(plan, order), words.to_owned());
-    proto::RouteChange { kind: kind.into(), order, message }
+    let [order, source] = [false, true].map(|is_call| {
+        parts::order_id(plan, order.filter(|&it| plan.orders[it].is_call() == is_call))
+    });
+    proto::RouteChange { kind: kind.into(), order, source, message: words.to_owned() }
 }

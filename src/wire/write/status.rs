@@ -50,6 +50,7 @@ fn vehicle(plan: &Plan, vehicle: &Vehicle, status: &VehicleStatus) -> proto::Veh
         delivered: parts::quantity(plan, &status.delivered),
         written_off: parts::quantity(plan, &status.written_off),
         frozen: status.frozen,
+        collected: parts::collected(plan, &status.on_board),
         kept: status.is_kept,
         held_until: status.held_until.and_then(|until| parts::time(plan, until)),
         unacknowledged_revision: status.unacknowledged_revision.unwrap_or(0),

@@ -25,7 +25,7 @@ impl Situation {
     /// Carries out a command that changes the ledger. None: it is of another kind.
     pub fn carry_out(&mut self, action: Action, time: Moment) -> Result<Option<Change>, Refusal> {
         let change = match action {
-            Action::PutOrder { order, location } => {
+            Action::PutOrder { order, location, products: _products } => {
                 self.admit_location(location)?;
                 if let Some(known) = self.ledger.order_named(&order.id) {
                     self.forget_visits(known);

@@ -100,6 +100,7 @@ impl Instance {
         };
         let side = self.nodes.len();
         Some(proto::Plan {
+            sources: Vec::new(),
             id: self.name.clone(),
             start_time: time(opens),
             locations: (0..side)

@@ -398,7 +398,7 @@ fn route(it: Node) -> Route {
 
 fn stop(it: Node) -> Stop {
     let kind = Some(stop::Kind::Delivery(it.get("order").whole()));
-    Stop { kind, quantity: quantity(it.get("quantity")), path: it.get("path").whole() }
+    Stop { kind, quantity: quantity(it.get("quantity")), loads: None, path: it.get("path").whole() }
 }
 
 fn quantity(it: Node) -> Option<Quantity> {
