@@ -130,15 +130,26 @@ pub enum ReportKind {
     BreakBegun(Option<String>),
     /// With the driver's reason, which may be empty.
     Declined(String),
+    Loaded(Loaded),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Delivered {
     pub order: String,
     /// Units by product id, zeros included. Empty: what the stop was to deliver.
     pub quantity: BTreeMap<String, u32>,
     pub retry_after: Option<UnixTime>,
     pub reason: String,
+    /// Empty: what the stop was to collect, unless nothing at all was delivered.
+    pub collected: BTreeMap<String, u32>,
+}
+
+/// With no quantity and no orders, it is what the stop was to load.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Loaded {
+    pub source: String,
+    pub quantity: BTreeMap<String, u32>,
+    pub orders: Vec<String>,
 }
 
 /// What became of an input that was not refused.

@@ -27,8 +27,8 @@ use std::sync::Arc;
 pub use command::{Action, Command, CommandResult};
 pub use day::{Preview, PreviewStep};
 pub use input::{
-    Applied, Delivered, Fix, Incident, Input, Obstruction, Place, Receipt, Report, ReportKind,
-    Trace,
+    Applied, Delivered, Fix, Incident, Input, Loaded, Obstruction, Place, Receipt, Report,
+    ReportKind, Trace,
 };
 pub use notify::{OrderView, ToldChange, View};
 pub use output::{
@@ -40,6 +40,7 @@ pub use replan::{Answer, Search};
 pub use settings::{Clock, Settings};
 pub use state::State;
 pub use travel::{LegRequest, RoadAnswer, RoadRequest, RoadStart};
+pub use wording::instruction;
 
 use crate::model::{Moment, Plan, Refusal, UnixTime};
 use day::Day;

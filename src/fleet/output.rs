@@ -3,7 +3,7 @@
 use super::{CommandResult, Receipt};
 use crate::model::{
     LatLng, LocationIndex, Moment, OrderIndex, Quantity, Reasons, Recovery, Road, RouteChange,
-    Schedule, Seconds, Transfer, VehicleIndex,
+    Schedule, Seconds, Source, Transfer, VehicleIndex,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -365,6 +365,8 @@ pub struct Status {
     pub needs_approval: bool,
     pub proposal: Option<Proposal>,
     pub is_closed: bool,
+    /// With what is left at each.
+    pub sources: Vec<Source>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -3,14 +3,16 @@
 
 use super::{Cause, Objection, Obstruction, Revision, RouteNotice, WindowRisk};
 use crate::model::{
-    Effect, Moment, OrderIndex, Plan, Quantity, Reasons, RouteChange, Seconds, UnixTime,
-    VehicleIndex,
+    Effect, Moment, OrderIndex, Plan, Product, Quantity, Reasons, RouteChange, Seconds, Stop,
+    UnixTime, VehicleIndex,
 };
 
 /// Of a user's text within a sentence: enough for an address.
 const MAX_NAME_CHARS: usize = 120;
 /// Of the causes that a driver is given as the reason. More would not be read at the wheel.
 const MAX_REASONS: usize = 2;
+/// Of the packed orders in one sentence. The stop itself lists them all.
+const MAX_ORDERS_NAMED: usize = 12;
 
 /// A user's text, on one line and cut to length.
 pub fn name(text: &str) -> String {
@@ -45,6 +47,53 @@ pub fn goods(plan: &Plan, quantity: &Quantity) -> String {
         .iter()
         .map(|(product, units)| format!("{units} {}", name(&plan.products[product].id)));
     if quantity.is_empty() { "nothing".to_owned() } else { parts.collect::<Vec<_>>().join(", ") }
+}
+
+/// Goods at a source, of which the packed ones go by their orders.
+pub fn loads(plan: &Plan, quantity: &Quantity) -> String {
+    let mut orders: Vec<_> =
+        quantity.iter().filter_map(|it| plan.products[it.0].packed_for()).collect();
+    orders.dedup();
+    let named =
+        orders.iter().take(MAX_ORDERS_NAMED).map(|it| name(it)).collect::<Vec<_>>().join(", ");
+    let packed = match orders.len() {
+        0 => return goods(plan, quantity),
+        1 => format!("order {named}"),
+        2..=MAX_ORDERS_NAMED => format!("orders {named}"),
+        all => format!("orders {named} and {} more", all - MAX_ORDERS_NAMED),
+    };
+    match quantity.of_kind(&plan.products, Product::is_shared) {
+        shared if shared.is_empty() => packed,
+        shared => format!("{} and {packed}", goods(plan, &shared)),
+    }
+}
+
+/// What a driver does at a stop that has these goods, as a clause.
+fn task(plan: &Plan, order: OrderIndex, quantity: &Quantity) -> String {
+    let (given, taken) = (quantity.handed_over(&plan.products), quantity.collected(&plan.products));
+    match plan.source_at(order).map(|source| &plan.sources[source]) {
+        Some(source) if source.is_vehicle => {
+            format!("fetch {} from van {}", loads(plan, quantity), name(&source.id))
+        }
+        Some(_) if quantity.is_empty() => "leave what you have collected".to_owned(),
+        Some(_) => format!("load {}", loads(plan, quantity)),
+        None if taken.is_empty() => format!("deliver {}", goods(plan, &given)),
+        None if given.is_empty() => format!("collect {}", goods(plan, &taken)),
+        None => format!("deliver {} and collect {}", goods(plan, &given), goods(plan, &taken)),
+    }
+}
+
+/// What a driver does at a stop, as a sentence. None: it is a plain delivery.
+pub fn instruction(plan: &Plan, stop: &Stop) -> Option<String> {
+    (!is_delivery(plan, stop.order(), stop.goods())).then(|| {
+        let mut words = task(plan, stop.order(), stop.goods()) + ".";
+        words[..1].make_ascii_uppercase();
+        words
+    })
+}
+
+fn is_delivery(plan: &Plan, order: OrderIndex, quantity: &Quantity) -> bool {
+    !plan.orders[order].is_call() && quantity.collected(&plan.products).is_empty()
 }
 
 /// An order with its address, where it has one.
@@ -90,7 +139,12 @@ pub fn outdated_breakdown(plan: &Plan, vehicle: VehicleIndex, early: Seconds) ->
 }
 
 pub fn unserved(plan: &Plan, order: OrderIndex, quantity: &Quantity, reasons: Reasons) -> String {
-    let (order, goods) = (stop(plan, order), goods(plan, quantity));
+    let (given, taken) = (quantity.handed_over(&plan.products), quantity.collected(&plan.products));
+    if given.is_empty() {
+        let (order, goods) = (stop(plan, order), goods(plan, &taken));
+        return format!("Order {order} has {goods}, which no van is to collect: {reasons}.");
+    }
+    let (order, goods) = (stop(plan, order), goods(plan, &given));
     format!("Order {order} lacks {goods}, which no van is to deliver: {reasons}.")
 }
 
@@ -174,7 +228,11 @@ pub fn delivery(
     } else {
         format!("{} short", goods(plan, short))
     };
-    format!("Van {van} delivered {} to {order}, {remark}{}.", goods(plan, quantity), aside(reason))
+    format!(
+        "Van {van} delivered {} to {order}, {remark}{}.",
+        goods(plan, &quantity.handed_over(&plan.products)),
+        aside(reason)
+    )
 }
 
 /// A driver's own words, to follow a clause.
@@ -212,6 +270,15 @@ pub fn incident(
 pub fn change(plan: &Plan, change: &RouteChange) -> String {
     match change {
         RouteChange::Removed { order } => format!("Skip {}.", stop(plan, *order)),
+        RouteChange::Added { order, quantity } if !is_delivery(plan, *order, quantity) => {
+            format!("New stop at {}: {}.", stop(plan, *order), task(plan, *order, quantity))
+        }
+        RouteChange::Resized { order, before, after }
+            if ![before, after].iter().all(|it| is_delivery(plan, *order, it)) =>
+        {
+            let [before, after] = [before, after].map(|it| task(plan, *order, it));
+            format!("At {}, {after}. You were to {before}.", stop(plan, *order))
+        }
         RouteChange::Added { order, quantity } => {
             format!("New stop: deliver {} to {}.", goods(plan, quantity), stop(plan, *order))
         }

@@ -58,7 +58,7 @@ impl Day {
                     let message = wording::out_of_order(self.ledger().plan(), vehicle, order);
                     self.alert(AlertKind::OutOfOrder { vehicle, order }, message);
                 }
-                Finding::Finished { order, start, .. } => {
+                Finding::Finished { order, start, .. } if !self.ledger().terms(order).is_call() => {
                     let is_late =
                         self.ledger().plan().orders[order].lateness(start) > Seconds::ZERO;
                     for has_held in self.notifier.score(order, start, is_late) {
@@ -101,6 +101,11 @@ impl Day {
             ReportKind::Delivered(delivered) => {
                 let (findings, news) =
                     self.situation.deliver(vehicle, &delivered, report.revision, time)?;
+                self.take_findings(vehicle, findings);
+                news
+            }
+            ReportKind::Loaded(loaded) => {
+                let (findings, news) = self.situation.load(vehicle, &loaded, time)?;
                 self.take_findings(vehicle, findings);
                 news
             }

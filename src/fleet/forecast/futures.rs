@@ -32,9 +32,10 @@ pub struct Step {
     pub order: OrderIndex,
     pub clear_driving: Seconds,
     pub in_jams: Seconds,
-    /// The breaks on the way, and the moment before which they cannot be over.
+    /// The breaks on the way.
     pub breaks: Seconds,
-    pub rested_at: Option<Moment>,
+    /// Before this they cannot be over, or the goods to be loaded are not ready.
+    pub not_before: Option<Moment>,
     pub service: Seconds,
 }
 
@@ -128,7 +129,7 @@ impl Uncertainty {
                 let way = clear * driving[it] * leg[it] + step.in_jams.get() * jam[it] + surprise;
                 let arrival = Moment::new(clock[it] + way) + step.breaks;
                 let start =
-                    order.service_start(arrival.max(step.rested_at.unwrap_or(arrival))).get();
+                    order.service_start(arrival.max(step.not_before.unwrap_or(arrival))).get();
                 clock[it] = start + step.service.get() * service[it] * door[it];
                 start
             })

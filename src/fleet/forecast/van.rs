@@ -10,8 +10,8 @@ use super::tuning::TUNING;
 use crate::fleet::output::Activity;
 use crate::fleet::tracking::Start;
 use crate::model::{
-    Conditions, Extent, LocationIndex, Moment, Network, PathId, Plan, Route, RouteTimer, Schedule,
-    Seconds, Stop, Vehicle, VehicleIndex, Zone,
+    Conditions, Extent, LocationIndex, Moment, Network, PathId, Plan, Product, Route, RouteTimer,
+    Schedule, Seconds, Stop, Vehicle, VehicleIndex, Zone,
 };
 
 #[derive(Clone, Debug)]
@@ -93,7 +93,10 @@ impl Forecast {
                 clear_driving: clear.min(arrival) - leaves,
                 in_jams: arrival - clear.min(arrival),
                 breaks: breaks().map(|rest| rest.end - rest.start).sum(),
-                rested_at: breaks().next_back().and_then(|rest| opening(&rest.id)),
+                not_before: (breaks().next_back().and_then(|rest| opening(&rest.id)))
+                    .into_iter()
+                    .chain(stop.is_call().then(|| stop.loads.ready_time(&plan.products)))
+                    .reduce(Moment::max),
                 service,
             });
             leaves = start + service;
@@ -168,6 +171,9 @@ pub fn forecast(evidence: Evidence, index: VehicleIndex) -> Forecast {
     }
     let planned_end_path = van.facts.route.end_path;
     let home = van.vehicle.end.and_then(|end| path(at, end, planned_end_path));
+    // Where all work needs goods on board, having none says enough.
+    let is_stranded = van.facts.is_out_of_service()
+        && (!van.plan.sources.is_empty() || van.plan.products.iter().any(Product::is_collected));
     let breaks = trackers[index].state().breaks.due(&van.vehicle.breaks);
     let mut vehicle = Vehicle {
         id: van.vehicle.id.clone(),
@@ -183,7 +189,7 @@ pub fn forecast(evidence: Evidence, index: VehicleIndex) -> Forecast {
         fixed_cost: if van.facts.is_in_use() { 0.0 } else { van.vehicle.fixed_cost },
         route: Route { stops, end_path: home.unwrap_or(planned_end_path) },
         locked_stops: 0,
-        takes_new_orders: silence.is_none() && !van.facts.frozen,
+        takes_new_orders: silence.is_none() && !van.facts.frozen && !is_stranded,
         breaks: breaks.map(|(_, due)| due.clone()).collect(),
         use_by: van.vehicle.use_by.clone(),
     };

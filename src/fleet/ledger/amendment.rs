@@ -8,12 +8,15 @@ use super::Ledger;
 use super::renumbering::Renumbering;
 use super::restatement::Restatement;
 use crate::fleet::wording::{self, count, goods};
-use crate::model::{Location, Order, OrderIndex, Plan, Quantity, Route, Vehicle, VehicleIndex};
+use crate::model::{
+    Location, Moment, Order, OrderIndex, Plan, Product, Quantity, Route, Vehicle, VehicleIndex,
+    Window,
+};
 
 /// Twice what one version may have. Only a sender that keeps making up ids gets there.
 const MAX_ORDERS: usize = 100_000;
 const MAX_VEHICLES: usize = 4_000;
-const MAX_PRODUCTS: usize = 2_000;
+const MAX_PRODUCTS: usize = 200_000;
 /// Of all orders or loads together, as a search can count them.
 const MAX_UNITS: u64 = 2_000_000_000;
 /// A start that moves by less has had its position corrected, and is the same place.
@@ -72,6 +75,7 @@ pub fn amend(
     let unserved = |ledger: &Ledger| ledger.unserved().iter().map(|it| it.1.total()).sum::<u64>();
     amendment.amend_orders();
     let versions = amendment.amend_vehicles();
+    amendment.ledger.restock();
     let has_new_stops = amendment.amend_routes(&versions);
     let Amendment { mut ledger, mut amended, orders, mut vans, .. } = amendment;
     ledger.trim_routes();
@@ -81,7 +85,8 @@ pub fn amend(
     ledger.state.must_publish |= !amended.stated_anew.is_empty();
     if !(orders.is_empty() && vans.is_empty() && has_same_rules(&old.sent, new)) {
         let (plan, vans) = (wording::plan(&new.id), count(vans.len(), "van"));
-        let orders = count(orders.len(), "order");
+        let orders =
+            count(orders.iter().filter(|&&it| !ledger.plan.orders[it].is_call()).count(), "order");
         amended.news = Some(format!("{plan} is amended, with changes to {orders} and {vans}."));
     }
     let has_changed_order = |&van: &VehicleIndex| {
@@ -95,7 +100,15 @@ pub fn amend(
 fn has_same_rules(old: &Plan, new: &Plan) -> bool {
     let [was, is] = [old, new].map(|plan| {
         let it = &plan.network;
-        (&it.layers, &it.profiles, &it.slowdowns, it.estimate, plan.policy, &plan.products)
+        (
+            &it.layers,
+            &it.profiles,
+            &it.slowdowns,
+            it.estimate,
+            plan.policy,
+            &plan.products,
+            &plan.sources,
+        )
     });
     was == is
 }
@@ -130,6 +143,11 @@ impl Amendment<'_> {
             let was = old.sent.orders.get(index).map(|it| by.terms(it));
             match (was, new.orders.get(order)) {
                 (was, Some(terms)) => self.amend_order(order, was, terms),
+                (Some(call), None) if call.is_call() => {
+                    // A source that is left out is closed.
+                    let windows = vec![Window { start: Moment::START, end: Moment::START }];
+                    self.ledger.set_terms(order, Order { windows, ..call });
+                }
                 (Some(_), None) if old.account(index).owed.is_empty() => {
                     self.ledger.supersede_inferences(order);
                 }
@@ -167,7 +185,8 @@ impl Amendment<'_> {
                 prior_visits,
                 allowed_vehicles,
                 max_lateness,
-                note
+                note,
+                source
             ]
         );
         if terms == live && !is_back {
@@ -287,18 +306,37 @@ impl Amendment<'_> {
     fn amend_vehicle(&mut self, vehicle: VehicleIndex, was: &Vehicle, new: &Vehicle) {
         let (van, Whereabouts { has_left, at_door }) =
             (self.ledger.van(vehicle), &self.whereabouts[vehicle]);
-        if was.load != new.load && !new.has_default_load {
+        let products = &self.ledger.plan.products;
+        let shared = |goods: &Quantity| goods.of_kind(products, Product::is_shared);
+        let mut load = van.on_board.clone();
+        if !has_left {
+            load.add(&new.load);
+            load = load.minus(&was.load);
+        }
+        if !new.has_default_load && shared(&was.load) != shared(&new.load) {
             let in_hand = at_door.iter().filter_map(|&order| van.inferred_stop(order));
-            self.ledger.set_load(vehicle, new.load.minus(&in_hand.map(|it| &it.quantity).sum()));
-        } else if was.load != new.load && !has_left {
-            let raised: Quantity = [&van.on_board, &new.load].into_iter().sum();
-            self.ledger.set_load(vehicle, raised.minus(&was.load));
+            load = load.minus(&shared(&load));
+            load.add(&shared(&new.load).minus(&in_hand.map(|it| &it.quantity).sum()));
+        }
+        if load != van.on_board {
+            self.ledger.set_load(vehicle, load);
         }
         let entry = merged!(
             self.ledger.plan.vehicles[vehicle],
             was,
             new,
-            [driver, end, latest_end, has_default_load, route, locked_stops, breaks, use_by]
+            [
+                driver,
+                end,
+                latest_end,
+                has_default_load,
+                route,
+                locked_stops,
+                breaks,
+                use_by,
+                capacity,
+                fixed_cost
+            ]
         );
         self.ledger.set_entry(vehicle, entry);
         self.vans.insert(vehicle);

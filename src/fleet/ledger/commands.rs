@@ -7,8 +7,8 @@ use super::account::Account;
 use super::state::{AddedVehicle, VanFacts};
 use crate::fleet::wording::{goods, name, quoted};
 use crate::model::{
-    Location, LocationIndex, Moment, Order, OrderIndex, ProductIndex, Quantity, Refusal, Vehicle,
-    VehicleIndex,
+    Location, LocationIndex, Moment, Order, OrderIndex, Product, ProductIndex, Quantity, Refusal,
+    Vehicle, VehicleIndex,
 };
 
 /// The ids that are remembered: more than a dispatcher, or a shop's order feed, sends in a day.
@@ -39,6 +39,23 @@ impl Ledger {
         self.state.added_locations.push(location.clone());
         self.plan.network.locations.push(location);
         index
+    }
+
+    /// Enters the products that stand for an order's packed and collected goods, in ascending order.
+    pub fn put_products(&mut self, products: Vec<(ProductIndex, Product)>) {
+        for (index, product) in products {
+            match self.plan.products.get_mut(index) {
+                Some(known) if *known == product => {}
+                Some(known) => {
+                    known.clone_from(&product);
+                    self.state.put_products.insert(index, product);
+                }
+                None => {
+                    self.plan.products.push(product.clone());
+                    self.state.added_products.push(product);
+                }
+            }
+        }
     }
 
     /// Adds an order, or replaces the one with its id. Its visits so far, and a pin, still count.

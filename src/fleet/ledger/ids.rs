@@ -15,7 +15,8 @@ impl Ids {
     pub fn of(plan: &Plan) -> Self {
         let mut ids = Self::default();
         ids.name_vehicles(&plan.vehicles);
-        plan.orders.iter().zip(0..).for_each(|(order, index)| ids.add_order(&order.id, index));
+        let orders = plan.orders.iter().zip(0..).filter(|(order, _)| !order.is_call());
+        orders.for_each(|(order, index)| ids.add_order(&order.id, index));
         for (location, index) in plan.network.locations.iter().zip(0..) {
             ids.add_location(&location.id, index);
         }

@@ -9,10 +9,12 @@ mod amendment;
 mod commands;
 mod deliveries;
 mod ids;
+mod loading;
 mod renumbering;
 mod restatement;
 mod routes;
 mod state;
+mod stocks;
 #[cfg(test)]
 mod tests;
 
@@ -22,6 +24,7 @@ pub use account::{Account, Served};
 pub use amendment::{Amended, Conflict, Whereabouts, amend};
 pub use commands::Change;
 pub use deliveries::Delivery;
+pub use loading::{Loading, open_stranded_load};
 pub use renumbering::Renumbering;
 pub use restatement::{Restatement, Stated};
 pub use state::{
@@ -96,9 +99,13 @@ impl Ledger {
             plan.vehicles[vehicle] = entry.clone();
         }
         plan.products.extend(state.added_products.iter().cloned());
+        for (&product, packed) in &state.put_products {
+            plan.products[product] = packed.clone();
+        }
         let terms = |order| state.put_orders.get(&order).unwrap_or_else(|| &sent.orders[order]);
         let (accounts, vans) = (state.accounts.iter().enumerate(), state.vans.len());
         plan.orders = accounts.map(|(order, it)| it.remainder(terms(order), vans)).collect();
+        plan.sources = stocks::sources(&plan, &state);
         Self { ids: Ids::of(&plan), sent, state, plan }
     }
 
@@ -161,6 +168,11 @@ impl Ledger {
     fn restate(&mut self, order: OrderIndex) {
         self.plan.orders[order] =
             self.account(order).remainder(self.terms(order), self.state.vans.len());
+    }
+
+    /// Brings the sources' stock up to date, after goods have moved or orders have changed.
+    fn restock(&mut self) {
+        self.plan.sources = stocks::sources(&self.plan, &self.state);
     }
 
     /// What is owed and on no route, including what may not be tried again.

@@ -4,14 +4,15 @@
 //! leaves out follows, since the day's facts still refer to that.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::hash::Hash;
 
 use super::Ledger;
 use super::account::{Account, Served};
-use super::state::{AddedVehicle, FormerStop, Inferred, LedgerState, VanFacts};
+use super::state::{AddedVehicle, FormerStop, Inferred, LedgerState, VanFacts, shared_part};
 use crate::fleet::output::Made;
 use crate::model::{
-    Location, LocationIndex, Order, OrderIndex, PathId, Plan, Quantity, Route, Stop, Vehicle,
-    VehicleIndex,
+    Call, Location, LocationIndex, Order, OrderIndex, PathId, Plan, Product, Quantity, Route,
+    Source, Stop, Vehicle, VehicleIndex,
 };
 
 pub struct Renumbering {
@@ -19,6 +20,7 @@ pub struct Renumbering {
     orders: Vec<OrderIndex>,
     vehicles: Vec<VehicleIndex>,
     products: Vec<usize>,
+    sources: Vec<usize>,
     /// None: it is left out, and nothing refers to it.
     locations: Vec<Option<LocationIndex>>,
     /// Of the new version's own locations and its vehicles' slots.
@@ -31,10 +33,10 @@ pub struct Renumbering {
 }
 
 /// For each old id, its place among the new ones, or else the next that is free.
-fn places<T>(old: &[T], new: &[T], id: fn(&T) -> &String) -> Vec<usize> {
+fn places<'a, T, Id: Eq + Hash>(old: &'a [T], new: &'a [T], id: fn(&'a T) -> Id) -> Vec<usize> {
     let (known, mut next): (HashMap<_, _>, _) =
         (new.iter().map(id).zip(0..).collect(), new.len()..);
-    old.iter().filter_map(|it| known.get(id(it)).copied().or_else(|| next.next())).collect()
+    old.iter().filter_map(|it| known.get(&id(it)).copied().or_else(|| next.next())).collect()
 }
 
 /// The length of a list that has `own` entries and all of these places.
@@ -72,8 +74,11 @@ impl Renumbering {
             });
         }
         Self {
-            orders: places(&live.orders, &new.orders, |it| &it.id),
-            products: places(&live.products, &new.products, |it| &it.id),
+            orders: places(&live.orders, &new.orders, |it| {
+                (&it.id, it.call.map(|call| call.number))
+            }),
+            products: places(&live.products, &new.products, Product::key),
+            sources: places(&live.sources, &new.sources, |it| (&it.id, it.is_vehicle)),
             vehicles,
             locations,
             own_locations,
@@ -161,7 +166,7 @@ impl Renumbering {
     }
 
     fn stop(&self, stop: &Stop) -> Stop {
-        Stop::delivery(self.order(stop.order()), self.quantity(&stop.quantity), stop.path)
+        stop.like(self.order(stop.order()), self.quantity(stop.goods()))
     }
 
     pub(super) fn terms(&self, order: &Order) -> Order {
@@ -169,6 +174,8 @@ impl Renumbering {
             location: self.location(order.location),
             demand: self.quantity(&order.demand),
             allowed_vehicles: self.vehicles(&order.allowed_vehicles),
+            source: order.source.map(|source| self.sources[source]),
+            call: order.call.map(|call| Call { source: self.sources[call.source], ..call }),
             ..order.clone()
         }
     }
@@ -204,7 +211,11 @@ impl Renumbering {
     }
 
     fn van(&self, van: &VanFacts) -> VanFacts {
-        let inferred = |it: &Inferred| Inferred { stop: self.stop(&it.stop), ..*it };
+        let inferred = |it: &Inferred| Inferred {
+            stop: self.stop(&it.stop),
+            unloaded: self.quantity(&it.unloaded),
+            ..*it
+        };
         let former = |it: &FormerStop| FormerStop { stop: self.stop(&it.stop), ..*it };
         VanFacts {
             on_board: self.quantity(&van.on_board),
@@ -216,9 +227,25 @@ impl Renumbering {
             kept_with: self.vehicles(&van.kept_with),
             written_off: self.quantity(&van.written_off),
             found: self.quantity(&van.found),
+            handed_on: self.quantity(&van.handed_on),
             expired: van.expired.iter().map(|&product| self.products[product]).collect(),
             ..*van
         }
+    }
+
+    /// Each with what is left of its stock, unless the sender has changed that or left it out.
+    fn sources(&self, old: &Ledger, new: &Plan) -> Vec<Source> {
+        let renumbered = |it: &Source| Source { stock: self.quantity(&it.stock), ..it.clone() };
+        let given = |place: usize| new.sources.get(place).map(|it| shared_part(new, it));
+        let kept = old.state.sources.iter().enumerate().map(|(index, live)| {
+            let was = old.sent.sources.get(index).map(|it| renumbered(&shared_part(&old.sent, it)));
+            match given(self.sources[index]) {
+                is if is == was => renumbered(live),
+                is => is.unwrap_or_else(|| Source { id: live.id.clone(), ..Source::default() }),
+            }
+        });
+        let all = scatter(&self.sources, count(&self.sources, new.sources.len()), kept).into_iter();
+        all.enumerate().filter_map(|(place, source)| source.or_else(|| given(place))).collect()
     }
 
     /// The same facts, beside the new version. Its new orders are owed, and its new vans have no stops.
@@ -258,6 +285,16 @@ impl Renumbering {
             added_products: (products.filter(|it| *it.1 >= new.products.len()))
                 .map(|(product, _)| product.clone())
                 .collect(),
+            put_products: (state.put_products.iter())
+                .filter(|(it, _)| {
+                    old.sent
+                        .products
+                        .get(**it)
+                        .is_none_or(|was| new.products.get(self.products[**it]) == Some(was))
+                })
+                .map(|(&it, packed)| (self.products[it], packed.clone()))
+                .collect(),
+            sources: self.sources(old, new),
             added_locations: self.added_locations.clone(),
             amended: self.orders(&state.amended),
             command_ids: state.command_ids.clone(),

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Ledger;
 use super::state::{Replacement, Revised};
 use crate::fleet::wording::{goods, quoted};
-use crate::model::{OrderIndex, Quantity, Refusal, Route, Stop, VehicleIndex, transfers};
+use crate::model::{Cargo, OrderIndex, Quantity, Refusal, Route, Stop, VehicleIndex, transfers};
 
 pub struct Restatement<'a> {
     ledger: &'a Ledger,
@@ -46,11 +46,17 @@ impl<'a> Restatement<'a> {
         is_at_door: impl Fn(VehicleIndex, OrderIndex) -> bool,
     ) -> Result<Stated, Refusal> {
         let mut edit = Self::new(ledger);
-        let mut claimed: BTreeMap<OrderIndex, Quantity> = BTreeMap::new();
+        let (calls, mut claimed) = (ledger.plan.calls(), BTreeMap::<OrderIndex, Quantity>::new());
         for (index, (vehicle, given)) in routes.iter().enumerate() {
             let mut route = Route { stops: Vec::new(), end_path: given.end_path };
             for (place, stop) in given.stops.iter().enumerate() {
                 let (order, account) = (stop.order(), ledger.account(stop.order()));
+                if let Some(source) = ledger.plan.source_at(order) {
+                    let is_there =
+                        place == 0 && calls[source].iter().any(|&it| is_at_door(*vehicle, it));
+                    route.stops.extend((!is_there).then(|| stop.clone()));
+                    continue;
+                }
                 if (account.owed.is_empty() && !account.is_cancelled())
                     || is_at_door(*vehicle, order)
                 {
@@ -73,6 +79,7 @@ impl<'a> Restatement<'a> {
                 edit.owed[order] = account.owed.clone();
                 route.stops.push(Stop { quantity, ..stop.clone() });
             }
+            ledger.plan.number_calls(&mut route, &ledger.van(*vehicle).route);
             keep_paths(&mut route, &ledger.van(*vehicle).route);
             edit.replace(*vehicle, route);
         }
@@ -151,20 +158,24 @@ impl<'a> Restatement<'a> {
                 if from.end_path == to.end_path { route.end_path } else { to.end_path };
             for (place, stop) in to.stops.iter().enumerate() {
                 let (order, was) = (stop.order(), from.stop_for(stop.order()));
-                let is_resized = was.is_none_or(|was| was.quantity != stop.quantity);
+                let is_resized = was.is_none_or(|was| was.goods() != stop.goods());
                 match route.place_of(order).map(|place| &mut route.stops[place]) {
                     Some(own) => {
                         if was.is_some_and(|was| was.path != stop.path) {
                             own.path = stop.path;
                         }
                         if is_resized {
+                            own.loads.clone_from(&stop.loads);
                             own.quantity.add(&stop.quantity.minus(&from.quantity_for(order)));
                             own.quantity = own.quantity.capped_by(&stop.quantity);
                             self.claims.insert((order, vehicle));
                         }
                     }
-                    // One that has gone to another van does not come back for a new quantity.
-                    None if was.is_none() || (is_resized && !routed.contains(&order)) => {
+                    // One that has gone to another van does not come back for a new quantity, and
+                    // neither does loading that is done.
+                    None if was.is_none()
+                        || (is_resized && !stop.is_call() && !routed.contains(&order)) =>
+                    {
                         insert(route, to, place, stop.quantity.clone());
                         self.claims.insert((order, vehicle));
                     }
@@ -177,9 +188,12 @@ impl<'a> Restatement<'a> {
     pub(super) fn finish(mut self) -> Stated {
         let mut stated = Stated::default();
         self.share_out_orders(&mut stated);
+        self.share_out_stock();
         self.share_out_goods(&mut stated);
         self.give_back(stated.lacking.iter().map(|(_, order, _)| *order).collect());
-        self.routes.iter_mut().for_each(|route| route.stops.retain(|it| !it.quantity.is_empty()));
+        self.routes
+            .iter_mut()
+            .for_each(|route| route.stops.retain(|it| it.is_call() || !it.quantity.is_empty()));
         let claims = self.claims.iter().map(|&(order, vehicle)| (vehicle, order));
         stated.given = claims.filter(|it| self.routes[it.0].stop_for(it.1).is_some()).collect();
         let routes = self.routes.into_iter().enumerate();
@@ -191,7 +205,7 @@ impl<'a> Restatement<'a> {
     fn share_out_orders(&mut self, stated: &mut Stated) {
         for is_claim in [true, false] {
             for (vehicle, route) in self.routes.iter_mut().enumerate() {
-                for stop in &mut route.stops {
+                for stop in route.stops.iter_mut().filter(|stop| !stop.is_call()) {
                     let order = stop.order();
                     if self.claims.contains(&(order, vehicle)) == is_claim {
                         if is_claim && self.ledger.account(order).owed.is_empty() {
@@ -205,15 +219,45 @@ impl<'a> Restatement<'a> {
         }
     }
 
+    /// The routes with stated stops come first for what is at the sources. A stated stop there that
+    /// lists nothing loads what the next stops need.
+    fn share_out_stock(&mut self) {
+        let (plan, mut sources) = (&self.ledger.plan, self.ledger.plan.sources.clone());
+        let stated: BTreeSet<_> = self.claims.iter().map(|claim| claim.1).collect();
+        let others = self.ledger.vehicles().filter(|van| !stated.contains(van));
+        for vehicle in stated.iter().copied().chain(others).take_while(|_| !plan.sources.is_empty())
+        {
+            let (route, on_board) =
+                (&mut self.routes[vehicle], self.ledger.van(vehicle).usable_load());
+            let is_open =
+                |it: &Stop| it.loads.is_empty() && self.claims.contains(&(it.order(), vehicle));
+            let open: Vec<bool> = route.stops.iter().map(is_open).collect();
+            Cargo::new(plan, &plan.vehicles[vehicle].capacity, on_board).fill(
+                route,
+                &mut sources.clone(),
+                |it| open[it],
+            );
+            for stop in &mut route.stops {
+                if let Some(source) = plan.source_at(stop.order()).map(|it| &mut sources[it]) {
+                    stop.loads = source.offer(&plan.products, &stop.loads);
+                    source.take(&plan.products, &stop.loads);
+                }
+            }
+        }
+    }
+
     /// What a van was to bring already comes first for its goods.
     fn share_out_goods(&mut self, stated: &mut Stated) {
         for vehicle in self.claims.iter().map(|claim| claim.1).collect::<BTreeSet<_>>() {
             let (van, route) = (self.ledger.van(vehicle), &mut self.routes[vehicle]);
             let had = |stop: &Stop| stop.quantity.capped_by(&van.route.quantity_for(stop.order()));
             let promised: Vec<Quantity> = route.stops.iter().map(had).collect();
-            let mut spare = van.fresh_load().minus(&promised.iter().sum());
+            let mut spare = van.supply(route).minus(&promised.iter().sum());
             for (stop, promised) in route.stops.iter_mut().zip(promised) {
-                let more = stop.quantity.minus(&promised);
+                let mut more = stop.quantity.minus(&promised);
+                if !van.is_out_of_service() {
+                    more = more.handed_over(&self.ledger.plan.products);
+                }
                 let lacking = more.minus(&spare);
                 spare = spare.minus(&more);
                 if !lacking.is_empty() {
@@ -230,7 +274,7 @@ impl<'a> Restatement<'a> {
         for (van, route) in self.ledger.state.vans.iter().zip(&mut self.routes) {
             let stops = van.route.stops.iter().enumerate();
             for (place, old) in stops.filter(|(_, stop)| orders.contains(&stop.order())) {
-                let (order, spare) = (old.order(), van.fresh_load().minus(&route.quantity()));
+                let (order, spare) = (old.order(), van.supply(route).minus(&route.quantity()));
                 let lost = old.quantity.minus(&route.quantity_for(order));
                 let back = lost.capped_by(&spare).capped_by(&self.owed[order]);
                 self.owed[order] = self.owed[order].minus(&back);

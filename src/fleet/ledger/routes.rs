@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Ledger;
 use super::restatement::Stated;
 use super::state::{FormerStop, Replacement, Revised, VanFacts};
-use crate::model::{Moment, OrderIndex, Quantity, Route, Stop, VehicleIndex};
+use crate::model::{Cargo, Moment, OrderIndex, Quantity, Route, Stop, VehicleIndex};
 
 /// A report for a stop that was taken away can still name its revision this many changes later.
 /// A calm day has a handful.
@@ -16,25 +16,44 @@ const MAX_HISTORY: usize = 32;
 const MAX_HISTORY_STOPS: usize = 4_000;
 
 impl Ledger {
-    /// Cuts every route down to what is on board, fresh and still owed, and gives the vehicles
-    /// whose routes that changed. Locked stops are served first.
+    /// Cuts every route down to what is on board or at its sources, fresh, still owed and has room.
+    /// Gives the vehicles whose routes that changed. Locked stops are served first.
     pub fn trim_routes(&mut self) -> Vec<VehicleIndex> {
-        let (vans, mut owed) = (&self.state.vans, self.plan.demands());
-        let mut loads: Vec<Quantity> = vans.iter().map(VanFacts::fresh_load).collect();
-        let mut routes: Vec<Route> = vans.iter().map(|van| van.route.clone()).collect();
+        self.restock();
+        let (plan, vans) = (&self.plan, &self.state.vans);
+        let (mut owed, mut sources) = (plan.demands(), plan.sources.clone());
+        let cargos = vans.iter().zip(&plan.vehicles);
+        let mut cargos: Vec<_> =
+            cargos.map(|(van, it)| Cargo::new(plan, &it.capacity, van.usable_load())).collect();
+        let mut routes: Vec<Route> =
+            vans.iter().map(|van| Route { stops: Vec::new(), ..van.route }).collect();
         for locked in [true, false] {
-            for ((van, route), load) in vans.iter().zip(&mut routes).zip(&mut loads) {
-                let (head, tail) = route.stops.split_at_mut(van.locked_stops);
-                for stop in if locked { head } else { tail } {
-                    let owed = &mut owed[stop.order()];
-                    stop.quantity = stop.quantity.capped_by(load).capped_by(owed);
-                    (*load, *owed) = (load.minus(&stop.quantity), owed.minus(&stop.quantity));
+            for ((van, route), cargo) in vans.iter().zip(&mut routes).zip(&mut cargos) {
+                let (head, tail) = van.route.stops.split_at(van.locked_stops);
+                for planned in
+                    if locked { head } else { tail }.iter().filter(|_| !van.is_out_of_service())
+                {
+                    let (order, source) = (planned.order(), plan.source_at(planned.order()));
+                    let goods = match source {
+                        Some(it) => {
+                            plan.whole_orders(&sources[it].offer(&plan.products, &planned.loads))
+                        }
+                        None => planned.quantity.capped_by(&owed[order]),
+                    };
+                    let stop = cargo.fit(&planned.like(order, van.fresh(&goods)));
+                    if cargo.is_of_use(&stop) || (stop.is_call() && stop == *planned) {
+                        let _it_fits = cargo.serve(&stop);
+                        owed[order] = owed[order].minus(&stop.quantity);
+                        source
+                            .into_iter()
+                            .for_each(|it| _ = sources[it].take(&plan.products, &stop.loads));
+                        route.stops.push(stop);
+                    }
                 }
             }
         }
         let mut changed = Vec::new();
-        for (vehicle, mut route) in routes.into_iter().enumerate() {
-            route.stops.retain(|stop| !stop.quantity.is_empty());
+        for (vehicle, route) in routes.into_iter().enumerate() {
             if route != self.van(vehicle).route {
                 self.set_route(vehicle, route);
                 changed.push(vehicle);
@@ -76,7 +95,7 @@ impl Ledger {
         for &vehicle in vehicles {
             let van = &mut self.state.vans[vehicle];
             van.kept_with.clone_from(&group);
-            let told = van.told_route().stops.iter().map(Stop::order);
+            let told = van.told_route().stops.iter().filter(|it| !it.is_call()).map(Stop::order);
             for order in told.filter(|&it| van.route.stop_for(it).is_none()).collect::<Vec<_>>() {
                 let account = &mut self.state.accounts[order];
                 account.barred.insert(vehicle);

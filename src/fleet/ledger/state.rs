@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::account::Account;
 use crate::model::{
     Location, LocationIndex, Moment, Network, Order, OrderIndex, Plan, Policy, Product,
-    ProductIndex, Quantity, Route, Stop, UnixTime, Vehicle, VehicleIndex,
+    ProductIndex, Quantity, Route, Source, Stop, UnixTime, Vehicle, VehicleIndex,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +25,11 @@ pub struct LedgerState {
     pub put_vehicles: BTreeMap<VehicleIndex, Vehicle>,
     /// Those of its earlier versions that it lacks.
     pub added_products: Vec<Product>,
+    /// The goods of orders that a command has packed anew.
+    pub put_products: BTreeMap<ProductIndex, Product>,
+    /// One for each source, with what is left of its shared products. The rest of its stock follows
+    /// from the orders and the vans.
+    pub sources: Vec<Source>,
     /// They follow the slots of the plan's own vehicles.
     pub added_locations: Vec<Location>,
     /// Orders whose place or times have changed, which their drivers have yet to hear.
@@ -86,6 +91,8 @@ pub struct VanFacts {
     /// What counts have taken off its load, and what it has had beyond that load.
     pub written_off: Quantity,
     pub found: Quantity,
+    /// What other vans have fetched from it.
+    pub handed_on: Quantity,
     /// Products whose use-by time has passed.
     pub expired: BTreeSet<ProductIndex>,
 }
@@ -99,6 +106,8 @@ pub struct Inferred {
     pub is_dropped: bool,
     /// Whether its order has been cancelled or put anew since, and so is not owed these goods.
     pub is_superseded: bool,
+    /// The collected goods that were left there, at a source.
+    pub unloaded: Quantity,
 }
 
 /// A stop that a revision took away or resized. A report may cross that revision on the way.
@@ -121,6 +130,11 @@ pub struct Closed {
     pub start_time: UnixTime,
 }
 
+/// A source without its packed orders.
+pub(super) fn shared_part(plan: &Plan, source: &Source) -> Source {
+    Source { stock: source.stock.of_kind(&plan.products, Product::is_shared), ..source.clone() }
+}
+
 impl LedgerState {
     pub(super) fn new(plan: &Plan, revision: u64) -> Self {
         Self {
@@ -128,6 +142,8 @@ impl LedgerState {
             first_revision: revision + 1,
             put_vehicles: BTreeMap::new(),
             added_products: Vec::new(),
+            put_products: BTreeMap::new(),
+            sources: plan.sources.iter().map(|source| shared_part(plan, source)).collect(),
             history: VecDeque::new(),
             former_drivers: BTreeMap::new(),
             vans: plan.vehicles.iter().map(VanFacts::new).collect(),
@@ -148,6 +164,11 @@ impl LedgerState {
         let is_known = |stop: &Stop| stop.order() < orders;
         self.vans.len() == sent.vehicles.len() + self.added_vehicles.len()
             && self.put_vehicles.keys().all(|&vehicle| vehicle < self.vans.len())
+            && sent.sources.len() <= self.sources.len()
+            && self
+                .put_products
+                .keys()
+                .all(|&it| it < sent.products.len() + self.added_products.len())
             && given <= orders
             && self.put_orders.range(given..).map(|(&order, _)| order).eq(given..orders)
             && self.vans.iter().all(|van| {
@@ -182,6 +203,7 @@ impl VanFacts {
             must_be_told: false,
             written_off: Quantity::default(),
             found: Quantity::default(),
+            handed_on: Quantity::default(),
             expired: BTreeSet::new(),
         }
     }
@@ -224,9 +246,15 @@ impl VanFacts {
         if self.is_out_of_service() { Quantity::default() } else { self.on_board.clone() }
     }
 
-    /// The part of that which is not past its use-by time.
-    pub(super) fn fresh_load(&self) -> Quantity {
-        self.usable_load().iter().filter(|(product, _)| !self.expired.contains(product)).collect()
+    /// The part of some goods that would not be past its use-by time on this van.
+    pub(super) fn fresh(&self, goods: &Quantity) -> Quantity {
+        goods.iter().filter(|(product, _)| !self.expired.contains(product)).collect()
+    }
+
+    /// All that it has to deliver on a route: what is on board, and what that route loads.
+    pub(super) fn supply(&self, route: &Route) -> Quantity {
+        let all = route.stops.iter().map(|stop| &stop.loads).chain([&self.on_board]);
+        if self.is_out_of_service() { Quantity::default() } else { self.fresh(&all.sum()) }
     }
 }
 

@@ -14,6 +14,7 @@ fn report(order: &str, units: u32) -> Delivered {
         quantity: [("milk".into(), units)].into(),
         retry_after: None,
         reason: String::new(),
+        collected: Default::default(),
     }
 }
 

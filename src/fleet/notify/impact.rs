@@ -38,7 +38,7 @@ pub fn impact(
 }
 
 fn late_orders(plan: &Plan, schedules: &[Schedule]) -> usize {
-    let visits = schedules.iter().flat_map(Schedule::visits);
+    let visits = schedules.iter().flat_map(Schedule::visits).filter(|(stop, _)| !stop.is_call());
     let late =
         visits.filter(|(stop, start)| plan.orders[stop.order()].lateness(*start) > Seconds::ZERO);
     late.map(|(stop, _)| stop.order()).collect::<std::collections::BTreeSet<_>>().len()
@@ -53,12 +53,14 @@ pub fn objection(
     rejected: Option<Objection>,
 ) -> Objection {
     let wanted = &outlook.ledger().plan().orders[order];
+    let Plan { sources, products, .. } = outlook.ledger().plan();
+    let is_stocked = sources.iter().any(|it| !it.offer(products, &wanted.demand).is_empty());
     let has_goods = |other: VehicleIndex| {
         let entry = &outlook.forecast(other).vehicle;
         other != vehicle
             && entry.takes_new_orders
             && wanted.allows(other)
-            && !entry.load.capped_by(&wanted.demand).is_empty()
+            && (is_stocked || !entry.load.capped_by(&wanted.demand).is_empty())
     };
     let otherwise = if outlook.ledger().van(vehicle).is_kept() {
         Objection::Refused

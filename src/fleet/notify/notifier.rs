@@ -383,7 +383,9 @@ impl Notifier {
             let (sent, least) = (self.state.etas.get(order), least.unwrap_or(Seconds::INFINITY));
             !sent.is_some_and(|sent| sent.still_holds(&SentEta::of(eta), time, least))
         };
-        let mut news = etas::all(outlook).into_iter().enumerate().filter(is_news).collect();
+        let orders = etas::all(outlook).into_iter().enumerate();
+        let orders = orders.filter(|(order, _)| !outlook.ledger().plan().orders[*order].is_call());
+        let mut news = orders.filter(is_news).collect();
         etas::add_ranges(outlook, &mut news);
         for (order, eta) in news {
             self.state.etas.insert(order, SentEta::of(&eta));

@@ -141,7 +141,8 @@ fn without_revision(outlook: &Outlook, vehicle: VehicleIndex) -> Schedule {
     let (ledger, standing) = (outlook.ledger(), &outlook.forecast(vehicle).schedule);
     let van = ledger.van(vehicle);
     let told = van.told.clone().filter(|_| !van.is_out_of_service()).and_then(|mut told| {
-        told.stops.retain(|stop| !ledger.account(stop.order()).plannable().is_empty());
+        told.stops
+            .retain(|stop| stop.is_call() || !ledger.account(stop.order()).plannable().is_empty());
         outlook.schedule_of(vehicle, told)
     });
     told.unwrap_or_else(|| standing.clone())

@@ -42,13 +42,18 @@ pub fn status(outlook: &Outlook, told: &NotifyState, proposal: Option<Proposal>)
     let vehicles = ledger.vehicles().map(|vehicle| {
         let (van, forecast) = (ledger.view(vehicle), outlook.forecast(vehicle));
         let (tracker, mut on_board) = (outlook.tracker(vehicle), van.facts.on_board.clone());
-        outlook.under_way(vehicle).for_each(|(stop, _)| on_board.add(&stop.quantity));
+        outlook
+            .under_way(vehicle)
+            .for_each(|(stop, _)| on_board.add(&stop.quantity.handed_over(&van.plan.products)));
         let loaded: Quantity = [&van.vehicle.load, &van.facts.found].into_iter().sum();
         VehicleStatus {
             schedule: as_driver_sees(outlook, vehicle, forecast.schedule.clone()),
             activity: forecast.activity,
             position: tracker.progress().position,
-            delivered: loaded.minus(&on_board).minus(&van.facts.written_off),
+            delivered: loaded
+                .minus(&on_board)
+                .minus(&van.facts.written_off)
+                .minus(&van.facts.handed_on),
             written_off: van.facts.written_off.clone(),
             frozen: van.facts.frozen,
             is_kept: van.facts.is_kept(),
@@ -71,6 +76,7 @@ pub fn status(outlook: &Outlook, told: &NotifyState, proposal: Option<Proposal>)
         needs_approval: outlook.needs_approval(),
         proposal,
         is_closed: ledger.is_closed(),
+        sources: ledger.plan().sources.clone(),
     }
 }
 
@@ -101,6 +107,9 @@ pub fn view<'a>(
 
 /// None: the routes and the unserved parts say all about it.
 fn order(outlook: &Outlook, order: OrderIndex) -> Option<OrderView> {
+    if outlook.ledger().plan().orders[order].is_call() {
+        return None;
+    }
     let account = outlook.ledger().account(order);
     let (mut owed, mut visits) = (account.owed.clone(), account.made.clone());
     // A stop that is under way still heads its route.

@@ -35,7 +35,7 @@ fn risks_of<'a>(
     vehicle: VehicleIndex,
 ) -> impl Iterator<Item = WindowRisk> + 'a {
     let visits = outlook.forecast(vehicle).schedule.visits().zip(outlook.spreads(vehicle));
-    visits.map(move |((stop, start), spread)| WindowRisk {
+    visits.filter(|((stop, _), _)| !stop.is_call()).map(move |((stop, start), spread)| WindowRisk {
         probability: spread.late_chance,
         ..certain(outlook, stop.order(), vehicle, start)
     })

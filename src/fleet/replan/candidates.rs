@@ -48,11 +48,26 @@ impl<'a> Draft<'a> {
     pub fn checked(&self, group: &Group) -> Option<Timed> {
         let (plan, vans) = (self.outlook.plan(), vehicles(group));
         check_some(plan, group, |order| self.owed_by(plan, &vans, order)).ok()?;
+        self.has_stock_for(group).then_some(())?;
         // The plan knows nothing of each van's own pace.
         let timed = |(van, route): &(VehicleIndex, Route)| {
             Some((*van, self.outlook.schedule_of(*van, route.clone())?))
         };
         group.iter().map(timed).collect()
+    }
+
+    /// Whether the other routes leave what these load at the sources.
+    fn has_stock_for(&self, group: &Group) -> bool {
+        let plan = self.outlook.plan();
+        let others =
+            plan.vehicles.iter().enumerate().filter(|(van, _)| group.iter().all(|it| it.0 != *van));
+        let routes =
+            others.map(|(van, it)| self.taken.get(&van).map_or(&it.route, |new| &new.route));
+        let mut sources = plan.sources_after(routes);
+        group.iter().flat_map(|(_, route)| &route.stops).all(|stop| {
+            plan.source_at(stop.order())
+                .is_none_or(|it| sources[it].take(&plan.products, &stop.loads))
+        })
     }
 
     /// What is left of an order for these vehicles to bring.

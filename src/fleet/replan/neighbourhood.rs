@@ -41,7 +41,10 @@ pub fn helpers(plan: &Plan, times: &[VanTimes], troubled: &[VehicleIndex]) -> Ve
     let mut ranks: Vec<Option<(usize, Seconds)>> = vec![None; plan.vehicles.len()];
     for order in orders_in_trouble(plan, troubled) {
         let wanted = &plan.orders[order];
-        let has_some = |goods: &Quantity| !goods.capped_by(&wanted.demand).is_empty();
+        // Any van can fetch goods from a source, or collect them.
+        let is_for_any = wanted.demand.handed_over(&plan.products) != wanted.demand
+            || plan.sources.iter().any(|it| !it.offer(&plan.products, &wanted.demand).is_empty());
+        let has_some = |goods: &Quantity| is_for_any || !goods.capped_by(&wanted.demand).is_empty();
         let mut able: Vec<(Seconds, VehicleIndex, bool)> = (others.iter())
             .filter(|(van, _)| plan.may_serve(*van, order) && has_some(&plan.vehicles[*van].load))
             .map(|(van, spare)| {
@@ -70,8 +73,10 @@ fn orders_in_trouble(plan: &Plan, troubled: &[VehicleIndex]) -> Vec<OrderIndex> 
     let mut usual = Vec::new();
     for &van in troubled {
         let free = plan.vehicles[van].route.stops.iter().skip(plan.vehicles[van].locked_stops);
-        let (kept, barred): (Vec<_>, Vec<_>) =
-            free.map(|stop| stop.order()).partition(|&order| plan.orders[order].allows(van));
+        let (kept, barred): (Vec<_>, Vec<_>) = free
+            .filter(|stop| !stop.is_call())
+            .map(|stop| stop.order())
+            .partition(|&order| plan.orders[order].allows(van));
         usual.extend(spread(&kept, STOPS_PER_VAN));
         homeless.extend(barred);
     }

@@ -85,6 +85,9 @@ impl Way {
         for (((order, holders), is_whole), most) in
             plan.orders.iter_mut().zip(holders).zip(is_whole).zip(most)
         {
+            if order.is_call() {
+                continue;
+            }
             order.indivisible |= self == Self::WholeOrders && is_whole;
             if self == Self::WithinVans && !holders.is_empty() {
                 order.allowed_vehicles = holders;

@@ -119,7 +119,7 @@ fn a_revision_outlasts_a_new_quantity_and_a_command_outlasts_a_new_window() {
     let mut stage = Stage::new(pair());
     stage.delay("a", 0.1, 90.0);
     let urgent = Order { importance: 3.0, ..stage.plan.orders[0].clone() };
-    stage.order(Action::PutOrder { order: urgent, location: None });
+    stage.order(Action::PutOrder { products: vec![], order: urgent, location: None });
     stage.amend(|plan| {
         plan.orders[0].windows[0].end = minute(40.0);
         plan.orders[0].demand = Quantity::of(0, 8);

@@ -70,7 +70,7 @@ fn a_stop_that_is_left_off_does_not_come_back_but_a_new_order_is_still_served() 
     stage.order(set(&[(0, &[0])]));
     let order =
         Order { id: "new".into(), demand: Quantity::of(0, 2), ..stage.plan.orders[1].clone() };
-    stage.order(Action::PutOrder { order, location: None });
+    stage.order(Action::PutOrder { products: vec![], order, location: None });
     assert_eq!(stage.stops("a"), "a1:4 new:2");
 }
 

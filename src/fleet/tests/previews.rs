@@ -31,7 +31,7 @@ fn a_draft_is_the_revision_that_the_commands_then_bring_and_leaves_no_trace() {
     let order = Order { id: "new".into(), location: 5, ..plan.orders[0].clone() };
     let location =
         Location { id: "new".into(), position: Some(place((7.0, 1.0))), ..Location::default() };
-    let put = Action::PutOrder { order, location: Some(location) };
+    let put = Action::PutOrder { products: vec![], order, location: Some(location) };
     for (action, roads) in [(put.clone(), false), (put, true), (set(&[(0, &[1, 0])]), true)] {
         let mut stage = Stage::with(plan.clone(), Settings { roads, ..routes_only() });
         let before = stage.fleet.state();
@@ -50,7 +50,8 @@ fn one_draft_shows_all_commands_even_where_approval_is_required() {
     plan.vehicles[1].load = Quantity::of(0, 20);
     let stage = Stage::with(plan, Settings { approval: true, ..routes_only() });
     let order = Order { id: "new".into(), ..stage.plan.orders[1].clone() };
-    let actions = vec![set(&[(1, &[1, 0])]), Action::PutOrder { order, location: None }];
+    let actions =
+        vec![set(&[(1, &[1, 0])]), Action::PutOrder { products: vec![], order, location: None }];
     let routes = preview(&stage, actions).unwrap().recovery.routes();
     let orders = |route: &Route| route.stops.iter().map(Stop::order).collect::<Vec<_>>();
     assert_eq!([orders(&routes[0]), orders(&routes[1])], [vec![2], vec![1, 0]]);

@@ -116,7 +116,7 @@ pub fn relisted(plan: &Plan) -> Plan {
         (van.start, van.end, van.load) = (places(van.start), van.end.map(places), goods(&van.load));
         van.use_by = van.use_by.iter().map(|(product, time)| (product + 1, *time)).collect();
         for stop in &mut van.route.stops {
-            *stop = Stop::delivery(orders(stop.order()), goods(&stop.quantity), stop.path);
+            *stop = stop.like(orders(stop.order()), goods(stop.goods()));
         }
     }
     new

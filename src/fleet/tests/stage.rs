@@ -147,6 +147,7 @@ impl Stage {
             quantity,
             retry_after: retry.map(at),
             reason: String::new(),
+            collected: Default::default(),
         };
         self.report(van, minute, ReportKind::Delivered(delivered))
     }

@@ -66,8 +66,12 @@ pub fn probable_visits(
         beam.iter().filter_map(|it| it.visits.last()).max_by(|a, b| a.end.total_cmp(&b.end));
     let Some(paused_at) = paused_at.map(|visit| visit.position) else { return Vec::new() };
     let weight = |hypothesis: &Hypothesis| {
-        let is_overdue =
-            |visit: &&Visit| !visit.is_open && (now - visit.end).get() > TUNING.report_delay_s;
+        // An app that reports every delivery may know nothing of loading.
+        let is_overdue = |visit: &&Visit| {
+            !visit.is_open
+                && (now - visit.end).get() > TUNING.report_delay_s
+                && !context.order(visit.order).is_call()
+        };
         let missing = hypothesis.visits.iter().filter(is_overdue).count();
         let next = itinerary.iter().find(|&&order| hypothesis.is_next(order));
         let heading = next.and_then(|&order| context.door(order)).map_or(1.0, |goal| {

@@ -32,6 +32,15 @@ impl<'a> Context<'a> {
         &self.van.plan.orders[order]
     }
 
+    /// When a van that is there from `arrival` on can start. Packed goods may not be ready yet.
+    pub(super) fn service_start(&self, order: OrderIndex, arrival: Moment) -> Moment {
+        let (terms, facts) = (self.order(order), self.van.facts);
+        let stop =
+            terms.call.and_then(|_| facts.route.stop_for(order).or(facts.inferred_stop(order)));
+        let ready = stop.map_or(arrival, |stop| stop.loads.ready_time(&self.van.plan.products));
+        terms.service_start(arrival.max(ready))
+    }
+
     pub(super) fn door(&self, order: OrderIndex) -> Option<LatLng> {
         self.van.plan.network.locations[self.order(order).location].position
     }
@@ -52,7 +61,8 @@ impl<'a> Context<'a> {
             return 1.0;
         }
         // The latest may yet be reported.
-        let missed = facts.inferred.len().saturating_sub(1) as f64;
+        let missed =
+            facts.inferred.iter().filter(|it| !it.stop.is_call()).count().saturating_sub(1) as f64;
         let believed = TUNING.missing_report_chance * TUNING.missing_report_evidence;
         (missed + believed)
             / (missed + f64::from(facts.reported_deliveries) + TUNING.missing_report_evidence)

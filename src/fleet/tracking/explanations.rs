@@ -215,7 +215,7 @@ impl<'a> Explainer<'a> {
             let mut ahead = self.doors.iter().filter(|door| hypothesis.is_next(door.0));
             // A gap may hold the end of one visit and the next, which is some way on.
             let next = ahead.next().filter(|&&(order, near)| {
-                let opens = self.context.order(order).service_start(self.pause.since);
+                let opens = self.context.service_start(order, self.pause.since);
                 near >= MIN_NEARNESS && opens <= self.pause.until && count < MAX_DOORS
             });
             let goes_on = next.map_or(0.0, |door| TUNING.shared_parking_chance * door.1);
@@ -239,7 +239,7 @@ impl<'a> Explainer<'a> {
         let is_resumed = served > Seconds::ZERO;
         let ready = first.arrival.max(context.van.vehicle.ready_time);
         let opens =
-            if is_resumed { first.start } else { context.order(first.order).service_start(ready) };
+            if is_resumed { first.start } else { context.service_start(first.order, ready) };
         let is_at_end = last.position.is_within(TUNING.clear_m, pause.to) || pause.from == pause.to;
         let may_go_on = pause.may_go_on && is_at_end;
         let is_shared = first.position.is_within(TUNING.clear_m, last.position);

@@ -11,7 +11,7 @@ pub const INPUTS: Values = &[
 ];
 pub const REJECTIONS: Values = &[(
     "code",
-    "cannot_pin cannot_set_routes cannot_undo no_driver future_time id_too_long internal_error invalid_command invalid_escape \
+    "cannot_pin cannot_set_routes cannot_undo no_driver more_than_in_stock unknown_source future_time id_too_long internal_error invalid_command invalid_escape \
          invalid_fleet_name invalid_incident invalid_json invalid_plan invalid_position \
          invalid_report malformed missing_field more_than_on_board more_than_owed no_plan \
          not_on_route object_damaged object_missing off_the_map other_plan plan_closed \

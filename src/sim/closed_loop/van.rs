@@ -212,6 +212,7 @@ impl<'a> Van<'a> {
         let order = self.plan.orders[visit.stop.order()].id.clone();
         let delivered = Delivered {
             reason: String::new(),
+            collected: Default::default(),
             order,
             quantity: units.collect(),
             retry_after: None,

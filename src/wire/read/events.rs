@@ -1,12 +1,13 @@
 //! What comes from a vehicle: fixes, and its driver's reports.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use prost_types::Timestamp;
 
 use super::limits::{self, HORIZON};
 use super::timeline::Timeline;
-use crate::fleet::{Delivered, Fix, Report, ReportKind};
+use crate::fleet::{Delivered, Fix, Loaded, Report, ReportKind};
 use crate::model::{LatLng, Moment, Refusal, UnixTime};
 use crate::wire::faults::{Faults, Field};
 use crate::wire::proto;
@@ -57,9 +58,9 @@ pub fn read_report(given: proto::Report) -> Result<Report, Refusal> {
             faults.text(Field::top("declined.reason"), &reason, limits::TEXT_BYTES);
             ReportKind::Declined(reason)
         }
-        Some(Kind::Loaded(_)) | None => {
-            let remedy =
-                "give one of delivered, delayed, breakdown, acknowledged, breakBegun, declined";
+        Some(Kind::Loaded(given)) => ReportKind::Loaded(loaded(&mut faults, given)),
+        None => {
+            let remedy = "give one of delivered, delayed, breakdown, acknowledged, breakBegun, declined, loaded";
             faults.add(Field::Root, "reports nothing", remedy);
             ReportKind::Breakdown
         }
@@ -75,23 +76,29 @@ pub fn read_report(given: proto::Report) -> Result<Report, Refusal> {
 }
 
 fn delivered(faults: &mut Faults, given: proto::Delivered, timeline: Timeline) -> Delivered {
-    let proto::Delivered { order, quantity, retry_after, reason, collected: _collected } = given;
+    let proto::Delivered { order, quantity, retry_after, reason, collected } = given;
     let at = Field::top("delivered");
-    let quantity_at = at.named("quantity");
     faults.id(at.named("order"), &order);
-    if faults.count_within(quantity_at, quantity.len(), limits::PRODUCTS) {
-        for product in quantity.keys() {
-            faults.id(quantity_at.entry(product), product);
-        }
-    }
-    faults.units_within(
-        quantity_at,
-        "the products",
-        quantity.values().copied().map(u64::from).sum(),
-    );
+    check_units(faults, at.named("quantity"), &quantity);
+    check_units(faults, at.named("collected"), &collected);
     let retry_after = retry_after.map(|time| end(faults, at.named("retryAfter"), time, timeline));
     faults.text(at.named("reason"), &reason, limits::TEXT_BYTES);
-    Delivered { order, quantity, retry_after, reason }
+    Delivered { order, quantity, retry_after, reason, collected }
+}
+
+fn loaded(faults: &mut Faults, given: proto::Loaded) -> Loaded {
+    let (at, proto::Loaded { source, quantity, orders }) = (Field::top("loaded"), given);
+    faults.id(at.named("source"), &source);
+    check_units(faults, at.named("quantity"), &quantity);
+    faults.count_within(at.named("orders"), orders.len(), limits::STOPS_PER_ROUTE);
+    Loaded { source, quantity, orders }
+}
+
+fn check_units(faults: &mut Faults, at: Field, units: &BTreeMap<String, u32>) {
+    if faults.count_within(at, units.len(), limits::PRODUCTS) {
+        units.keys().for_each(|product| faults.id(at.entry(product), product));
+    }
+    faults.units_within(at, "the products", units.values().copied().map(u64::from).sum());
 }
 
 /// The end of a wait. It is held to the horizon, so that every prediction stays finite.

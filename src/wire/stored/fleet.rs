@@ -11,7 +11,8 @@ use crate::fleet::{
 };
 use crate::model::{
     Between, Break, Call, ChangeKind, Effect, LatLng, Location, Order, PathId, Product,
-    ProductKind, Quantity, Road, Route, Shape, Stop, StopKind, Vehicle, VehicleIndex, Window,
+    ProductKind, Quantity, Road, Route, Shape, Source, Stop, StopKind, Vehicle, VehicleIndex,
+    Window,
 };
 
 pub fn encode_fleet(state: &State) -> Vec<u8> {
@@ -29,17 +30,18 @@ records! {
     LedgerState as Ledger {
         revision, vans, accounts, put_orders, added_vehicles, added_locations, amended,
         must_publish, command_ids, needs_approval, closed, put_vehicles, added_products, history,
-        former_drivers, first_revision,
+        former_drivers, first_revision, sources, put_products,
     }
     VanFacts as Van {
         on_board, route, locked_stops, told, inferred, former_stops, report_ids, held_until,
         state_reported_at, broken_down, withdrawn, frozen, written_off, found, expired,
-        reported_deliveries, kept_with, must_be_told,
+        reported_deliveries, kept_with, must_be_told, handed_on,
     }
+    Source as Source { id, stock, is_unlimited, is_vehicle }
     Revised as Revised { revision, routes }
     Replacement as Replacement { vehicle, before, after }
     Made as Made { vehicle, start, quantity, is_confirmed, reason }
-    Inferred as Inferred { stop, place, is_dropped, is_superseded }
+    Inferred as Inferred { stop, place, is_dropped, is_superseded, unloaded }
     FormerStop as FormerStop { revision, stop }
     Account as Account { owed, withheld, visits, retry_after, pinned, last_served, made, barred }
     Served as Served { vehicle, start }
@@ -135,7 +137,6 @@ variants!(ChangeKind as schema::told_change::Kind {
 variants!(EtaState as schema::sent_eta::State { Expected, Delivered, Cancelled });
 variants!(Sender as schema::devices::Sender { Vehicle, Driver });
 required!(Stop as Stop);
-required!(Quantity as Quantity);
 required!(Objection as Objection);
 required!(Place as Place);
 required!(Effect as Effect);
@@ -173,7 +174,7 @@ impl Stored<schema::Stop> for Stop {
         Ok(Self {
             kind,
             quantity: Stored::load(stored.quantity)?,
-            loads: Quantity::load(stored.loads.unwrap_or_default())?,
+            loads: Stored::load(stored.loads)?,
             path: Stored::load(stored.path)?,
         })
     }
@@ -201,6 +202,17 @@ impl Stored<schema::Product> for Product {
             None => ProductKind::Shared,
         };
         Ok(Self { id, spoilage_cost_per_hour, size, kind })
+    }
+}
+
+/// A quantity that an earlier version did not store is nothing.
+impl Stored<Option<schema::Quantity>> for Quantity {
+    fn store(&self) -> Option<schema::Quantity> {
+        Some(self.store())
+    }
+
+    fn load(stored: Option<schema::Quantity>) -> Result<Self, Damage> {
+        Self::load(stored.unwrap_or_default())
     }
 }
 

@@ -106,6 +106,7 @@ fn a_report_keeps_its_zeros_and_the_revision_that_the_driver_saw() {
     let quantity = [("fish".to_owned(), 0), ("milk".to_owned(), 4)].into();
     let expected = Delivered {
         reason: String::new(),
+        collected: Default::default(),
         order: "a".into(),
         quantity,
         retry_after: Some(after(3000.0)),

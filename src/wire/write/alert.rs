@@ -60,7 +60,13 @@ fn route(plan: &Plan, notice: &RouteNotice) -> proto::RouteNotice {
         vehicle: vehicle.id.clone(),
         driver: vehicle.driver.clone(),
         revision: notice.revision,
-        orders: notice.orders.iter().map(|&order| plan.orders[order].id.clone()).collect(),
+        orders: notice
+            .orders
+            .iter()
+            .map(|&order| &plan.orders[order])
+            .filter(|it| !it.is_call())
+            .map(|it| it.id.clone())
+            .collect(),
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a driver's app is told.
 
 use super::parts;
-use crate::fleet::RouteUpdate;
+use crate::fleet::{RouteUpdate, instruction};
 use crate::model::{
     ChangeKind, LocationIndex, Moment, OrderIndex, Plan, Road, Schedule, Stop, Window,
 };
@@ -73,7 +73,7 @@ pub fn detail(plan: &Plan, stop: &Stop, start: Option<Moment>, partial: bool) ->
         source,
         orders,
         collect,
-        instruction: String::new(),
+        instruction: instruction(plan, stop).unwrap_or_default(),
         location: Some(location(plan, order.location)),
         windows: windows.collect(),
         quantity,

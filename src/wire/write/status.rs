@@ -2,7 +2,7 @@
 
 use super::{alert, parts, write_proposal};
 use crate::fleet::{Activity, Status, VehicleStatus};
-use crate::model::{Moment, Plan, Vehicle};
+use crate::model::{Moment, Plan, Source, Vehicle};
 use crate::wire::proto::{self, vehicle_status};
 
 /// Leaves `input_sequence` and `solving` to the service, which alone knows them.
@@ -26,8 +26,14 @@ pub fn write_status(plan: &Plan, status: &Status) -> proto::FleetStatus {
         closed: status.is_closed,
         start_time: parts::time(plan, Moment::START),
         first_revision: status.first_revision,
+        sources: status.sources.iter().map(|it| source(plan, it)).collect(),
         ..proto::FleetStatus::default()
     }
+}
+
+fn source(plan: &Plan, source: &Source) -> proto::SourceStatus {
+    let (stock, orders) = parts::loads(plan, &source.stock);
+    proto::SourceStatus { source: source.id.clone(), stock, orders, unlimited: source.is_unlimited }
 }
 
 fn vehicle(plan: &Plan, vehicle: &Vehicle, status: &VehicleStatus) -> proto::VehicleStatus {

@@ -25,8 +25,9 @@ impl Situation {
     /// Carries out a command that changes the ledger. None: it is of another kind.
     pub fn carry_out(&mut self, action: Action, time: Moment) -> Result<Option<Change>, Refusal> {
         let change = match action {
-            Action::PutOrder { order, location, products: _products } => {
+            Action::PutOrder { order, location, products } => {
                 self.admit_location(location)?;
+                self.ledger.put_products(products);
                 if let Some(known) = self.ledger.order_named(&order.id) {
                     self.forget_visits(known);
                     self.release_holders(known);
@@ -44,6 +45,7 @@ impl Situation {
             Action::CorrectStock { vehicle, counted } => {
                 let in_hand =
                     self.outlook().under_way(vehicle).map(|(stop, _)| &stop.quantity).sum();
+                let in_hand = Quantity::handed_over(&in_hand, &self.ledger.plan().products);
                 self.ledger.correct_stock(vehicle, &counted, &in_hand)
             }
             Action::AddVehicle { vehicle, location } => {
@@ -199,9 +201,15 @@ impl Situation {
         };
         let mut others =
             self.ledger.vehicles().filter(is_fixed).map(|it| &self.forecasts.all()[it].vehicle);
+        let (products, sources) = (&self.ledger.plan().products, &self.ledger.plan().sources);
+        let lacking = wanted.demand.handed_over(products).minus(&entry.load);
+        let lacking =
+            sources.iter().fold(lacking, |rest, it| rest.minus(&it.offer(products, &rest)));
         let (problem, remedy) = if !self.ledger.terms(order).allows(vehicle) {
             ("is not among its allowedVehicles", "put the order again with that vehicle")
-        } else if !entry.load.covers(&wanted.demand) {
+        } else if !lacking.is_empty()
+            || (self.ledger.van(vehicle).is_out_of_service() && !wanted.demand.is_empty())
+        {
             ("does not carry what it is owed, or is out of service", "choose another vehicle")
         } else if !entry.takes_new_orders && entry.route.stop_for(order).is_none() {
             ("is frozen or silent, and takes no new stops", "unfreeze it, or choose another")

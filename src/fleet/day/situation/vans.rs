@@ -1,10 +1,11 @@
 //! Applies fixes and reports, and passes on what a tracker concludes from them.
 
 use super::Situation;
-use crate::fleet::input::{Delivered, DropReason, Fix, Receipt};
+use crate::fleet::input::{Delivered, DropReason, Fix, Loaded, Receipt};
+use crate::fleet::ledger::{Delivery, Loading, open_stranded_load};
 use crate::fleet::output::Activity;
-use crate::fleet::tracking::{Finding, Run, Sender, Tracker};
-use crate::model::{Moment, OrderIndex, Refusal, Seconds, VehicleIndex};
+use crate::fleet::tracking::{Finding, Progress, Run, Sender, Tracker};
+use crate::model::{Location, LocationIndex, Moment, OrderIndex, Refusal, Seconds, VehicleIndex};
 
 impl Situation {
     /// Gives what the fix has shown, or why it is dropped.
@@ -51,7 +52,9 @@ impl Situation {
                 Finding::Finished { .. } | Finding::OutOfOrder(_) | Finding::Stalled => {}
             }
         }
+        // Goods that come back may leave no room, or no longer be at a source.
         let is_unfit = self.ledger.van(vehicle).is_out_of_service()
+            || !self.ledger.plan().sources.is_empty()
             || !self.ledger.van(vehicle).expired.is_empty();
         if has_returned_goods
             || (is_unfit && findings.iter().any(|it| matches!(it, Finding::Retracted(_))))
@@ -108,7 +111,9 @@ impl Situation {
         time: Moment,
     ) -> Result<(Vec<Finding>, Option<String>), Refusal> {
         let delivery = self.ledger.check_delivery(vehicle, report, revision, time)?;
-        let findings = self.track(vehicle, |tracker, context| tracker.confirm(context, &delivery));
+        let Delivery { order, start, was_inferred, .. } = delivery;
+        let findings = self
+            .track(vehicle, |it, context| it.confirm(context, order, [start, time], was_inferred));
         self.take_findings(vehicle, &findings);
         let news = self.ledger.deliver(&delivery);
         for &(other, order) in delivery.undone.iter().filter(|&&it| it != (vehicle, delivery.order))
@@ -118,6 +123,46 @@ impl Situation {
         }
         self.track(vehicle, Tracker::locate);
         Ok((findings, news))
+    }
+
+    /// The same for the report of loading.
+    pub fn load(
+        &mut self,
+        vehicle: VehicleIndex,
+        report: &Loaded,
+        time: Moment,
+    ) -> Result<(Vec<Finding>, Option<String>), Refusal> {
+        let loading = Loading::check(&self.ledger, vehicle, report)?;
+        let (call, was_inferred) = (loading.call(), loading.was_inferred());
+        let start = time - self.ledger.terms(call).service_time;
+        let findings = self
+            .track(vehicle, |it, context| it.confirm(context, call, [start, time], was_inferred));
+        self.take_findings(vehicle, &findings);
+        let news = loading.book(&mut self.ledger);
+        if time >= self.ledger.van(vehicle).state_reported_at {
+            self.ledger.end_hold(vehicle, time);
+        }
+        self.track(vehicle, Tracker::locate);
+        Ok((findings, news))
+    }
+
+    /// A place to which other vans can be sent, for one that has got this far.
+    fn meeting_place(&mut self, vehicle: VehicleIndex, reached: Progress) -> LocationIndex {
+        let is_on_the_way = reached.share.is_some() || reached.turn.is_some();
+        match reached.position.filter(|_| is_on_the_way) {
+            Some(position) => {
+                let label = format!("Van {}", self.ledger.name_of(vehicle));
+                self.ledger.add_location(Location {
+                    label,
+                    position: Some(position),
+                    ..Location::default()
+                })
+            }
+            None => reached
+                .goal
+                .filter(|_| reached.share() > 0.5)
+                .map_or(reached.from, |goal| goal.location),
+        }
     }
 
     /// An order is cancelled or put anew, so no tracker may revise what it has booked for it.
@@ -141,7 +186,13 @@ impl Situation {
             if until.is_some_and(|until| until <= time) {
                 self.trackers[vehicle].release(time);
             }
+            let has_just_broken_down = until.is_none() && !self.ledger.van(vehicle).broken_down;
             self.ledger.hold(vehicle, time, until);
+            if has_just_broken_down && self.ledger.plan().policy.transfer_time.is_some() {
+                let place = self.meeting_place(vehicle, reached);
+                open_stranded_load(&mut self.ledger, vehicle, place);
+                self.follow_ledger();
+            }
         }
         is_news
     }

@@ -160,8 +160,9 @@ impl Tracker {
             leg.map_or(Seconds::ZERO, |leg| leg.clear().arrival(progress.time) - progress.time);
         let left = (1.0 - progress.share()) * whole;
         let window = context.order(next.order()).window_for(progress.time + left);
+        let opens = window.start.max(next.loads.ready_time(&context.van.plan.products));
         let served = self.visits_under_way().map(|it| it.start + context.service_time(it.order));
-        Some(served.fold(free.max(window.start - left), Moment::max))
+        Some(served.fold(free.max(opens - left), Moment::max))
     }
 
     /// The service or the hold-up that the van is in. A stand has one clock, which neither a

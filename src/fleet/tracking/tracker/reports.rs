@@ -1,7 +1,6 @@
 //! Takes a driver's word, which outranks what GPS suggests, and follows the breaks.
 
 use super::Tracker;
-use crate::fleet::ledger::Delivery;
 use crate::fleet::tracking::belief;
 use crate::fleet::tracking::context::Context;
 use crate::fleet::tracking::devices::{Futility, Sender};
@@ -13,9 +12,15 @@ use crate::fleet::tracking::tuning::TUNING;
 use crate::model::{LatLng, Moment, OrderIndex, Seconds, Vehicle};
 
 impl Tracker {
-    /// Takes the report of a delivery that the ledger has yet to book, and gives what follows.
-    pub fn confirm(&mut self, context: Context, delivery: &Delivery) -> Vec<Finding> {
-        let &Delivery { order, start, time, .. } = delivery;
+    /// Takes the report, made at `time`, of a stop that the ledger has yet to book as such. Gives
+    /// what follows.
+    pub fn confirm(
+        &mut self,
+        context: Context,
+        order: OrderIndex,
+        [start, time]: [Moment; 2],
+        was_inferred: bool,
+    ) -> Vec<Finding> {
         let (itinerary, location) = (self.itinerary(context), context.order(order).location);
         let booked = self.state.booked.iter().find(|visit| visit.order == order).copied();
         // The van has stood here since before the report, and so for that stop.
@@ -40,7 +45,7 @@ impl Tracker {
                 let arrival = stand.map_or(start, |stand| stand.since);
                 // It may have been held up there first, so only the place is sure.
                 let start =
-                    stand.map_or(start, |_| context.order(order).service_start(arrival).min(time));
+                    stand.map_or(start, |_| context.service_start(order, arrival).min(time));
                 let position = stand
                     .map(|it| it.position)
                     .or(context.door(order))
@@ -60,7 +65,7 @@ impl Tracker {
         belief::settle(&mut self.state.beam, order, true, &itinerary);
         self.state.booked.retain(|visit| visit.order != order);
         let mut findings = Vec::new();
-        if visit.start > self.state.finished && !(delivery.was_inferred && booked.is_none()) {
+        if visit.start > self.state.finished && !(was_inferred && booked.is_none()) {
             let may_have_waited =
                 context.order(order).window_for(start).start > self.state.free_since;
             self.state.departed.take_if(|_| booked.is_none() && here.is_none() && may_have_waited);
@@ -79,7 +84,7 @@ impl Tracker {
                 .for_each(|it| (it.start, it.end) = (time, last_seen));
             state.held = None;
         }
-        let is_known = delivery.was_inferred && here.is_none();
+        let is_known = was_inferred && here.is_none();
         if !is_known && time >= state.free_since.min(state.progress.time) {
             state.progress = Progress::at(context.roads.network(), location, time);
             state.free_since = time;
