@@ -13,6 +13,8 @@ mod field;
 mod freshness;
 mod incidents;
 mod large;
+mod loading;
+mod loading_days;
 mod previews;
 mod prices;
 mod random_days;

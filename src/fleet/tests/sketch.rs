@@ -121,3 +121,32 @@ pub fn relisted(plan: &Plan) -> Plan {
     }
     new
 }
+
+/// A plan from its JSON, with its start and its network left out, and its locations as
+/// `{"id": [east, north]}`. Any time is a number of minutes.
+pub fn written(mut doc: serde_json::Value) -> Plan {
+    use serde_json::{Value, json};
+    fn date(value: &mut Value) {
+        let Some(fields) = value.as_object_mut() else {
+            return value.as_array_mut().into_iter().flatten().for_each(date);
+        };
+        for (name, field) in fields {
+            match field.as_f64().filter(|_| ["start", "end", "readyTime"].contains(&name.as_str()))
+            {
+                Some(minute) => *field = crate::wire::timestamp(at(minute)).to_string().into(),
+                None => date(field),
+            }
+        }
+    }
+    date(&mut doc);
+    let location = |(id, km): (&String, &Value)| {
+        let LatLng { latitude, longitude } = place(serde_json::from_value(km.clone()).unwrap());
+        json!({"id": id, "position": {"latitude": latitude, "longitude": longitude}})
+    };
+    doc["locations"] = doc["locations"].as_object().unwrap().iter().map(location).collect();
+    doc["network"] = json!({"estimate": {"detourFactor": 1}});
+    (doc["id"], doc["startTime"]) =
+        ("monday".into(), crate::wire::timestamp(START).to_string().into());
+    crate::wire::read_plan(crate::wire::decode(doc.to_string().as_bytes(), None).unwrap().0)
+        .unwrap()
+}

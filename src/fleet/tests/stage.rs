@@ -174,14 +174,15 @@ impl Stage {
         self.fleet.status().unwrap().vehicles.swap_remove(index)
     }
 
-    /// A van's stops, such as "a1:10 b1:4".
+    /// A van's stops, such as "a1:10 @depot:4 b1:4".
     pub fn stops(&mut self, van: &str) -> String {
         let stops = self.van(van).schedule.route.stops;
         let name = |stop: &Stop| {
             format!(
-                "{}:{}",
+                "{}{}:{}",
+                if stop.is_call() { "@" } else { "" },
                 self.fleet.plan().unwrap().orders[stop.order()].id,
-                stop.quantity.total()
+                stop.goods().total()
             )
         };
         stops.iter().map(name).collect::<Vec<_>>().join(" ")
