@@ -64,6 +64,33 @@ def plan(basic: bool) -> dict[str, Any]:
     }
 
 
+def second_wave() -> list[tuple[str, dict[str, Any]]]:
+    """A fleet with a depot and a box, whose plan is amended and whose routes are set by hand."""
+    first = plan(basic=True) | {"policy": {"transferTime": "300s"}}
+    first["products"] = [{"id": "milk", "size": {"kg": 1}}, {"id": "crate"}]
+    first["sources"] = [{"id": "depot", "location": "a0", "stock": {"milk": 5}}]
+    first["orders"][0] |= {"collect": {"crate": 2}, "note": "Door code 1234"}
+    amended = first | {
+        "orders": first["orders"][1:],
+        "vehicles": [dict(it) for it in first["vehicles"]],
+    }
+    amended["vehicles"][0] |= {"route": {"stops": [{"order": "a2"}]}, "capacity": {"kg": 30}}
+    box = {"id": "box", "location": "a2", "demand": {"milk": 1}, "packed": True, "source": "depot"}
+    stops = [{"order": "a2"}, {"source": "depot"}, {"order": "box"}]
+    events: list[tuple[str, dict[str, Any]]] = [
+        ("report.a", {"delivered": {"order": "a1", "reason": "At the back door"}}),
+        ("command", {"putOrder": {"order": box}}),
+        ("command", {"setUseBy": {"vehicle": "a", "useBy": {"milk": at(500)}}}),
+        ("command", {"setRoutes": {"routes": [{"vehicle": "a", "route": {"stops": stops}}]}}),
+        ("report.b", {"breakdown": {}}),
+    ]
+    sent = [
+        (f"south.{subject}", {"id": f"e{index}", "time": at(3), **rest})
+        for index, (subject, rest) in enumerate(events)
+    ]
+    return [("south.plan", first), sent[0], ("south.plan", amended), *sent[1:]]
+
+
 def day(basic: bool) -> list[tuple[str, dict[str, Any]]]:
     """It ends with a decision, so that the last record has an outbox."""
 
@@ -95,6 +122,7 @@ def day(basic: bool) -> list[tuple[str, dict[str, Any]]]:
         {"setApproval": {"required": True}},
     ]
     return [
+        *second_wave(),
         ("closed.plan", plan(basic)),
         event("closed.command", "end", 1, closePlan={"force": True}),
         *early,

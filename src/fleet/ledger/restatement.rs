@@ -76,7 +76,6 @@ impl<'a> Restatement<'a> {
                         format!("{at}: {order} {problem}"),
                     ));
                 }
-                edit.owed[order] = account.owed.clone();
                 route.stops.push(Stop { quantity, ..stop.clone() });
             }
             ledger.plan.number_calls(&mut route, &ledger.van(*vehicle).route);
@@ -134,8 +133,12 @@ impl<'a> Restatement<'a> {
         Some((revised.revision, edit.finish(), partners))
     }
 
+    /// A whole route that is stated may try again where a delivery has failed.
     pub(super) fn replace(&mut self, vehicle: VehicleIndex, route: Route) {
-        self.claims.extend(route.stops.iter().map(|stop| (stop.order(), vehicle)));
+        for order in route.stops.iter().map(Stop::order) {
+            self.claims.insert((order, vehicle));
+            self.owed[order] = self.ledger.account(order).owed.clone();
+        }
         self.routes[vehicle] = route;
     }
 

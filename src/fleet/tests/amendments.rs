@@ -93,6 +93,14 @@ fn the_remaining_work_goes_out_as_it_is_restated() {
 }
 
 #[test]
+fn a_restated_route_tries_a_failed_delivery_again() {
+    let mut stage = Stage::new(single());
+    stage.deliver("a", 7.0, "a1", Some(0)).unwrap();
+    stage.amend(|plan| plan.vehicles[0].ready_time = minute(8.0));
+    assert_eq!((stage.stops("a").as_str(), stage.fleet.orders_unserved()), ("a1:4 a2:6", 0));
+}
+
+#[test]
 fn each_change_that_contradicts_a_fact_is_named() {
     let mut stage = morning();
     stage.amend(|plan| {
