@@ -210,7 +210,7 @@ impl Tracker {
             let awaits_report = context.missing_report_chance() < 0.5
                 && (seen.time - visit.end).get() <= TUNING.report_delay_s;
             if has_left && !awaits_report && chance >= SURE && visit.start > self.state.finished {
-                let is_in_turn = self.state.beam[0].skipped.is_empty();
+                let is_in_turn = !self.has_skipped(context);
                 self.finish(context, &visit, is_in_turn, findings);
                 // Its end may be a guess.
                 self.state

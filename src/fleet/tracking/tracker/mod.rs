@@ -139,6 +139,11 @@ impl Tracker {
         })
     }
 
+    /// Whether it has left a customer behind. Loading that nobody saw is no skipped stop.
+    fn has_skipped(&self, context: Context) -> bool {
+        self.state.beam[0].skipped.iter().any(|&order| !context.order(order).is_call())
+    }
+
     /// It cannot move before this, by its last stop and its break.
     pub fn free_from(&self) -> Moment {
         self.state.free_since.max(self.state.breaks.until().unwrap_or(Moment::EARLIEST))

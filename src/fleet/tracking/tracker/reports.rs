@@ -69,7 +69,7 @@ impl Tracker {
             let may_have_waited =
                 context.order(order).window_for(start).start > self.state.free_since;
             self.state.departed.take_if(|_| booked.is_none() && here.is_none() && may_have_waited);
-            let is_in_turn = !itinerary.contains(&order) || self.state.beam[0].skipped.is_empty();
+            let is_in_turn = !itinerary.contains(&order) || !self.has_skipped(context);
             self.finish(context, &visit, is_in_turn, &mut findings);
         }
         let state = &mut self.state;
