@@ -4,9 +4,10 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{
-    Between, Break, Effect, Hindrance, LatLng, Layer, Location, LocationIndex, Moment, Network,
-    Order, OrderIndex, PathId, Period, Plan, Policy, Product, Quantity, Route, Seconds, Shape,
-    Slowdown, Stop, UnixTime, Vehicle, Window, Zone,
+    Between, Break, Call, Cargo, Effect, Hindrance, LatLng, Layer, Location, LocationIndex, Moment,
+    Network, Order, OrderIndex, PathId, Period, Plan, Policy, Product, ProductKind, Quantity,
+    Route, Seconds, Shape, Size, Slowdown, Source, SourceIndex, Stop, UnixTime, Vehicle, Window,
+    Zone,
 };
 
 const HOUR: f64 = 3600.0;
@@ -80,6 +81,44 @@ pub fn vehicle(start: LocationIndex, stops: &[(OrderIndex, u32)]) -> Vehicle {
     }
 }
 
+/// Adds a source that is always open. With no stock, it has as much as is wanted.
+pub fn add_source(
+    plan: &mut Plan,
+    location: LocationIndex,
+    stock: Quantity,
+    service_time: Seconds,
+) -> SourceIndex {
+    let (source, id) = (plan.sources.len(), format!("source-{}", plan.sources.len()));
+    let hours = (Window::ALWAYS, service_time);
+    let call = |number| Order::for_call(&id, Call { source, number }, location, hours);
+    plan.orders.extend((0..Source::CALLS).map(call));
+    plan.sources.push(Source { id, is_unlimited: stock.is_empty(), stock, is_vehicle: false });
+    source
+}
+
+/// Makes an order's goods its own, at a source or else nowhere yet, and gives them.
+pub fn pack(
+    plan: &mut Plan,
+    order: OrderIndex,
+    source: Option<SourceIndex>,
+    ready_time: Moment,
+) -> Quantity {
+    let (order, products) = (&mut plan.orders[order], &mut plan.products);
+    let kind = ProductKind::Packed { order: order.id.clone(), ready_time };
+    let own = |(shared, units): (usize, u32)| {
+        products.push(Product { kind: kind.clone(), ..products[shared].clone() });
+        (products.len() - 1, units)
+    };
+    (order.demand, order.indivisible) = (order.demand.iter().map(own).collect(), true);
+    order.source = source;
+    source.into_iter().for_each(|source| plan.sources[source].stock.add(&order.demand));
+    order.demand.clone()
+}
+
+pub fn kilograms(size: f64) -> Size {
+    [("kg".to_owned(), size)].into()
+}
+
 fn named(mut plan: Plan) -> Plan {
     for (index, order) in plan.orders.iter_mut().enumerate() {
         order.id = format!("order-{index}");
@@ -118,7 +157,7 @@ pub fn random_plan(seed: u64) -> Plan {
     let mut unlocked = plan.demands();
     for index in 0..fleet {
         let mut vehicle = draw.vehicle(&plan, places, index, fleet);
-        lock(&plan, &mut vehicle, draw.pick([0, 0, 1, 2]), &mut unlocked);
+        lock(&plan, &mut vehicle, draw.pick([0, 0, 1, 2]), (&mut unlocked, &mut []));
         plan.vehicles.push(vehicle);
     }
     for vehicle in &mut plan.vehicles {
@@ -131,18 +170,58 @@ pub fn random_plan(seed: u64) -> Plan {
     named(plan)
 }
 
+/// The same, with sources, capacities, packed orders, collections and fixed costs. Its present
+/// routes may also load too little, too much, or what is not there.
+pub fn random_loading_plan(seed: u64) -> Plan {
+    let (mut plan, mut draw) = (random_plan(seed), Draw(Xoshiro256PlusPlus::seed_from_u64(!seed)));
+    plan.id = format!("loading-{seed}");
+    let (orders, shared) = (plan.orders.len(), plan.products.len());
+    for order in &mut plan.orders {
+        order.demand = order.demand.iter().map(|(it, units)| (it, units.min(20))).collect();
+    }
+    for vehicle in &mut plan.vehicles {
+        vehicle.load = vehicle.load.iter().map(|(it, units)| (it, units.min(40))).collect();
+        vehicle.load = if draw.chance(0.5) { vehicle.load.clone() } else { Quantity::default() };
+        vehicle.capacity = draw.size([10.0, 25.0, 60.0]);
+        vehicle.fixed_cost = draw.pick([0.0, 0.0, 40.0]);
+    }
+    plan.products.iter_mut().for_each(|product| product.size = draw.size([0.0, 0.3, 1.0]));
+    let (kind, size) = (ProductKind::Collected, draw.size([0.5, 1.0, 2.0]));
+    plan.products.push(Product { id: "crate".into(), kind, size, ..Product::default() });
+    (0..draw.pick([0, 1, 1, 2, 3, 7])).for_each(|_| draw.source(&mut plan, shared));
+    for order in 0..orders {
+        draw.pack_and_collect(&mut plan, order, shared);
+    }
+    let (mut unlocked, mut sources) = (plan.demands(), plan.sources.clone());
+    for index in 0..plan.vehicles.len() {
+        let mut vehicle = draw.with_calls(&plan, index, shared);
+        lock(&plan, &mut vehicle, draw.pick([0, 0, 1, 3]), (&mut unlocked, &mut sources));
+        plan.vehicles[index] = vehicle;
+    }
+    plan
+}
+
 /// Locks as many of the `wanted` first stops as leaves the plan valid.
-fn lock(plan: &Plan, vehicle: &mut Vehicle, wanted: usize, unlocked: &mut [Quantity]) {
+fn lock(
+    plan: &Plan,
+    vehicle: &mut Vehicle,
+    wanted: usize,
+    (unlocked, sources): (&mut [Quantity], &mut [Source]),
+) {
     let joined = |from, to| plan.network.fastest(from, to, Moment::START).is_some();
     vehicle.end = vehicle.end.filter(|&end| joined(vehicle.start, end));
-    let (mut at, mut on_board) = (vehicle.start, vehicle.load.clone());
+    let (mut at, mut cargo) =
+        (vehicle.start, Cargo::new(plan, &vehicle.capacity, vehicle.load.clone()));
     for stop in vehicle.route.stops.iter().take(wanted) {
         let (next, owed) = (plan.orders[stop.order()].location, &mut unlocked[stop.order()]);
         let passable = joined(at, next) && vehicle.end.is_none_or(|end| joined(next, end));
-        if !(passable && on_board.covers(&stop.quantity) && owed.covers(&stop.quantity)) {
+        let is_stocked = plan
+            .source_at(stop.order())
+            .is_none_or(|source| sources[source].take(&plan.products, &stop.loads));
+        if !(passable && is_stocked && cargo.serve(stop).is_ok() && owed.covers(&stop.quantity)) {
             break;
         }
-        (at, on_board, *owed) = (next, on_board.minus(&stop.quantity), owed.minus(&stop.quantity));
+        (at, *owed) = (next, owed.minus(&stop.quantity));
         vehicle.locked_stops += 1;
     }
 }
@@ -308,6 +387,57 @@ impl Draw {
                 Seconds::new(300.0),
             ]),
         }
+    }
+
+    fn size(&mut self, values: [f64; 3]) -> Size {
+        let named = |name: &str| self.chance(0.7).then(|| (name.to_owned(), self.pick(values)));
+        ["kg", "crates"].into_iter().filter_map(named).collect()
+    }
+
+    fn source(&mut self, plan: &mut Plan, shared: usize) {
+        let places = plan.network.locations.iter().filter(|it| it.between.is_none()).count();
+        let stocked = if self.chance(0.6) { shared } else { 0 };
+        let stock = (0..stocked).map(|product| (product, self.below(25) as u32)).collect();
+        let source = add_source(plan, self.below(places), stock, self.pick_length([0.0, 300.0]));
+        plan.sources[source].is_vehicle = stocked > 0 && self.chance(0.4);
+        let start = self.moment(-600.0, HOUR);
+        let window = self.pick([Window::ALWAYS, Window { start, end: start + Seconds::new(HOUR) }]);
+        plan.calls()[source].iter().for_each(|&call| plan.orders[call].windows = vec![window]);
+    }
+
+    /// `crates` is the collected product.
+    fn pack_and_collect(&mut self, plan: &mut Plan, order: OrderIndex, crates: usize) {
+        if self.chance(0.35) {
+            let source =
+                Some(self.below(plan.sources.len() + 1)).filter(|&it| it < plan.sources.len());
+            let ready = if source.is_some() { self.moment(-HOUR, HOUR) } else { Moment::EARLIEST };
+            let goods = pack(plan, order, source, ready);
+            let mut vehicles = plan.vehicles.iter_mut().filter(|_| source.is_none());
+            let carrier = vehicles.find(|vehicle| vehicle.route.stop_for(order).is_some());
+            carrier.into_iter().for_each(|vehicle| vehicle.load.add(&goods));
+        }
+        if self.chance(0.25) {
+            plan.orders[order].demand.add(&Quantity::of(crates, 1 + self.below(12) as u32));
+        }
+    }
+
+    /// A vehicle with nothing locked, whose stops are for whole orders, and that has calls too.
+    fn with_calls(&mut self, plan: &Plan, index: usize, shared: usize) -> Vehicle {
+        let mut vehicle = Vehicle { locked_stops: 0, ..plan.vehicles[index].clone() };
+        let (stops, mut calls) = (&mut vehicle.route.stops, plan.calls());
+        stops.iter_mut().for_each(|stop| stop.quantity = plan.orders[stop.order()].demand.clone());
+        stops.retain(|stop| !stop.quantity.is_empty());
+        for _ in 0..self.below(4).min(3 * calls.len()) {
+            let source = self.below(calls.len());
+            let call = Stop::call(calls[source].remove(0), Quantity::default(), 0);
+            stops.insert(self.below(stops.len() + 1).min(self.below(stops.len() + 1)), call);
+        }
+        let cargo = Cargo::new(plan, &vehicle.capacity, vehicle.load.clone());
+        cargo.fill(&mut vehicle.route, &mut plan.sources.clone(), |_| true);
+        for stop in vehicle.route.stops.iter_mut().filter(|stop| stop.is_call()) {
+            stop.loads.add(&Quantity::of(self.below(shared), self.pick([0, 0, 3])));
+        }
+        vehicle
     }
 
     fn breaks(&mut self) -> Vec<Break> {

@@ -1,6 +1,6 @@
 //! What to search for, and how.
 
-/// How to search.
+/// How to search. A plan with sources or collections is always searched by the default.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Algorithm {

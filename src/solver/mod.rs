@@ -11,7 +11,8 @@
 //! `job`, at a new route's two ends, in `travel`, and where a use-by time or a later window is
 //! looked up.
 //!
-//! The same engine lowers one price in place of the score where it is given a `tariff`.
+//! The same engine lowers one price in place of the score where it is given a `tariff`. Where
+//! vehicles can take goods on, it has a `supply`, and its moves also place the stops at sources.
 //!
 //! The algorithms of Wu and Ma's paper stand beside this engine, in `paper`.
 
@@ -36,6 +37,7 @@ mod score;
 mod search;
 mod spatial_index;
 mod state;
+mod supply;
 mod targets;
 mod tariff;
 #[cfg(test)]
@@ -47,6 +49,7 @@ use std::time::Instant;
 use self::budget::Budget;
 use self::parallel::Found;
 use self::problem::Problem;
+use self::supply::Supply;
 use crate::model::{Plan, Pricing, Recovery, Route, Violation, robs};
 
 pub use budget::Countdown;
@@ -105,7 +108,8 @@ fn recover(
         Some(routes) => choose(plan, pricing, baseline.clone(), routes).0.routes(),
         None => baseline.routes(),
     };
-    let algorithm = if pricing.is_some() { Algorithm::Default } else { options.algorithm };
+    let is_beyond_the_paper = pricing.is_some() || Supply::matters_to(plan);
+    let algorithm = if is_beyond_the_paper { Algorithm::Default } else { options.algorithm };
     let (routes, iterations) = match algorithm {
         Algorithm::Default => {
             let problem = Problem::new(plan, pricing);

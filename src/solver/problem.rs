@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::job::{Job, Line, LineIndex, PlannedLeg, TERMINUS};
 use super::neighbours::Neighbours;
 use super::score::Rate;
+use super::supply::{Supply, after_locked_stops};
 use super::tariff::Tariff;
 use super::travel::{Bounds, Paces, Reach};
 use crate::model::{
@@ -18,6 +19,8 @@ pub struct Problem<'a> {
     pub plan: &'a Plan,
     /// None: the search lowers the score, level by level.
     pub tariff: Option<Tariff<'a>>,
+    /// None: no vehicle can take goods on.
+    pub supply: Option<Supply>,
     /// One for each order.
     pub jobs: Vec<Job>,
     pub lines: Vec<Line>,
@@ -52,6 +55,7 @@ impl<'a> Problem<'a> {
         let mut problem = Self {
             plan,
             tariff: pricing.map(|pricing| Tariff::new(plan, pricing)),
+            supply: None,
             jobs: plan.orders.iter().map(|order| Job::new(plan, order)).collect(),
             lines: Vec::new(),
             vans: Vec::new(),
@@ -71,6 +75,9 @@ impl<'a> Problem<'a> {
             problem.cost_per_driving_second = prices.driving_minute / 60.0;
             (problem.cost_per_second, problem.cost_per_change) = (0.0, 0.0);
         }
+        if Supply::matters_to(plan) {
+            problem.supply = Some(Supply::new(plan, |product| problem.spoilage_rate(product)));
+        }
         let mut owed = plan.demands();
         (0..plan.vehicles.len()).for_each(|vehicle| problem.add_van(vehicle, &mut owed));
         owed.iter().enumerate().for_each(|(order, owed)| problem.add_lines(order, owed));
@@ -81,9 +88,8 @@ impl<'a> Problem<'a> {
 
     fn add_van(&mut self, index: VehicleIndex, owed: &mut [Quantity]) {
         let vehicle = &self.plan.vehicles[index];
-        let mut on_board = vehicle.load.clone();
+        let on_board = after_locked_stops(self.plan, vehicle).handed_over(&self.plan.products);
         for stop in vehicle.locked() {
-            on_board = on_board.minus(&stop.quantity);
             owed[stop.order()] = owed[stop.order()].minus(&stop.quantity);
             let job = &mut self.jobs[stop.order()];
             job.fixed_visits += 1;
@@ -120,8 +126,17 @@ impl<'a> Problem<'a> {
     }
 
     fn spoilage_rate(&self, product: ProductIndex) -> f64 {
-        let worth = self.tariff.as_ref().map_or(1.0, |tariff| tariff.prices.spoilage);
-        worth * self.plan.products[product].spoilage_cost_per_hour / SECONDS_PER_HOUR
+        self.worth_of(self.plan.products[product].spoilage_cost_per_hour) / SECONDS_PER_HOUR
+    }
+
+    /// What money that is spent on other things than time counts for.
+    pub fn worth_of(&self, money: f64) -> f64 {
+        self.tariff.as_ref().map_or(1.0, |tariff| tariff.prices.spoilage) * money
+    }
+
+    #[inline]
+    pub fn is_call(&self, order: u32) -> bool {
+        self.supply.as_ref().is_some_and(|supply| supply.source_at(order).is_some())
     }
 
     /// What each second adds while these goods wait to be delivered, once they are late.

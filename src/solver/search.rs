@@ -154,7 +154,7 @@ impl<'a> Search<'a> {
             }
         }
         self.weights = self.cooling.weights(self.round.stage, share);
-        self.weights.may_overcommit &= self.thorough;
+        self.weights.may_overcommit &= self.thorough && self.solution.problem.supply.is_none();
     }
 
     /// Begins a new episode if the last is over, and says how far it has cooled.

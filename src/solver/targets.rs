@@ -82,8 +82,11 @@ fn is_within_reach(solution: &Solution, order: OrderIndex) -> bool {
     let reach = problem.reach(job.location);
     solution.routes.iter().enumerate().any(|(vehicle, route)| {
         let from = &route.visits[route.first_free - 1];
-        let carried =
-            |line: usize| problem.stock_slot(vehicle, problem.lines[line].product).is_some();
+        let carried = |line: usize| {
+            let product = problem.lines[line].product;
+            problem.stock_slot(vehicle, product).is_some()
+                || problem.supply.as_ref().is_some_and(|supply| supply.has(product))
+        };
         from.departure() + reach.inward(from.location()) <= job.terms.deadline
             && problem.allows(vehicle, order)
             && job.lines.clone().any(carried)

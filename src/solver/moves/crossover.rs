@@ -13,7 +13,8 @@ pub fn differing_groups(solution: &Solution, donor: &[Route]) -> Vec<Vec<Vehicle
     for (vehicle, route) in donor.iter().enumerate() {
         let timed = &solution.routes[vehicle];
         let own = timed.visits[timed.free()].iter().map(|visit| visit.order as usize);
-        for order in own.chain(route.stops.iter().map(|stop| stop.order())) {
+        let all = own.chain(route.stops.iter().map(|stop| stop.order()));
+        for order in all.filter(|&order| !solution.problem.is_call(order as u32)) {
             let other = leader(&mut leaders, *first_vehicle[order].get_or_insert(vehicle));
             let own = leader(&mut leaders, vehicle);
             leaders[own] = other;

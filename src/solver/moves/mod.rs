@@ -14,6 +14,7 @@ mod rebuild;
 mod revert;
 mod ruin;
 mod strings;
+mod trips;
 
 pub use crossover::{crossover, differing_groups};
 pub use paths::keep_planned_paths;

@@ -44,7 +44,7 @@ fn price(
     weights: &Weights,
 ) -> Option<f64> {
     let (problem, route) = (solution.problem, &solution.routes[vehicle]);
-    let (from, to) = (&route.visits[place - 1], route.visits.get(place)?);
+    let (to, from) = (route.visits.get(place)?, &route.visits[place - 1]);
     if !from.is_rerouted_to(to) {
         return None;
     }

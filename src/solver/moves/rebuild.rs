@@ -26,6 +26,8 @@ const CARELESS_SKIP: f64 = 0.3;
 const NEAR_ORDERS: usize = 20;
 /// The chance of asking the far vehicles although a near one would do.
 const ASK_ALL: f64 = 0.03;
+/// Vehicles drawn at random to join the near ones, where any could fetch the goods from a source.
+const DRAWN: usize = 2;
 /// The chance that the rest of an order that is split waits until all others have had their turn.
 const DEFER: f64 = 0.3;
 
@@ -37,6 +39,7 @@ pub struct Rebuild {
     defers: bool,
     deferred: Vec<OrderIndex>,
     near: BitSet,
+    everyone: BitSet,
     asked: Vec<VehicleIndex>,
     insertion: Insertion,
 }
@@ -44,7 +47,10 @@ pub struct Rebuild {
 impl Rebuild {
     pub fn new(problem: &Problem) -> Self {
         let near = BitSet::new(problem.vans.len());
+        let mut everyone = near.clone();
+        (0..problem.vans.len()).for_each(|vehicle| everyone.set(vehicle, true));
         Self {
+            everyone,
             queue: Vec::new(),
             fits: Vec::new(),
             near,
@@ -85,6 +91,7 @@ impl Rebuild {
                 return false;
             }
         }
+        solution.drop_idle_calls();
         true
     }
 
@@ -159,13 +166,22 @@ impl Rebuild {
         for &neighbour in solution.problem.neighbours(order).iter().take(NEAR_ORDERS) {
             self.near.set(solution.ledger.carrier(neighbour as usize), true);
         }
+        let (fleet, supply) = (solution.routes.len(), solution.problem.supply.as_ref());
+        if supply.is_some() {
+            (0..DRAWN).for_each(|_| self.near.set(rng.below(fleet), true));
+        }
         for near in [true, false] {
             self.asked.clear();
-            solution.ledger.suppliers().list(&self.near, near, &mut self.asked);
-            if !near {
-                self.asked.retain(|&vehicle| solution.ledger.spare(vehicle) > 0);
+            if let Some(supply) = supply {
+                self.everyone.list(&self.near, near, &mut self.asked);
+                self.insertion.ask_to_fetch(solution, (supply, order), &self.asked, weights, rng);
+            } else {
+                solution.ledger.suppliers().list(&self.near, near, &mut self.asked);
+                if !near {
+                    self.asked.retain(|&vehicle| solution.ledger.spare(vehicle) > 0);
+                }
+                self.insertion.ask(solution, order, &self.asked, weights, rng);
             }
-            self.insertion.ask(solution, order, &self.asked, weights, rng);
             if self.insertion.is_content(solution.ledger.owed(order)) && !rng.chance(ASK_ALL) {
                 break;
             }
@@ -179,12 +195,13 @@ fn best_case(solution: &Solution, order: OrderIndex) -> SearchScore {
     let job = &problem.jobs[order];
     let spoilage =
         |line: usize| problem.lines[line].spoilage_rate * f64::from(ledger.owed_of(line));
+    // Goods from a source may have been on board for no time at all.
+    let on_board_for = if problem.supply.is_some() { 0.0 } else { job.terms.opens };
     SearchScore {
         unserved: -job.importance * ledger.owed(order) as f64,
         overdue: -ledger.urgency(order) * ledger.owed(order) as f64,
         // A stop that goes back where it was planned mends two legs.
-        cost: job.lines.clone().map(spoilage).sum::<f64>() * job.terms.opens
-            - problem.cost_per_change,
+        cost: job.lines.clone().map(spoilage).sum::<f64>() * on_board_for - problem.cost_per_change,
         ..SearchScore::default()
     }
 }

@@ -5,6 +5,7 @@ use super::forced_insertion::ForcedInsertion;
 use super::rebalance::Rebalance;
 use super::revert::Revert;
 use super::strings::{make_room, remove_strings};
+use super::trips::ruin_trips;
 use crate::model::OrderIndex;
 use crate::solver::rng::Rng;
 use crate::solver::round::Stage;
@@ -36,6 +37,8 @@ pub fn ruin(
         if rng.chance(ROOM) {
             make_room(solution, rng);
         }
+    } else if let Some(supply) = &solution.problem.supply {
+        ruin_trips(solution, supply, seed, rng);
     } else if rng.chance(REBALANCE)
         && let Some(rebalance) = Rebalance::find(solution, seed, rng)
     {

@@ -1,6 +1,8 @@
 //! Ruins the routes around one order by taking a string of stops out of each, after Christiaens
 //! and Vanden Berghe's "Slack Induction by String Removals" (2020).
 
+use std::ops::Range;
+
 use crate::model::{OrderIndex, VehicleIndex};
 use crate::solver::rng::Rng;
 use crate::solver::state::Solution;
@@ -15,7 +17,7 @@ const LONGEST_OF_TWO: usize = 4;
 /// The chance that a further route is ruined near such a second place.
 const SPREAD: f64 = 0.3;
 /// Unserved orders near a ruin join its rebuild until this many wait.
-const MAX_WAITING: usize = 30;
+pub const MAX_WAITING: usize = 30;
 /// The chance of passing over a neighbour, so that further routes have their turn.
 const PASS_OVER: f64 = 0.2;
 /// The chance that a string spares a run in its middle.
@@ -106,7 +108,19 @@ fn remove_string(
     rng: &mut Rng,
 ) {
     let route = &solution.routes[vehicle];
-    let (Some(place), free) = (route.place_of(order), route.free()) else { return };
+    if let Some(place) = route.place_of(order) {
+        remove_string_within(solution, vehicle, (place, route.free()), longest, rng);
+    }
+}
+
+/// The same for the stop at a place, and among the places that are `free`.
+pub fn remove_string_within(
+    solution: &mut Solution,
+    vehicle: VehicleIndex,
+    (place, free): (usize, Range<usize>),
+    longest: usize,
+    rng: &mut Rng,
+) {
     let length = 1 + rng.below(longest.min(free.len()));
     let spares = length > 1 && length < free.len() && rng.chance(SPARE_MIDDLE);
     let spared = if spares { 1 + rng.below(free.len() - length) } else { 0 };
@@ -121,7 +135,7 @@ fn remove_string(
 }
 
 /// Takes out the remaining stops of split orders that have lost one, so that they can be made whole.
-fn remove_other_parts(solution: &mut Solution) {
+pub fn remove_other_parts(solution: &mut Solution) {
     for index in 0..solution.displaced.members().len() {
         solution.withdraw(solution.displaced.members()[index]);
     }

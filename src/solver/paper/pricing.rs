@@ -130,7 +130,8 @@ impl<'a> Pricer<'a> {
         }
         let mut path = fastest as usize;
         let id = PathId { from: at.location, to, path };
-        let mut leg = self.roads.passage(id, (at.time, Moment::new(arrival)), order, due);
+        let mut leg =
+            self.roads.passage(id, (at.time, Moment::new(arrival)), (order, Moment::EARLIEST), due);
         let planned = (self.planned[at.node].iter())
             .find(|leg| leg.vehicle == at.vehicle && leg.to == stop)
             .map(|leg| leg.path);
@@ -138,7 +139,12 @@ impl<'a> Pricer<'a> {
             let id = PathId { path: planned, ..id };
             let later = self.roads.by_path(id, at.time.get());
             let dearer = policy.cost_per_driving_hour * (later - arrival) / SECONDS_PER_HOUR;
-            let other = self.roads.passage(id, (at.time, Moment::new(later)), order, due);
+            let other = self.roads.passage(
+                id,
+                (at.time, Moment::new(later)),
+                (order, Moment::EARLIEST),
+                due,
+            );
             if other.start <= leg.start && dearer <= policy.cost_per_change {
                 (leg, path) = (other, planned);
             }

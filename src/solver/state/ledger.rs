@@ -14,7 +14,8 @@ pub struct Ledger<'a> {
     pub(super) accounts: Vec<OrderAccount>,
     /// For each line.
     owed: Vec<u32>,
-    /// For each slot of the problem's stock. Below 0 while the vehicle is overcommitted.
+    /// For each slot of the problem's stock. Below 0 while the vehicle is overcommitted, or
+    /// loads the rest at sources.
     spare: Vec<i64>,
     pub(super) vehicle_accounts: Vec<VehicleAccount>,
     /// Of all vehicles and products.
@@ -160,7 +161,11 @@ impl<'a> Ledger<'a> {
         })
     }
 
-    fn parcels(&self, order: OrderIndex, vehicle: VehicleIndex) -> impl Iterator<Item = &Parcel> {
+    pub(super) fn parcels(
+        &self,
+        order: OrderIndex,
+        vehicle: VehicleIndex,
+    ) -> impl Iterator<Item = &Parcel> {
         self.accounts[order].parcels.iter().filter(move |parcel| parcel.vehicle as usize == vehicle)
     }
 
@@ -188,9 +193,10 @@ impl<'a> Ledger<'a> {
     /// Gives the units that the parcel had.
     fn write(&mut self, order: OrderIndex, parcel: Parcel) -> u32 {
         let (vehicle, line) = (parcel.vehicle as usize, parcel.line as usize);
-        let Some(slot) = self.problem.stock_slot(vehicle, self.problem.lines[line].product) else {
+        let slot = self.problem.stock_slot(vehicle, self.problem.lines[line].product);
+        if slot.is_none() && self.problem.supply.is_none() {
             return 0;
-        };
+        }
         let account = &mut self.accounts[order];
         let same = |old: &Parcel| (old.vehicle, old.line) == (parcel.vehicle, parcel.line);
         let found = account.parcels.iter().position(same);
@@ -201,19 +207,21 @@ impl<'a> Ledger<'a> {
         self.owed[line] = self.owed[line] + before - parcel.units;
         let (back, out) = (u64::from(before), u64::from(parcel.units));
         account.owed = account.owed + back - out;
-        let (stock, was) = (&mut self.vehicle_accounts[vehicle], self.spare[slot]);
-        let now = was + i64::from(before) - i64::from(parcel.units);
-        self.spare[slot] = now;
-        stock.spare = stock.spare.wrapping_add_signed(now.max(0) - was.max(0));
-        self.all_spare = self.all_spare.wrapping_add_signed(now.max(0) - was.max(0));
-        if was.min(now) < 0 {
-            let more = was.min(0) - now.min(0);
-            self.score.overcommit_penalty -=
-                stock.overcommit_penalty(stock.lacking, self.problem.typical_units);
-            stock.lacking = stock.lacking.wrapping_add_signed(more);
-            self.score.overcommit_penalty +=
-                stock.overcommit_penalty(stock.lacking, self.problem.typical_units);
-            self.score.lacking += more as f64;
+        if let Some(slot) = slot {
+            let (stock, was) = (&mut self.vehicle_accounts[vehicle], self.spare[slot]);
+            let now = was + i64::from(before) - i64::from(parcel.units);
+            self.spare[slot] = now;
+            stock.spare = stock.spare.wrapping_add_signed(now.max(0) - was.max(0));
+            self.all_spare = self.all_spare.wrapping_add_signed(now.max(0) - was.max(0));
+            if was.min(now) < 0 && self.problem.supply.is_none() {
+                let more = was.min(0) - now.min(0);
+                self.score.overcommit_penalty -=
+                    stock.overcommit_penalty(stock.lacking, self.problem.typical_units);
+                stock.lacking = stock.lacking.wrapping_add_signed(more);
+                self.score.overcommit_penalty +=
+                    stock.overcommit_penalty(stock.lacking, self.problem.typical_units);
+                self.score.lacking += more as f64;
+            }
         }
         let importance = self.problem.jobs[order].importance;
         self.score.unserved += importance * (f64::from(before) - f64::from(parcel.units));

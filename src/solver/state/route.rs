@@ -12,6 +12,8 @@ pub struct TimedRoute {
     pub vehicle: VehicleIndex,
     /// Whether the vehicle has breaks or use-by times. Other routes never look for either.
     pub has_own_limits: bool,
+    /// What it costs to have any stop.
+    pub fixed_cost: f64,
     /// The vehicle's start, its locked stops, its other stops and its end.
     pub visits: Vec<TimedVisit>,
     /// The place of the first visit that is neither the start nor locked.
@@ -80,6 +82,8 @@ impl TimedRoute {
             let rate = problem.rate_of(stop.order(), &stop.quantity);
             let mut visit = TimedVisit::to(problem, index, stop.order(), rate);
             visit.terms.deadline = f64::INFINITY;
+            let ready = stop.loads.ready_time(&problem.plan.products);
+            visit.terms.opens = visit.terms.opens.max(ready.get());
             visit
         });
         let visits: Vec<_> = std::iter::once(start).chain(locked).chain([end]).collect();
@@ -87,6 +91,7 @@ impl TimedRoute {
         Self {
             vehicle: index,
             has_own_limits,
+            fixed_cost: problem.worth_of(vehicle.fixed_cost),
             first_free: visits.len() - 1,
             visits,
             ..Self::default()
@@ -96,6 +101,12 @@ impl TimedRoute {
     /// The places of the stops that may be moved.
     pub fn free(&self) -> Range<usize> {
         self.first_free..self.visits.len() - 1
+    }
+
+    /// What a further stop adds for putting the vehicle to use.
+    #[inline]
+    pub fn cost_of_use(&self) -> f64 {
+        if self.visits.len() > 2 { 0.0 } else { self.fixed_cost }
     }
 
     pub fn place_of(&self, order: OrderIndex) -> Option<usize> {

@@ -3,17 +3,19 @@
 
 use std::ops::Range;
 
-use super::{Ledger, TimedRoute, TimedVisit};
+use super::stowing::Stowing;
+use super::{Holds, Ledger, Loads, TimedRoute, TimedVisit};
 use crate::model::{OrderIndex, Route, Stop, VehicleIndex};
 use crate::solver::index_set::IndexSet;
 use crate::solver::problem::Problem;
-use crate::solver::score::SearchScore;
+use crate::solver::score::{Rate, SearchScore};
 use crate::solver::travel::Roads;
 
 pub struct Solution<'a> {
     pub problem: &'a Problem<'a>,
     pub roads: Roads<'a>,
     pub ledger: Ledger<'a>,
+    pub holds: Holds,
     /// Read them freely; change one only after [`Self::open`], and then [`Self::settle`] it.
     pub routes: Vec<TimedRoute>,
     /// The orders that have lost a stop since the last commit.
@@ -37,6 +39,7 @@ impl<'a> Solution<'a> {
             problem,
             roads: Roads::new(&problem.plan.network, &problem.paces),
             ledger: Ledger::new(problem),
+            holds: problem.supply.as_ref().map(Holds::new).unwrap_or_default(),
             routes: (0..routes.len()).map(|vehicle| TimedRoute::new(problem, vehicle)).collect(),
             displaced: IndexSet::new(problem.jobs.len()),
             max_drivers: None,
@@ -67,7 +70,7 @@ impl<'a> Solution<'a> {
             visits[place + 1].keeps_path = visits[place].planned.path as usize == path;
             visits[place + 1].stale = true;
         }
-        self.settle(vehicle);
+        self.settle_with(vehicle, Loads::Of(route));
     }
 
     pub fn route(&self, vehicle: VehicleIndex) -> Route {
@@ -76,11 +79,14 @@ impl<'a> Solution<'a> {
         let end = route.visits.len() - 1;
         let stops = route.visits[1..end].iter().enumerate().map(|(place, visit)| {
             let order = visit.order as usize;
-            let quantity = match locked.get(place) {
-                Some(stop) => stop.quantity.clone(),
-                None => self.ledger.quantity(order, vehicle),
-            };
-            Stop::delivery(order, quantity, visit.path as usize)
+            let path = visit.path as usize;
+            match locked.get(place) {
+                Some(stop) => Stop { path, ..stop.clone() },
+                None if self.problem.is_call(visit.order) => {
+                    Stop::call(order, self.holds.of(vehicle).loads(place + 1), path)
+                }
+                None => Stop::delivery(order, self.ledger.quantity(order, vehicle), path),
+            }
         });
         Route { stops: stops.collect(), end_path: route.visits[end].path as usize }
     }
@@ -120,16 +126,20 @@ impl<'a> Solution<'a> {
             self.originals.push(TimedRoute::default());
         }
         self.originals[count - 1].copy_from(&self.routes[vehicle]);
+        self.holds.open(vehicle, count - 1);
         for visit in &mut self.routes[vehicle].visits {
             visit.stale |= std::mem::take(&mut visit.keeps_path);
         }
     }
 
-    /// Puts in a stop for what the ledger says that the vehicle brings to an order.
+    /// Puts in a stop for what the ledger says that the vehicle brings to an order, or a call.
     pub fn place(&mut self, vehicle: VehicleIndex, place: usize, order: OrderIndex) {
         if let Some(rate) = self.ledger.rate(order, vehicle) {
             self.routes[vehicle].insert(place, TimedVisit::to(self.problem, vehicle, order, rate));
             self.mind_goods(vehicle, place);
+        } else if self.problem.is_call(order as u32) {
+            let call = TimedVisit::to(self.problem, vehicle, order, Rate::default());
+            self.routes[vehicle].insert(place, call);
         }
     }
 
@@ -152,8 +162,9 @@ impl<'a> Solution<'a> {
         }
     }
 
-    /// Takes stops out, and their goods back on board.
+    /// Takes stops out, and their goods back on board or to the sources.
     pub fn remove(&mut self, vehicle: VehicleIndex, places: Range<usize>) {
+        self.holds.release(vehicle);
         for visit in &self.routes[vehicle].visits[places.clone()] {
             self.ledger.take_all(visit.order as usize, vehicle);
             self.displaced.insert(visit.order as usize);
@@ -166,6 +177,7 @@ impl<'a> Solution<'a> {
         self.displaced.insert(order);
         while let Some(&vehicle) = self.ledger.vehicles(order).last() {
             self.open(vehicle as usize);
+            self.holds.release(vehicle as usize);
             self.ledger.take_all(order, vehicle as usize);
             self.restock(vehicle as usize, order);
         }
@@ -187,8 +199,32 @@ impl<'a> Solution<'a> {
     /// Times a changed route, and takes out the stops that can no longer be kept. Even taking a
     /// stop out can cause that, since a detour may be quicker than the direct path.
     pub fn settle(&mut self, vehicle: VehicleIndex) {
-        while let Err(place) = self.routes[vehicle].retime(self.problem, &mut self.roads) {
+        self.settle_with(vehicle, Loads::AsBefore);
+    }
+
+    /// With a supply it first stows the route, and also takes out idle calls, and stops for which
+    /// there are no goods or no room.
+    pub fn settle_with(&mut self, vehicle: VehicleIndex, mut loads: Loads) {
+        loop {
+            let route = &mut self.routes[vehicle];
+            let stowed = self.problem.supply.as_ref().map_or(Ok(()), |supply| {
+                Stowing::new(supply, &self.ledger, route, &mut self.holds).run(loads)
+            });
+            let Err(place) = stowed.and_then(|()| route.retime(self.problem, &mut self.roads))
+            else {
+                return;
+            };
             self.remove(vehicle, place..place + 1);
+            if let Loads::Of(_) = loads {
+                loads = Loads::AsBefore;
+            }
+        }
+    }
+
+    /// Ends the wait for a use of idle calls.
+    pub fn drop_idle_calls(&mut self) {
+        if let Some(vehicle) = self.holds.keeps_idle_calls.take() {
+            self.settle(vehicle);
         }
     }
 
@@ -213,6 +249,7 @@ impl<'a> Solution<'a> {
         for (&vehicle, original) in self.opened.members().iter().zip(&mut self.originals) {
             std::mem::swap(&mut self.routes[vehicle], original);
         }
+        self.holds.undo(self.opened.members());
         self.ledger.undo();
         self.opened.clear();
         self.displaced.clear();

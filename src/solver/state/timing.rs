@@ -82,6 +82,7 @@ impl TimedRoute {
         score.changes = f64::from(new_legs + rerouted_legs);
         score.cost +=
             problem.cost_per_driving_second * driving + problem.cost_per_change * score.changes;
+        score.cost += self.fixed_cost - self.cost_of_use();
         (self.score, self.rerouted_legs, self.harm) = (score, rerouted_legs, score.dissatisfaction);
         if let Some(tariff) = &problem.tariff {
             let unused = tariff.unused_driving(self.vehicle, driving);
@@ -159,7 +160,7 @@ impl TimedVisit {
         let due = &problem.plan.vehicles[vehicle].breaks[usize::from(from.breaks)..];
         let order = problem.plan.orders.get(self.order as usize);
         let times = (Moment::new(from.departure()), Moment::new(self.arrival));
-        let passage = roads.passage(id, times, order, due);
+        let passage = roads.passage(id, times, (order, Moment::new(self.terms.opens)), due);
         (self.arrival, self.driving, self.start) =
             (passage.arrival.get(), passage.driving.get(), passage.start.get());
         self.breaks = from.breaks + passage.breaks;

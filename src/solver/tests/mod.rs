@@ -1,10 +1,17 @@
 mod failures;
+mod loading;
 mod priced;
 mod properties;
 mod situations;
 
 use super::{Options, solve};
+use crate::model::sample::{random_loading_plan, random_plan};
 use crate::model::{Plan, Recovery, check};
+
+/// Two for each seed: one in which no goods are taken on, and one in which they are.
+fn random_plans(seeds: std::ops::Range<u64>) -> impl Iterator<Item = (u64, Plan)> {
+    seeds.flat_map(|seed| [(seed, random_plan(seed)), (seed, random_loading_plan(seed))])
+}
 
 fn counted(iterations: u64) -> Options {
     Options { time_limit: None, iterations: Some(iterations), ..Options::default() }

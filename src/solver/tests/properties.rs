@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::{counted, solved_with};
+use super::{counted, random_plans, solved_with};
 use crate::model::sample::random_plan;
 use crate::model::{Moment, PathId, Recovery, Score, carry_on, check};
 use crate::solver::best::Best;
@@ -62,8 +62,7 @@ fn assert_agrees_with_the_model(solution: &Solution) {
 
 #[test]
 fn incremental_and_full_evaluation_agree_after_every_step() {
-    for seed in 0..300 {
-        let plan = random_plan(seed);
+    for (seed, plan) in random_plans(0..300) {
         let problem = Problem::new(&plan, None);
         let mut solution = Solution::new(&problem, &carry_on(&plan));
         let (mut rebuild, mut rng) = (Rebuild::new(&problem), Rng::new(seed, 0));
@@ -115,7 +114,7 @@ fn a_solution_is_lawful_exactly_when_it_lacks_no_goods() {
 
 #[test]
 fn merging_two_solutions_gives_one_as_good_as_both() {
-    for plan in (0..150).map(random_plan) {
+    for (_, plan) in random_plans(0..150) {
         let [one, other] = [1, 2].map(|seed| solved_with(&plan, &Options { seed, ..counted(5) }));
         let problem = Problem::new(&plan, None);
         let mut solution = Solution::new(&problem, &one.routes());
@@ -128,18 +127,17 @@ fn merging_two_solutions_gives_one_as_good_as_both() {
 
 #[test]
 fn every_answer_is_lawful_and_most_beat_carrying_on() {
-    let improved = (1000..1300).map(random_plan).filter(|plan| {
+    let improved = random_plans(1000..1300).filter(|(_, plan)| {
         let recovery = solved_with(plan, &counted(100));
         recovery.score.compare(&recovery.carry_on_score).is_lt()
     });
-    assert!(improved.count() > 150);
+    assert!(improved.count() > 350);
 }
 
 #[test]
 fn the_same_seed_iterations_and_threads_give_the_same_answer() {
-    for seed in 0..30 {
+    for (seed, plan) in random_plans(0..30) {
         let options = Options { seed, threads: 1 + seed as usize % 3, ..counted(200) };
-        let plan = random_plan(seed);
         assert_eq!(solved_with(&plan, &options), solved_with(&plan, &options), "seed {seed}");
     }
 }

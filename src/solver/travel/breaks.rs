@@ -18,22 +18,22 @@ pub struct Passage {
 
 impl Roads<'_> {
     /// A leg that with no breaks would last from `departure` to `arrival`. It leads to an order,
-    /// or else to the vehicle's end.
+    /// which is not served before it is `ready`, or else to the vehicle's end.
     #[inline]
     pub fn passage(
         &mut self,
         id: PathId,
         (departure, arrival): (Moment, Moment),
-        order: Option<&Order>,
+        (order, ready): (Option<&Order>, Moment),
         due: &[Break],
     ) -> Passage {
-        let start = order.map_or(arrival, |order| order.service_start(arrival));
+        let start = order.map_or(arrival, |order| order.service_start(arrival.max(ready)));
         let plain = Passage { arrival, driving: arrival - departure, start, breaks: 0 };
         if due.is_empty() || !arrival.is_finite() {
             return plain;
         }
         let driven = self.pull_over(id, departure, plain, due);
-        order.map_or(driven, |order| rest_at_stop(driven, order, due))
+        order.map_or(driven, |order| rest_at_stop(driven, order, ready, due))
     }
 
     fn pull_over(
@@ -63,8 +63,8 @@ impl Roads<'_> {
     }
 }
 
-fn rest_at_stop(mut passage: Passage, order: &Order, due: &[Break]) -> Passage {
-    passage.start = order.service_start(passage.arrival);
+fn rest_at_stop(mut passage: Passage, order: &Order, ready: Moment, due: &[Break]) -> Passage {
+    passage.start = order.service_start(passage.arrival.max(ready));
     let mut free = passage.arrival;
     for next in &due[usize::from(passage.breaks)..] {
         let over = free.max(next.window.start) + next.length;
@@ -73,7 +73,7 @@ fn rest_at_stop(mut passage: Passage, order: &Order, due: &[Break]) -> Passage {
             break;
         }
         free = over;
-        passage.start = order.service_start(free);
+        passage.start = order.service_start(free.max(ready));
         passage.breaks += 1;
     }
     passage

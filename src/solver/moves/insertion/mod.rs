@@ -1,7 +1,12 @@
 //! Gives an order, or a part of it, to the vehicle that asks least for it.
 
+mod fetch;
+mod haul;
 mod offers;
+mod vias;
 
+use self::haul::Haul;
+use self::vias::Vias;
 use super::chain::Chain;
 use super::fit::Fit;
 use super::position::PositionPricer;
@@ -25,6 +30,8 @@ pub struct Offer {
     overcommits: bool,
     /// Goods with an earlier use-by time than this stay on board.
     use_by: Option<f64>,
+    /// Which of the [`Vias`] it takes to the stop.
+    via: u8,
 }
 
 /// What an order is owed, and what further visits would cost it.
@@ -64,6 +71,8 @@ pub struct Insertion {
     /// The chance of passing a vehicle over.
     pub skip: f64,
     chain: Chain,
+    vias: Vias,
+    haul: Haul,
     changed: Vec<(VehicleIndex, OrderIndex)>,
 }
 
@@ -71,6 +80,7 @@ impl Insertion {
     pub fn clear(&mut self) {
         self.whole = None;
         self.parts.clear();
+        self.vias.clear();
     }
 
     /// Whether the offers so far would bring all that is owed on time.
@@ -152,6 +162,9 @@ impl Insertion {
 
     pub fn make(&mut self, solution: &mut Solution, order: OrderIndex, offer: Offer) {
         let (problem, vehicle) = (solution.problem, offer.vehicle);
+        if let Some(supply) = &problem.supply {
+            return self.fetch(solution, (supply, order), offer);
+        }
         for line in problem.jobs[order].lines.clone() {
             let (product, owed) = (problem.lines[line].product, solution.ledger.owed_of(line));
             if problem.spoils(vehicle, product, offer.use_by) {

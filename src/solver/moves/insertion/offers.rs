@@ -58,10 +58,7 @@ impl Insertion {
         if units < least || (self.skip > 0.0 && rng.chance(self.skip)) {
             return None;
         }
-        // Serving an order of no importance gains nothing, so it has to pay for itself.
-        let has_claim = || problem.tariff.as_ref().is_some_and(|it| ledger.has_claim(it, order));
-        let worth = if job.importance > 0.0 || has_claim() { f64::INFINITY } else { 0.0 };
-        let limit = self.whole.map_or(worth, |offer| offer.price)
+        let limit = self.limit(solution, order)
             - if units < request.owed { request.second_visit } else { 0.0 };
         let left = ledger.spare(vehicle).saturating_sub(units);
         let misfits = on_its_own && self.fit.is_some_and(|fit| !fit.uses_up(left));
@@ -89,8 +86,22 @@ impl Insertion {
             for_goods,
             late,
             overcommits: false,
+            via: 0,
             use_by,
         })
+    }
+
+    /// What an offer for all that is owed has to be under. Serving an order of no importance gains
+    /// nothing, so it has to pay for itself.
+    #[inline(always)]
+    pub(super) fn limit(&self, solution: &Solution, order: OrderIndex) -> f64 {
+        let Solution { problem, ledger, .. } = solution;
+        let has_claim = || problem.tariff.as_ref().is_some_and(|it| ledger.has_claim(it, order));
+        match self.whole {
+            Some(offer) => offer.price,
+            None if problem.jobs[order].importance > 0.0 || has_claim() => f64::INFINITY,
+            None => 0.0,
+        }
     }
 
     /// An offer for all that is owed by way of a [`Overcommit`], if that is the cheapest so far.
@@ -123,6 +134,7 @@ impl Insertion {
             for_goods: pricer.goods_price(goods, start),
             late: start > solution.problem.jobs[request.order].terms.due,
             overcommits: true,
+            via: 0,
             use_by,
         })
     }
@@ -151,17 +163,18 @@ impl Insertion {
     }
 }
 
-/// What it adds for a changed driver and a moved order if a vehicle brings so many more units.
-/// None: the cap on drivers forbids it.
+/// What it adds for a vehicle in use, a changed driver and a moved order if a vehicle brings so
+/// many more units. None: the cap on drivers forbids it.
 #[inline(always)]
-fn change_price(
+pub(super) fn change_price(
     solution: &Solution,
     vehicle: VehicleIndex,
     request: &Request,
     units: u64,
     pricer: &PositionPricer,
 ) -> Option<f64> {
-    let Some(tariff) = &solution.problem.tariff else { return Some(0.0) };
+    let used = pricer.weights.cost * solution.routes[vehicle].cost_of_use();
+    let Some(tariff) = &solution.problem.tariff else { return Some(used) };
     let (ledger, order) = (&solution.ledger, request.order);
     let planned = tariff.planned(order, vehicle).map_or(0, Quantity::total);
     let brings = units + ledger.quantity(order, vehicle).total();
@@ -172,11 +185,11 @@ fn change_price(
     let driver = if changes_driver { tariff.driver_price(vehicle) } else { 0.0 };
     let moves_order = brings > planned && !ledger.is_moved(order);
     let moved = if moves_order { tariff.prices.moved_order } else { 0.0 };
-    Some(pricer.weights.dissatisfaction * (driver + moved))
+    Some(used + pricer.weights.dissatisfaction * (driver + moved))
 }
 
 /// Of each product that an order wants, on one vehicle.
-fn use_by_times(
+pub(super) fn use_by_times(
     problem: &Problem,
     vehicle: VehicleIndex,
     order: OrderIndex,

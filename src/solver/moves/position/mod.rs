@@ -1,5 +1,6 @@
 //! Prices the places in one route at which an order could be served.
 
+mod spot;
 mod thorough;
 
 use crate::model::{OrderIndex, VehicleIndex};
@@ -10,8 +11,10 @@ use crate::solver::score::{Rate, Weights};
 use crate::solver::state::{Solution, TimedVisit, service_start};
 use crate::solver::travel::Reach;
 
+pub use spot::{Burden, Spot, Via};
+
 /// The chance of overlooking a place. More measured worse where windows are tight.
-const BLINK: f64 = 0.005;
+pub const BLINK: f64 = 0.005;
 
 /// An order in search of a place, with all that is the same for every route.
 pub struct PositionPricer<'a> {

@@ -7,7 +7,7 @@ use super::{BLINK, Gap, PositionPricer};
 use crate::model::VehicleIndex;
 use crate::solver::rng::Rng;
 use crate::solver::score::Rate;
-use crate::solver::state::{Solution, TimedRoute, TimedVisit};
+use crate::solver::state::{Solution, TimedRoute, TimedVisit, service_start};
 use crate::solver::travel::Roads;
 
 impl PositionPricer<'_> {
@@ -53,7 +53,7 @@ impl PositionPricer<'_> {
     }
 
     /// What the visits from `place` on add when they follow `from`. None: one breaks its limit.
-    fn price_ahead(
+    pub(super) fn price_ahead(
         &self,
         roads: &mut Roads,
         route: &TimedRoute,
@@ -72,16 +72,23 @@ impl PositionPricer<'_> {
                     route.delay_price(self.problem, self.weights, place, delay, f64::INFINITY);
                 return (from.start <= old.latest).then_some(price + ahead);
             }
-            let later = from.lateness() - old.lateness();
-            price += self.weights.dissatisfaction * old.rate.dissatisfaction * later
-                + self.weights.cost * old.rate.cost * delay;
-            price += self.weights.dissatisfaction * old.turning_late(self.problem, from.start);
+            self.add_delay(&mut price, old, &from);
         }
         Some(price)
     }
 
+    /// Adds what it costs at one visit that it starts at another time.
+    #[inline]
+    pub(super) fn add_delay(&self, price: &mut f64, old: &TimedVisit, new: &TimedVisit) {
+        let later = new.lateness() - old.lateness();
+        *price += self.weights.dissatisfaction * old.rate.dissatisfaction * later
+            + self.weights.cost * old.rate.cost * (new.start - old.start);
+        *price += self.weights.dissatisfaction * old.turning_late(self.problem, new.start);
+    }
+
     /// A visit as it would be timed after another. None: that is too late, or there is no path.
-    fn reached(
+    #[inline]
+    pub(super) fn reached(
         &self,
         roads: &mut Roads,
         route: &TimedRoute,
@@ -90,7 +97,12 @@ impl PositionPricer<'_> {
     ) -> Option<TimedVisit> {
         let (arrival, path) = roads.fastest(from.location(), to.location(), from.departure());
         let mut to = TimedVisit { arrival, path, ..*to };
-        to.take_breaks(self.problem, roads, route.vehicle, from);
+        if route.has_own_limits {
+            to.take_breaks(self.problem, roads, route.vehicle, from);
+        } else {
+            to.driving = arrival - from.departure();
+            to.start = service_start(self.problem, to.order, &to.terms, arrival);
+        }
         to.is_in_time().then_some(to)
     }
 }

@@ -11,6 +11,7 @@ use crate::solver::rng::Rng;
 use crate::solver::round::Stage;
 use crate::solver::score::Weights;
 use crate::solver::state::Solution;
+use crate::solver::tests::random_plans;
 use crate::solver::{Options, early_stop, parallel};
 
 fn random_pricing(plan: &Plan, seed: u64) -> Pricing {
@@ -41,8 +42,7 @@ fn assert_agrees_with_the_model(solution: &Solution, pricing: &Pricing) -> bool 
 #[test]
 fn the_search_and_the_model_agree_on_the_price_and_on_robbing_after_every_step() {
     let mut robberies = 0;
-    for seed in 0..300 {
-        let plan = random_plan(seed);
+    for (seed, plan) in random_plans(0..300) {
         let pricing = random_pricing(&plan, seed);
         let problem = Problem::new(&plan, Some(&pricing));
         let mut solution = Solution::new(&problem, &carry_on(&plan));
@@ -71,8 +71,7 @@ fn the_search_and_the_model_agree_on_the_price_and_on_robbing_after_every_step()
 /// `solve` would hide a forbidden answer behind carrying on, so this asks the search itself.
 #[test]
 fn the_search_itself_never_robs_breaks_the_cap_or_ends_dearer_than_carrying_on() {
-    for seed in 0..300 {
-        let plan = random_plan(seed);
+    for (seed, plan) in random_plans(0..300) {
         let pricing = random_pricing(&plan, seed);
         let options = Options { threads: 1 + seed as usize % 2, ..priced(&pricing, 150) };
         let (problem, budget) =
@@ -99,8 +98,7 @@ fn every_answer_is_lawful_and_many_beat_carrying_on() {
 
 #[test]
 fn a_search_on_several_threads_ends_early_and_repeatably() {
-    for seed in 0..6 {
-        let plan = random_plan(seed);
+    for (seed, plan) in random_plans(0..6) {
         let pricing = random_pricing(&plan, seed);
         let options = Options { stop_early: true, threads: 2, ..priced(&pricing, 1_000_000) };
         let outcome = crate::solver::solve(&plan, &options).unwrap();
