@@ -105,7 +105,8 @@ impl Day {
                 news
             }
             ReportKind::Loaded(loaded) => {
-                let (findings, news) = self.situation.load(vehicle, &loaded, time)?;
+                let (findings, news) =
+                    self.situation.load(vehicle, &loaded, report.revision, time)?;
                 self.take_findings(vehicle, findings);
                 news
             }

@@ -24,7 +24,12 @@ pub struct Loading {
 
 impl Loading {
     /// Works out what a report means, or why it cannot be true. It changes nothing.
-    pub fn check(ledger: &Ledger, vehicle: VehicleIndex, report: &Loaded) -> Result<Self, Refusal> {
+    pub fn check(
+        ledger: &Ledger,
+        vehicle: VehicleIndex,
+        report: &Loaded,
+        revision: Option<u64>,
+    ) -> Result<Self, Refusal> {
         let (plan, van) = (&ledger.plan, ledger.van(vehicle));
         let source = plan.sources.iter().position(|it| it.id == report.source);
         let source = source.filter(|_| report.source != plan.vehicles[vehicle].id).ok_or_else(|| {
@@ -45,7 +50,12 @@ impl Loading {
             _ if !(report.quantity.is_empty() && report.orders.is_empty()) => {
                 listed(ledger, report)?
             }
-            Some(stop) => stop.loads.clone(),
+            Some(stop) => {
+                // The report may have crossed a revision of this stop on its way.
+                let mut former = van.former_stops.iter().filter(|it| it.stop.kind == stop.kind);
+                let seen = revision.and_then(|seen| former.find(|it| seen < it.revision));
+                seen.map_or(stop, |it| &it.stop).loads.clone()
+            }
             None => {
                 let message = format!(
                     "loaded.source: this vehicle has no stop at {}; give `quantity` or `orders` to report loading that was not planned",

@@ -116,6 +116,21 @@ impl Ledger {
         released
     }
 
+    /// Lets the one stop that an order has bring what it is now owed besides, as far as that van can
+    /// spare it. A search could not, once the stop is nearly reached.
+    pub fn top_up(&mut self, order: OrderIndex) {
+        let [vehicle] = self.holders(order)[..] else { return };
+        let van = self.van(vehicle);
+        let mut route = van.route.clone();
+        let more = self.plan.orders[order].demand.minus(&route.quantity_for(order));
+        let more = more.capped_by(&van.fresh(&van.on_board).minus(&route.quantity()));
+        let place = route.place_of(order).filter(|&place| place >= van.locked_stops && !van.frozen);
+        if let Some(place) = place.filter(|_| !more.is_empty()) {
+            route.stops[place].quantity.add(&more);
+            self.set_route(vehicle, route);
+        }
+    }
+
     /// The vans that have a stop for an order.
     pub fn holders(&self, order: OrderIndex) -> Vec<VehicleIndex> {
         self.vehicles().filter(|&it| self.van(it).route.stop_for(order).is_some()).collect()
@@ -185,8 +200,7 @@ impl Ledger {
                 }
             }
             for stop in van.told.take().into_iter().flat_map(|before| before.stops) {
-                if van.route.stop_for(stop.order()).is_none_or(|now| now.quantity != stop.quantity)
-                {
+                if van.route.stop_for(stop.order()).is_none_or(|now| now.goods() != stop.goods()) {
                     van.former_stops.push_back(FormerStop { revision, stop });
                 }
             }

@@ -111,3 +111,13 @@ fn a_backlog_of_commands_is_answered_once_each_and_does_not_pile_up() {
     stage.settle();
     assert_eq!(answers(&stage), 10_005);
 }
+
+#[test]
+fn a_stop_that_is_nearly_reached_still_gets_more_from_spare_goods() {
+    let mut plan = plan(&[("a", (0.0, 0.0), &[((0.1, 0.0), 30, 300.0)])]);
+    plan.vehicles[0].load = Quantity::of(0, 60);
+    let mut stage = Stage::new(plan);
+    let order = Order { demand: Quantity::of(0, 40), ..stage.plan.orders[0].clone() };
+    stage.order(Action::PutOrder { order, location: None, products: Vec::new() });
+    assert_eq!((stage.said(), stage.stops("a").as_str()), (vec!["revision", "applied"], "a1:40"));
+}

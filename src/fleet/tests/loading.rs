@@ -193,6 +193,7 @@ fn a_stranded_load_is_fetched_and_the_books_add_up() {
 fn a_rescue_is_called_off_when_the_van_can_move_again() {
     let mut stage = Stage::new(near_pair());
     stage.send(stage.report("a", 0.1, ReportKind::Breakdown)).unwrap();
+    assert!(stage.stops("b").contains("@a:10"));
     stage.delay("a", 1.0, 1.0);
     assert_eq!([stage.stops("a"), stage.stops("b")], ["a1:10", "b1:10"]);
 }
@@ -205,4 +206,24 @@ fn a_new_order_is_fetched_from_the_depot_as_far_as_its_stock_goes() {
     stage.order(Action::PutOrder { order, location: None, products: Vec::new() });
     assert!(stage.stops("a").contains("new:6"));
     assert_eq!(stage.wire_status().unserved[0].quantity["milk"], 3);
+}
+
+#[test]
+fn a_report_that_crosses_a_revision_books_what_the_driver_was_told_to_load() {
+    let mut stage = Stage::new(written(two_trips()));
+    stage.deliver("a", 7.0, "s1", None).unwrap();
+    let order =
+        Order { id: "new".into(), demand: Quantity::of(0, 2), ..stage.plan.orders[0].clone() };
+    stage.order(Action::PutOrder { order, location: None, products: Vec::new() });
+    assert!(stage.stops("a").starts_with("@depot:9"));
+    let loaded = Loaded { source: "depot".into(), quantity: [].into(), orders: Vec::new() };
+    let report = Report {
+        id: "l".into(),
+        time: at(40.0),
+        plan: None,
+        revision: Some(1),
+        kind: ReportKind::Loaded(loaded),
+    };
+    stage.send(Input::Report { sender: "a".into(), report }).unwrap();
+    assert_eq!((stage.van("a").on_board.total(), stage.stops("a").contains("@depot:2")), (7, true));
 }

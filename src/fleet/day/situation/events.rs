@@ -33,6 +33,10 @@ impl Situation {
                     self.release_holders(known);
                 }
                 let (id, change) = (order.id.clone(), self.ledger.put_order(order));
+                self.ledger
+                    .order_named(&id)
+                    .into_iter()
+                    .for_each(|order| self.ledger.top_up(order));
                 if self.ledger.order_named(&id).is_some_and(|order| self.ledger.is_amended(order)) {
                     self.ledger.vehicles().for_each(|vehicle| self.aim(vehicle));
                 }

@@ -130,9 +130,10 @@ impl Situation {
         &mut self,
         vehicle: VehicleIndex,
         report: &Loaded,
+        revision: Option<u64>,
         time: Moment,
     ) -> Result<(Vec<Finding>, Option<String>), Refusal> {
-        let loading = Loading::check(&self.ledger, vehicle, report)?;
+        let loading = Loading::check(&self.ledger, vehicle, report, revision)?;
         let (call, was_inferred) = (loading.call(), loading.was_inferred());
         let start = time - self.ledger.terms(call).service_time;
         let findings = self
