@@ -150,6 +150,16 @@ impl Rebuild {
         }
     }
 
+    /// A good first offer rules most places out before their goods are looked at.
+    fn ask_nearest_first(&mut self, solution: &Solution, order: OrderIndex) {
+        let near = solution.problem.neighbours(order).iter();
+        let mut carriers = near.map(|&neighbour| solution.ledger.carrier(neighbour as usize));
+        let nearest = carriers.find(|&vehicle| vehicle < solution.routes.len());
+        if let Some(place) = self.asked.iter().position(|&vehicle| Some(vehicle) == nearest) {
+            self.asked.swap(0, place);
+        }
+    }
+
     /// Asks the vehicles that are being rebuilt or pass nearby, and the rest only if need be.
     fn gather_offers(
         &mut self,
@@ -174,6 +184,7 @@ impl Rebuild {
             self.asked.clear();
             if let Some(supply) = supply {
                 self.everyone.list(&self.near, near, &mut self.asked);
+                self.ask_nearest_first(solution, order);
                 self.insertion.ask_to_fetch(solution, (supply, order), &self.asked, weights, rng);
             } else {
                 solution.ledger.suppliers().list(&self.near, near, &mut self.asked);

@@ -6,9 +6,9 @@ use smallvec::SmallVec;
 use super::offers::{change_price, use_by_times};
 use super::{Insertion, Offer, Request};
 use crate::model::{OrderIndex, VehicleIndex};
-use crate::solver::moves::position::{BLINK, PositionPricer, Spot};
+use crate::solver::moves::position::{BLINK, Bar, PositionPricer, Spot};
 use crate::solver::rng::Rng;
-use crate::solver::score::Weights;
+use crate::solver::score::{Rate, Weights};
 use crate::solver::state::Solution;
 use crate::solver::supply::Supply;
 
@@ -65,19 +65,29 @@ impl Insertion {
         };
         let least_units = if job.indivisible { request.owed } else { 1 };
         let per_unit = pricer.weights.unserved * job.importance;
-        let mut limit = self.limit(solution, order) - fixed;
+        let mut bar = Bar {
+            limit: self.limit(solution, order) - fixed,
+            goods: Rate { dissatisfaction: job.lateness_rate * request.owed as f64, cost: 0.0 },
+            second_visit: if job.indivisible { f64::INFINITY } else { request.second_visit },
+            planned_next: job.planned_leg(vehicle).to,
+        };
         for place in places {
-            if !stops_there && !pricer.may_fit(&solution.routes[vehicle], place, limit) {
+            if !stops_there && !pricer.may_fit(&solution.routes[vehicle], place, &bar) {
                 continue;
             }
+            let mut is_settled = false;
             for (index, via) in self.vias.all().iter().enumerate() {
+                if is_settled {
+                    break;
+                }
                 let spot = Spot { vehicle, place, is_new: !stops_there, via, use_by };
-                if index > 0 && !pricer.may_fit_via(&solution.routes[vehicle], &spot, limit) {
+                if index > 0 && !pricer.may_fit_via(&solution.routes[vehicle], &spot, &bar) {
                     continue;
                 }
                 self.haul.find(solution, supply, order, &spot);
                 let (burden, units) = (&self.haul.burden, self.haul.burden.units);
-                let room = limit - if units < request.owed { request.second_visit } else { 0.0 };
+                let room = bar.limit - if units < request.owed { request.second_visit } else { 0.0 };
+                is_settled = index == 0 && units == request.owed && burden.is_light();
                 if units < least_units {
                     continue;
                 }
@@ -100,7 +110,7 @@ impl Insertion {
                 let net = |offer: &Offer| offer.price - per_unit * offer.units as f64;
                 if units == request.owed {
                     if self.whole.is_none() || !rng.chance(BLINK) {
-                        (self.whole, limit) = (Some(offer), price);
+                        (self.whole, bar.limit) = (Some(offer), price);
                     }
                 } else if let Some(part) = self.parts.last_mut().filter(|it| it.vehicle == vehicle)
                 {

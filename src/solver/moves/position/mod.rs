@@ -11,7 +11,7 @@ use crate::solver::score::{Rate, Weights};
 use crate::solver::state::{Solution, TimedVisit, service_start};
 use crate::solver::travel::Reach;
 
-pub use spot::{Burden, Spot, Via};
+pub use spot::{Bar, Burden, Spot, Via};
 
 /// The chance of overlooking a place. More measured worse where windows are tight.
 pub const BLINK: f64 = 0.005;

@@ -35,6 +35,16 @@ pub struct Spot<'a> {
     pub use_by: Option<f64>,
 }
 
+/// What a place in one route has to beat.
+pub struct Bar {
+    pub limit: f64,
+    /// The lateness of all that is owed, and what a stop pays in its place by bringing only a part.
+    pub goods: Rate,
+    pub second_visit: f64,
+    /// What follows the order on the present route.
+    pub planned_next: u32,
+}
+
 /// What the goods for a spot mean for its times and its price.
 #[derive(Default)]
 pub struct Burden {
@@ -75,6 +85,11 @@ impl Via {
 }
 
 impl Burden {
+    /// Whether a later call would help nothing: the goods are ready, and keep.
+    pub fn is_light(&self) -> bool {
+        self.wait.is_none() && self.worth == 0.0
+    }
+
     /// Notes goods that are loaded at an earlier call, given with its start, or else at a new one.
     #[inline]
     pub fn load(&mut self, earlier: Option<(usize, f64)>, ready: f64, worth: f64) {
@@ -101,22 +116,22 @@ impl PositionPricer<'_> {
         first + too_early..first + before.partition_point(|it| it.departure() <= terms.deadline)
     }
 
-    /// Whether a new stop could cost less than `limit` if its goods were on board.
+    /// Whether a new stop could be under a bar if its goods were on board.
     #[inline(always)]
-    pub fn may_fit(&self, route: &TimedRoute, place: usize, limit: f64) -> bool {
+    pub fn may_fit(&self, route: &TimedRoute, place: usize, bar: &Bar) -> bool {
         let before = &route.visits[place - 1];
         let there = self.reach.inward(before.location());
-        self.may_follow(route, place, (before.departure(), there), limit)
+        self.may_follow(route, place, (before.departure(), there), bar)
     }
 
     /// The same, with the new calls of a spot.
     #[inline]
-    pub fn may_fit_via(&self, route: &TimedRoute, spot: &Spot, limit: f64) -> bool {
+    pub fn may_fit_via(&self, route: &TimedRoute, spot: &Spot, bar: &Bar) -> bool {
         let (before, via) = (&route.visits[spot.place - 1], spot.via);
         let there = self.problem.reach(via.location).inward(before.location());
         let arrival = greater(before.departure() + there, via.opens) + via.length;
         let driving = there + via.driving;
-        !spot.is_new || self.may_follow(route, spot.place, (arrival - driving, driving), limit)
+        !spot.is_new || self.may_follow(route, spot.place, (arrival - driving, driving), bar)
     }
 
     #[inline(always)]
@@ -125,19 +140,20 @@ impl PositionPricer<'_> {
         route: &TimedRoute,
         place: usize,
         (departure, there): (f64, f64),
-        limit: f64,
+        bar: &Bar,
     ) -> bool {
         let (before, after) = (&route.visits[place - 1], &route.visits[place]);
-        let fixed = self.changes_price(before, self.job.planned_leg(route.vehicle).to, after);
-        let dissatisfaction =
-            self.job.lateness_rate * if self.job.indivisible { self.job.units as f64 } else { 1.0 };
-        let gap = Gap { departure, after, goods: Rate { dissatisfaction, cost: 0.0 }, fixed };
+        let fixed = self.changes_price(before, bar.planned_next, after);
+        let gap = Gap { departure, after, goods: Rate::default(), fixed };
         let quote = self.quote(&gap, there, self.reach.outward(after.location()));
         // A break can take up a delay.
         if route.has_own_limits {
-            quote.least.is_finite() && quote.price < limit
-        } else {
-            quote.is_under(limit)
+            return quote.least.is_finite() && quote.price < bar.limit;
+        }
+        quote.is_under(bar.limit) && {
+            let lateness = self.goods_price(bar.goods, quote.start).min(bar.second_visit);
+            let room = bar.limit - quote.price - lateness;
+            route.delay_price(self.problem, self.weights, place, quote.delay, room) < room
         }
     }
 
