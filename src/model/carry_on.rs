@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::{
-    Cargo, Moment, OrderIndex, PathChoice, PathIndex, Plan, Quantity, Route, RouteTimer, Source,
-    Stop, VehicleIndex,
+    Cargo, Moment, OrderIndex, Packing, PathChoice, PathIndex, Plan, Quantity, Route, RouteTimer,
+    Source, Stop, VehicleIndex,
 };
 
 /// Lawful routes in which each vehicle keeps its sequence and skips the hopeless stops.
@@ -19,9 +19,9 @@ pub fn carry_on_some(plan: &Plan, vehicles: &[VehicleIndex]) -> Vec<Route> {
         let is_kept = vehicles.binary_search(&index).is_err();
         left.book(plan, if is_kept { &vehicle.route.stops } else { vehicle.locked() });
     }
-    let mut routes = Vec::with_capacity(vehicles.len());
+    let (mut routes, packing) = (Vec::with_capacity(vehicles.len()), Packing::of(plan));
     for &index in vehicles {
-        let route = Baseline::new(plan, index).keep_sequence(&left);
+        let route = Baseline::new(plan, index).keep_sequence(&left, &packing);
         left.book(plan, route.stops.get(plan.vehicles[index].locked_stops..).unwrap_or_default());
         routes.push(route);
     }
@@ -68,7 +68,7 @@ impl<'a> Baseline<'a> {
         }
     }
 
-    fn keep_sequence(&self, left: &Left) -> Route {
+    fn keep_sequence(&self, left: &Left, packing: &Packing) -> Route {
         let vehicle = &self.plan.vehicles[self.vehicle];
         let mut from = Departure { stop: None, timer: RouteTimer::new(self.plan, vehicle) };
         let (mut stops, mut departures) = (Vec::new(), Vec::new());
@@ -81,7 +81,7 @@ impl<'a> Baseline<'a> {
             let source = self.plan.source_at(stop.order()).filter(|_| is_free);
             if let Some(source) = source {
                 let offer = sources[source].offer(&self.plan.products, &stop.loads);
-                stop = cargo.fit(&Stop { loads: self.plan.whole_orders(&offer), ..stop });
+                stop = cargo.fit(&Stop { loads: packing.whole_orders(&offer), ..stop });
             }
             let Some((start, path, timer)) = self.leg(&from, Some(&stop)) else {
                 continue;

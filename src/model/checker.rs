@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::{
-    Cargo, Misfit, OrderIndex, Plan, Quantity, Route, Schedule, Seconds, Stop, VehicleIndex,
+    Cargo, Misfit, OrderIndex, Packing, Plan, Quantity, Route, Schedule, Seconds, Stop,
+    VehicleIndex,
 };
 
 /// Rounding that is allowed at a hard limit.
@@ -58,7 +59,7 @@ fn check_routes(
     mut book: impl FnMut(&Stop) -> bool,
 ) -> Result<Vec<Schedule>, Vec<Violation>> {
     let (mut violations, mut schedules) = (Vec::new(), Vec::new());
-    let mut sources = plan.sources.clone();
+    let (mut sources, packing) = (plan.sources.clone(), Packing::of(plan));
     for (index, route) in routes {
         let broken =
             |problem| Violation::Vehicle { vehicle: plan.vehicles[index].id.clone(), problem };
@@ -85,7 +86,7 @@ fn check_routes(
             continue;
         };
         violations.extend(vehicle_problems(plan, index, &schedule).map(broken));
-        check_stops(plan, index, &schedule, &mut violations);
+        check_stops(plan, &packing, index, &schedule, &mut violations);
         schedules.push(schedule);
     }
     if violations.is_empty() { Ok(schedules) } else { Err(violations) }
@@ -127,6 +128,7 @@ fn vehicle_problems(
 
 fn check_stops(
     plan: &Plan,
+    packing: &Packing,
     index: VehicleIndex,
     schedule: &Schedule,
     violations: &mut Vec<Violation>,
@@ -139,7 +141,7 @@ fn check_stops(
             (visited.insert(stop.order()), "is its second"),
             (stop.is_call() || !stop.quantity.is_empty(), "delivers nothing"),
             (
-                locked || plan.whole_orders(&stop.loads) == stop.loads,
+                locked || packing.whole_orders(&stop.loads) == stop.loads,
                 "loads a part of a packed order",
             ),
             (

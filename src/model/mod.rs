@@ -59,7 +59,7 @@ pub use route_timer::{Conditions, PathChoice, RouteTimer};
 pub use schedule::Schedule;
 pub use score::Score;
 pub use slowdown::{Hindrance, Slowdown};
-pub use source::{Call, Source};
+pub use source::{Call, Packing, Source};
 pub use time::{Moment, SECONDS_PER_HOUR, Seconds, UnixTime};
 pub use travel::Course;
 pub use unserved::{Reason, Reasons, explain_unserved};

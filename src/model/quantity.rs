@@ -44,6 +44,17 @@ impl Quantity {
             .collect()
     }
 
+    /// The same in place, which is quicker where `other` has few of its products.
+    pub fn subtract(&mut self, other: &Self) {
+        for (product, units) in other.iter() {
+            match self.slot(product) {
+                Ok(slot) if self.0[slot].1 > units => self.0[slot].1 -= units,
+                Ok(slot) => _ = self.0.remove(slot),
+                Err(_) => {}
+            }
+        }
+    }
+
     /// The lesser amount of each product.
     pub fn capped_by(&self, other: &Self) -> Self {
         self.iter().map(|(product, units)| (product, units.min(other.get(product)))).collect()

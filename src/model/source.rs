@@ -4,7 +4,7 @@
 //! the orders, as a number of calls. A call has the source's id, place, window and service time, and
 //! is owed nothing. A route uses each call once, and any number of routes may use the same.
 
-use std::collections::HashSet;
+use std::cell::OnceCell;
 
 use super::{
     LocationIndex, Order, OrderIndex, Plan, Product, ProductIndex, Quantity, Route, Seconds,
@@ -30,6 +30,37 @@ pub struct Call {
     pub number: usize,
 }
 
+/// Finds the orders that goods are packed for. It lists them once, when it first meets such goods.
+pub struct Packing<'a> {
+    plan: &'a Plan,
+    /// By product, the order that is owed it.
+    owners: OnceCell<Vec<Option<OrderIndex>>>,
+}
+
+impl<'a> Packing<'a> {
+    pub fn of(plan: &'a Plan) -> Self {
+        Self { plan, owners: OnceCell::new() }
+    }
+
+    /// These goods, without any packed order of which they have only a part.
+    pub fn whole_orders(&self, goods: &Quantity) -> Quantity {
+        let Plan { products, orders, .. } = self.plan;
+        let list = || {
+            let mut owners = vec![None; products.len()];
+            for (index, order) in orders.iter().enumerate() {
+                order.demand.iter().for_each(|(product, _)| owners[product] = Some(index));
+            }
+            owners
+        };
+        let is_whole = |&(product, _): &(ProductIndex, u32)| {
+            let owner =
+                products[product].packed_for().and_then(|_| self.owners.get_or_init(list)[product]);
+            owner.is_none_or(|order| goods.covers(&orders[order].demand.handed_over(products)))
+        };
+        goods.iter().filter(is_whole).collect()
+    }
+}
+
 impl Source {
     /// How often one route may stop at one of the plan's sources.
     pub const CALLS: usize = 32;
@@ -51,7 +82,7 @@ impl Source {
     /// Gives these goods away, and says whether it had them all.
     pub fn take(&mut self, products: &[Product], wanted: &Quantity) -> bool {
         let had_all = self.offer(products, wanted) == *wanted;
-        self.stock = self.stock.minus(wanted);
+        self.stock.subtract(wanted);
         had_all
     }
 }
@@ -98,17 +129,6 @@ impl Plan {
     /// None: it is an order, and no call.
     pub fn source_at(&self, order: OrderIndex) -> Option<SourceIndex> {
         self.orders[order].call.map(|call| call.source)
-    }
-
-    /// These goods, without any packed order of which they have only a part.
-    pub fn whole_orders(&self, goods: &Quantity) -> Quantity {
-        let products = &self.products;
-        let packed: HashSet<_> =
-            goods.iter().filter_map(|it| products[it.0].packed_for()).collect();
-        let orders = self.orders.iter().take_while(|_| !packed.is_empty());
-        let orders = orders.filter(|it| !it.is_call() && packed.contains(it.id.as_str()));
-        let boxes = orders.map(|order| order.demand.handed_over(products));
-        boxes.filter(|it| !goods.covers(it)).fold(goods.clone(), |rest, part| rest.minus(&part))
     }
 
     /// The sources, with what these routes leave of their stock.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use smallvec::SmallVec;
 
 use crate::model::{
-    OrderIndex, Plan, Product, ProductIndex, Quantity, Route, SourceIndex, Stop, Vehicle,
+    OrderIndex, Packing, Plan, Product, ProductIndex, Quantity, Route, SourceIndex, Stop, Vehicle,
     VehicleIndex, carry_on,
 };
 
@@ -98,12 +98,13 @@ impl Supply {
             bays: bays.map(|(vehicle, route)| Bay::new(plan, vehicle, route, &names)).collect(),
             sources: plan.orders.iter().map(|it| Some(it.call?.source as u32)).collect(),
         };
+        let packing = Packing::of(plan);
         let mut taken = vec![Quantity::default(); plan.sources.len()];
         for stop in plan.vehicles.iter().flat_map(Vehicle::locked) {
             plan.source_at(stop.order()).into_iter().for_each(|it| taken[it].add(&stop.loads));
         }
         for (index, (source, taken)) in plan.sources.iter().zip(taken).enumerate() {
-            for (product, units) in plan.whole_orders(&source.stock.minus(&taken)).iter() {
+            for (product, units) in packing.whole_orders(&source.stock.minus(&taken)).iter() {
                 supply.goods[product].slots.push((index as u32, supply.stock.len() as Slot));
                 supply.stock.push(units);
             }

@@ -86,7 +86,8 @@ impl Insertion {
                 }
                 self.haul.find(solution, supply, order, &spot);
                 let (burden, units) = (&self.haul.burden, self.haul.burden.units);
-                let room = bar.limit - if units < request.owed { request.second_visit } else { 0.0 };
+                let room =
+                    bar.limit - if units < request.owed { request.second_visit } else { 0.0 };
                 is_settled = index == 0 && units == request.owed && burden.is_light();
                 if units < least_units {
                     continue;
