@@ -26,7 +26,7 @@ pub const BREAKS_PER_VEHICLE: usize = 16;
 
 /// Each is listed among the orders once for every time that a route may stop there.
 pub const SOURCES: usize = 200;
-/// Of one product's size, or one vehicle's capacity.
+/// Of one product's size, or all vehicles' capacities together.
 pub const DIMENSIONS: usize = 16;
 /// Products of all packed orders together, each of which is counted apart.
 pub const PACKED_PRODUCTS: usize = 100_000;

@@ -38,6 +38,7 @@ pub fn read(
     plan: &Plan,
 ) -> Vec<Option<Vehicle>> {
     check_drivers(faults, given, names);
+    check_dimensions(faults, given);
     let mut reader = VehicleReader::new(plan, names, timeline);
     let read_one = |(index, given)| {
         let before = faults.count();
@@ -48,6 +49,15 @@ pub fn read(
     let loaded = vehicles.iter().flatten().map(|vehicle| vehicle.load.total()).sum();
     faults.units_within(VEHICLES, "the loads", loaded);
     vehicles
+}
+
+/// The search keeps every size in every dimension that any capacity names.
+fn check_dimensions(faults: &mut Faults, given: &[proto::Vehicle]) {
+    let named: HashSet<_> = given.iter().flat_map(|vehicle| vehicle.capacity.keys()).collect();
+    if named.len() > limits::DIMENSIONS {
+        let problem = format_args!("have capacities in {} dimensions between them", named.len());
+        faults.add(VEHICLES, problem, format_args!("use at most {}", limits::DIMENSIONS));
+    }
 }
 
 /// A subject names a vehicle by either id, so the two kinds must not be mistaken for each other.
