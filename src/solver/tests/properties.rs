@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::{counted, random_plans, solved_with};
 use crate::model::sample::random_plan;
-use crate::model::{Moment, PathId, Recovery, Score, carry_on, check};
+use crate::model::{Moment, PathId, Recovery, Route, Score, carry_on, check};
 use crate::solver::best::Best;
 use crate::solver::cooling::Cooling;
 use crate::solver::moves::{Rebuild, keep_planned_paths, ruin};
@@ -70,8 +70,13 @@ fn incremental_and_full_evaluation_agree_after_every_step() {
         for _ in 0..20 {
             assert_agrees_with_the_model(&solution);
             let Some(order) = rng.pick(&problem.open_orders) else { break };
-            let (before, weights) =
-                (solution.routes.clone(), cooling.weights(Stage::Dissatisfaction, rng.unit()));
+            let all = |solution: &Solution| {
+                (0..plan.vehicles.len()).map(|it| solution.route(it)).collect::<Vec<_>>()
+            };
+            let (before, weights) = (
+                (solution.routes.clone(), all(&solution)),
+                cooling.weights(Stage::Dissatisfaction, rng.unit()),
+            );
             let weights = Weights { may_overcommit: false, ..weights };
             ruin(&mut solution, order, Stage::Dissatisfaction, false, &mut rng);
             assert_agrees_with_the_model(&solution);
@@ -82,9 +87,25 @@ fn incremental_and_full_evaluation_agree_after_every_step() {
             assert_agrees_with_the_model(&solution);
             if rng.chance(0.5) {
                 solution.undo();
-                assert_eq!(solution.routes, before, "seed {seed}");
+                assert_eq!((solution.routes.clone(), all(&solution)), before, "seed {seed}");
             }
             solution.recount();
+        }
+    }
+}
+
+#[test]
+fn a_search_starts_from_just_the_stops_and_loads_that_it_is_given() {
+    for (_, plan) in random_plans(0..200) {
+        let problem = Problem::new(&plan, None);
+        for routes in [carry_on(&plan), solved_with(&plan, &counted(20)).routes()] {
+            let solution = Solution::new(&problem, &routes);
+            let stops = |route: &Route| -> Vec<_> {
+                route.stops.iter().map(|stop| (stop.kind, stop.goods().clone())).collect()
+            };
+            for (vehicle, route) in routes.iter().enumerate() {
+                assert_eq!(stops(&solution.route(vehicle)), stops(route), "{}", plan.id);
+            }
         }
     }
 }
