@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Ledger;
 use super::restatement::Stated;
 use super::state::{FormerStop, Replacement, Revised, VanFacts};
-use crate::model::{Cargo, Moment, OrderIndex, Quantity, Route, Stop, VehicleIndex};
+use crate::model::{Cargo, Moment, OrderIndex, Packing, Quantity, Route, Stop, VehicleIndex};
 
 /// A report for a stop that was taken away can still name its revision this many changes later.
 /// A calm day has a handful.
@@ -22,6 +22,7 @@ impl Ledger {
         self.restock();
         let (plan, vans) = (&self.plan, &self.state.vans);
         let (mut owed, mut sources) = (plan.demands(), plan.sources.clone());
+        let packing = Packing::of(plan);
         let cargos = vans.iter().zip(&plan.vehicles);
         let mut cargos: Vec<_> =
             cargos.map(|(van, it)| Cargo::new(plan, &it.capacity, van.usable_load())).collect();
@@ -36,7 +37,7 @@ impl Ledger {
                     let (order, source) = (planned.order(), plan.source_at(planned.order()));
                     let goods = match source {
                         Some(it) => {
-                            plan.whole_orders(&sources[it].offer(&plan.products, &planned.loads))
+                            packing.whole_orders(&sources[it].offer(&plan.products, &planned.loads))
                         }
                         None => planned.quantity.capped_by(&owed[order]),
                     };
