@@ -26,7 +26,7 @@ pub use commands::Change;
 pub use deliveries::Delivery;
 pub use loading::{Loading, open_stranded_load};
 pub use renumbering::Renumbering;
-pub use restatement::{Restatement, Stated};
+pub use restatement::{Stated, by_hand, declining, undoing};
 pub use state::{
     AddedVehicle, Closed, FormerStop, Inferred, LedgerState, Replacement, Revised, VanFacts,
 };

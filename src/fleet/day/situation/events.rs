@@ -3,7 +3,7 @@
 use super::Situation;
 use crate::fleet::command::Action;
 use crate::fleet::input::{Incident, Obstruction, Place};
-use crate::fleet::ledger::{Change, Restatement, Stated};
+use crate::fleet::ledger::{Change, Stated, by_hand, declining, undoing};
 use crate::fleet::tracking::{Roads, Tracker};
 use crate::fleet::travel::{Obstacle, largest_shift, leg_named};
 use crate::fleet::wording::quoted;
@@ -67,7 +67,7 @@ impl Situation {
             Action::SetUseBy { vehicle, use_by } => self.ledger.set_use_by(vehicle, use_by),
             Action::SetRoutes(routes) => self.set_routes(&routes)?,
             Action::UndoRevision(number) => {
-                let (stated, vans) = Restatement::undoing(&self.ledger, number)?;
+                let (stated, vans) = undoing(&self.ledger, number)?;
                 self.state_routes(self.checked(stated, "cannot_undo", "undoRevision")?, &vans, &[]);
                 let message = format!("The dispatcher has undone revision {number}.");
                 Change { message, vehicle: None }
@@ -96,7 +96,7 @@ impl Situation {
         let is_at_door = |van: VehicleIndex, order| {
             self.trackers[van].visits_under_way().any(|visit| visit.order == order)
         };
-        let stated = Restatement::by_hand(&self.ledger, routes, is_at_door)?;
+        let stated = by_hand(&self.ledger, routes, is_at_door)?;
         let vans: Vec<_> = routes.iter().map(|(vehicle, _)| *vehicle).collect();
         self.state_routes(self.checked(stated, "cannot_set_routes", "setRoutes")?, &vans, &[]);
         let message = match vans[..] {
@@ -153,7 +153,7 @@ impl Situation {
         vehicle: VehicleIndex,
         seen: Option<u64>,
     ) -> Option<(u64, Vec<OrderIndex>)> {
-        let (revision, stated, partners) = Restatement::declining(&self.ledger, vehicle, seen)?;
+        let (revision, stated, partners) = declining(&self.ledger, vehicle, seen)?;
         let stated = self.checked(stated, "", "").ok()?;
         let (old, (_, new)) =
             (&self.ledger.van(vehicle).route, stated.routes.iter().find(|it| it.0 == vehicle)?);

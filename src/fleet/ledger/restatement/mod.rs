@@ -3,12 +3,19 @@
 //! A stop that is stated takes its goods from what other vans were to bring. It gets only what its
 //! van can spare, so no customer loses goods to it, and the rest stays where it was.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod by_hand;
+mod sequence;
+mod undoing;
 
+use std::collections::BTreeSet;
+
+pub use by_hand::by_hand;
+pub use undoing::{declining, undoing};
+
+use self::sequence::{follow_sequence, insert};
 use super::Ledger;
-use super::state::{Replacement, Revised};
 use crate::fleet::wording::{goods, quoted};
-use crate::model::{Cargo, OrderIndex, Quantity, Refusal, Route, Stop, VehicleIndex, transfers};
+use crate::model::{Cargo, OrderIndex, Quantity, Refusal, Route, Stop, VehicleIndex};
 
 pub struct Restatement<'a> {
     ledger: &'a Ledger,
@@ -36,101 +43,6 @@ impl<'a> Restatement<'a> {
     pub fn new(ledger: &'a Ledger) -> Self {
         let routes = ledger.state.vans.iter().map(|van| van.route.clone()).collect();
         Self { ledger, routes, owed: ledger.plan.demands(), claims: BTreeSet::new() }
-    }
-
-    /// A dispatcher's own routes. `is_at_door` tells the stops that are booked though they still
-    /// head a route.
-    pub fn by_hand(
-        ledger: &'a Ledger,
-        routes: &[(VehicleIndex, Route)],
-        is_at_door: impl Fn(VehicleIndex, OrderIndex) -> bool,
-    ) -> Result<Stated, Refusal> {
-        let mut edit = Self::new(ledger);
-        let (calls, mut claimed) = (ledger.plan.calls(), BTreeMap::<OrderIndex, Quantity>::new());
-        for (index, (vehicle, given)) in routes.iter().enumerate() {
-            let mut route = Route { stops: Vec::new(), end_path: given.end_path };
-            for (place, stop) in given.stops.iter().enumerate() {
-                let (order, account) = (stop.order(), ledger.account(stop.order()));
-                if let Some(source) = ledger.plan.source_at(order) {
-                    let is_there =
-                        place == 0 && calls[source].iter().any(|&it| is_at_door(*vehicle, it));
-                    route.stops.extend((!is_there).then(|| stop.clone()));
-                    continue;
-                }
-                if (account.owed.is_empty() && !account.is_cancelled())
-                    || is_at_door(*vehicle, order)
-                {
-                    continue;
-                }
-                let quantity = match stop.quantity.is_empty() {
-                    true => default_quantity(ledger, routes, *vehicle, order),
-                    false => stop.quantity.clone(),
-                };
-                let total = claimed.entry(order).or_default();
-                total.add(&quantity);
-                if let Some(problem) = fault(ledger, (*vehicle, order), &quantity, total) {
-                    let order = quoted(&ledger.plan.orders[order].id);
-                    let at = format!("setRoutes.routes[{index}].route.stops[{place}]");
-                    return Err(Refusal::new(
-                        "cannot_set_routes",
-                        format!("{at}: {order} {problem}"),
-                    ));
-                }
-                route.stops.push(Stop { quantity, ..stop.clone() });
-            }
-            ledger.plan.number_calls(&mut route, &ledger.van(*vehicle).route);
-            keep_paths(&mut route, &ledger.van(*vehicle).route);
-            edit.replace(*vehicle, route);
-        }
-        let remedy = "take other stops off that van, or correct its stock";
-        edit.finish().unless_lacking(ledger, "cannot_set_routes", "setRoutes.routes", remedy)
-    }
-
-    /// The routes that put a revision back, and the vans that it changed.
-    pub fn undoing(
-        ledger: &'a Ledger,
-        number: u64,
-    ) -> Result<(Stated, Vec<VehicleIndex>), Refusal> {
-        let refusal = |problem: &str| {
-            Refusal::new("cannot_undo", format!("undoRevision.revision: {number} {problem}"))
-        };
-        let Some(revised) = ledger.state.history.iter().find(|it| it.revision == number) else {
-            return Err(refusal(if number > ledger.revision() {
-                "has not been published; give the number of one that has"
-            } else {
-                "changed no route of this plan, or is too far back; use `setRoutes`"
-            }));
-        };
-        let mut edit = Self::new(ledger);
-        edit.carry_over(revised.routes.iter().map(|it| (it.vehicle, &it.after, &it.before)));
-        let field = format!("undoRevision.revision: {number} cannot be put back");
-        let stated =
-            edit.finish().unless_lacking(ledger, "cannot_undo", &field, "use `setRoutes`")?;
-        if stated.routes.is_empty() {
-            return Err(refusal("has nothing left that could be put back; use `setRoutes`"));
-        }
-        Ok((stated, revised.routes.iter().map(|it| it.vehicle).collect()))
-    }
-
-    /// The routes that put back one van's part of a revision as far as can be, and the vans that it
-    /// traded with. With no `seen`, it is the latest that changed this van.
-    pub fn declining(
-        ledger: &'a Ledger,
-        vehicle: VehicleIndex,
-        seen: Option<u64>,
-    ) -> Option<(u64, Stated, Vec<VehicleIndex>)> {
-        let own = |it: &'a Revised| Some((it, it.routes.iter().find(|it| it.vehicle == vehicle)?));
-        let history = ledger.state.history.iter().rev();
-        let (revised, Replacement { before, after, .. }) =
-            history.filter(|it| seen.is_none_or(|seen| it.revision == seen)).find_map(own)?;
-        let mut edit = Self::new(ledger);
-        edit.carry_over([(vehicle, after, before)].into_iter());
-        let (old, new): (Vec<_>, Vec<_>) =
-            revised.routes.iter().map(|it| (it.before.clone(), it.after.clone())).unzip();
-        let trades = transfers(&old, &new).into_iter().filter_map(|it| it.from.zip(it.to));
-        let pairs = trades.map(|(from, to)| [from, to].map(|it| revised.routes[it].vehicle));
-        let partners = pairs.filter(|pair| pair.contains(&vehicle)).flatten().collect();
-        Some((revised.revision, edit.finish(), partners))
     }
 
     /// A whole route that is stated may try again where a delivery has failed.
@@ -310,83 +222,4 @@ impl Stated {
         let message = format!("{field}: van {van} {state} {goods} for order {order}; {remedy}");
         Err(Refusal::new(code, message))
     }
-}
-
-/// What the van has for the order and what the other listed vans give up, or else all that those
-/// leave of it.
-fn default_quantity(
-    ledger: &Ledger,
-    listed: &[(VehicleIndex, Route)],
-    vehicle: VehicleIndex,
-    order: OrderIndex,
-) -> Quantity {
-    let had = |van: VehicleIndex| ledger.van(van).route.quantity_for(order);
-    let (mut pool, mut taken) = (had(vehicle), Quantity::default());
-    for (other, route) in listed.iter().filter(|(other, _)| *other != vehicle) {
-        pool.add(&had(*other));
-        if let Some(Stop { quantity, .. }) = route.stop_for(order) {
-            taken.add(&if quantity.is_empty() { had(*other) } else { quantity.clone() });
-        }
-    }
-    if had(vehicle).is_empty() { &ledger.account(order).owed } else { &pool }.minus(&taken)
-}
-
-/// Why a dispatcher's stop cannot be. `total` is what the command gives that order so far.
-fn fault(
-    ledger: &Ledger,
-    (vehicle, order): (VehicleIndex, OrderIndex),
-    quantity: &Quantity,
-    total: &Quantity,
-) -> Option<String> {
-    let (terms, owed) = (ledger.terms(order), &ledger.account(order).owed);
-    let is_as_it_was = *quantity == ledger.van(vehicle).route.quantity_for(order);
-    let words = |units| goods(&ledger.plan, units);
-    Some(if owed.is_empty() {
-        "is cancelled; leave it out, or put the order again".to_owned()
-    } else if quantity.is_empty() {
-        "gets all its goods from other stops; leave it out, or give each a quantity".to_owned()
-    } else if !owed.covers(total) {
-        format!("would get {}, and is owed {}; lower the quantity", words(total), words(owed))
-    } else if is_as_it_was {
-        return None;
-    } else if !terms.allows(vehicle) {
-        "does not have this van among its allowedVehicles; put the order again with it".to_owned()
-    } else if terms.indivisible && quantity != owed {
-        format!("is indivisible; give it all of {}", words(owed))
-    } else {
-        return None;
-    })
-}
-
-/// A leg that the van has already keeps its way round an incident, unless another is named.
-fn keep_paths(route: &mut Route, old: &Route) {
-    let known: BTreeMap<_, _> = old.legs().map(|(from, to, path)| ((from, to), path)).collect();
-    let legs: Vec<_> = route.legs().collect();
-    let paths = route.stops.iter_mut().map(|stop| &mut stop.path).chain([&mut route.end_path]);
-    for (path, (from, to, _)) in paths.zip(legs).filter(|(path, _)| **path == 0) {
-        *path = known.get(&(from, to)).copied().unwrap_or(0);
-    }
-}
-
-/// If the stops of `from` come in another sequence in `to`, so do they in `route`.
-fn follow_sequence(route: &mut Route, from: &Route, to: &Route) {
-    if from.stops.iter().filter_map(|stop| to.place_of(stop.order())).is_sorted() {
-        return;
-    }
-    let is_listed = |stop: &Stop| to.stop_for(stop.order()).is_some();
-    let mut sorted: Vec<Stop> = route.stops.iter().filter(|it| is_listed(it)).cloned().collect();
-    sorted.sort_by_cached_key(|stop| to.place_of(stop.order()));
-    for (stop, sorted) in route.stops.iter_mut().filter(|it| is_listed(it)).zip(sorted) {
-        *stop = sorted;
-    }
-}
-
-/// Puts the stop that `model` has at `place` beside its nearest neighbour there that `route` has.
-fn insert(route: &mut Route, model: &Route, place: usize, quantity: Quantity) {
-    let find = |stop: &Stop| route.place_of(stop.order());
-    let after = model.stops[..place].iter().rev().find_map(find).map(|it| it + 1);
-    let at = after.or_else(|| model.stops[place..].iter().find_map(find));
-    route
-        .stops
-        .insert(at.unwrap_or(route.stops.len()), Stop { quantity, ..model.stops[place].clone() });
 }
