@@ -81,6 +81,7 @@ pub fn detail(plan: &Plan, stop: &Stop, start: Option<Moment>, partial: bool) ->
         service_time: Some(duration(order.service_time)),
         lateness: start.and_then(|start| parts::lateness(order.lateness(start))),
         partial,
+        packed: stop.quantity.iter().any(|it| plan.products[it.0].packed_for().is_some()),
         polyline: String::new(),
         note: String::new(),
     }
