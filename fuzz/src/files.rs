@@ -36,6 +36,7 @@ pub fn feed(bytes: &[u8]) {
         now: NOW,
         until: NOW + 86_400,
         zone: Some(zone()),
+        intervals: None,
         radius_m: 100.0,
         id_prefix: "feed:".to_owned(),
     };
@@ -49,20 +50,8 @@ pub fn feed(bytes: &[u8]) {
 /// A problem and its solution. The content tells the format.
 pub fn import(bytes: &[u8]) {
     let settings = PlanSettings {
-        format: None,
-        encoding: None,
-        date: None,
         time_zone: Some(zone()),
-        now: jiff::Timestamp::constant(NOW, 0).to_zoned_datetime(zone()),
-        depot: None,
-        start: None,
-        products: Vec::new(),
-        decimal_mark: None,
-        unit: None,
-        rounding: None,
-        full_loads: false,
-        strict: false,
-        id: None,
+        ..PlanSettings::at(jiff::Timestamp::constant(NOW, 0).to_zoned_datetime(zone()))
     };
     let mut files = parts(bytes);
     drop(wire::import_plan(files.next().unwrap_or_default(), files.next(), &settings));

@@ -43,7 +43,9 @@ pub fn run(args: &Args) -> Result<(), Error> {
 }
 
 fn describe(plan: &Plan) -> String {
-    let (orders, vehicles) = (plan.orders.len(), plan.vehicles.len());
+    let orders = plan.orders.iter().filter(|order| !order.is_call()).count();
+    let (vehicles, sources) = (plan.vehicles.len(), plan.sources.len());
+    let sources = if sources == 0 { String::new() } else { format!(", sources: {sources}") };
     let routes = match model::check(plan, plan.present_routes()) {
         Ok(schedules) => format!("keep every rule: {}", levels(Score::of(plan, &schedules))),
         Err(broken) => {
@@ -54,7 +56,7 @@ fn describe(plan: &Plan) -> String {
         }
     };
     format!(
-        "The plan is valid (orders: {orders}, vehicles: {vehicles}).\nIts present routes {routes}"
+        "The plan is valid (orders: {orders}, vehicles: {vehicles}{sources}).\nIts present routes {routes}"
     )
 }
 

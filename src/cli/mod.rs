@@ -11,9 +11,11 @@ mod files;
 mod http;
 mod import;
 mod logging;
+mod plan;
 mod prices;
 mod progress;
 mod publish;
+mod reading;
 mod record;
 mod render;
 mod replay;
@@ -44,6 +46,7 @@ use error::Error;
 #[command(after_help = "\
 Examples:
   freshroute demo --pace
+  freshroute plan orders.xlsx | freshroute publish city.plan
   freshroute import plan stops.csv --date 2026-01-05 --time-zone Europe/Amsterdam > plan.json
   freshroute solve plan.json --format table
   freshroute serve --nats-url nats://broker:4222")]
@@ -55,6 +58,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Demo(demo::Args),
+    Plan(Box<plan::Args>),
     Solve(solve::Args),
     Check(check::Args),
     Compare(compare::Args),
@@ -74,6 +78,7 @@ pub fn run() -> ExitCode {
     // On wrong usage clap ends the process itself, with code 2.
     let outcome = match Cli::parse().command {
         Command::Demo(args) => demo::run(&args),
+        Command::Plan(args) => plan::run(&args),
         Command::Solve(args) => solve::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Compare(args) => compare::run(&args),

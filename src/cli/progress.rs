@@ -16,9 +16,14 @@ pub struct Spinner(Option<(mpsc::Sender<()>, JoinHandle<()>)>);
 
 impl Spinner {
     pub fn start(doing: &'static str) -> Self {
+        Self::lasting(doing, None)
+    }
+
+    /// With a bar, where it is known how long the work takes.
+    pub fn lasting(doing: &'static str, length: Option<Duration>) -> Self {
         Self(io::stderr().is_terminal().then(|| {
             let (alive, ended) = mpsc::channel();
-            (alive, thread::spawn(move || spin(doing, &ended)))
+            (alive, thread::spawn(move || spin(doing, length, &ended)))
         }))
     }
 }
@@ -33,11 +38,16 @@ impl Drop for Spinner {
     }
 }
 
-fn spin(doing: &'static str, ended: &mpsc::Receiver<()>) {
-    let bar = ProgressBar::new_spinner().with_style(style("{spinner} {prefix}, {elapsed}"));
+fn spin(doing: &'static str, length: Option<Duration>, ended: &mpsc::Receiver<()>) {
+    let bar = match length {
+        Some(length) => ProgressBar::new(length.as_millis() as u64)
+            .with_style(style("{prefix} {wide_bar} {elapsed}")),
+        None => ProgressBar::new_spinner().with_style(style("{spinner} {prefix}, {elapsed}")),
+    };
     let mut wait = DELAY;
     while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
         bar.set_prefix(doing);
+        bar.set_position(bar.elapsed().as_millis() as u64);
         bar.tick();
         wait = TICK;
     }

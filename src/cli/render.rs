@@ -44,11 +44,20 @@ fn revision_lines(revision: &proto::Revision) -> Vec<String> {
     lines.extend(revision.transfers.iter().map(|moved| {
         let [from, to] = [&moved.from_vehicle, &moved.to_vehicle]
             .map(|vehicle| if vehicle.is_empty() { "nobody" } else { vehicle });
-        format!("moved: {} for {}, from {from} to {to}", goods(&moved.quantity), moved.order)
+        format!(
+            "moved: {} for {}, from {from} to {to}",
+            or_collection(&moved.quantity),
+            moved.order
+        )
     }));
     let unserved = revision.recovery.iter().flat_map(|recovery| &recovery.unserved);
     lines.extend(unserved.map(|left| {
-        format!("unserved: {} for {}: {}", goods(&left.quantity), left.order, left.message)
+        format!(
+            "unserved: {} for {}: {}",
+            work(&left.quantity, &left.collect),
+            left.order,
+            left.message
+        )
     }));
     lines
 }
@@ -68,7 +77,7 @@ fn eta_line(eta: &proto::OrderEta, times: &Times) -> String {
             .map(|time| times.show(time, "%H:%M"));
         let range =
             if earliest == latest { String::new() } else { format!(" ({earliest} to {latest})") };
-        format!("{} at {start}{range}", goods(&part.quantity))
+        format!("{} at {start}{range}", or_collection(&part.quantity))
     });
     let unserved =
         (!eta.unserved.is_empty()).then(|| format!("no van for {}", goods(&eta.unserved)));
@@ -102,9 +111,15 @@ fn stop_line(stop: &proto::StopDetail, times: &Times) -> String {
         0 => String::new(),
         minutes => format!(", {minutes} min late"),
     };
-    let (time, goods) = (times.show(stop.predicted_start, "%H:%M"), goods(&stop.quantity));
+    let time = times.show(stop.predicted_start, "%H:%M");
+    let (name, goods) = match stop.instruction.strip_suffix('.') {
+        Some(task) => {
+            (if stop.source.is_empty() { &stop.order } else { &stop.source }, task.to_owned())
+        }
+        None => (&stop.order, goods(&stop.quantity)),
+    };
     let note = if stop.note.is_empty() { String::new() } else { format!("; note: {}", stop.note) };
-    format!("{time}  {} at {place}: {goods}{part}{late}{note}", stop.order)
+    format!("{time}  {name} at {place}: {goods}{part}{late}{note}")
 }
 
 fn result_line(result: &proto::CommandResult) -> String {
@@ -130,6 +145,20 @@ fn rejection_lines(rejection: &proto::Rejection) -> Vec<String> {
 pub fn goods(quantity: &BTreeMap<String, u32>) -> String {
     let each = quantity.iter().map(|(product, units)| format!("{units} {product}"));
     each.collect::<Vec<_>>().join(", ")
+}
+
+/// What a stop delivers and collects.
+pub fn work(quantity: &BTreeMap<String, u32>, collect: &BTreeMap<String, u32>) -> String {
+    match (goods(quantity), goods(collect)) {
+        (given, taken) if taken.is_empty() => given,
+        (given, taken) if given.is_empty() => format!("{taken} to collect"),
+        (given, taken) => format!("{given} and {taken} to collect"),
+    }
+}
+
+/// For a message that lists only what is delivered.
+fn or_collection(quantity: &BTreeMap<String, u32>) -> String {
+    if quantity.is_empty() { "a collection".to_owned() } else { goods(quantity) }
 }
 
 fn minutes(duration: Option<Duration>) -> i64 {
@@ -160,6 +189,14 @@ mod tests {
         assert_eq!(revision_lines(&revision)[1..], *std::slice::from_ref(&message));
         let proposal = proto::Proposal { message, draft: Some(revision), ..Default::default() };
         assert_eq!(proposal_lines(&proposal).concat().matches(&proposal.message).count(), 1);
+    }
+
+    #[test]
+    fn a_stop_at_a_source_has_its_name_and_its_instruction() {
+        let json = br#"{"source": "yard", "location": {"id": "gate"}, "quantity": {"milk": 3},
+            "predictedStart": "2026-01-05T08:00:00Z", "instruction": "Load 3 milk and order a."}"#;
+        let line = stop_line(&wire::decode(json, None).unwrap().0, &Times::UTC);
+        assert_eq!(line, "08:00  yard at gate: Load 3 milk and order a");
     }
 
     #[test]

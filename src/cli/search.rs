@@ -1,4 +1,4 @@
-//! The flags with which `solve` and `compare` run a search.
+//! The flags with which `solve`, `compare` and `plan` run a search.
 
 use std::time::Duration;
 
@@ -18,15 +18,21 @@ const MAX_TIME_LIMIT: Duration = Duration::from_secs(7 * 86_400);
 
 #[derive(clap::Args)]
 pub struct SearchFlags {
+    #[command(flatten)]
+    effort: Effort,
+    /// Stop tabu search or annealing after this many steps in a row with no gain [default: never]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub no_improvement: Option<u64>,
+}
+
+#[derive(clap::Args)]
+pub struct Effort {
     /// How long to search, such as 500ms or 2s [default: 1s, or none with --iterations]
     #[arg(long, value_name = "TIME", value_parser = time_limit)]
     time_limit: Option<Duration>,
     /// Stop after this many steps on each thread; alone, it makes the answer repeatable
     #[arg(long, value_name = "N")]
     iterations: Option<u64>,
-    /// Stop tabu search or annealing after this many steps in a row with no gain [default: never]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
-    pub no_improvement: Option<u64>,
     /// How many searches run at once [default: one for each core, up to 8]
     #[arg(long, value_name = "N", value_parser = count(MAX_THREADS))]
     threads: Option<usize>,
@@ -79,16 +85,18 @@ impl SearchFlags {
             ObjectiveName::Priced => Objective::Priced,
         };
         let _spinner = Spinner::start("Searching");
-        let outcome = solver::solve(plan, &Options { algorithm, objective, ..self.options() });
-        outcome.map_err(|broken| unanswerable(&broken))
+        let (no_improvement, usual) = (self.no_improvement, Options::default());
+        let options =
+            Options { algorithm, objective, no_improvement, ..self.effort.applied_to(usual) };
+        solver::solve(plan, &options).map_err(|broken| unanswerable(&broken))
     }
+}
 
-    fn options(&self) -> Options {
-        let usual = Options::default();
+impl Effort {
+    pub fn applied_to(&self, usual: Options) -> Options {
         Options {
             time_limit: self.time_limit.or(usual.time_limit.filter(|_| self.iterations.is_none())),
             iterations: self.iterations,
-            no_improvement: self.no_improvement,
             threads: self.threads.unwrap_or_else(|| cores().min(MAX_DEFAULT_THREADS)),
             seed: self.seed,
             ..usual

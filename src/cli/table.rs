@@ -6,10 +6,11 @@ use jiff::Timestamp;
 use unicode_width::UnicodeWidthStr;
 
 use crate::model::{
-    Moment, Plan, Quantity, Recovery, Route, RouteChange, Schedule, Score, Seconds, VehicleIndex,
-    carry_on, explain_unserved, route_changes, transfers,
+    Moment, OrderIndex, Plan, Quantity, Recovery, Route, RouteChange, Schedule, Score, Seconds,
+    VehicleIndex, carry_on, explain_unserved, route_changes, transfers,
 };
 use crate::service::printable;
+use crate::wire::goods_in_words;
 
 pub fn describe(plan: &Plan, recovery: &Recovery) -> String {
     let baseline: Vec<_> = (carry_on(plan).into_iter().enumerate())
@@ -103,8 +104,15 @@ fn route(
         let late =
             is_late(lateness).then(|| format!("{:.0} min late", (lateness.get() / 60.0).ceil()));
         let notes: Vec<_> = notes_on(Some(stop.order())).chain(late).collect();
-        let (due, units) = (clock(plan, order.window_for(start).end), goods(plan, &stop.quantity));
-        rows.push([order.id.clone(), clock(plan, start), due, units, notes.join(", ")]);
+        let due = clock(plan, order.window_for(start).end);
+        let units = goods_in_words(plan, stop.goods(), stop.is_call());
+        rows.push([
+            stop_name(plan, stop.order()),
+            clock(plan, start),
+            due,
+            units,
+            notes.join(", "),
+        ]);
     }
     rows.extend(breaks_before(schedule.starts.len()));
     let end = vehicle.end.map_or("", |end| &plan.network.locations[end].id);
@@ -114,13 +122,7 @@ fn route(
     for change in changes {
         if let RouteChange::Removed { order } = *change {
             let blank = String::new;
-            rows.push([
-                plan.orders[order].id.clone(),
-                blank(),
-                blank(),
-                blank(),
-                "taken off".to_owned(),
-            ]);
+            rows.push([stop_name(plan, order), blank(), blank(), blank(), "taken off".to_owned()]);
         }
     }
     let reordered = if changes.contains(&RouteChange::Reordered) { ", reordered" } else { "" };
@@ -133,14 +135,14 @@ fn note(plan: &Plan, change: &RouteChange, stop: Option<usize>) -> Option<String
     match change {
         RouteChange::Added { order, .. } if stop == Some(*order) => Some("new".to_owned()),
         RouteChange::Resized { order, before, .. } if stop == Some(*order) => {
-            Some(format!("was {}", goods(plan, before)))
+            Some(format!("was {}", goods_in_words(plan, before, plan.orders[*order].is_call())))
         }
         RouteChange::Rerouted { to, path } if stop == *to => Some(format!("by path {path}")),
         _ => None,
     }
 }
 
-fn unserved(plan: &Plan, recovery: &Recovery) -> String {
+pub fn unserved(plan: &Plan, recovery: &Recovery) -> String {
     let reasons = explain_unserved(plan, &recovery.schedules, &recovery.unserved);
     let rows = recovery.unserved.iter().zip(reasons).map(|((order, units), reasons)| {
         [plan.orders[*order].id.clone(), goods(plan, units), reasons.to_string()]
@@ -149,10 +151,13 @@ fn unserved(plan: &Plan, recovery: &Recovery) -> String {
 }
 
 pub fn goods(plan: &Plan, quantity: &Quantity) -> String {
-    let parts =
-        quantity.iter().map(|(product, units)| format!("{units} {}", plan.products[product].id));
-    let parts: Vec<_> = parts.collect();
-    if parts.is_empty() { "nothing".to_owned() } else { parts.join(", ") }
+    goods_in_words(plan, quantity, false)
+}
+
+/// An order's id, or else what is done at a source.
+pub fn stop_name(plan: &Plan, order: OrderIndex) -> String {
+    let order = &plan.orders[order];
+    if order.is_call() { format!("(load at {})", order.id) } else { order.id.clone() }
 }
 
 /// With its date where that is not the date of the plan's start. Empty for an open end.

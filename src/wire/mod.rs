@@ -35,8 +35,9 @@ pub use write::{write_recovery, write_stop};
 
 #[cfg(feature = "service")]
 pub use self::{
-    export::{check_positions, write_csv, write_geojson},
+    export::{check_positions, goods_in_words, write_csv, write_geojson},
     plans::{DecimalMark, PlanFormat, PlanSettings, Rounding, TimeUnit, import_plan},
+    plans::{Morning, departure, read_size},
     read::{read_command, read_fix, read_incident, read_report, restore_plan},
     trackers::{Forwarded, read_owntracks, read_traccar},
     write::{write_alert, write_revision, write_route_update, write_status},

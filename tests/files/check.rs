@@ -37,5 +37,19 @@ fn unknown_ids_and_paths_are_refused() {
     answer["routes"][1]["route"]["stops"][0]["path"] = json!(u32::MAX);
     judge(EXAMPLE, &answer).says(1, &["path that does not exist"]);
     answer["routes"][0]["vehicle"] = json!("ghost");
-    judge(EXAMPLE, &answer).says(1, &["\"ghost\" is not in the plan", "has no route"]);
+    judge(EXAMPLE, &answer).says(1, &["\"ghost\" is not among the vehicles", "has no route"]);
+}
+
+#[test]
+fn an_offset_may_lack_its_colon_or_its_minutes() {
+    let cost = |start: &str| {
+        let mut plan: serde_json::Value = serde_json::from_str(EXAMPLE).unwrap();
+        plan["startTime"] = json!(start);
+        solve(&plan.to_string(), "json").json()["carryOnScore"].take()
+    };
+    for start in
+        ["2026-01-05T06:00:00+0000", "2026-01-05T00:30:00.0-0530", "2026-01-05T07:00:00+01"]
+    {
+        assert_eq!(cost(start), cost("2026-01-05T06:00:00Z"), "{start}");
+    }
 }

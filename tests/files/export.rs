@@ -36,3 +36,25 @@ fn text_that_looks_like_a_formula_stays_text() {
     assert_eq!((&row("café")[4], &row("café")[7]), ("'=1+1;'@A1", "2026-01-05 09:00:00"));
     assert_eq!(&row("'-2")[6], "-4.91");
 }
+
+#[test]
+fn loading_and_collecting_are_told_and_a_source_is_no_order() {
+    let table = "van,order,lat,lon,from,boxes,ready,collect crates\n,depot,52.38,4.86,7:00,,,\n\
+        a,inn,52.36,4.91,,2,7:30,5\n";
+    let plan = import(table, &[]).output;
+    let sheet = solve(&plan, "csv").output;
+    let rows: Vec<_> = sheet.lines().skip(2).collect();
+    assert!(
+        rows[0].contains(",load,,") && rows[0].ends_with(r#",2,"order inn",,"source depot""#),
+        "{sheet}"
+    );
+    assert!(rows[1].contains(r#",2,"2 boxes; collect 5 crates","#), "{sheet}");
+    let map = solve(&plan, "geojson").json();
+    let [route, _, load, stop] = [0, 1, 2, 3].map(|index| &map["features"][index]["properties"]);
+    let told =
+        [&route["stops"], &load["order"], &load["source"], &load["orders"], &stop["collect"]];
+    assert_eq!(
+        serde_json::json!(told),
+        serde_json::json!([1, null, "depot", ["inn"], {"crates": 5}])
+    );
+}

@@ -1,9 +1,11 @@
-//! `import plan`, `check` and the formats of `solve`, as their users meet them.
+//! `plan`, `import plan`, `check` and the formats of `solve`, as their users meet them.
 
 mod benchmarks;
 mod check;
 mod export;
+mod morning;
 mod mutations;
+mod sheets;
 mod stops;
 mod vroom;
 

@@ -1,7 +1,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{benchmarks, import, import_solved, stops, vroom};
+use super::{benchmarks, import, import_solved, sheets, stops, vroom};
 
 const PIECES: [&str; 14] = [
     "",
@@ -22,8 +22,15 @@ const PIECES: [&str; 14] = [
 
 #[test]
 fn a_damaged_file_is_read_or_refused_and_never_panics() {
-    let samples =
-        [stops::CLEAN, benchmarks::SOLOMON, benchmarks::VRPLIB, vroom::PROBLEM, vroom::SOLUTION];
+    let samples = [
+        sheets::ORDERS,
+        benchmarks::TRIPS,
+        stops::CLEAN,
+        benchmarks::SOLOMON,
+        benchmarks::VRPLIB,
+        vroom::PROBLEM,
+        vroom::SOLUTION,
+    ];
     let mut dice = Xoshiro256PlusPlus::seed_from_u64(4);
     for &sample in samples.iter().cycle().take(200) {
         let mut words: Vec<_> =
@@ -37,7 +44,7 @@ fn a_damaged_file_is_read_or_refused_and_never_panics() {
         let run = if sample == vroom::SOLUTION {
             import_solved(vroom::PROBLEM, &damaged)
         } else {
-            import(&damaged, &[])
+            import(&damaged, if sample == sheets::ORDERS { &sheets::VANS } else { &[] })
         };
         assert!(matches!(run.code, Some(0 | 1)), "{damaged}\n{}", run.messages);
     }

@@ -66,11 +66,11 @@ fn every_fault_is_named_with_its_line() {
 
 #[test]
 fn flags_stand_in_for_a_depot_row_and_name_products() {
-    let table = "van,order,lat,lon,milk,phone\na,inn,52.36,4.91,3,555\nb,inn,52.36,4.91,4,555\n";
+    let table = "van,order,lat,lon,milk,colour\na,inn,52.36,4.91,3,555\nb,inn,52.36,4.91,4,555\n";
     import(table, &[]).says(1, &["--depot", "--start"]);
     let imported =
         import(table, &["--depot", "52.38,4.86", "--start", "8am", "--products", "milk"]);
-    imported.says(0, &["\"phone\", is left out"]);
+    imported.says(0, &["\"colour\", is left out"]);
     let plan = imported.json();
     assert_eq!(
         (&plan["vehicles"][0]["readyTime"], &plan["orders"][0]["demand"]),
@@ -116,4 +116,49 @@ fn a_corrected_table_keeps_its_id_its_start_and_its_locations() {
     assert_eq!(identity(CLEAN, &["--id", "early"])[0], "early");
     let tomorrow = run(&["import", "plan", "-", "--date", "2026-01-06"], CLEAN).json();
     assert_eq!(tomorrow["id"], "2026-01-06");
+}
+
+#[test]
+fn a_night_shift_holds_its_stops_however_its_hours_are_typed() {
+    let night = |shift: &str, window: &str| {
+        let table = format!(
+            "van,order,lat,lon,window,qty\n,depot,52.38,4.86,{shift},\na,inn,52.36,4.91,{window},1\n"
+        );
+        let plan = import(table, &[]).json();
+        let window = &plan["orders"][0]["windows"][0];
+        [&window["start"], &window["end"], &plan["vehicles"][0]["latestEnd"]]
+            .map(|time| time.as_str().unwrap()[8..16].to_owned())
+    };
+    for shift in ["22:00-30:00", "22:00-06:00", "22:00-6:00", "10 PM to 6 AM", "2200-0600"] {
+        assert_eq!(night(shift, "01:00-03:00"), ["06T01:00", "06T03:00", "06T06:00"], "{shift}");
+        assert_eq!(night(shift, "23:00-1:00"), ["05T23:00", "06T01:00", "06T06:00"], "{shift}");
+        assert_eq!(night(shift, "21:00-21:30")[0], "05T21:00", "{shift}");
+    }
+    assert_eq!(night("0:30-6:00", "23:00-02:00"), ["04T23:00", "05T02:00", "05T06:00"]);
+    assert_eq!(night("9:00-17:00", "7:00-8:00")[0], "05T07:00");
+    import(CLEAN.replace("14:30", "2:30"), &[]).says(1, &["ends before it starts", "add PM"]);
+}
+
+#[test]
+fn a_night_in_which_the_clocks_change_keeps_its_hours() {
+    let table =
+        "van,order,lat,lon,window\n,depot,52.38,4.86,22:00-06:00\na,inn,52.36,4.91,4:00-5:00\n";
+    let flags = ["import", "plan", "-", "--date", "2026-03-28", "--time-zone", "Europe/Amsterdam"];
+    assert_eq!(
+        run(&flags, table).json()["orders"][0]["windows"][0]["start"],
+        "2026-03-29T02:00:00Z"
+    );
+}
+
+#[test]
+fn an_accent_typed_apart_or_a_wide_space_makes_no_second_van() {
+    let table = CLEAN.replace("a,1", "René 1,1").replace("a,2", "Rene\u{301}\u{a0}1,2");
+    let vans = &import(table, &[]).json()["vehicles"];
+    assert_eq!((vans.as_array().unwrap().len(), &vans[0]["id"]), (1, &json!("René 1")));
+}
+
+#[test]
+fn small_refusals_say_what_was_typed() {
+    import(CLEAN.replace("52.36", "n/a"), &[]).says(1, &["latitude: \"n/a\" is not a position"]);
+    import(CLEAN.lines().next().unwrap(), &[]).says(1, &["the table: is empty"]);
 }

@@ -57,7 +57,7 @@ fn what_a_plan_cannot_hold_is_named() {
         "shipments": [{"amount": [1]}],
     });
     let run = import(problem.to_string(), &[]);
-    run.says(0, &["no time window is left out", "\"pickup\"", "\"shipments\"", "job 2: left out"]);
+    run.says(0, &["no time window is left out", "\"shipments\"", "job 2: left out"]);
     let plan = run.json();
     assert_eq!(plan["id"], "2027-01-15");
     assert_eq!(plan["vehicles"][0]["readyTime"], "2027-01-15T08:00:00Z");
@@ -88,4 +88,37 @@ fn a_break_is_imported_and_has_a_row_in_the_sheet() {
     assert!(rows[0].contains(",break,") && rows[0].contains("00:02:00"), "{sheet}");
     assert!(rows[0].ends_with("\"7, 30 min\"") && rows[1].contains(",stop,"), "{sheet}");
     assert!(rows[2].contains("promised to other orders"), "{sheet}");
+}
+
+#[test]
+fn capacity_pickups_and_fixed_costs_keep_their_meaning() {
+    let van = |id, fixed| json!({"id": id, "start": [4.9, 52.3], "capacity": [5], "costs": {"fixed": fixed}});
+    let problem = json!({
+        "vehicles": [van(1, 9000), van(2, 4000)],
+        "jobs": [
+            {"id": 1, "location": [4.91, 52.3], "pickup": [4]},
+            {"id": 2, "location": [4.95, 52.3], "delivery": [3]},
+        ],
+    });
+    let answer = solve(&import(problem.to_string(), &["--strict"]).output, "json").json();
+    assert_eq!(answer["routes"][0]["route"].get("stops"), None);
+    // The nearer job has to wait until there is room for its goods.
+    let stops = &answer["routes"][1]["route"]["stops"];
+    assert_eq!(
+        [&stops[1]["quantity"], &stops[2]["collect"]],
+        [&json!({"goods": 3}), &json!({"goods": 4})]
+    );
+}
+
+#[test]
+fn of_a_breaks_two_windows_the_one_that_is_dropped_is_named() {
+    let lunch =
+        json!({"id": 7, "time_windows": [[600, 900], [3000, 3600], [9000, 9600]], "service": 60});
+    let van = json!({"id": 1, "start": [4.9, 52.3], "time_window": [0, 7200], "breaks": [lunch]});
+    let run = import(json!({"vehicles": [van]}).to_string(), &[]);
+    run.says(
+        0,
+        &["break 7 of vehicle 1: its time window [600, 900] is left out", "[9000, 9600] is left"],
+    );
+    assert_eq!(run.json()["vehicles"][0]["breaks"][0]["window"]["end"], "2026-01-05T01:00:00Z");
 }

@@ -281,3 +281,31 @@ async fn a_terminal_gets_local_times_and_a_pipe_keeps_utc() {
         assert!(kept.contains(piped) && !kept.contains("JST"), "{kept}");
     }
 }
+
+#[tokio::test]
+async fn a_stop_at_a_source_is_no_order_and_a_collection_is_one() {
+    let mut plan = row_of_shops();
+    plan["sources"] = json!([{"id": "yard", "location": "a2"}]);
+    push(&mut plan["products"], json!({"id": "crates"}));
+    let [.., both, only] = &mut plan["orders"].as_array_mut().unwrap()[..] else { unreachable!() };
+    both["collect"] = json!({"crates": 2});
+    (only["collect"], only["demand"]) = (json!({"crates": 5}), json!({}));
+    plan["vehicles"][0]["route"]["stops"]
+        .as_array_mut()
+        .unwrap()
+        .insert(2, json!({"source": "yard"}));
+    let (orders, mut stage) = (plan["orders"].as_array().unwrap().len(), Stage::open(&[]).await);
+    send(&mut stage, "north.plan", plan).await;
+    send(&mut stage, "north.report.a", command("r0", 20.0, "loaded", json!({"source": "yard"})))
+        .await;
+    let fewer = json!({"order": "a4", "collected": {"crates": 1}});
+    send(&mut stage, "north.report.a", command("r1", 40.0, "delivered", fewer)).await;
+    send(&mut stage, "north.report.a", command("r2", 50.0, "delivered", json!({"order": "a5"})))
+        .await;
+    let day = report(&stage);
+    let rows = columns(&day["orders"], &["order", "outcome", "delivered"]);
+    assert_eq!(rows[3], json!(["a4", "short", {"crates (collected)": 1, "milk": 10}]));
+    assert_eq!(rows[4], json!(["a5", "onTime", {"crates (collected)": 5}]));
+    assert_eq!(day["totals"]["orders"]["total"], orders);
+    assert!(!day["stops"].to_string().contains("yard"));
+}

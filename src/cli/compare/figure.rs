@@ -66,12 +66,16 @@ impl Panel<'_> {
         )
     }
 
+    fn customer_count(&self) -> usize {
+        self.plan.orders.iter().filter(|order| !order.is_call()).count()
+    }
+
     fn is_labelled(&self) -> bool {
-        self.plan.orders.len() <= MAX_LABELLED
+        self.customer_count() <= MAX_LABELLED
     }
 
     fn radius(&self) -> f64 {
-        let crowded = (45.0 / (self.plan.orders.len() as f64).sqrt()).max(1.5);
+        let crowded = (45.0 / (self.customer_count() as f64).sqrt()).max(1.5);
         if self.is_labelled() { LABELLED_RADIUS } else { crowded }
     }
 
@@ -126,7 +130,7 @@ impl Panel<'_> {
     fn customers(&self) -> Vec<String> {
         let (visits, services) = (self.scheme.visits(self.plan), self.services());
         let (orders, below) = (self.plan.orders.iter().enumerate(), format!("{CENTRED} {HALO}"));
-        let marks = orders.map(|(index, order)| {
+        let marks = orders.filter(|(_, order)| !order.is_call()).map(|(index, order)| {
             let at = self.at(order.location);
             let (mark, ink) =
                 marks::customer(at, self.radius(), services[index], visits[index] > 1);
@@ -142,7 +146,9 @@ impl Panel<'_> {
 
     fn fleet(&self) -> Vec<String> {
         let vehicles = &self.plan.vehicles;
-        let depots: BTreeSet<_> = vehicles.iter().filter_map(|vehicle| vehicle.end).collect();
+        let sources = self.plan.orders.iter().filter(|it| it.is_call()).map(|it| it.location);
+        let depots: BTreeSet<_> =
+            vehicles.iter().filter_map(|vehicle| vehicle.end).chain(sources).collect();
         let mut parts: Vec<_> =
             depots.into_iter().map(|depot| marks::depot(self.at(depot), self.radius())).collect();
         let mut labelled = HashSet::new();

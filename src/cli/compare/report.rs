@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::scheme::Scheme;
-use crate::cli::table::{columns, goods};
+use crate::cli::table::{columns, goods, stop_name};
 use crate::model::{Plan, Score};
 
 /// A longer route goes on in the next line, so that two fit side by side on a terminal.
@@ -28,7 +28,7 @@ fn routes(plan: &Plan, shown: &[Scheme; 2]) -> String {
         let [left, right] = [0, 1].map(|side| {
             let stops = shown[side].recovery.schedules[index].route.stops.iter().map(|stop| {
                 let mark = if visits[side][stop.order()] > 1 { "*" } else { "" };
-                format!("{}{mark}", plan.orders[stop.order()].id)
+                format!("{}{mark}", stop_name(plan, stop.order()))
             });
             wrap([place(vehicle.start)].into_iter().chain(stops).chain(vehicle.end.map(place)))
         });
@@ -58,7 +58,7 @@ fn wrap(nodes: impl Iterator<Item = String>) -> Vec<String> {
 fn splits(plan: &Plan, scheme: &Scheme) -> String {
     let mut parts: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for (vehicle, schedule) in plan.vehicles.iter().zip(&scheme.recovery.schedules) {
-        for stop in &schedule.route.stops {
+        for stop in schedule.route.stops.iter().filter(|stop| !stop.is_call()) {
             let part = format!("{} from vehicle {}", goods(plan, &stop.quantity), vehicle.id);
             parts.entry(stop.order()).or_default().push(part);
         }

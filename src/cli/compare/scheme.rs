@@ -9,11 +9,11 @@ pub struct Scheme {
 }
 
 impl Scheme {
-    /// For each order, how many vehicles visit it.
+    /// For each order, how many vehicles visit it. A source has none, since it is not split.
     pub fn visits(&self, plan: &Plan) -> Vec<usize> {
         let mut visits = vec![0; plan.orders.len()];
         for stop in self.recovery.schedules.iter().flat_map(|schedule| &schedule.route.stops) {
-            visits[stop.order()] += 1;
+            visits[stop.order()] += usize::from(!stop.is_call());
         }
         visits
     }

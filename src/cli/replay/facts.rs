@@ -97,14 +97,15 @@ impl Facts {
             Err(fault) => return self.unreadable.push((Direction::In, entry.sequence, fault)),
         };
         self.first_plan.get_or_insert((entry.time, plan.start_time));
-        self.orders.extend(plan.orders.iter().map(|order| order.id.clone()));
+        let orders = || plan.orders.iter().filter(|order| !order.is_call());
+        self.orders.extend(orders().map(|order| order.id.clone()));
         for vehicle in &plan.vehicles {
             self.note_vehicle(&vehicle.id, &vehicle.driver);
         }
         if self.refusals.contains_key(&entry.sequence) {
             return;
         }
-        for order in &plan.orders {
+        for order in orders() {
             self.note_window_end(&order.id, plan.unix_time(order.last_window().end), entry);
         }
         if plans.take(plan, is_announced) == Arrival::Amends {
@@ -177,7 +178,8 @@ pub fn is_opening(revision: &proto::Revision) -> bool {
 /// Whether drivers would be asked to do the same, whatever times are predicted for it.
 pub fn have_same_routes(one: &proto::Revision, other: &proto::Revision) -> bool {
     let same_stop = |(a, b): (&proto::Stop, &proto::Stop)| {
-        (&a.order, &a.quantity, a.path) == (&b.order, &b.quantity, b.path)
+        (&a.order, &a.quantity, &a.collect, a.path) == (&b.order, &b.quantity, &b.collect, b.path)
+            && (&a.source, &a.orders) == (&b.source, &b.orders)
     };
     routes(one).count() == routes(other).count()
         && routes(one).zip(routes(other)).all(|((van, a), (other_van, b))| {

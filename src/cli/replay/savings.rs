@@ -60,7 +60,7 @@ fn lateness<'a>(
     stored: UnixTime,
 ) -> HashMap<&'a str, Seconds> {
     let mut orders = HashMap::<_, Seconds>::new();
-    for stop in routes.flat_map(|route| &route.stops) {
+    for stop in routes.flat_map(|route| &route.stops).filter(|stop| stop.source.is_empty()) {
         let Some(start) = stop.start_time.map(wire::unix_time) else { continue };
         let worst = orders.entry(stop.order.as_str()).or_default();
         *worst = worst.max(facts.lateness(&stop.order, start, stored));

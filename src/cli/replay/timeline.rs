@@ -140,6 +140,11 @@ impl Names {
         for (key, value) in message.as_object().into_iter().flatten() {
             match (key.as_str(), value.as_str().or(value["id"].as_str())) {
                 ("order", Some(id)) => drop(self.orders.insert(id.to_owned())),
+                // The packed orders of a loading.
+                ("orders", None) if value[0].is_string() => {
+                    let ids = value.as_array().into_iter().flatten().filter_map(Value::as_str);
+                    self.orders.extend(ids.map(str::to_owned));
+                }
                 ("vehicle" | "driver" | "fromVehicle" | "toVehicle", Some(id)) => {
                     self.add_vehicle(id, facts);
                 }
@@ -156,7 +161,10 @@ impl Names {
             self.add_vehicle(name, facts);
         }
         let changed = recording::routes(revision).filter(|(van, _)| self.vehicles.contains(*van));
-        let stops = changed.flat_map(|(_, route)| &route.stops).map(|stop| &stop.order);
+        let stops = changed
+            .flat_map(|(_, route)| &route.stops)
+            .filter(|stop| stop.source.is_empty())
+            .map(|stop| &stop.order);
         let unserved = revision.recovery.iter().flat_map(|it| &it.unserved).map(|it| &it.order);
         let moved = revision.transfers.iter().map(|moved| &moved.order);
         self.orders.extend(stops.chain(unserved).chain(moved).cloned());

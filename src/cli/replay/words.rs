@@ -3,7 +3,7 @@
 use prost_types::Timestamp;
 use serde_json::Value;
 
-use crate::cli::render::goods;
+use crate::cli::render::work;
 use crate::cli::times::Times;
 use crate::model::Plan;
 use crate::wire::proto::{self, command, report};
@@ -18,8 +18,8 @@ pub fn amendment(plan: &Plan) -> String {
 }
 
 fn size(plan: &Plan) -> String {
-    let (orders, vehicles) = (plan.orders.len(), plan.vehicles.len());
-    format!("{}, {}", counted(orders, "order"), counted(vehicles, "vehicle"))
+    let orders = plan.orders.iter().filter(|order| !order.is_call()).count();
+    format!("{}, {}", counted(orders, "order"), counted(plan.vehicles.len(), "vehicle"))
 }
 
 pub fn incident(message: &Value, times: &Times) -> String {
@@ -53,9 +53,16 @@ pub fn command(entry: &Entry, message: &Value, times: &Times) -> String {
 }
 
 fn route(given: &proto::VehicleRoute) -> String {
-    let stop = |stop: &proto::Stop| match goods(&stop.quantity) {
-        goods if goods.is_empty() => stop.order.clone(),
-        goods => format!("{} ({goods})", stop.order),
+    let stop = |stop: &proto::Stop| {
+        let name = if stop.source.is_empty() {
+            stop.order.clone()
+        } else {
+            format!("load at {}", stop.source)
+        };
+        let goods = Some(work(&stop.quantity, &stop.collect)).filter(|goods| !goods.is_empty());
+        let goods: Vec<_> =
+            goods.into_iter().chain(stop.orders.iter().map(|id| format!("order {id}"))).collect();
+        if goods.is_empty() { name } else { format!("{name} ({})", goods.join(", ")) }
     };
     let stops: Vec<_> = given.route.iter().flat_map(|route| &route.stops).map(stop).collect();
     format!(

@@ -158,9 +158,13 @@ fn timestamp(token: &str) -> Result<Timestamp, Misfit> {
     if offset.is_empty() {
         return Err(misfit("has no offset from UTC", "add Z, or an offset like +01:00"));
     }
-    if !(fits(offset, "Z") || fits(offset, "+00:00")) {
-        return Err(wrong());
-    }
+    // ISO 8601 has two shorter forms than RFC 3339, and `strftime` and PostgreSQL write them.
+    let text = match () {
+        () if fits(offset, "Z") || fits(offset, "+00:00") => text.to_string(),
+        () if fits(offset, "+0000") => format!("{}:{}", &text[..text.len() - 2], &offset[3..]),
+        () if fits(offset, "+00") => format!("{text}:00"),
+        () => return Err(wrong()),
+    };
     (text.to_ascii_uppercase().parse::<Timestamp>().ok())
         .filter(|time| TIMESTAMP_RANGE.contains(&time.seconds))
         .ok_or_else(|| misfit("is not on the calendar", "write a real time in the years 1 to 9999"))

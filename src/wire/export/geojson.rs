@@ -1,10 +1,13 @@
 //! A GeoJSON feature collection (RFC 7946): a line for each route, and a point for each stop.
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::{Entry, entries, moment};
-use crate::model::{LatLng, Moment, Plan, Recovery, Refusal, Schedule, Vehicle, route_changes};
+use crate::model::{
+    LatLng, Moment, Plan, Recovery, Refusal, Schedule, Stop, Vehicle, route_changes,
+};
 use crate::wire::faults::{Faults, Field, Quoted};
+use crate::wire::{proto, write_stop};
 
 /// Refuses a plan that cannot be drawn, before any time is spent on solving it.
 pub fn check_positions(plan: &Plan) -> Result<(), Refusal> {
@@ -55,7 +58,7 @@ fn line(plan: &Plan, van: &Vehicle, schedule: &Schedule) -> Option<Value> {
             "properties": {
                 "kind": "route",
                 "vehicle": van.id,
-                "stops": schedule.route.stops.len(),
+                "stops": schedule.route.stops.iter().filter(|stop| !stop.is_call()).count(),
                 "startTime": time(plan, Some(van.ready_time)),
                 "endTime": time(plan, Some(schedule.end)),
                 "drivingMinutes": (schedule.driving .get() / 6.0).round() / 10.0,
@@ -67,17 +70,19 @@ fn line(plan: &Plan, van: &Vehicle, schedule: &Schedule) -> Option<Value> {
 
 fn point(plan: &Plan, entry: &Entry) -> Value {
     let (location, window) = (entry.location(plan), entry.window(plan));
-    let quantity: Map<_, _> = (entry.quantity.iter())
-        .map(|(product, units)| (plan.products[product].id.clone(), units.into()))
-        .collect();
-    json!({
+    let stop = entry.order.map(|order| {
+        let stop = if plan.orders[order].is_call() { Stop::call } else { Stop::delivery };
+        write_stop(plan, &stop(order, entry.quantity.clone(), 0))
+    });
+    let proto::Stop { quantity, source, orders, collect, .. } = stop.unwrap_or_default();
+    let mut point = json!({
         "type": "Feature",
         "geometry": location.and_then(|it| it.position).map(|at| json!({"type": "Point", "coordinates": coordinates(at)})),
         "properties": {
             "kind": entry.kind,
             "vehicle": entry.vehicle.map(|index| &plan.vehicles[index].id),
             "sequence": entry.sequence,
-            "order": entry.order.map(|index| &plan.orders[index].id),
+            "order": entry.id(plan, false),
             "location": location.map(|it| &it.id),
             "label": location.map(|it| &it.label),
             "quantity": quantity,
@@ -88,5 +93,13 @@ fn point(plan: &Plan, entry: &Entry) -> Value {
             "change": entry.changes.join(", "),
             "note": entry.note,
         },
-    })
+    });
+    if !source.is_empty() {
+        point["properties"]["source"] = source.into();
+        point["properties"]["orders"] = orders.into();
+    }
+    if !collect.is_empty() {
+        point["properties"]["collect"] = json!(collect);
+    }
+    point
 }

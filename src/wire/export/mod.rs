@@ -8,14 +8,14 @@ pub use sheet::write_csv;
 pub(super) use sheet::{csv_file, text as csv_text};
 
 use crate::model::{
-    Location, LocationIndex, Moment, OrderIndex, Plan, Quantity, Recovery, RouteChange, Schedule,
-    VehicleIndex, Window, explain_unserved, route_changes,
+    Location, LocationIndex, Moment, OrderIndex, Plan, Product, Quantity, Recovery, RouteChange,
+    Schedule, VehicleIndex, Window, explain_unserved, route_changes,
 };
 
 /// A place on a route, or work that is on none. Both formats list the same entries.
 #[derive(Default)]
 struct Entry {
-    /// `start`, `stop`, `break`, `end`, `removed` or `unserved`.
+    /// `start`, `stop`, `load`, `break`, `end`, `removed` or `unserved`.
     kind: &'static str,
     /// None for a break, which may be taken on the road.
     location: Option<LocationIndex>,
@@ -45,6 +45,18 @@ impl Entry {
         Self { order: Some(order), quantity: quantity.clone(), ..entry }
     }
 
+    /// The id of its order, or with `is_call` of its source.
+    fn id<'a>(&self, plan: &'a Plan, is_call: bool) -> Option<&'a str> {
+        Some(&plan.orders[self.order?])
+            .filter(|it| it.is_call() == is_call)
+            .map(|it| it.id.as_str())
+    }
+
+    /// What it delivers or loads, without what it collects.
+    fn handled(&self, plan: &Plan) -> Quantity {
+        self.quantity.handed_over(&plan.products)
+    }
+
     fn location<'a>(&self, plan: &'a Plan) -> Option<&'a Location> {
         Some(&plan.network.locations[self.location?])
     }
@@ -57,8 +69,32 @@ impl Entry {
 
     /// To a tenth.
     fn minutes_late(&self, plan: &Plan) -> Option<f64> {
+        self.id(plan, false)?;
         Some((plan.orders[self.order?].lateness(self.time?).get() / 6.0).round() / 10.0)
     }
+}
+
+/// Such as `6 milk; collect 2 crates`. Where goods are `loaded`, the packed ones go by their orders.
+pub fn goods_in_words(plan: &Plan, goods: &Quantity, loaded: bool) -> String {
+    let list = |goods: Quantity| {
+        let each = goods.iter().map(|(it, units)| format!("{units} {}", plan.products[it].id));
+        each.collect::<Vec<_>>().join(", ")
+    };
+    let mut orders: Vec<_> =
+        goods.iter().filter_map(|it| plan.products[it.0].packed_for()).collect();
+    orders.dedup();
+    let is_listed = |it: &Product| if loaded { it.is_shared() } else { !it.is_collected() };
+    let parts = [
+        ("", list(goods.of_kind(&plan.products, is_listed))),
+        (
+            if orders.len() == 1 { "order " } else { "orders " },
+            if loaded { orders.join(", ") } else { String::new() },
+        ),
+        ("collect ", list(goods.collected(&plan.products))),
+    ];
+    let parts = parts.into_iter().filter(|(_, list)| !list.is_empty());
+    let parts: Vec<_> = parts.map(|(verb, list)| format!("{verb}{list}")).collect();
+    if parts.is_empty() { "nothing".to_owned() } else { parts.join("; ") }
 }
 
 fn entries(plan: &Plan, recovery: &Recovery) -> Vec<Entry> {
@@ -96,7 +132,12 @@ fn add_route(entries: &mut Vec<Entry>, plan: &Plan, index: VehicleIndex, schedul
             changes: changes_at(Some(stop.order()))
                 .chain(is_moved.then_some("resequenced"))
                 .collect(),
-            ..Entry::of_order("stop", plan, stop.order(), &stop.quantity)
+            ..Entry::of_order(
+                if stop.is_call() { "load" } else { "stop" },
+                plan,
+                stop.order(),
+                stop.goods(),
+            )
         });
     }
     entries.extend(breaks_before(vehicle, schedule, schedule.starts.len()));
@@ -109,7 +150,7 @@ fn add_route(entries: &mut Vec<Entry>, plan: &Plan, index: VehicleIndex, schedul
         van.route.stops.iter().filter(|stop| schedule.route.stop_for(stop.order()).is_none());
     entries.extend(removed.map(|stop| Entry {
         vehicle,
-        ..Entry::of_order("removed", plan, stop.order(), &stop.quantity)
+        ..Entry::of_order("removed", plan, stop.order(), stop.goods())
     }));
 }
 

@@ -1,6 +1,6 @@
 //! CSV for a spreadsheet: RFC 4180, with the byte-order mark by which Excel knows UTF-8.
 
-use super::{Entry, entries, moment};
+use super::{Entry, entries, goods_in_words, moment};
 use crate::model::{Moment, Plan, Recovery};
 
 const TITLES: [&str; 15] = [
@@ -41,14 +41,14 @@ fn row(plan: &Plan, entry: &Entry) -> [String; TITLES.len()] {
         let time = seconds.and_then(|seconds| moment(plan, seconds));
         time.map(|time| time.strftime("%F %T").to_string()).unwrap_or_default()
     };
-    let goods: Vec<_> = (entry.quantity.iter())
-        .map(|(product, units)| format!("{units} {}", plan.products[product].id))
-        .collect();
+    let source = entry.id(plan, true);
+    let goods = Some(&entry.quantity).filter(|goods| !goods.is_empty());
+    let goods = goods.map(|goods| goods_in_words(plan, goods, source.is_some()));
     [
         text(entry.vehicle.map_or("", |index| &plan.vehicles[index].id)),
         number(entry.sequence.map(|place| place as f64)),
         entry.kind.to_owned(),
-        text(entry.order.map_or("", |index| &plan.orders[index].id)),
+        text(entry.id(plan, false).unwrap_or_default()),
         text(location.map_or("", |it| if it.label.is_empty() { &it.id } else { &it.label })),
         number(position.map(|at| at.latitude)),
         number(position.map(|at| at.longitude)),
@@ -56,10 +56,10 @@ fn row(plan: &Plan, entry: &Entry) -> [String; TITLES.len()] {
         time(window.map(|window| window.start)),
         time(window.map(|window| window.end)),
         number(entry.minutes_late(plan)),
-        number(entry.order.map(|_| entry.quantity.total() as f64)),
-        text(&goods.join(", ")),
+        number(entry.order.map(|_| entry.handled(plan).total() as f64)),
+        text(&goods.unwrap_or_default()),
         text(&entry.changes.join(", ")),
-        text(&entry.note),
+        text(&source.map_or_else(|| entry.note.clone(), |id| format!("source {id}"))),
     ]
 }
 

@@ -22,7 +22,7 @@ mod wzdx;
 pub use event::{Event, fingerprint};
 pub use feed::{Feed, FeedError};
 pub use ledger::Ledger;
-pub use options::{Format, Options};
+pub use options::{Format, Intervals, Options};
 pub use page::read_page;
 
 /// Whole seconds since 1970.

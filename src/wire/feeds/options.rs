@@ -11,6 +11,15 @@ pub enum Format {
     Geojson,
 }
 
+/// The clock of Open511's intervals that have no offset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Intervals {
+    /// As the standard has it
+    Local,
+    /// As DriveBC writes them
+    Utc,
+}
+
 #[derive(Clone)]
 pub struct Options {
     /// None: it is told from the content.
@@ -20,6 +29,8 @@ pub struct Options {
     pub until: UnixSecond,
     /// For local times of events that name no zone.
     pub zone: Option<TimeZone>,
+    /// None: it is told from the content.
+    pub intervals: Option<Intervals>,
     /// Of the circle round a point.
     pub radius_m: f64,
     /// What each id begins with.

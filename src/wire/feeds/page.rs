@@ -24,12 +24,14 @@ pub fn read_page(bytes: &[u8], options: &Options) -> Result<Feed, FeedError> {
         is_cut_short: is_capped(&page) || is_capped(&page["properties"]),
         ..Feed::default()
     };
-    for (index, entry) in entries(&page, format)?.iter().enumerate() {
+    let entries = entries(&page, format)?;
+    let intervals = options.intervals.unwrap_or_else(|| open511::clock_of_intervals(entries));
+    for (index, entry) in entries.iter().enumerate() {
         let mut notes = Notes::new();
         let reading = match format {
             _ if !entry.is_object() => Err("it is not an object; give an event".to_owned()),
             Format::Wzdx => wzdx::read(entry, options, &mut notes),
-            Format::Open511 => open511::read(entry, options, &mut notes),
+            Format::Open511 => open511::read(entry, intervals, options, &mut notes),
             Format::Geojson => geojson::read(entry, options, &mut notes),
         };
         add(&mut feed, (index, entry), reading, notes, options);

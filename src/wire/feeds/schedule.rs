@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::event::Notes;
 use super::json::{fault, list, number, optional, text};
 use super::times::{Edge, Span, no_zone, resolve};
-use super::{Fault, Options, UnixSecond};
+use super::{Fault, Intervals, Options, UnixSecond};
 
 const DAY: UnixSecond = 86_400;
 /// Several for each day of the week. Each is walked through day by day.
@@ -23,6 +23,7 @@ type Hours = (Time, Time);
 pub fn occurrences(
     schedule: &Value,
     zone: Option<&TimeZone>,
+    clock: Intervals,
     options: &Options,
     notes: &mut Notes,
 ) -> Result<Vec<Span>, Fault> {
@@ -39,10 +40,18 @@ pub fn occurrences(
     if intervals.is_empty() {
         return Err(fault("schedule", schedule, "give intervals or recurring_schedules"));
     }
+    let utc = TimeZone::UTC;
+    let zone = if clock == Intervals::Utc { Some(&utc) } else { zone };
     let interval = |given: &Value| {
         let field = "schedule.intervals";
         let ends = text(given).and_then(|text| text.split_once('/'));
         let (start, end) = ends.ok_or_else(|| fault(field, given, "give START/END or START/"))?;
+        if clock == Intervals::Utc
+            && options.intervals.is_none()
+            && start.parse::<Timestamp>().is_err()
+        {
+            notes.insert("this feed writes its intervals in UTC, so they are read in it; --intervals local overrules that".into());
+        }
         let span = Span::between((field, &start.into()), (field, &end.into()), zone)?;
         Ok(Span { is_one_of_many: intervals.len() > 1, ..span })
     };

@@ -9,8 +9,8 @@ use super::times::Span;
 use super::{Fault, Options, impact};
 use crate::wire::faults::Quoted;
 
-/// A line within 45° of the opposite of its road's signed direction is worth a second look.
-const OPPOSED: f64 = -0.7;
+/// A line within 60° of the opposite of its road's signed direction clearly disagrees with it.
+const OPPOSED: f64 = -0.5;
 const KM_PER_MILE: f64 = 1.609_344;
 /// A van does not drive in these.
 const OTHER_LANES: [&str; 6] = ["shoulder", "sidewalk", "bike", "parking", "median", "center-"];
@@ -43,9 +43,9 @@ pub fn read(feature: &Value, options: &Options, notes: &mut Notes) -> Result<Rea
     }
     let factor = if is_restriction { impact::FREE } else { lane_factor(event, notes) };
     let effect = impact::effect(factor.min(impact::of_limit(limit_kmh(event)?)));
-    let (direction, is_ordered) = (word(&details["direction"]), event["core_details"].is_object());
+    let direction = word(&details["direction"]);
     let places = (figures(&feature["geometry"], options, notes)?.iter())
-        .flat_map(|figure| figure.places(way(figure, &direction, is_ordered, notes), effect))
+        .flat_map(|figure| figure.places(way(figure, &direction, notes), effect))
         .collect();
     let road = [&details["description"], &details["road_names"][0], &details["road_name"]];
     let description = road.into_iter().find_map(text).unwrap_or_default().to_owned();
@@ -60,9 +60,9 @@ fn figures(given: &Value, options: &Options, notes: &mut Notes) -> Result<Vec<Fi
     Ok(vec![geometry::line(&given["coordinates"], options.radius_m)?])
 }
 
-/// `direction` is what the road's signs say, whatever its heading. In version 4 the points are in
-/// the order in which they are driven, so they decide.
-fn way(figure: &Figure, direction: &str, is_ordered: bool, notes: &mut Notes) -> Way {
+/// `direction` is what the road's signs say, whatever its heading. The points should be in the order
+/// in which they are driven, but real feeds draw many lines backwards, so neither is trusted alone.
+fn way(figure: &Figure, direction: &str, notes: &mut Notes) -> Way {
     let heading = geometry::compass(direction);
     if matches!(direction, "" | "unknown" | "both") {
         return Way::Both;
@@ -73,9 +73,8 @@ fn way(figure: &Figure, direction: &str, is_ordered: bool, notes: &mut Notes) ->
     if heading.is_none_or(|heading| figure.alignment(heading) > OPPOSED) {
         return Way::Along;
     }
-    let (way, choice) = if is_ordered { (Way::Along, "line") } else { (Way::Against, "direction") };
-    notes.insert(format!("the line runs against the stated direction, and the {choice} counts"));
-    way
+    notes.insert("the line runs against the stated direction, so both count".to_owned());
+    Way::Both
 }
 
 fn lane_factor(event: &Value, notes: &mut Notes) -> f64 {

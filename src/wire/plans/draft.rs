@@ -69,13 +69,15 @@ impl LocationIds {
     }
 }
 
-/// Makes visits of orders for nothing, lists the products, and applies `--id` and `--strict`.
+/// Makes visits of orders for nothing, lists the products with the sizes that a reader has given
+/// them, and applies `--id` and `--strict`.
 pub fn finish(mut plan: proto::Plan, settings: &PlanSettings, report: &mut Report) -> proto::Plan {
     let mut visits = 0;
     for order in &mut plan.orders {
         order.indivisible |= settings.strict;
         order.demand.retain(|_, units| *units > 0);
-        if order.demand.is_empty() {
+        order.collect.retain(|_, units| *units > 0);
+        if order.demand.is_empty() && order.collect.is_empty() {
             order.demand.insert(VISIT.to_owned(), 1);
             visits += 1;
         }
@@ -86,7 +88,7 @@ pub fn finish(mut plan: proto::Plan, settings: &PlanSettings, report: &mut Repor
         ));
         for vehicle in &mut plan.vehicles {
             // An empty load stands for what the route delivers, visits included.
-            if !vehicle.load.is_empty() || vehicle.route.is_none() {
+            if !vehicle.load.is_empty() || (vehicle.route.is_none() && plan.sources.is_empty()) {
                 vehicle.load.insert(VISIT.to_owned(), visits);
             }
         }
@@ -95,11 +97,21 @@ pub fn finish(mut plan: proto::Plan, settings: &PlanSettings, report: &mut Repor
     if settings.strict {
         plan.policy.get_or_insert_default().max_lateness = Some(duration(Seconds::ZERO));
     }
-    let demands = plan.orders.iter().map(|order| &order.demand);
+    let demands = plan.orders.iter().flat_map(|order| [&order.demand, &order.collect]);
     let loads = plan.vehicles.iter().map(|vehicle| &vehicle.load);
-    let ids: BTreeSet<_> = demands.chain(loads).flat_map(Units::keys).collect();
-    plan.products =
-        ids.into_iter().map(|id| proto::Product { id: id.clone(), ..Default::default() }).collect();
+    let stops = plan.vehicles.iter().flat_map(|van| &van.route).flat_map(|route| &route.stops);
+    let ids: BTreeSet<_> = demands
+        .chain(loads)
+        .chain(stops.map(|stop| &stop.quantity))
+        .flat_map(Units::keys)
+        .collect();
+    let mut sizes: BTreeMap<_, _> = plan.products.drain(..).map(|it| (it.id, it.size)).collect();
+    let product = |id: &String| proto::Product {
+        id: id.clone(),
+        size: sizes.remove(id).unwrap_or_default(),
+        ..Default::default()
+    };
+    plan.products = ids.into_iter().map(product).collect();
     plan
 }
 

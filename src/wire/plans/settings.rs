@@ -26,6 +26,20 @@ pub struct PlanSettings {
     pub full_loads: bool,
     pub strict: bool,
     pub id: Option<String>,
+    /// The name of a workbook's sheet of orders.
+    pub sheet: Option<String>,
+    /// A table of vans, as text or as a workbook.
+    pub vans_file: Option<Vec<u8>>,
+    /// Vans beside those that the tables name.
+    pub van_count: usize,
+    /// By dimension, for each van that does not give its own.
+    pub capacity: Vec<(String, f64)>,
+    /// By product, a dimension and the size of one unit.
+    pub sizes: Vec<(String, (String, f64))>,
+    /// Whether an order is packed where its rows do not say.
+    pub packed: bool,
+    /// The routes will be made anew, so the vans need a depot to load at.
+    pub is_for_planning: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -59,6 +73,53 @@ pub enum Rounding {
 }
 
 impl PlanSettings {
+    /// With nothing said.
+    pub fn at(now: jiff::ZonedDateTime) -> Self {
+        Self {
+            format: None,
+            encoding: None,
+            date: None,
+            time_zone: None,
+            now,
+            depot: None,
+            start: None,
+            products: Vec::new(),
+            decimal_mark: None,
+            unit: None,
+            rounding: None,
+            full_loads: false,
+            strict: false,
+            id: None,
+            sheet: None,
+            vans_file: None,
+            van_count: 0,
+            capacity: Vec::new(),
+            sizes: Vec::new(),
+            packed: false,
+            is_for_planning: false,
+        }
+    }
+
+    /// The flags that are set and that only a table of stops has any use for.
+    pub fn flags_for_tables(&self) -> impl Iterator<Item = &'static str> {
+        let flags = [
+            ("--depot", self.depot.is_some()),
+            ("--start", self.start.is_some()),
+            ("--sheet", self.sheet.is_some()),
+            ("--vans", self.vans_file.is_some() || self.van_count > 0),
+            ("--capacity", !self.capacity.is_empty()),
+            ("--size", !self.sizes.is_empty()),
+            ("--packed", self.packed),
+        ];
+        flags.into_iter().filter(|(_, is_set)| *is_set).map(|(flag, _)| flag)
+    }
+
+    pub(super) fn note_flags_for_tables(&self, report: &mut Report) {
+        for flag in self.flags_for_tables() {
+            report.note(format_args!("{flag} is not used, as it is for a table of stops"));
+        }
+    }
+
     pub(super) fn zone(&self, report: &mut Report) -> TimeZone {
         self.time_zone.clone().unwrap_or_else(|| {
             let zone = self.now.time_zone();

@@ -13,8 +13,10 @@ pub fn decode(
     report: &mut Report,
 ) -> Result<String, Refusal> {
     let malformed = |message: &str| Refusal::new("malformed", message);
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err(malformed("it is a workbook or an archive; save the sheet as CSV"));
+    if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(malformed(
+            "it is an .xls workbook, or one with a password; save it as .xlsx or CSV, with none",
+        ));
     }
     let text = match (named, decode_text(bytes)) {
         (Some(encoding), _) => match encoding.decode(bytes) {

@@ -220,7 +220,8 @@ impl Book {
         if let Some(report::Kind::Delivered(delivered)) = report.kind
             && let Some(account) = self.orders.get_mut(&delivered.order)
         {
-            let proto::Delivered { quantity: goods, reason, .. } = delivered;
+            let proto::Delivered { quantity, collected, reason, .. } = delivered;
+            let goods = goods::with_collected(&quantity, &collected);
             let delivery = Delivery { vehicle, time, revision: report.revision, goods, reason };
             account.deliveries.push((heard, delivery));
         }

@@ -32,3 +32,25 @@ pub fn in_words(goods: &Goods) -> String {
     let each = goods.iter().map(|(product, units)| format!("{units} {product}"));
     each.collect::<Vec<_>>().join(", ")
 }
+
+/// Follows the id of a product that is collected. So one count serves for all that an order asks.
+const COLLECTED: &str = " (collected)";
+
+pub fn with_collected(delivered: &Goods, collected: &Goods) -> Goods {
+    let collected =
+        collected.iter().map(|(product, &units)| (format!("{product}{COLLECTED}"), units));
+    delivered.clone().into_iter().chain(collected).collect()
+}
+
+/// What a driver's report means, where it leaves out what was delivered or what was collected.
+pub fn completed(reported: &Goods, usual: &Goods) -> Goods {
+    let halves = |goods: &Goods| -> (Goods, Goods) {
+        goods.clone().into_iter().partition(|(product, _)| product.ends_with(COLLECTED))
+    };
+    let ((taken, given), (usually_taken, usually_given)) = (halves(reported), halves(usual));
+    let has_failed = !given.is_empty() && units(&given) == 0;
+    sum([
+        if given.is_empty() { &usually_given } else { &given },
+        if taken.is_empty() && !has_failed { &usually_taken } else { &taken },
+    ])
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use prost::Message;
 
-use super::goods::Goods;
+use super::goods::{self, Goods};
 use crate::fleet::Receipt;
 use crate::model::{Seconds, UnixTime};
 use crate::wire::recording::Entry;
@@ -51,7 +51,7 @@ impl Terms {
             order: order.id.clone(),
             location: order.location.clone(),
             label: label.to_owned(),
-            demand: order.demand.clone(),
+            demand: goods::with_collected(&order.demand, &order.collect),
             due: order.windows.last().and_then(|window| window.end).map(unix_time),
             service: order.service_time.map_or(Seconds::ZERO, seconds),
         }

@@ -7,7 +7,7 @@ use prost::Message;
 
 use super::accuracy::Predictions;
 use super::figures::{CauseRow, RevisionRow, Time};
-use super::goods::Goods;
+use super::goods::{self, Goods};
 use crate::model::UnixTime;
 use crate::wire::proto::{self, alert, order_eta::State};
 use crate::wire::recording::{self, Entry};
@@ -196,7 +196,7 @@ impl Day {
             }
         }
         for (vehicle, route) in recording::routes(revision) {
-            for listed in &route.stops {
+            for listed in route.stops.iter().filter(|stop| stop.source.is_empty()) {
                 let trail = self.orders.entry(listed.order.clone()).or_default();
                 bytes += trail.list(vehicle, listed, (revision.revision, time, heard), is_first);
             }
@@ -242,7 +242,8 @@ impl Trail {
         (revision, time, heard): (u64, UnixTime, UnixTime),
         is_first: bool,
     ) -> usize {
-        let (start, goods) = (listed.start_time.map_or(time, unix_time), &listed.quantity);
+        let start = listed.start_time.map_or(time, unix_time);
+        let goods = &goods::with_collected(&listed.quantity, &listed.collect);
         let Some(stop) = self.stops.iter_mut().find(|stop| stop.vehicle == vehicle) else {
             self.stops.push(Stop {
                 vehicle: vehicle.to_owned(),
@@ -281,7 +282,7 @@ impl Trail {
         let seen = visits.iter().enumerate().filter_map(|(place, visit)| {
             Some(SeenVisit {
                 start: unix_time(visit.start_time?),
-                goods: visit.quantity.clone(),
+                goods: goods::with_collected(&visit.quantity, &visit.collected),
                 is_confirmed: visit.confirmed,
                 heard: self.visits.get(place).map_or(heard, |known| known.heard),
             })

@@ -100,7 +100,8 @@ fn made(account: &Account, trail: &Trail) -> Vec<Visit> {
         let seen = booked.map(|it| it.start).or(own.map(|own| unreported.remove(own).start));
         let start = seen.unwrap_or(report.time - account.terms_at(*heard).service);
         let given = Some(&report.goods).filter(|goods| !goods.is_empty());
-        let goods = goods::sum(given.or(booked.map(|it| &it.goods)).or(expected));
+        let usual = goods::sum(booked.map(|it| &it.goods).or(expected));
+        let goods = goods::completed(&report.goods, &usual);
         visits.push(Visit {
             basis: Basis::Confirmed,
             is_timed: true,

@@ -19,7 +19,7 @@ use self::state::State;
 use crate::cli::broker::{self, Broker};
 use crate::cli::{Error, files, values};
 use crate::model::{Seconds, UnixTime};
-use crate::wire::feeds::{self, Feed, Format, Options};
+use crate::wire::feeds::{self, Feed, Format, Intervals, Options};
 
 /// The service takes no time further ahead.
 const MAX_HORIZON: Duration = Duration::from_secs(366 * 86_400);
@@ -54,6 +54,9 @@ pub struct Args {
     /// The zone of local times in events that name none, such as America/Vancouver
     #[arg(long, value_name = "ZONE", value_parser = TimeZone::get)]
     time_zone: Option<TimeZone>,
+    /// The clock of Open511's intervals that have no offset [default: what the feed shows, else local]
+    #[arg(long, value_enum, ignore_case = true)]
+    intervals: Option<Intervals>,
     /// Read the feed as at this time, such as 2023-06-29T10:00:00Z
     #[arg(long, value_name = "TIME", value_parser = timestamp)]
     now: Option<Timestamp>,
@@ -107,6 +110,7 @@ impl Args {
             now: now.get() as i64,
             until: now.get() as i64 + self.horizon.as_secs() as i64,
             zone: self.time_zone.clone(),
+            intervals: self.intervals,
             radius_m: self.radius.into(),
             id_prefix: self.source.as_ref().map(|name| format!("{name}:")).unwrap_or_default(),
         }

@@ -11,12 +11,12 @@ fn first_longitude(incident: &Value) -> &Value {
 }
 
 #[test]
-fn a_work_zone_is_driven_in_the_order_of_its_points() {
+fn a_work_zone_is_driven_in_the_order_of_its_points_unless_its_direction_disagrees() {
     let closure = only(&work_zone(json!({})));
     assert_eq!((first_longitude(&closure), &closure["closed"]), (&json!(4.5), &json!(true)));
     assert_ne!(closure["road"]["bothDirections"], true);
     let signed_west = work_zone(json!({"core_details": {"direction": "westbound"}}));
-    assert_eq!(first_longitude(&only(&signed_west)), 4.5);
+    assert_eq!(only(&signed_west)["road"]["bothDirections"], true);
     assert!(read(&signed_west).events["w"].notes.iter().any(|note| note.contains("against")));
 }
 
@@ -25,7 +25,7 @@ fn version_3_has_miles_and_no_promised_order() {
     let properties = json!({"direction": "westbound", "start_date": "2026-01-05T07:00:00Z",
         "vehicle_impact": "all-lanes-open", "reduced_speed_limit": 50});
     let incident = only(&json!({"features": [feature("w", properties)]}));
-    assert_eq!(first_longitude(&incident), 4.75);
+    assert_eq!(incident["road"]["bothDirections"], true);
     assert_eq!(incident["speedFactor"], 0.801);
 }
 
@@ -61,6 +61,14 @@ fn each_open511_direction_has_its_own_effect() {
     assert_eq!((first_longitude(&west), &west["closed"]), (&json!(4.75), &json!(true)));
     let across = only(&open511(json!({"roads": [{"direction": "N"}]})));
     assert_eq!(across["road"]["bothDirections"], true);
+}
+
+#[test]
+fn an_open511_event_with_open_lanes_counts_by_its_severity() {
+    let roads = json!([{"direction": "BOTH", "state": "ALL_LANES_OPEN"}]);
+    assert_eq!(only(&open511(json!({"roads": roads})))["speedFactor"], 0.5);
+    let unrated = read(&open511(json!({"roads": roads, "severity": "UNKNOWN"})));
+    assert_eq!(unrated.events["e"].omission, Some(Omission::Harmless));
 }
 
 #[test]

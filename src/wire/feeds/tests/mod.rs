@@ -15,7 +15,15 @@ const NOW: UnixSecond = 1_767_600_000;
 
 fn options() -> Options {
     let until = NOW + 2 * 86_400;
-    Options { format: None, now: NOW, until, zone: None, radius_m: 50.0, id_prefix: String::new() }
+    Options {
+        format: None,
+        now: NOW,
+        until,
+        zone: None,
+        intervals: None,
+        radius_m: 50.0,
+        id_prefix: String::new(),
+    }
 }
 
 fn read(page: &Value) -> Feed {

@@ -53,3 +53,33 @@ fn a_local_time_with_no_zone_names_the_flag_that_settles_it() {
         assert!(!incidents(&read_page(page.to_string().as_bytes(), &zoned).unwrap()).is_empty());
     }
 }
+
+#[test]
+fn intervals_in_utc_are_not_moved_by_the_zone_that_the_schedules_need() {
+    let event = |id: &str, created: &str, schedule: Value| {
+        open511(json!({"id": id, "created": created, "schedule": schedule}))["events"][0].take()
+    };
+    let ends = |events: &[Value], intervals| {
+        let zone = TimeZone::get("America/Vancouver").ok();
+        let options = Options { zone, intervals, until: NOW + 86_400 / 2, ..options() };
+        let feed = read_page(json!({"events": events}).to_string().as_bytes(), &options).unwrap();
+        let is_noted = feed.events.values().flat_map(|it| &it.notes).any(|it| it.contains("UTC"));
+        let hour = |it: &Value| it["end"].as_str().unwrap()[11..13].to_owned();
+        (incidents(&feed).iter().map(hour).collect::<Vec<_>>().join(" "), is_noted)
+    };
+    let until_noon = |start: &str| json!({"intervals": [format!("{start}/2026-01-05T12:00")]});
+    let (made, earlier) = ("2026-01-04T09:51:12-08:00", "2025-12-01T10:00:00-08:00");
+    let page = [
+        event("a", made, until_noon("2026-01-04T17:51")),
+        event("b", earlier, until_noon("2026-01-05T08:00")),
+        event("c", earlier, nights(json!([]))),
+    ];
+    assert_eq!(ends(&page, None), ("12 12 13".to_owned(), true));
+    assert_eq!(ends(&page, Some(Intervals::Local)), ("20 20 13".to_owned(), false));
+    assert_eq!(ends(&page[1..], Some(Intervals::Utc)), ("12 13".to_owned(), false));
+    assert_eq!(ends(&[event("a", made, until_noon("2026-01-04T09:51"))], None).0, "20");
+    assert_eq!(
+        ends(&[event("drivebc.ca/1", earlier, until_noon("2026-01-05T08:00"))], None).0,
+        "12"
+    );
+}

@@ -10,6 +10,9 @@ pub struct Instance {
     pub capacity: Option<u32>,
     pub nodes: Vec<Node>,
     pub depot: usize,
+    /// How many vehicles may come back to the depot for another load.
+    pub reloaders: usize,
+    pub fixed_cost: f64,
     /// Row-major. None: distances are straight lines.
     pub weights: Option<Vec<f32>>,
     /// None: by the custom of its kind.
@@ -22,9 +25,16 @@ pub struct Node {
     pub demand: u32,
     pub window: Option<[f64; 2]>,
     pub service: f64,
+    /// From when its goods can be loaded.
+    pub release: f64,
 }
 
 impl Instance {
+    /// Whether each order's goods are its own, and wait at the depot.
+    pub fn has_trips(&self) -> bool {
+        self.reloaders > 0 || self.nodes.iter().any(|node| node.release > 0.0)
+    }
+
     pub fn distance(&self, from: usize, to: usize, rounding: Rounding) -> f64 {
         if let Some(weights) = &self.weights {
             // Files often bar a node's way to itself with a huge number.

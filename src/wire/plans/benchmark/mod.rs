@@ -1,5 +1,5 @@
-//! The research benchmarks, with their own rules: whole orders, hard windows, full vehicles, and
-//! a cost that is the distance driven.
+//! The research benchmarks, with their own rules: whole orders, hard windows, and a cost that is
+//! the distance driven. Vehicles start full, or with several trips load each order at the depot.
 
 mod instance;
 mod rows;
@@ -11,12 +11,14 @@ use self::instance::{Instance, Node};
 use super::draft::{self, ENDLESS, GOODS, Units};
 use super::report::Report;
 use super::{PlanSettings, Rounding, TimeUnit};
-use crate::model::Seconds;
+use crate::model::{Seconds, Size};
 use crate::wire::read::limits;
 use crate::wire::{duration, proto, timestamp};
 
 /// Vehicles beyond those that the demand would fill, where a file gives no number.
 const SPARE_VEHICLES: usize = 2;
+/// The id of its location, and of its source.
+const DEPOT: &str = "depot";
 
 pub fn read_solomon(
     problem: &str,
@@ -51,6 +53,19 @@ impl Instance {
         (fleet, capacity)
     }
 
+    fn route(&self, nodes: &[usize]) -> Option<proto::Route> {
+        let mut stops = Vec::new();
+        for trip in nodes.split(|&node| node == self.depot) {
+            let orders = draft::route(trip.iter().map(usize::to_string)).map(|route| route.stops);
+            if self.has_trips() && orders.is_some() {
+                let orders = trip.iter().map(usize::to_string).collect();
+                stops.push(proto::Stop { source: DEPOT.to_owned(), orders, ..Default::default() });
+            }
+            stops.extend(orders.into_iter().flatten());
+        }
+        (!stops.is_empty()).then(|| proto::Route { stops, ..Default::default() })
+    }
+
     fn plan(
         &self,
         solution: Option<&str>,
@@ -75,7 +90,12 @@ impl Instance {
         let time = |units: f64| Some(timestamp(midnight + Seconds::new(unit * units)));
         let goods = |units| Units::from([(GOODS.to_owned(), units)]);
         let place =
-            |node: usize| if node == self.depot { "depot".to_owned() } else { format!("c{node}") };
+            |node: usize| if node == self.depot { DEPOT.to_owned() } else { format!("c{node}") };
+        let has_trips = self.has_trips();
+        if has_trips && self.reloaders < fleet {
+            report.note("every vehicle may reload at the depot, though the file does not let each");
+        }
+        let size = |amount: f64| Size::from_iter(has_trips.then(|| (GOODS.to_owned(), amount)));
         let order = |(index, node): (usize, &Node)| proto::Order {
             id: index.to_string(),
             location: place(index),
@@ -86,6 +106,9 @@ impl Instance {
             ),
             service_time: Some(duration(Seconds::new(unit * node.service))),
             indivisible: true,
+            packed: has_trips,
+            source: if has_trips { DEPOT.to_owned() } else { String::new() },
+            ready_time: time(node.release).filter(|_| node.release > 0.0),
             ..Default::default()
         };
         let [opens, closes] = shift.unwrap_or([0.0, ENDLESS.get() / unit]);
@@ -94,13 +117,19 @@ impl Instance {
             start_location: place(self.depot),
             end_location: place(self.depot),
             latest_end: time(closes),
-            load: goods(capacity),
-            route: draft::route(routes.get(index).into_iter().flatten().map(usize::to_string)),
+            load: if has_trips { Units::new() } else { goods(capacity) },
+            capacity: size(capacity.into()),
+            fixed_cost: self.fixed_cost,
+            route: routes.get(index).and_then(|nodes| self.route(nodes)),
             ..Default::default()
         };
         let side = self.nodes.len();
         Some(proto::Plan {
-            sources: Vec::new(),
+            sources: Vec::from_iter(has_trips.then(|| proto::Source {
+                id: DEPOT.to_owned(),
+                location: DEPOT.to_owned(),
+                ..Default::default()
+            })),
             id: self.name.clone(),
             start_time: time(opens),
             locations: (0..side)
@@ -109,7 +138,11 @@ impl Instance {
             network: draft::matrix(side, |from, to| {
                 Seconds::new(unit * self.distance(from, to, rounding))
             }),
-            products: Vec::new(),
+            products: vec![proto::Product {
+                id: GOODS.to_owned(),
+                size: size(1.0),
+                ..Default::default()
+            }],
             orders: self
                 .nodes
                 .iter()

@@ -42,6 +42,7 @@ pub(super) fn read(problem: &str, report: &mut Report) -> Option<Instance> {
                 demand,
                 window: Some([ready, due]),
                 service,
+                release: 0.0,
             });
             report.within("customers", instance.nodes.len(), MAX_MATRIX_SIDE)?;
         }

@@ -1,4 +1,5 @@
-//! A `.sol` file: lines such as `Route #1: 5 3 7`, and `Cost 827.3`. Nodes count from 0.
+//! A `.sol` file: lines such as `Route #1: 5 3 7`, and `Cost 827.3`. Nodes count from 0,
+//! and the depot within a route is a reload.
 
 use super::instance::Instance;
 use crate::wire::faults::Quoted;
@@ -27,6 +28,9 @@ pub(super) fn read(
             lower.split_once(':').filter(|_| lower.starts_with("route"))
         {
             let take = |word: &str| {
+                if instance.has_trips() && word.parse() == Ok(instance.depot) {
+                    return Some(instance.depot);
+                }
                 let node =
                     word.parse().ok().filter(|&node: &usize| is_free.get(node) == Some(&true));
                 match node {
@@ -43,7 +47,7 @@ pub(super) fn read(
             if report.within("routes", routes.len(), limits::VEHICLES).is_none() {
                 break;
             }
-        } else {
+        } else if !lower.starts_with("optimal") {
             report.note_at(place, format_args!("{} is left out", Quoted(row)));
         }
     }
@@ -55,7 +59,10 @@ pub(super) fn read(
         nodes.windows(2).map(|leg| instance.distance(leg[0], leg[1], rounding)).sum()
     };
     let cost: f64 = routes.iter().map(length).sum();
-    if let Some(stated) = stated.filter(|stated| (stated - cost).abs() > COST_SLACK) {
+    // Some sets state their costs in tenths.
+    let differs =
+        |stated: &f64| [*stated, stated / 10.0].iter().all(|it| (it - cost).abs() > COST_SLACK);
+    if let Some(stated) = stated.filter(differs) {
         report.note(format!(
             "the solution states a cost of {stated}, and its routes cost {cost:.2} here; another --rounding may match it"
         ));

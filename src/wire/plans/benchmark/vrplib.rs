@@ -50,6 +50,9 @@ impl Reader {
                 instance.nodes = vec![Node::default(); side];
             }
             "SERVICE_TIME" => self.service = numbers(line, value, report).map(|[time]| time),
+            "VEHICLES_FIXED_COST" => {
+                instance.fixed_cost = numbers(line, value, report).map_or(0.0, |[cost]| cost);
+            }
             "EDGE_WEIGHT_FORMAT" => self.weight_format = value.to_uppercase(),
             "EDGE_WEIGHT_TYPE" => match value.to_uppercase().as_str() {
                 "EXPLICIT" => self.is_explicit = true,
@@ -66,10 +69,11 @@ impl Reader {
             "NODE_COORD_SECTION"
             | "DEMAND_SECTION"
             | "TIME_WINDOW_SECTION"
+            | "RELEASE_TIME_SECTION"
             | "SERVICE_TIME_SECTION" => {
                 self.seen.insert(key.to_owned(), vec![false; instance.nodes.len()]);
             }
-            "EDGE_WEIGHT_SECTION" | "DEPOT_SECTION" => {}
+            "EDGE_WEIGHT_SECTION" | "DEPOT_SECTION" | "VEHICLES_RELOAD_DEPOT_SECTION" => {}
             _ => report.note_at(place, format_args!("{} is left out", Excerpt(key))),
         }
         if key.ends_with("_SECTION") {
@@ -130,6 +134,17 @@ impl Reader {
             "SERVICE_TIME_SECTION" => {
                 let [number, service] = numbers(line, row, report)?;
                 self.node(line, number, report)?.service = service;
+            }
+            "RELEASE_TIME_SECTION" => {
+                let [number, release] = numbers(line, row, report)?;
+                self.node(line, number, report)?.release = release;
+            }
+            // A vehicle's number, and then its depots, which may be none.
+            "VEHICLES_RELOAD_DEPOT_SECTION" => {
+                for depot in row.split_whitespace().skip(1) {
+                    self.node(line, numbers::<1>(line, depot, report)?[0], report)?;
+                }
+                self.instance.reloaders += usize::from(row.split_whitespace().nth(1).is_some());
             }
             _ => {}
         }

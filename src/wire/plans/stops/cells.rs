@@ -4,6 +4,7 @@ use jiff::civil::{Date, Time};
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 
+use super::sizes;
 use crate::model::{Seconds, UnixTime};
 use crate::wire::plans::{DecimalMark, text};
 
@@ -15,6 +16,12 @@ const NO_TIME: Flaw = ("is not a time", "give one like 9:00, 2:30 PM or 2026-01-
 
 /// Degrees have no thousands, so either mark is the decimal one.
 pub fn degrees(cell: &str, limit: f64) -> Result<f64, Flaw> {
+    if cell.is_empty() {
+        return Err((
+            "is empty",
+            "give decimal degrees such as 52.37, as addresses are not looked up",
+        ));
+    }
     let value = text::number(&cell.trim_end_matches('°').replace(',', ".").replace('−', "-"));
     let flaw = (
         "is not a position",
@@ -55,8 +62,18 @@ pub fn number(cell: &str, mark: Option<DecimalMark>) -> Result<f64, Flaw> {
 }
 
 pub fn units(cell: &str, mark: Option<DecimalMark>) -> Result<u32, Flaw> {
-    text::whole(number(cell, mark)?)
-        .ok_or(("is not a whole number of units", "count in a smaller unit"))
+    text::whole(number(cell, mark)?).ok_or((
+        "is not a whole number of units",
+        "count in a smaller unit, or head a weight's column \"kg\"",
+    ))
+}
+
+/// `12.5` or `12,5 kg`, in the column's own dimension.
+pub fn size(cell: &str, dimension: &str, mark: Option<DecimalMark>) -> Result<f64, Flaw> {
+    let cell = cell.to_lowercase();
+    let (bare, unit) = cell.split_at(cell.find(char::is_alphabetic).unwrap_or(cell.len()));
+    let is_own = sizes::dimension_in(&[unit]).unwrap_or(unit) == dimension;
+    number(if is_own { bare.trim() } else { &cell }, mark)
 }
 
 /// `5`, `5 min` or `0:05:00`.
@@ -73,6 +90,27 @@ pub fn minutes(cell: &str, mark: Option<DecimalMark>) -> Result<Seconds, Flaw> {
         )),
         _ => time_of_day(&cell).map(|seconds| Seconds::new(seconds.into())).ok_or(NO_NUMBER),
     }
+}
+
+pub fn yes_or_no(cell: &str) -> Result<bool, Flaw> {
+    match cell.to_lowercase().as_str() {
+        "yes" | "y" | "true" | "x" | "1" | "packed" => Ok(true),
+        "no" | "n" | "false" | "0" => Ok(false),
+        _ => Err(("is neither yes nor no", "give one of the two")),
+    }
+}
+
+/// Whether it is a time with no date.
+pub fn is_time_of_day(cell: &str) -> bool {
+    time_of_day(cell).is_some()
+}
+
+/// Whether hours such as 22:00 to 6:00 end on the next day. In 13:00 to 5:00, PM may be missing.
+pub fn crosses_midnight(from: &str, to: &str) -> bool {
+    const NOON: u32 = 12 * 3600;
+    let is_morning = to.starts_with('0') || to.contains(['a', 'A']);
+    let times = time_of_day(from).zip(time_of_day(to));
+    times.is_some_and(|(from, to)| from >= NOON && to < NOON && (is_morning || to + NOON <= from))
 }
 
 /// Seconds on the clock. Hours from 24 on are the next day's, as in timetables.

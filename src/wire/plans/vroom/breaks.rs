@@ -18,15 +18,25 @@ pub fn read(
         let place = format!("break {} of {owner}", given.id);
         note_rest(&place, &given.rest, report);
         let windows = given.time_windows.as_deref().unwrap_or_default();
-        let last = windows.iter().copied().max_by(|a, b| a[1].total_cmp(&b[1]));
+        let length = Seconds::new(f64::from(given.service.unwrap_or(0)));
+        let shift_ends = vehicle.time_window.map_or(f64::INFINITY, |[_, end]| end);
+        let is_usable = |[start, _]: [f64; 2]| {
+            start <= shift_ends && clock.unix_time(start) + length <= next_closes
+        };
+        let last = windows
+            .iter()
+            .copied()
+            .max_by(|a, b| is_usable(*a).cmp(&is_usable(*b)).then(a[1].total_cmp(&b[1])));
         let Some([start, end]) = last else {
             report.note_at(&place, "a break with no time window is left out");
             continue;
         };
-        if windows.len() > 1 {
-            report.note_at(&place, "of a break's time windows, only the last is kept");
+        for [from, to] in windows.iter().filter(|&&window| window != [start, end]) {
+            report.note_at(
+                &place,
+                format_args!("its time window [{from}, {to}] is left out, as a break has only one: [{start}, {end}]"),
+            );
         }
-        let length = Seconds::new(f64::from(given.service.unwrap_or(0)));
         let (opens, closes) =
             (clock.unix_time(start), clock.unix_time(end).min(next_closes - length));
         if closes < opens {

@@ -46,6 +46,7 @@ pub struct Job {
     pub delivery: Option<Vec<u32>>,
     /// The older name of `delivery`.
     pub amount: Option<Vec<u32>>,
+    pub pickup: Option<Vec<u32>>,
     pub skills: Option<BTreeSet<u32>>,
     pub priority: Option<u32>,
     pub time_windows: Option<Vec<[f64; 2]>>,
@@ -67,6 +68,16 @@ pub struct Vehicle {
     pub speed_factor: Option<f64>,
     pub steps: Option<Vec<Step>>,
     pub breaks: Option<Vec<Break>>,
+    pub costs: Option<Costs>,
+    #[serde(flatten)]
+    pub rest: Rest,
+}
+
+#[derive(Deserialize)]
+pub struct Costs {
+    pub fixed: Option<u32>,
+    /// Of travel.
+    pub per_hour: Option<u32>,
     #[serde(flatten)]
     pub rest: Rest,
 }
@@ -105,6 +116,16 @@ pub struct Step {
     pub service_at: Option<f64>,
     pub service_after: Option<f64>,
     pub service_before: Option<f64>,
+}
+
+impl Job {
+    pub fn delivered(&self) -> &[u32] {
+        self.delivery.as_deref().or(self.amount.as_deref()).unwrap_or_default()
+    }
+
+    pub fn picked_up(&self) -> &[u32] {
+        self.pickup.as_deref().unwrap_or_default()
+    }
 }
 
 pub fn parse<T: DeserializeOwned>(json: &str, what: &str, report: &mut Report) -> Option<T> {

@@ -2,14 +2,17 @@
 
 mod breaks;
 mod clock;
+mod costs;
 mod input;
 mod places;
 mod sequences;
 
-use super::PlanSettings;
+use super::{PlanSettings, depots};
+use std::collections::BTreeSet;
+
 use super::draft::{self, ENDLESS, GOODS, Units};
 use super::report::Report;
-use crate::model::Seconds;
+use crate::model::{Seconds, Size};
 use crate::wire::read::limits;
 use crate::wire::{duration, proto, timestamp};
 use clock::Clock;
@@ -22,13 +25,22 @@ const MAX_ALLOWED_PAIRS: usize = 1_000_000;
 
 struct Reader<'a> {
     problem: &'a Problem,
-    settings: &'a PlanSettings,
     report: &'a mut Report,
     clock: Clock,
     places: Places<'a>,
     /// One for each job, once it is read.
     orders: Vec<Option<proto::Order>>,
-    has_routes: bool,
+    loading: Loading,
+}
+
+/// What vehicles start with.
+#[derive(Clone, Copy, PartialEq)]
+enum Loading {
+    /// Just what their routes deliver.
+    AsRouted,
+    Full,
+    /// Nothing. Each loads once, at its start, as much as the search gives it to deliver.
+    AtStart,
 }
 
 pub fn read(
@@ -61,7 +73,15 @@ pub fn read(
     let has_routes = sequences.iter().any(|sequence| !sequence.jobs.is_empty());
     let (clock, places) = (Clock::new(problem, settings, report), Places::new(problem, report));
     let orders = vec![None; problem.jobs.len()];
-    Reader { problem, settings, report, clock, places, orders, has_routes }.plan(&sequences)
+    // A full vehicle has no room for a pickup that comes first.
+    let has_pickups = problem.jobs.iter().flat_map(Job::picked_up).any(|&units| units > 0);
+    let loading = match () {
+        () if settings.full_loads => Loading::Full,
+        () if settings.is_for_planning || (has_pickups && !has_routes) => Loading::AtStart,
+        () if has_routes => Loading::AsRouted,
+        () => Loading::Full,
+    };
+    Reader { problem, report, clock, places, orders, loading }.plan(&sequences)
 }
 
 /// One product for each dimension of an amount.
@@ -70,6 +90,33 @@ fn units(amounts: &[u32]) -> Units {
         if amounts.len() == 1 { GOODS.to_owned() } else { format!("{GOODS}-{}", index + 1) }
     };
     amounts.iter().enumerate().map(|(index, &units)| (name(index), units)).collect()
+}
+
+/// A dimension has its product's name, and a unit of that product takes 1 of it.
+fn products(problem: &Problem) -> Vec<proto::Product> {
+    let capacities = problem.vehicles.iter().filter_map(|vehicle| vehicle.capacity.as_deref());
+    let ids: BTreeSet<_> = capacities.flat_map(|amounts| units(amounts).into_keys()).collect();
+    let product = |id: String| proto::Product {
+        size: Size::from([(id.clone(), 1.0)]),
+        id,
+        ..Default::default()
+    };
+    ids.into_iter().take(limits::DIMENSIONS).map(product).collect()
+}
+
+/// A source for each place and time of leaving. It is open only then, as VROOM knows no second trip.
+fn add_sources(plan: &mut proto::Plan) {
+    for index in 0..plan.vehicles.len() {
+        let van = &plan.vehicles[index];
+        let (location, window) = (
+            van.start_location.clone(),
+            Some(proto::Window { start: van.ready_time, end: van.ready_time }),
+        );
+        if !plan.sources.iter().any(|it| (&it.location, it.window) == (&location, window)) {
+            let id = depots::free_id(plan, "depot");
+            plan.sources.push(proto::Source { id, location, window, ..Default::default() });
+        }
+    }
 }
 
 fn spot_of(job: &Job) -> Spot {
@@ -95,13 +142,45 @@ impl Reader<'_> {
             }
         }
         let network = self.places.network(self.report);
-        Some(proto::Plan {
+        self.report.sound()?;
+        let mut plan = proto::Plan {
+            products: products(self.problem),
+            policy: costs::policy(self.problem, self.report),
             locations: self.places.locations,
             network,
             orders: self.orders.into_iter().flatten().collect(),
             vehicles,
             ..Default::default()
-        })
+        };
+        if self.loading == Loading::AtStart {
+            add_sources(&mut plan);
+        }
+        Some(plan)
+    }
+
+    /// Never less than its route delivers, which `steps` may make too much.
+    fn capacity(&mut self, owner: &str, given: &[u32], sequence: &Sequence) -> Size {
+        if given.len() > limits::DIMENSIONS {
+            let most = limits::DIMENSIONS;
+            self.report
+                .note_at(owner, format_args!("a capacity of over {most} dimensions is left out"));
+            return Size::new();
+        }
+        let mut most = given.to_vec();
+        for (dimension, most) in most.iter_mut().enumerate() {
+            let each = sequence
+                .jobs
+                .iter()
+                .filter_map(|&job| self.problem.jobs[job].delivered().get(dimension));
+            *most = each.fold(0_u32, |sum, &units| sum.saturating_add(units)).max(*most);
+        }
+        if most != given {
+            self.report.note_at(
+                owner,
+                "its route delivers more than its capacity, which is raised to that",
+            );
+        }
+        units(&most).into_iter().map(|(name, most)| (name, most.into())).collect()
     }
 
     fn vehicle(&mut self, index: usize, sequence: &Sequence) -> Option<proto::Vehicle> {
@@ -139,10 +218,14 @@ impl Reader<'_> {
             capacity.len(),
             limits::PRODUCTS_PER_ORDER,
         )?;
-        let is_full = self.settings.full_loads || !self.has_routes;
-        if !is_full && !capacity.is_empty() {
-            self.report.note("capacity is left out, and a vehicle carries just what its route delivers; --full-loads fills it");
+        if self.loading == Loading::AsRouted && !capacity.is_empty() {
+            self.report
+                .note("a vehicle carries just what its route delivers; --full-loads fills it");
         }
+        let (load, capacity) = (
+            units(if self.loading == Loading::Full { capacity } else { &[] }),
+            self.capacity(&owner, capacity, sequence),
+        );
         let ready = sequence.departure.or(given.time_window.map(|[start, _]| start)).unwrap_or(0.0);
         let latest = given
             .time_window
@@ -154,7 +237,9 @@ impl Reader<'_> {
             ready_time: self.clock.at(ready),
             end_location: end.map(id_of).unwrap_or_default(),
             latest_end: Some(timestamp(latest)),
-            load: units(if is_full { capacity } else { &[] }),
+            load,
+            capacity,
+            fixed_cost: given.costs.as_ref().and_then(|costs| costs.fixed).map_or(0.0, f64::from),
             route: draft::route(sequence.jobs.iter().map(|&job| jobs[job].id.to_string())),
             breaks: breaks::read(&owner, given, &self.clock, self.report),
             ..Default::default()
@@ -182,16 +267,16 @@ impl Reader<'_> {
             start: self.clock.at(start),
             end: self.clock.at(end),
         };
-        let amounts = job.delivery.as_deref().or(job.amount.as_deref()).unwrap_or_default();
         let fits = self.report.within(
             &format!("the amounts of {owner}"),
-            amounts.len(),
+            job.delivered().len().max(job.picked_up().len()),
             limits::PRODUCTS_PER_ORDER,
         );
         self.orders[index] = Some(proto::Order {
             id: job.id.to_string(),
             location: self.places.locations[location].id.clone(),
-            demand: fits.map(|()| units(amounts)).unwrap_or_default(),
+            demand: fits.map(|()| units(job.delivered())).unwrap_or_default(),
+            collect: fits.map(|()| units(job.picked_up())).unwrap_or_default(),
             windows: windows.into_iter().map(window).collect(),
             service_time: Some(duration(Seconds::new(
                 f64::from(setup) + f64::from(job.service.unwrap_or(0)),
