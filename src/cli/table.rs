@@ -142,7 +142,7 @@ fn note(plan: &Plan, change: &RouteChange, stop: Option<usize>) -> Option<String
     }
 }
 
-pub fn unserved(plan: &Plan, recovery: &Recovery) -> String {
+fn unserved(plan: &Plan, recovery: &Recovery) -> String {
     let reasons = explain_unserved(plan, &recovery.schedules, &recovery.unserved);
     let rows = recovery.unserved.iter().zip(reasons).map(|((order, units), reasons)| {
         [plan.orders[*order].id.clone(), goods(plan, units), reasons.to_string()]

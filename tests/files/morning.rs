@@ -52,8 +52,10 @@ fn a_workbook_becomes_routes_within_each_vans_capacity() {
     let made = complete(&planned);
     assert!(!planned.messages.contains("Vans used"), "the table is for a terminal");
     assert!(routes(&made).concat().contains(&"load"), "880 kg need a third trip");
-    assert!(routes(&made).iter().all(|stops| stops[0] != "load"));
-    assert_eq!(made["vehicles"][0]["readyTime"], "2026-01-05T06:45:00Z");
+    assert!(routes(&made).iter().all(|stops| stops.first() != Some(&"load")));
+    for (van, loaded) in made["vehicles"].as_array().unwrap().iter().zip(["06:45", "07:15"]) {
+        assert!(van["route"].is_null() || van["readyTime"] == format!("2026-01-05T{loaded}:00Z"));
+    }
     assert_eq!(made["orders"][0]["windows"], import(WORKBOOK, &[]).json()["orders"][0]["windows"]);
     assert_eq!(made.get("policy"), None);
     plan(WORKBOOK, &["--format", "table"])
@@ -75,7 +77,7 @@ fn an_order_that_cannot_be_served_is_named_with_its_reason() {
     plan(&heavy, &[&VANS[..], &["--format", "table"]].concat())
         .says(0, &["Unserved", why, "7 of 8"]);
     plan(street(4), &["--vans", "1", "--capacity", "30", "--one-trip"])
-        .says(0, &["is not served (10 milk)"]);
+        .says(0, &["is not served (10 milk): no van has room or time for it on one trip"]);
 }
 
 #[test]

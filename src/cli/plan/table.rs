@@ -4,9 +4,10 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use super::even::work;
-use crate::cli::table::{columns, goods, is_late, unserved};
+use crate::cli::table::{columns, goods, is_late};
 use crate::model::{
-    Cargo, Moment, Plan, Quantity, Recovery, Schedule, Seconds, VehicleIndex, explain_unserved,
+    Cargo, Moment, Plan, Quantity, Reason, Recovery, Schedule, Seconds, VehicleIndex,
+    explain_unserved,
 };
 use crate::service::printable;
 use crate::wire;
@@ -55,7 +56,7 @@ pub fn describe(plan: &Plan, recovery: &Recovery, zone: &TimeZone) -> String {
         columns(["Van", "Loads at", "Time", "Goods"], loads),
         columns(["Van", ">Stops", "Leaves", "Ends", ">Driving", ">Work", "Fullest"], vans),
         columns(["Late", "Van", ">Minutes"], late),
-        unserved(plan, recovery),
+        columns(["Unserved", "Goods", "Why"], unserved(plan, recovery)),
         summary,
     ];
     sections.retain(|section| !section.is_empty());
@@ -64,14 +65,26 @@ pub fn describe(plan: &Plan, recovery: &Recovery, zone: &TimeZone) -> String {
 
 /// For where the table is not shown.
 pub fn warnings(plan: &Plan, recovery: &Recovery) -> Vec<String> {
-    let reasons = explain_unserved(plan, &recovery.schedules, &recovery.unserved);
-    let unserved = recovery.unserved.iter().zip(reasons).map(|((order, units), why)| {
-        format!("order {} is not served ({}): {why}", plan.orders[*order].id, goods(plan, units))
-    });
+    let unserved = unserved(plan, recovery)
+        .map(|[order, goods, why]| format!("order {order} is not served ({goods}): {why}"));
     let late = late(plan, recovery).map(|(order, van, minutes)| {
         format!("order {order} is {minutes:.0} min late with van {van}")
     });
     unserved.chain(late).map(|line| format!("warning: {}", printable(&line))).collect()
+}
+
+/// Each such order's id, goods and reasons.
+fn unserved(plan: &Plan, recovery: &Recovery) -> impl Iterator<Item = [String; 3]> {
+    let reasons = explain_unserved(plan, &recovery.schedules, &recovery.unserved);
+    // The model finds no rule in the way, since it takes another trip to be always allowed.
+    let is_one_trip = plan.calls().iter().any(|calls| calls.len() == 1);
+    recovery.unserved.iter().zip(reasons).map(move |((order, units), why)| {
+        let why = match is_one_trip && why.has(Reason::NotPlanned) {
+            true => "no van has room or time for it on one trip".to_owned(),
+            false => why.to_string(),
+        };
+        [plan.orders[*order].id.clone(), goods(plan, units), why]
+    })
 }
 
 /// Each late stop's order, van and minutes.
