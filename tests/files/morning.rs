@@ -59,7 +59,7 @@ fn a_workbook_becomes_routes_within_each_vans_capacity() {
     assert_eq!(made["orders"][0]["windows"], import(WORKBOOK, &[]).json()["orders"][0]["windows"]);
     assert_eq!(made.get("policy"), None);
     plan(WORKBOOK, &["--format", "table"])
-        .says(0, &["Loads at", "of 350 kg", "Orders served: 8 of 8"]);
+        .says(0, &["Loads at", "Fullest", "Orders served: 8 of 8"]);
 }
 
 #[test]
