@@ -90,3 +90,62 @@ export const fixes = (size: number, step: number) =>
     sender: `v${van}`,
     message: { time: at(step / 6), position: district(van, STOPS - 1 + step / 10) },
   }));
+
+/**
+ * Van a goes back to the depot for two boxes and more milk, and b for milk alone. Van c has the only
+ * cheese, and a box.
+ */
+export function waves() {
+  const doors = {
+    Bakery: place(2, 0),
+    Inn: place(0, 3),
+    Hotel: place(1, 4),
+    Cafe: place(-1, 3),
+    School: place(-2, -1),
+    Kiosk: place(-3, 2),
+    Deli: place(5, -3),
+    Canteen: place(6, -1),
+  };
+  const box = { demand: { milk: 3 }, packed: true };
+  const waiting = { ...box, source: "depot", readyTime: at(30) };
+  const terms = {
+    Bakery: { demand: { milk: 10 }, collect: { crates: 4 } },
+    Inn: waiting,
+    Hotel: waiting,
+    Cafe: { demand: { milk: 6 } },
+    School: { collect: { crates: 9 } },
+    Kiosk: { demand: { milk: 5 } },
+    Deli: { demand: { cheese: 8 } },
+    Canteen: box,
+  };
+  const route = (...names: string[]) => ({
+    stops: names.map((name) => (name === "depot" ? { source: name } : { order: name })),
+  });
+  return {
+    id: "waves",
+    startTime: at(0),
+    policy: { transferTime: "300s" },
+    products: [{ id: "milk" }, { id: "cheese" }, { id: "crates" }],
+    sources: [{ id: "depot", location: "yard", stock: { milk: 50 }, serviceTime: "600s" }],
+    locations: [
+      { id: "yard", position: place(0, 0), label: "Dairy yard" },
+      { id: "lay-by", position: place(3, -3) },
+      ...Object.entries(doors).map(([id, position]) => ({ id, position, label: id })),
+    ],
+    orders: Object.entries(terms).map(([id, it]) => ({
+      id,
+      location: id,
+      serviceTime: "180s",
+      ...it,
+    })),
+    vehicles: [
+      {
+        id: "a",
+        startLocation: "yard",
+        route: route("depot", "Bakery", "depot", "Inn", "Hotel", "Cafe"),
+      },
+      { id: "b", startLocation: "Kiosk", route: route("School", "depot", "Kiosk") },
+      { id: "c", startLocation: "lay-by", route: route("Deli", "Canteen") },
+    ],
+  };
+}

@@ -3,8 +3,16 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { type TestContext, test } from "node:test";
 import { ROOT } from "../../deploy/nats/test/processes.ts";
-import { browser, press, sees, visit } from "./browser.ts";
-import { at, fixes, jam, pair, town } from "./fleets.ts";
+import {
+  assertNoSidewaysScrolling,
+  browser,
+  PHONE,
+  photograph,
+  press,
+  sees,
+  visit,
+} from "./browser.ts";
+import { at, fixes, jam, pair, town, waves } from "./fleets.ts";
 import { Stage } from "./stage.ts";
 
 const TOKEN = "0123456789abcdef";
@@ -281,4 +289,55 @@ test("the embedded Leaflet is the published one", () => {
       file,
     );
   }
+});
+
+test("loadings follow the stops that are moved, and a stranded load is fetched", async (t) => {
+  const { stage, url } = await begin(t);
+  stage.publish("north.plan", waves());
+  const { page } = await visit(t, `${url}#fleet=north&van=a`);
+  const open = (subject: string) => page.goto(`${url}#fleet=north&${subject}`);
+  const send = async () => {
+    await sees(page, "#draft .tags", "driver");
+    await photograph(page, `waves ${await page.locator("#draft .moved").first().innerText()}`);
+    await press(page, "#draft", "Send to the drivers");
+    await sees(page, "#draft .done", "It went to the drivers");
+  };
+  await sees(
+    page,
+    ".stops",
+    /^1Dairy yard.*load 10 milk.*collect 4 crates.*load 6 milk and 2 boxes/,
+  );
+  await page.locator("#map .sign.source").hover();
+  await sees(page, ".leaflet-tooltip", "Dairy yard has 50 milk and 2 boxes");
+
+  for (const _ of ["Hotel", "Inn", "depot"]) await press(page, ".stops", "Earlier: Cafe");
+  await send();
+  await sees(page, ".stops:has(time)", /load 16 milk.*collect 4 crates.*3Cafe.*load 2 boxes/);
+
+  await page.fill("#search", "dairy");
+  await sees(page, "#found", "No order");
+  await page.fill("#search", "inn");
+  await sees(page, "#subject", /Its box waits at Dairy yard. Van a loads it at 09:40/);
+  await page.getByLabel("Van", { exact: true }).selectOption("b (stops at Dairy yard)");
+  await press(page, "#subject", "Preview");
+  await send();
+  await sees(page, "#subject", "Van b loads it");
+  await open("van=b");
+  await sees(page, ".stops", /collect 9 crates.*load 5 milk and 1 box Box for Inn/);
+
+  await open("order=Canteen");
+  await sees(page, "#subject", /Its box is on van c\..*a \(lacks the box\)/);
+  await open("van=c");
+  await sees(page, ".stops", "Deli");
+  await press(page, "#subject", "Broken down");
+  await press(page, "#subject", "Yes");
+  await sees(page, "#subject", /comes at \d\d:\d\d to load 8 cheese/);
+  await photograph(page, "waves rescue");
+  const rescuer = await page.locator("#subject p:has-text('8 cheese') .van").innerText();
+  await open("order=Canteen");
+  await sees(page, "#subject", "Its box is on van c, which has broken down");
+  await page.setViewportSize(PHONE);
+  await open(`driver=${rescuer}`);
+  await sees(page, "#driver li", /Van cFetch 8 cheese.* from van c.*new/);
+  await assertNoSidewaysScrolling(page);
 });

@@ -24,6 +24,7 @@ const FILES: &[(&str, &str)] = embedded![
     "fleet.js",
     "grid.js",
     "history.js",
+    "loading.js",
     "main.js",
     "map.js",
     "marks.js",

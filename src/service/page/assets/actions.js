@@ -120,7 +120,7 @@ export function command(desk, given, done) {
  */
 export function plainly(desk, message) {
   const words = message
-    .replace(/^([a-z]\w*(\[\d+\]|\.\w+)+: )+/, "")
+    .replace(/^(([a-z]\w*(\[\d+\]|\.\w+)+|setRoutes): )+/, "")
     .replace(/order "([^"]+)"/g, (whole, id) => desk.fleet.orders.get(id)?.name ?? whole);
   return words.charAt(0).toUpperCase() + words.slice(1) + (words.endsWith(".") ? "" : ".");
 }

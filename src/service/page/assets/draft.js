@@ -7,8 +7,8 @@
 import { Controls, outcomeOf, plainly, send } from "./actions.js";
 import { button, byId, el, keyed, show } from "./dom.js";
 import { post, wordsFor } from "./feed.js";
-import { Routes } from "./moves.js";
-import { lateTag, orderLink, paged, vanLink } from "./parts.js";
+import { ADDED, Routes } from "./moves.js";
+import { lateTag, orderLink, paged, stopLink, vanLink } from "./parts.js";
 import { comparisons, headline, transfers } from "./revision.js";
 
 /** Lets a run of key presses end in one preview. */
@@ -42,8 +42,12 @@ export function setDraft(desk, draft) {
 export function addMove(desk, move) {
   const { moves } = draftOf(desk);
   const last = moves.at(-1);
-  const isShift = last?.order === move.order && last.to === move.from && move.from === move.to;
-  const all = isShift ? [...moves.slice(0, -1), { ...move, from: last.from }] : [...moves, move];
+  const isShift = last?.key === move.key && last.to === move.from && move.from === move.to;
+  // A stop that the last move has added is there only after that move.
+  const isOne = isShift && move.before !== ADDED + move.key;
+  const all = isOne
+    ? [...moves.slice(0, -1), { ...last, ...move, from: last.from }]
+    : [...moves, move];
   setDraft(desk, { moves: all });
 }
 
@@ -103,7 +107,9 @@ export function drawDraft(desk) {
  * @param {Routes} routes
  */
 function moveLine(desk, move, routes) {
-  const place = routes.of(move.to).findIndex(({ order }) => order === move.order) + 1;
+  const stops = routes.of(move.to);
+  const place = stops.findIndex(({ key }) => key === move.key) + 1;
+  const [stop, added] = [stops[place - 1], stops.find(({ key }) => key === ADDED + move.key)];
   const others = draftOf(desk).moves.filter((other) => other !== move);
   const drop = button("button.small", "×", () => setDraft(desk, { moves: others }));
   const way = routes.lapsed.has(move)
@@ -114,7 +120,13 @@ function moveLine(desk, move, routes) {
         place > 0 && `stop ${place}`,
       ];
   drop.ariaLabel = "Take this move back";
-  return el("div.moved", orderLink(desk, move.order), el("span.way", ...way, drop));
+  const isLoading = move.key.startsWith("\n");
+  return el(
+    "div.moved",
+    stop ? stopLink(desk, stop) : isLoading ? el("span", "A loading") : orderLink(desk, move.key),
+    el("span.way", ...way, drop),
+    added && el("small", "With a new stop at ", stopLink(desk, added), " to load it"),
+  );
 }
 
 /**
@@ -133,7 +145,7 @@ function previewLines(desk, command, preview) {
     ...(command.undoRevision ? transfers(desk, "draft", draft) : []),
     late.length > 0 && el("h4", "Late on these routes afterwards"),
     ...paged(desk, "late in draft", late, 3, (stop) =>
-      el("div.moved", orderLink(desk, stop.order), lateTag(stop)),
+      el("div.moved", stopLink(desk, stop), lateTag(stop)),
     ),
     comparisons(desk, "draft", draft, false),
   ];

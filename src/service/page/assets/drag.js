@@ -9,20 +9,20 @@ const TYPE = "application/x-freshroute-stop";
 /**
  * @param {HTMLElement} element
  * @param {string} van Empty: the part that has none.
- * @param {string} order
+ * @param {string} key
  */
-export function draggable(element, van, order) {
-  Object.assign(element.dataset, { stop: JSON.stringify([van, order]) });
+export function draggable(element, van, key) {
+  Object.assign(element.dataset, { stop: JSON.stringify([van, key]) });
   return Object.assign(element, { draggable: true });
 }
 
 /**
  * @param {HTMLElement} element
  * @param {string} van
- * @param {string} [order] None: the stop goes to the nearest place.
+ * @param {string} [key] None: the stop goes to the nearest place.
  */
-export function target(element, van, order) {
-  Object.assign(element.dataset, { target: JSON.stringify([van, order]) });
+export function target(element, van, key) {
+  Object.assign(element.dataset, { target: JSON.stringify([van, key]) });
   return element;
 }
 
@@ -61,17 +61,19 @@ export function allowDrags(current) {
 
 /**
  * @param {Desk} desk
- * @param {[van: string, order: string]} dragged
- * @param {[van: string, order: string | null]} landing
+ * @param {[van: string, key: string]} dragged
+ * @param {[van: string, key: string | null]} landing
  */
-function drop(desk, [from, order], [to, onto]) {
+function drop(desk, [from, key], [to, onto]) {
   const [routes, van] = [draftedRoutes(desk), desk.fleet.vansById.get(to)];
-  const stop = routes.of(from).find((it) => it.order === order);
-  if (!stop || !van || (from === to && (onto ?? order) === order)) return;
-  const orders = routes.of(to).map((it) => it.order);
-  const place = orders.indexOf(onto ?? "");
-  const isDownwards = from === to && orders.indexOf(order) < place;
+  const stop = routes.of(from).find((it) => it.key === key);
+  if (!stop || !van || (from === to ? (onto ?? key) === key : stop.source)) return;
+  const keys = routes.of(to).map((it) => it.key);
+  const place = keys.indexOf(onto ?? "");
+  const isDownwards = from === to && keys.indexOf(key) < place;
+  // What another van brings to a loading joins the trip that begins there.
+  const isAfter = isDownwards || (from !== to && routes.of(to)[place]?.source);
   const before =
-    place < 0 ? routes.nearestPlace(van, stop) : (orders[isDownwards ? place + 1 : place] ?? null);
-  addMove(desk, { order, from, to, before });
+    place < 0 ? routes.nearestPlace(van, stop) : (keys[isAfter ? place + 1 : place] ?? null);
+  addMove(desk, { key, from, to, before });
 }

@@ -4,9 +4,11 @@
 /** @import { StopDetail } from "./messages.js" */
 
 import { byId, el, quoted, show } from "./dom.js";
-import { lateTag } from "./parts.js";
-import { address, clock, count, goods, windows } from "./words.js";
+import { lateTag, ordinal } from "./parts.js";
+import { address, clock, goods, stopCount, windows } from "./words.js";
 
+/** An instruction names no more boxes than this. */
+const NAMED_ORDERS = 12;
 const MARKS = new Map([
   ["KIND_ADDED", "new"],
   ["KIND_RESIZED", "new quantity"],
@@ -26,12 +28,7 @@ export function drawDriver(van) {
   show(
     byId("driver"),
     el("h1", quoted(van.driver)),
-    el(
-      "p.sum",
-      "Van ",
-      quoted(van.id),
-      ` · ${van.words} · ${count(van.stops.length, "stop")} left`,
-    ),
+    el("p.sum", "Van ", quoted(van.id), ` · ${van.words} · ${stopCount(van.stops)} left`),
     van.changes.length > 0 &&
       el(
         "div.news",
@@ -61,16 +58,26 @@ function breaksBefore(van, index) {
  * @param {number} index
  */
 function item(van, stop, index) {
-  const kinds = van.changes.filter((it) => it.order === stop.order).map((it) => it.kind);
+  const { order, source } = stop;
+  // A change does not say which of several stops at its source it concerns.
+  const isClear = !source || van.stops.filter((it) => it.source === source).length === 1;
+  const changes = van.changes.filter((it) => isClear && it.order === order && it.source === source);
+  const kinds = changes.map((it) => it.kind);
   const mark = [...MARKS].find(([kind]) => kinds.includes(kind))?.[1];
   return el(
     index === 0 ? "li.next" : "li",
-    el("span.order", `${index + 1}`),
+    ordinal(stop, index),
     el(
       "div",
       el("strong", quoted(address(stop))),
-      el("span", quoted(goods(stop.quantity)), stop.partial && ", part of the order"),
-      el("small", quoted(stop.order), ` · ${windows(stop)}`),
+      stop.instruction
+        ? el("span", quoted(stop.instruction), stop.partial && " It is part of the order.")
+        : el("span", quoted(goods(stop.quantity)), stop.partial && ", part of the order"),
+      order
+        ? el("small", quoted(order), stop.packed && " · its own box", ` · ${windows(stop)}`)
+        : stop.windows && el("small", `Open ${windows(stop)}`),
+      (stop.orders?.length ?? 0) > NAMED_ORDERS &&
+        el("small", "Boxes: ", quoted(stop.orders?.join(", ") ?? "")),
     ),
     el(
       "div.eta",

@@ -1,10 +1,10 @@
 // A view, joined up for drawing.
 
-/** @import { FleetView, LatLng, RouteUpdate, StopDetail, VehicleStatus } from "./messages.js" */
+/** @import { FleetView, LatLng, RouteUpdate, StopDetail, VehicleStatus, Work } from "./messages.js" */
 
 import { shortNames } from "./names.js";
 import { ordersOf } from "./orders.js";
-import { ACTIVITIES, clock } from "./words.js";
+import { ACTIVITIES, address, clock } from "./words.js";
 
 /** Far apart for the common kinds of colour blindness. Even so, a colour never says anything alone. */
 const COLOURS = [
@@ -22,6 +22,8 @@ const COLOURS = [
 ];
 
 /** @typedef {[number, number]} Point Latitude and longitude. */
+/** @typedef {StopDetail & {key: string}} Stop */
+/** @typedef {ReturnType<typeof sourcesOf> extends Map<string, infer It> ? It : never} Source */
 /** @typedef {ReturnType<typeof vanOf>} Van */
 /** @typedef {ReturnType<typeof fleetOf>} Fleet */
 
@@ -30,18 +32,59 @@ export function fleetOf(view) {
   const status = view.status ?? {};
   const [vehicles, routes] = [status.vehicles ?? [], view.routes ?? []];
   const names = shortNames(routes.map((update) => update.vehicle));
-  const vans = routes.map((update, index) => vanOf(update, vehicles[index], names[index], index));
+  const sources = sourcesOf(view);
+  const placed = (/** @type {StopDetail} */ stop) => ({
+    ...stop,
+    location: sources.get(stop.source ?? "")?.location ?? stop.location,
+  });
+  const vans = routes.map((update, index) =>
+    vanOf({ ...update, stops: update.stops?.map(placed) }, vehicles[index], names[index], index),
+  );
   return {
     status,
     now: Date.parse(status.time ?? ""),
     vans,
     vansById: new Map(vans.map((van) => [van.id, van])),
-    orders: ordersOf(view),
+    sources,
+    orders: ordersOf(view, vans),
     undoable: view.recentRevisions ?? [],
     incidents: view.incidents ?? [],
     proposed: status.proposal?.updates ?? [],
-    unserved: view.unserved ?? [],
+    unserved: withKeys(view.unserved ?? []),
   };
+}
+
+/**
+ * A view has the place of a source only while a route stops there, or if it is a van.
+ * @param {FleetView} view
+ */
+function sourcesOf({ status = {}, routes = [] }) {
+  const stops = [...routes, ...(status.proposal?.updates ?? [])].flatMap((it) => it.stops ?? []);
+  const calls = new Map(stops.map((stop) => [stop.source, stop]));
+  const vans = new Map(status.vehicles?.map((it) => [it.vehicle, it]));
+  const each = (status.sources ?? []).map(({ source: id, stock = {}, unlimited, orders = [] }) => {
+    const [van, call] = [vans.get(id), calls.get(id) ?? { source: id }];
+    const name = van ? `Van ${id}` : address(call);
+    const location = { position: van?.position, ...call.location, label: name };
+    return { id, name, location, isVan: van !== undefined, stock, unlimited, orders };
+  });
+  return new Map(each.map((source) => [source.id, source]));
+}
+
+/**
+ * Gives each stop a key that is unique in its route: its order's id, which never begins with a line
+ * break. Those at a source are counted from the end, so that they keep their keys as the day goes on.
+ * @template {Work} T
+ * @param {T[]} stops
+ */
+export function withKeys(stops) {
+  /** @type {Map<string, number>} */ const calls = new Map();
+  const keyed = stops.toReversed().map((stop) => {
+    const { order = "", source } = stop;
+    if (source) calls.set(source, (calls.get(source) ?? 0) + 1);
+    return { ...stop, key: source ? `\n${calls.get(source)} ${source}` : order };
+  });
+  return keyed.reverse();
 }
 
 /**
@@ -51,7 +94,7 @@ export function fleetOf(view) {
  * @param {number} index
  */
 function vanOf(update, status, short, index) {
-  const stops = update.stops ?? [];
+  /** @type {Stop[]} */ const stops = withKeys(update.stops ?? []);
   return {
     ...conditionOf(status),
     id: update.vehicle,
@@ -60,6 +103,7 @@ function vanOf(update, status, short, index) {
     colour: COLOURS[index % COLOURS.length] ?? "",
     position: pointOf(status?.position),
     onBoard: status?.onBoard,
+    collected: status?.collected,
     isFrozen: status?.frozen ?? false,
     isKept: status?.kept ?? false,
     changes: update.changes ?? [],

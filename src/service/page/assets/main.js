@@ -125,8 +125,10 @@ function draw() {
   revealed = "";
   const vans = fleet.vans.filter((van) => van.driver === driver);
   if (fleet.status.time) drawDriver(vans[0]);
+  const isOwn = (/** @type {string} */ id) => vans[0]?.stops.some((it) => it.source === id);
+  const sources = new Map([...fleet.sources].filter(([id]) => isOwn(id)));
   map.draw(
-    { ...fleet, vans, unserved: [], proposed: [] },
+    { ...fleet, vans, sources, unserved: [], proposed: [] },
     { van: vans[0]?.id, stops: vans[0]?.stops },
     desk.plan + driver,
   );
@@ -134,6 +136,7 @@ function draw() {
 
 function drawDesk() {
   const { fleet } = desk;
+  byId("source-key").hidden = fleet.sources.size === 0;
   const found = search(fleet, inputById("search").value);
   // An only match is shown in full at once.
   const only = found && found.orders.length + found.vans.length === 1 ? found : undefined;

@@ -18,7 +18,7 @@ const NARROW = 600;
 /** With more routes than this they are drawn thinner, so that trouble stands out. */
 const FEW_ROUTES = 10;
 
-/** @typedef {Pick<Fleet, "vans" | "incidents" | "unserved" | "proposed" | "orders">} Scene */
+/** @typedef {Pick<Fleet, "vans" | "incidents" | "unserved" | "proposed" | "orders" | "sources">} Scene */
 
 /** @param {StopDetail[]} stops */
 const doors = (stops) => stops.flatMap(({ location }) => wayTo({ location }));
@@ -34,6 +34,7 @@ export class FleetMap {
   /** @type {L.Layer} */ #background = new Grid();
   /** @type {string | null} */ #tiles = null;
   /** @type {Fleet["orders"]} */ #orders = new Map();
+  /** @type {Fleet["sources"]} */ #sources = new Map();
   /** @type {Point[]} All that a frame has to hold. */ #points = [];
   /** @type {Point[]} Those of the order or van that is open, which the frame holds instead. */
   #focus = [];
@@ -85,12 +86,12 @@ export class FleetMap {
    * @param {string} subject When this changes, the map moves to show all that there is.
    */
   draw(
-    { vans, incidents, unserved, proposed, orders },
+    { vans, incidents, unserved, proposed, orders, sources },
     { van: selected, stops = [], order },
     subject,
   ) {
     this.#latest = new Map(vans.map((van) => [van.id, van]));
-    this.#orders = orders;
+    [this.#orders, this.#sources] = [orders, sources];
     this.#points = [
       ...positions(vans),
       ...doors([...vans.flatMap((van) => van.stops), ...unserved]),
@@ -118,6 +119,16 @@ export class FleetMap {
       latest,
       select: (van) => this.#onOpen({ van }),
       open: (order) => this.#onOpen({ order }),
+      source: (id) => this.#sources.get(id),
+      callsAt: (source) =>
+        [...this.#latest.values()]
+          .flatMap((van) =>
+            van.stops.filter((it) => it.source === source).map((stop) => ({ van, stop })),
+          )
+          .sort(
+            (a, b) =>
+              Date.parse(a.stop.predictedStart ?? "") - Date.parse(b.stop.predictedStart ?? ""),
+          ),
       stopsAt: (stop) =>
         ordersAt(this.#orders, stop).flatMap(({ parts, unserved }) => [
           ...parts.map((part) => part.stop),
@@ -128,6 +139,7 @@ export class FleetMap {
       marks.incidents(ground, incidents),
       vans.map((van) => marks.route(ground, van, style(van))),
       proposed.map((update) => marks.preview(ground, update)),
+      marks.sources(ground, [...sources.values()]),
       marks.signs(ground, vans, unserved, stops),
       marks.ring(ground, order),
     ];

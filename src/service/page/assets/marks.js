@@ -1,18 +1,20 @@
 // What stands still on the map. Leaflet takes a string for HTML, so it is only ever given elements.
 
-/** @import { Point, Van } from "./fleet.js" */
+/** @import { Point, Source, Van } from "./fleet.js" */
 /** @import { Incident, RouteUpdate, StopDetail } from "./messages.js" */
 /** @import { Wanted } from "./shelf.js" */
 
 import { el, quoted } from "./dom.js";
 import { pointOf, wayTo } from "./fleet.js";
 import { building } from "./orders.js";
-import { incidentSummary, minutes, stopSummary } from "./words.js";
+import { boxes, clock, goods, incidentSummary, minutes, stopSummary, work } from "./words.js";
 
 /** Signs are elements, which cost more than the canvas. Timelines show those past this. */
 const MAX_SIGNS = 100;
 /** With more depots or incidents than this, their labels would hide the map. */
 const MAX_LABELLED = 5;
+/** Those that a source's tooltip lists. */
+const MAX_CALLS = 8;
 
 /**
  * @typedef {object} Ground
@@ -20,6 +22,8 @@ const MAX_LABELLED = 5;
  * @property {(van: string) => Van | undefined} latest
  * @property {(van: string) => void} select
  * @property {(stop: StopDetail) => StopDetail[]} stopsAt All that are owed in its building.
+ * @property {(source: string) => {van: Van, stop: StopDetail}[]} callsAt Earliest first.
+ * @property {(id: string) => Source | undefined} source
  * @property {(order: string) => void} open
  */
 
@@ -40,8 +44,59 @@ function pin(point, html, zIndexOffset) {
  * @param {StopDetail} stop
  */
 function asStop(ground, layer, stop) {
+  const { source, order = "" } = stop;
+  if (source) return asSource(ground, layer, source);
   const words = () => el("div", ...ground.stopsAt(stop).map((it) => el("p", stopSummary(it))));
-  return layer.bindTooltip(words).on("click", () => ground.open(stop.order));
+  return layer.bindTooltip(words).on("click", () => ground.open(order));
+}
+
+/**
+ * Gives a source's layer the latest words on what is there and who comes for it.
+ * @param {Ground} ground
+ * @param {L.Layer} layer
+ * @param {string} id
+ */
+function asSource(ground, layer, id) {
+  const words = () => {
+    const { name = id, unlimited = false, stock = {}, orders = [] } = ground.source(id) ?? {};
+    const loose = unlimited ? "any goods" : Object.keys(stock).length > 0 && goods(stock);
+    const held = [loose, orders.length > 0 && boxes(orders.length)].filter(Boolean).join(" and ");
+    const calls = ground.callsAt(id);
+    return el(
+      "div",
+      el("p", el("b", quoted(name)), " has ", quoted(held || "nothing"), "."),
+      ...calls
+        .slice(0, MAX_CALLS)
+        .map(({ van, stop }) =>
+          el(
+            "p",
+            `${clock(stop.predictedStart)}, van `,
+            quoted(van.short),
+            ": ",
+            quoted(work(stop)),
+          ),
+        ),
+      calls.length > MAX_CALLS && el("p", `and ${calls.length - MAX_CALLS} more`),
+    );
+  };
+  return layer.bindTooltip(words).on("click", () => ground.latest(id) && ground.select(id));
+}
+
+/**
+ * Each hangs below its point, where a van or a stop's number may stand.
+ * @param {Ground} ground
+ * @param {Source[]} all
+ * @returns {Wanted[]}
+ */
+export function sources(ground, all) {
+  const inUse = all.filter((it) => !it.isVan || ground.latest(it.id)?.isBrokenDown);
+  return inUse.slice(0, MAX_SIGNS).flatMap((source) =>
+    doorOf(ground, source).map((point) => ({
+      id: source.id,
+      facts: point,
+      make: () => asSource(ground, pin(point, el("span.sign.source"), -900), source.id),
+    })),
+  );
 }
 
 /**
@@ -67,7 +122,7 @@ export function route(ground, van, style) {
     const wayHome = L.polyline([...line.slice(-1), ...home], faint);
     return L.layerGroup([wayHome, L.polyline(line, plain), ...doors]);
   };
-  const course = van.stops.map((it, index) => [it.order, it.location, index > 0 && it.polyline]);
+  const course = van.stops.map((it, index) => [it.key, it.location, index > 0 && it.polyline]);
   return { id: van.id, facts: [style, van.end, course], make };
 }
 
@@ -106,9 +161,13 @@ export function signs(ground, vans, unserved, numbered) {
   const add = (stop, ...mark) => {
     const entry = buildings.get(building(stop)) ?? { stop, marks: [] };
     entry.marks.push(mark);
+    // A source has its own sign, so a click here is for a customer next door.
+    if (entry.stop.source) entry.stop = stop;
     buildings.set(building(stop), entry);
   };
-  for (const [index, stop] of numbered.entries()) add(stop, "number", `${index + 1}`);
+  for (const [index, stop] of numbered.entries()) {
+    add(stop, stop.source ? "number.loads" : "number", `${index + 1}`);
+  }
   for (const stop of unserved) add(stop, "late", "✖");
   for (const stop of vans.flatMap((van) => van.stops)) {
     if (stop.lateness) add(stop, "late", "▲", ` +${minutes(stop.lateness)}`);
@@ -125,7 +184,7 @@ export function signs(ground, vans, unserved, numbered) {
     ...[...buildings].slice(0, MAX_SIGNS).flatMap(([id, { stop, marks }]) =>
       doorOf(ground, stop).map((door) => ({
         id,
-        facts: [stop.order, marks],
+        facts: [stop.order, stop.source, marks],
         make: () => {
           const each = marks.map(([kind, glyph, figure]) =>
             el(`span.sign.${kind}`, glyph, el("span", figure)),

@@ -13,11 +13,20 @@ export interface Location {
   label?: string;
 }
 
-export interface StopDetail {
-  order: string;
+/** It has either an order or a source. */
+export interface Work {
+  order?: string;
+  source?: string;
+  quantity?: Quantity;
+  collect?: Quantity;
+  orders?: string[];
+}
+
+export interface StopDetail extends Work {
   location?: Location;
   windows?: { start?: string; end?: string }[];
-  quantity?: Quantity;
+  instruction?: string;
+  packed?: boolean;
   predictedStart?: string;
   serviceTime?: string;
   lateness?: string;
@@ -26,7 +35,7 @@ export interface StopDetail {
 }
 
 export interface Route {
-  stops?: { order: string; quantity?: Quantity; startTime?: string }[];
+  stops?: (Work & { startTime?: string })[];
   breaks?: { beforeStop?: number; startTime: string; endTime: string }[];
   endTime?: string;
 }
@@ -38,7 +47,7 @@ export interface RouteUpdate {
   stops?: StopDetail[];
   endLocation?: Location;
   endPolyline?: string;
-  changes?: { kind: string; order?: string; message: string }[];
+  changes?: { kind: string; order?: string; source?: string; message: string }[];
 }
 
 export interface VehicleRoute {
@@ -90,6 +99,7 @@ export interface VehicleStatus {
   activity?: string;
   position?: LatLng;
   onBoard?: Quantity;
+  collected?: Quantity;
   frozen?: boolean;
   kept?: boolean;
   heldUntil?: string;
@@ -107,6 +117,14 @@ export interface FleetStatus {
   unserved?: { order: string; message?: string }[];
   proposal?: Proposal;
   closed?: boolean;
+  sources?: SourceStatus[];
+}
+
+export interface SourceStatus {
+  source: string;
+  stock?: Quantity;
+  unlimited?: boolean;
+  orders?: string[];
 }
 
 export interface Incident {
@@ -133,6 +151,7 @@ export interface FleetView {
 export interface Visit {
   vehicle: string;
   quantity?: Quantity;
+  collected?: Quantity;
   startTime?: string;
   confirmed?: boolean;
   reason?: string;

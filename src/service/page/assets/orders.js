@@ -1,4 +1,4 @@
-// All that a view says of each order, which it has in four places.
+// All that a view says of each order, which it has in five places.
 
 /** @import { FleetView, StopDetail, Visit } from "./messages.js" */
 
@@ -16,19 +16,23 @@ import { address } from "./words.js";
  * @property {string} [whyLeftAlone]
  * @property {boolean} [isCancelled]
  * @property {string} [pinnedTo]
+ * @property {string} [waitsAt] The source at which its box is.
  */
 
-/** @param {FleetView} view */
-export function ordersOf(view) {
+/**
+ * @param {FleetView} view
+ * @param {{id: string, stops: StopDetail[]}[]} vans
+ */
+export function ordersOf(view, vans) {
   /** @type {Map<string, Order>} */ const orders = new Map();
   const entry = (/** @type {StopDetail} */ place) => {
-    const id = place.order;
+    const id = place.order ?? "";
     const order = orders.get(id) ?? { id, name: address(place), place, parts: [], visits: [] };
     orders.set(id, order);
     return order;
   };
-  for (const { vehicle: van, stops = [] } of view.routes ?? []) {
-    for (const stop of stops) entry(stop).parts.push({ van, stop });
+  for (const { id: van, stops } of vans) {
+    for (const stop of stops) if (!stop.source) entry(stop).parts.push({ van, stop });
   }
   for (const [index, unserved] of (view.unserved ?? []).entries()) {
     const whyUnserved = view.status?.unserved?.[index]?.message;
@@ -39,6 +43,9 @@ export function ordersOf(view) {
   }
   for (const { order, message } of view.status?.leftAlone ?? []) {
     Object.assign(orders.get(order) ?? {}, { whyLeftAlone: message });
+  }
+  for (const { source, orders: waiting = [] } of view.status?.sources ?? []) {
+    for (const order of waiting) Object.assign(orders.get(order) ?? {}, { waitsAt: source });
   }
   return orders;
 }

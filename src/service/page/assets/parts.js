@@ -42,6 +42,31 @@ export function orderLink(desk, order) {
   return Object.assign(element, { className: "customer" });
 }
 
+/**
+ * @param {Desk} desk
+ * @param {string} id
+ */
+export function sourceName(desk, id) {
+  const { name = id, isVan = false } = desk.fleet.sources.get(id) ?? {};
+  const words = isVan ? link(desk.address({ van: id }), quoted(name)) : el("span", quoted(name));
+  return Object.assign(words, { className: "source" });
+}
+
+/**
+ * @param {Desk} desk
+ * @param {StopDetail} stop
+ */
+export const stopLink = (desk, { source, order = "" }) =>
+  source ? sourceName(desk, source) : orderLink(desk, order);
+
+/**
+ * A stop's place in its route. That of a stop at a source has another shape.
+ * @param {StopDetail} stop
+ * @param {number} index
+ */
+export const ordinal = ({ source }, index) =>
+  el(source ? "span.order.loads" : "span.order", `${index + 1}`);
+
 /** @param {StopDetail} stop */
 export const lateTag = ({ lateness }) =>
   lateness && el("span.tag", `▲ ${minutes(lateness)} min late`);

@@ -4,8 +4,9 @@
 /** @import { Revision, Route } from "./messages.js" */
 
 import { el, quoted } from "./dom.js";
+import { withKeys } from "./fleet.js";
 import { folding, orderLink, paged, vanLink } from "./parts.js";
-import { clock, count, goods, MINUTE, milliseconds, minutes } from "./words.js";
+import { clock, count, goods, MINUTE, milliseconds, minutes, work } from "./words.js";
 
 /**
  * Lateness falls when an order is given up, so beside a loss nothing is shown as a gain in time.
@@ -61,7 +62,11 @@ export function transfers(desk, key, { transfers = [] }) {
   return paged(desk, `transfers ${key}`, sorted, 5, (moved) =>
     el(
       "div.moved",
-      el("span.stacked", orderLink(desk, moved.order), el("small", quoted(goods(moved.quantity)))),
+      el(
+        "span.stacked",
+        orderLink(desk, moved.order),
+        el("small", moved.quantity ? quoted(goods(moved.quantity)) : "collection"),
+      ),
       el("span.way", vanLink(desk, moved.fromVehicle), "→", vanLink(desk, moved.toVehicle)),
     ),
   );
@@ -96,15 +101,18 @@ export function comparisons(desk, key, { replaced = [], recovery }, isOpen) {
  * @param {"ins" | "del"} tag
  */
 function chips(desk, route, other, tag) {
-  const others = new Map(other?.stops?.map((stop) => [stop.order, goods(stop.quantity)]));
-  const each = (route?.stops ?? []).map(({ order, quantity, startTime }) => {
-    const [here, there] = [goods(quantity), others.get(order)];
-    const name = desk.fleet.orders.get(order)?.name ?? order;
-    const customer = quoted(name.split(",")[0] || name);
-    const resized = there !== undefined && there !== here;
+  const others = new Map(withKeys(other?.stops ?? []).map((stop) => [stop.key, stop]));
+  const each = withKeys(route?.stops ?? []).map((stop) => {
+    const { key, source, startTime } = stop;
+    const [here, there] = [work(stop), others.get(key)];
+    const name =
+      (source ? desk.fleet.sources.get(source) : desk.fleet.orders.get(key))?.name ?? source ?? key;
+    const short = quoted(name.split(",")[0] || name);
+    const customer = source ? el("span.source", short) : short;
+    const resized = there && (work(there) !== here || `${there.orders}` !== `${stop.orders}`);
     const chip =
       there === undefined
-        ? el(`${tag}.chip`, tag === "ins" ? "+" : "−", customer)
+        ? el(`${tag}.chip`, tag === "ins" ? "+" : "−", customer, source && ` (${here})`)
         : el(resized ? "span.chip.resized" : "span.chip", customer, resized && ` (${here})`);
     return el(
       "li",

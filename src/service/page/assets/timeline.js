@@ -7,7 +7,7 @@
 
 import { byId, el, inputById, quoted, redraw } from "./dom.js";
 import { draggable, target } from "./drag.js";
-import { badge, orderLink } from "./parts.js";
+import { badge, ordinal, stopLink } from "./parts.js";
 import * as words from "./words.js";
 
 const { MINUTE, clock } = words;
@@ -116,7 +116,7 @@ export class Timelines {
     redraw(details, isOpen && times, () =>
       isOpen
         ? van.stops.map((stop, index) =>
-            draggable(detail(desk, span, stop, index), van.id, stop.order),
+            draggable(detail(desk, span, stop, index), van.id, stop.key),
           )
         : [],
     );
@@ -135,7 +135,7 @@ function stateOf(van) {
     van.isFrozen && "frozen",
     van.isUnacknowledged && van.changes.length > 0 && "unconfirmed",
   ];
-  return [van.words, words.count(van.stops.length, "stop"), ...notes].filter(Boolean).join(" · ");
+  return [van.words, words.stopCount(van.stops), ...notes].filter(Boolean).join(" · ");
 }
 
 /** @param {Van} van */
@@ -220,7 +220,8 @@ function lane(span, stop, height) {
     opens: start ? Date.parse(start) : span.start,
     closes: end ? Date.parse(end) : span.end,
   }));
-  const visit = placed(el("i.visit"), span, start, start + words.milliseconds(stop.serviceTime));
+  const mark = el(stop.source ? "i.visit.loads" : "i.visit");
+  const visit = placed(mark, span, start, start + words.milliseconds(stop.serviceTime));
   const closed = windows.at(-1)?.closes ?? start;
   const element = el(
     stop.lateness ? "div.lane.late" : "div.lane",
@@ -244,9 +245,9 @@ function lane(span, stop, height) {
 function detail(desk, span, stop, index) {
   const name = el(
     "span.what",
-    el("span.order", `${index + 1}`),
+    ordinal(stop, index),
     el("time", clock(stop.predictedStart)),
-    orderLink(desk, stop.order),
+    stopLink(desk, stop),
   );
   name.title = words.stopSummary(stop);
   return el("div.detail", name, el("div.lanes", lane(span, stop, 0.5)));

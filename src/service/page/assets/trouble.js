@@ -7,7 +7,7 @@ import { draggable } from "./drag.js";
 import { orderLine } from "./order.js";
 import { isLate } from "./orders.js";
 import { orderLink, paged, vanLink } from "./parts.js";
-import { goods } from "./words.js";
+import { work } from "./words.js";
 
 /** @param {Desk} desk */
 export function drawTrouble(desk) {
@@ -42,7 +42,7 @@ export function drawTrouble(desk) {
       keyed(van.id, el("div.moved", vanLink(desk, van.id, true), el("span.tag", van.words))),
     ),
     list("Orders with no van", unserved, (order) => {
-      const wanted = el("span.way", quoted(goods(order.unserved?.quantity)));
+      const wanted = el("span.way", quoted(work(order.unserved ?? {})));
       const line = el(
         "div.moved",
         orderLink(desk, order.id),

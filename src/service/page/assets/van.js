@@ -2,16 +2,16 @@
 
 /** @import { Action } from "./actions.js" */
 /** @import { Desk } from "./desk.js" */
-/** @import { Van } from "./fleet.js" */
-/** @import { StopDetail } from "./messages.js" */
+/** @import { Stop, Van } from "./fleet.js" */
 
 import { Controls, command, send } from "./actions.js";
 import { button, el, keyed, link, menu, quoted } from "./dom.js";
 import { addMove, draftedRoutes } from "./draft.js";
 import { draggable, target } from "./drag.js";
 import { conditionOf } from "./fleet.js";
-import { badge, cardHead, lateTag, orderLink } from "./parts.js";
-import { address, clock, goods, windows } from "./words.js";
+import { isBeingLoaded } from "./loading.js";
+import { badge, cardHead, lateTag, orderLink, ordinal, paged, stopLink, vanLink } from "./parts.js";
+import { address, clock, goods, windows, work } from "./words.js";
 
 const HOLD_MINUTES = [15, 30, 45, 60, 90, 120, 180, 240];
 
@@ -21,9 +21,7 @@ const HOLD_MINUTES = [15, 30, 45, 60, 90, 120, 180, 240];
  */
 export function vanCard(desk, van) {
   const routes = draftedRoutes(desk);
-  const [stops, spare] = [routes.of(van.id), [...routes.spare(van)]];
-  const beyond = (/** @type {number} */ sign) =>
-    spare.flatMap(([product, units]) => (sign * units > 0 ? `${sign * units} ${product}` : []));
+  const [stops, { spare, lacking, short }] = [routes.of(van.id), routes.loading(van)];
   const isDrafted = stops !== van.stops;
   const notes = [
     van.isFrozen && "frozen",
@@ -46,52 +44,90 @@ export function vanCard(desk, van) {
     ),
     el(
       "p.sum",
-      quoted(`On board: ${goods(van.onBoard)}. Spare: ${beyond(1).join(", ") || "nothing"}.`),
-      beyond(-1).length > 0 && el("span.risk", " Lacks ", quoted(beyond(-1).join(", ")), "."),
+      quoted(`On board: ${goods(van.onBoard)}.`),
+      !van.isBrokenDown && quoted(` Spare: ${goods(spare.quantity())}.`),
+      van.collected && quoted(` Collected: ${goods(van.collected)}.`),
+      lacking.quantity() && el("span.risk", " Lacks ", quoted(goods(lacking.quantity())), "."),
     ),
+    van.isBrokenDown && desk.fleet.sources.has(van.id) && rescue(desk, van),
     controls(desk, van),
     stops.length > 0 && el("h4", isDrafted ? "Stops, with your moves" : "Stops"),
-    keyed("stops", el("ol.stops", ...stops.map((_, place) => stopLine(desk, van, stops, place)))),
+    keyed(
+      "stops",
+      el("ol.stops", ...stops.map((_, place) => stopLine(desk, van, stops, place, short))),
+    ),
   );
   return keyed(`van ${van.id}`, card);
 }
 
 /**
+ * Who comes for the load of a van that has broken down.
  * @param {Desk} desk
  * @param {Van} van
- * @param {StopDetail[]} stops
- * @param {number} place
  */
-function stopLine(desk, van, stops, place) {
-  const stop = /** @type {StopDetail} */ (stops[place]);
-  const { order } = stop;
+function rescue(desk, van) {
+  const lines = desk.fleet.vans.flatMap(({ id, stops }) =>
+    stops
+      .filter((stop) => stop.source === van.id)
+      .map((stop) =>
+        el(
+          "p.sum",
+          vanLink(desk, id),
+          ` comes at ${clock(stop.predictedStart)} to `,
+          quoted(work(stop)),
+          ".",
+        ),
+      ),
+  );
+  return lines.length > 0 ? el("div", ...lines) : el("p.sum", "No van is to fetch its load.");
+}
+
+/**
+ * @param {Desk} desk
+ * @param {Van} van
+ * @param {Stop[]} stops
+ * @param {number} place
+ * @param {Set<string>} short The stops whose goods are not on board by then.
+ */
+function stopLine(desk, van, stops, place, short) {
+  const stop = /** @type {Stop} */ (stops[place]);
+  const { key, source, orders = [] } = stop;
+  const first = isBeingLoaded(desk.fleet, van, stops[0]) ? 1 : 0;
   /** @type {(sign: string, way: string, to: number) => HTMLElement | false} */
   const shift = (sign, way, to) => {
-    const before = stops[to > place ? to + 1 : to]?.order ?? null;
-    const move = () => addMove(desk, { order, from: van.id, to: van.id, before });
-    const control = button("button.small", sign, to in stops && move);
+    const before = stops[to > place ? to + 1 : to]?.key ?? null;
+    const move = () => addMove(desk, { key, from: van.id, to: van.id, before });
+    const control = button(
+      "button.small",
+      sign,
+      to in stops && Math.min(to, place) >= first && move,
+    );
     return desk.mayAct && Object.assign(control, { ariaLabel: `${way}: ${address(stop)}` });
   };
   // The times are those of the route that stands.
   const isTimed = stops === van.stops;
   const line = el(
     van.stops.includes(stop) ? "li" : "li.drafted",
-    el("span.order", `${place + 1}`),
+    ordinal(stop, place),
     el(
       "div",
-      orderLink(desk, order),
+      stopLink(desk, stop),
       el(
         "small",
         isTimed && el("time", `${clock(stop.predictedStart)} · `),
-        quoted(goods(stop.quantity)),
-        ` · wanted ${windows(stop)} `,
-        isTimed && lateTag(stop),
+        quoted(work(stop)),
+        source ? stop.windows && ` · open ${windows(stop)}` : ` · wanted ${windows(stop)}`,
+        " ",
+        isTimed ? lateTag(stop) : short.has(key) && el("span.tag", "not on board by then"),
+      ),
+      ...paged(desk, `boxes ${van.id} ${key}`, orders, 3, (order) =>
+        el("small.box", "Box for ", orderLink(desk, order)),
       ),
     ),
     shift("↑", "Earlier", place - 1),
     shift("↓", "Later", place + 1),
   );
-  return keyed(order, desk.mayAct ? target(draggable(line, van.id, order), van.id, order) : line);
+  return keyed(key, desk.mayAct ? target(draggable(line, van.id, key), van.id, key) : line);
 }
 
 /**

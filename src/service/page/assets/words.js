@@ -1,6 +1,6 @@
 // Times, amounts and states, as people read them.
 
-/** @import { Incident, Quantity, StopDetail } from "./messages.js" */
+/** @import { Incident, Quantity, StopDetail, Work } from "./messages.js" */
 
 export const MINUTE = 60_000;
 
@@ -73,8 +73,29 @@ export function goods(quantity) {
   return each.join(", ") || "nothing";
 }
 
+/** @param {number} number */
+export const boxes = (number) => (number === 1 ? "1 box" : `${number} boxes`);
+
+/**
+ * What is done at a stop, in brief. A plain delivery is just its goods.
+ * @param {Work} stop
+ */
+export function work({ source, quantity = {}, collect = {}, orders = [] }) {
+  const [given, taken] = [quantity, collect].map((it) => Object.keys(it).length > 0 && goods(it));
+  if (!source) return [given, taken && `collect ${taken}`].filter(Boolean).join(", ") || "nothing";
+  const loaded = [given, orders.length > 0 && boxes(orders.length)].filter(Boolean).join(" and ");
+  return loaded ? `load ${loaded}` : "nothing to load";
+}
+
 /** @param {StopDetail} stop */
-export const address = (stop) => stop.location?.label || stop.location?.id || stop.order;
+export const address = ({ location, source, order = "" }) =>
+  location?.label || source || location?.id || order;
+
+/** @param {Work[]} stops */
+export function stopCount(stops) {
+  const loadings = stops.filter((stop) => stop.source).length;
+  return count(stops.length, "stop") + (loadings > 0 ? ` (${loadings} to load)` : "");
+}
 
 /** @param {StopDetail} stop */
 export function windows(stop) {
@@ -89,7 +110,7 @@ export function windows(stop) {
 export function stopSummary(stop) {
   const late = stop.lateness ? `, ${minutes(stop.lateness)} min late` : "";
   const when = stop.predictedStart ? `Expected ${clock(stop.predictedStart)}${late}` : "No van";
-  return `${address(stop)}: ${goods(stop.quantity)}. ${when}. Window: ${windows(stop)}.`;
+  return `${address(stop)}: ${work(stop)}. ${when}. Window: ${windows(stop)}.`;
 }
 
 /** @param {Incident} incident */
