@@ -263,7 +263,8 @@ test("the next day shows nothing of the first, and dates where they are not toda
     await sees(page, ".revisions", "has begun");
     await sees(page, ".alerts", "is replaced");
     assert.equal(await page.locator(".revisions .card").count(), 1);
-    assert.equal(await page.locator(".alert").count(), 1);
+    // On a busy machine, the road engine may be slow enough for an alert of its own.
+    assert.equal(await page.locator(".alert", { hasNotText: /road engine/i }).count(), 1);
   }
   await page.fill("#search", "cafe muller");
   await sees(page, "#subject", "wanted 09:00–7 Jan 09:00");

@@ -89,7 +89,7 @@ function asSource(ground, layer, id) {
  * @returns {Wanted[]}
  */
 export function sources(ground, all) {
-  const inUse = all.filter((it) => !it.isVan || ground.latest(it.id)?.isBrokenDown);
+  const inUse = all.filter((it) => !it.isVan || ground.latest(it.id)?.isBrokenDown !== false);
   return inUse.slice(0, MAX_SIGNS).flatMap((source) =>
     doorOf(ground, source).map((point) => ({
       id: source.id,
