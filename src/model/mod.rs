@@ -4,6 +4,7 @@
 //! products and locations by their place in the plan's lists.
 
 mod breaks;
+mod calls;
 mod cargo;
 mod carry_on;
 mod checker;
@@ -12,6 +13,7 @@ mod excerpt;
 mod extent;
 mod geo;
 mod network;
+mod packing;
 mod path_slowdowns;
 mod plan;
 mod prices;
@@ -47,6 +49,7 @@ pub use excerpt::Excerpt;
 pub use extent::Extent;
 pub use geo::{LatLng, LocalFrame, Point};
 pub use network::{Between, Estimate, Layer, Location, Network, PathId, Period};
+pub use packing::Packing;
 pub use plan::{Order, Plan, Policy, Vehicle};
 pub use prices::{Prices, Pricing, robs};
 pub use product::{Product, ProductKind, Size};
@@ -59,7 +62,7 @@ pub use route_timer::{Conditions, PathChoice, RouteTimer};
 pub use schedule::Schedule;
 pub use score::Score;
 pub use slowdown::{Hindrance, Slowdown};
-pub use source::{Call, Packing, Source};
+pub use source::{Call, Source};
 pub use time::{Moment, SECONDS_PER_HOUR, Seconds, UnixTime};
 pub use travel::Course;
 pub use unserved::{Reason, Reasons, explain_unserved};
