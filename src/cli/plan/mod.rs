@@ -43,7 +43,7 @@ pub struct Args {
     /// The price of using a van that has no fixed cost; by default an hour on the road costs 80
     #[arg(long, value_name = "AMOUNT", value_parser = van_cost)]
     van_cost: Option<f64>,
-    /// Even out the time that the vans drive and serve, at the price of more driving
+    /// Even out the time that the vans drive and serve, even if that takes more driving
     #[arg(long)]
     even: bool,
     /// Load each van once, and never send it back for more

@@ -177,15 +177,26 @@ impl Rerun<'_> {
             return report.revision.is_some();
         }
         report.revision = None;
-        if let ReportKind::Delivered(delivered) = &mut report.kind
-            && delivered.quantity.is_empty()
-        {
-            let routes =
-                revisions.range(..=seen).rev().flat_map(|(_, each)| recording::routes(each));
-            let own = routes.filter(|(vehicle, _)| Some(*vehicle) == self.facts.vehicle(sender));
-            let mut stops = own.flat_map(|(_, route)| &route.stops);
-            let stop = stops.find(|stop| stop.order == delivered.order);
-            delivered.quantity = stop.map(|stop| stop.quantity.clone()).unwrap_or_default();
+        let routes = revisions.range(..=seen).rev().flat_map(|(_, each)| recording::routes(each));
+        let own = routes.filter(|(vehicle, _)| Some(*vehicle) == self.facts.vehicle(sender));
+        let mut stops = own.flat_map(|(_, route)| &route.stops);
+        match &mut report.kind {
+            ReportKind::Delivered(delivered) if delivered.quantity.is_empty() => {
+                let stop = stops.find(|stop| stop.order == delivered.order);
+                delivered.quantity = stop.map(|stop| stop.quantity.clone()).unwrap_or_default();
+            }
+            ReportKind::Loaded(loaded)
+                if loaded.quantity.is_empty() && loaded.orders.is_empty() =>
+            {
+                let mut calls = stops.filter(|stop| stop.source == loaded.source);
+                // Where the van's stops there differ, nothing shows which of them this was.
+                if let Some(call) = calls.next()
+                    && calls.all(|it| (&it.quantity, &it.orders) == (&call.quantity, &call.orders))
+                {
+                    (loaded.quantity, loaded.orders) = (call.quantity.clone(), call.orders.clone());
+                }
+            }
+            _ => {}
         }
         true
     }
