@@ -330,6 +330,7 @@ components:
         orders: {type: [array, "null"], items: {$ref: "#/components/schemas/Order"}}
         vehicles: {type: [array, "null"], items: {$ref: "#/components/schemas/Vehicle"}}
         policy: {anyOf: [{$ref: "#/components/schemas/Policy"}, {type: "null"}]}
+        sources: {type: [array, "null"], items: {$ref: "#/components/schemas/Source"}}
       patternProperties: {^start_time$: {$ref: "#/components/schemas/Plan/properties/startTime"}}
     Position:
       description: One GPS fix. The subject names the vehicle, or its driver.
@@ -368,7 +369,7 @@ components:
       type: object
       additionalProperties: false
       required: [id, time]
-      allOf: [{oneOf: [{required: [delivered], properties: {delivered: {not: {type: "null"}}}}, {required: [delayed], properties: {delayed: {not: {type: "null"}}}}, {required: [breakdown], properties: {breakdown: {not: {type: "null"}}}}, {required: [acknowledged], properties: {acknowledged: {not: {type: "null"}}}}, {anyOf: [{required: [breakBegun], properties: {breakBegun: {not: {type: "null"}}}}, {required: [break_begun], properties: {break_begun: {not: {type: "null"}}}}]}, {required: [declined], properties: {declined: {not: {type: "null"}}}}]}]
+      allOf: [{oneOf: [{required: [delivered], properties: {delivered: {not: {type: "null"}}}}, {required: [delayed], properties: {delayed: {not: {type: "null"}}}}, {required: [breakdown], properties: {breakdown: {not: {type: "null"}}}}, {required: [acknowledged], properties: {acknowledged: {not: {type: "null"}}}}, {anyOf: [{required: [breakBegun], properties: {breakBegun: {not: {type: "null"}}}}, {required: [break_begun], properties: {break_begun: {not: {type: "null"}}}}]}, {required: [declined], properties: {declined: {not: {type: "null"}}}}, {required: [loaded], properties: {loaded: {not: {type: "null"}}}}]}]
       properties:
         id: {type: string, minLength: 1}
         time: {allOf: [{$ref: "#/components/schemas/Timestamp"}]}
@@ -378,6 +379,7 @@ components:
         acknowledged: {anyOf: [{$ref: "#/components/schemas/Acknowledged"}, {type: "null"}]}
         breakBegun: {anyOf: [{$ref: "#/components/schemas/BreakBegun"}, {type: "null"}]}
         declined: {anyOf: [{$ref: "#/components/schemas/Declined"}, {type: "null"}]}
+        loaded: {anyOf: [{$ref: "#/components/schemas/Loaded"}, {type: "null"}]}
         plan: {description: "Those of the RouteUpdate that the driver saw. Default: the latest. Another plan's report is refused.", type: [string, "null"]}
         revision: {type: [integer, string, "null"], minimum: 0, pattern: ^\d+$}
       patternProperties: {^break_begun$: {$ref: "#/components/schemas/Report/properties/breakBegun"}}
@@ -550,6 +552,7 @@ components:
         leftAlone: {description: For the orders at risk that a search has left as they are., type: [array, "null"], items: {$ref: "#/components/schemas/LeftAlone"}}
         startTime: {description: The plan's., anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
         firstRevision: {description: "The revision with which the plan began. Earlier ones are another plan's. 0: it is not known.", type: [integer, string, "null"], minimum: 0, pattern: ^\d+$}
+        sources: {description: "The plan's sources, and the vehicles that have broken down and are sources.", type: [array, "null"], items: {$ref: "#/components/schemas/SourceStatus"}}
       patternProperties: {^input_sequence$: {$ref: "#/components/schemas/FleetStatus/properties/inputSequence"}, ^orders_at_risk$: {$ref: "#/components/schemas/FleetStatus/properties/ordersAtRisk"}, ^approval_required$: {$ref: "#/components/schemas/FleetStatus/properties/approvalRequired"}, ^left_alone$: {$ref: "#/components/schemas/FleetStatus/properties/leftAlone"}, ^start_time$: {$ref: "#/components/schemas/FleetStatus/properties/startTime"}, ^first_revision$: {$ref: "#/components/schemas/FleetStatus/properties/firstRevision"}}
     FleetView:
       description: All that a map of the fleet shows.
@@ -607,15 +610,17 @@ components:
       properties:
         id: {type: string, minLength: 1}
         spoilageCostPerHour: {description: "For each unit, until it is delivered.", type: [number, string, "null"], pattern: "^-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?$"}
+        size: {description: 'Of one unit, by any dimensions, such as {"kg": 1.03, "crates": 0.08}.', type: [object, "null"], additionalProperties: {type: [number, string], pattern: "^-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?$", minimum: 0}}
       patternProperties: {^spoilage_cost_per_hour$: {$ref: "#/components/schemas/Product/properties/spoilageCostPerHour"}}
     Order:
       type: object
       additionalProperties: false
-      required: [id, location, demand]
+      required: [id, location]
+      allOf: [{anyOf: [{required: [demand], properties: {demand: {type: object, minProperties: 1}}}, {required: [collect], properties: {collect: {type: object, minProperties: 1}}}]}]
       properties:
         id: {type: string, minLength: 1}
         location: {type: string, minLength: 1}
-        demand: {description: "Units still owed, by product.", type: object, additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}, minProperties: 1}
+        demand: {description: "Units still owed, by product.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
         windows: {description: "When service may start; in order, not overlapping. None: at any time.", type: [array, "null"], items: {$ref: "#/components/schemas/Window"}}
         serviceTime: {description: For each visit., anyOf: [{$ref: "#/components/schemas/Duration"}, {type: "null"}]}
         importance: {description: default 1, type: [number, string, "null"], pattern: "^-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?$", minimum: 0, maximum: 1000000}
@@ -624,7 +629,12 @@ components:
         allowedVehicles: {description: "None: any vehicle.", type: [array, "null"], items: {type: string}}
         maxLateness: {description: "Default: the policy's.", anyOf: [{$ref: "#/components/schemas/Duration"}, {type: "null"}]}
         note: {description: Such as a door code or a telephone number. Only the driver's RouteUpdate has it., type: [string, "null"]}
-      patternProperties: {^service_time$: {$ref: "#/components/schemas/Order/properties/serviceTime"}, ^prior_visits$: {$ref: "#/components/schemas/Order/properties/priorVisits"}, ^allowed_vehicles$: {$ref: "#/components/schemas/Order/properties/allowedVehicles"}, ^max_lateness$: {$ref: "#/components/schemas/Order/properties/maxLateness"}}
+        packed: {description: "Its goods are its own: they serve no other order, no others serve it, and it is not split.", type: [boolean, "null"]}
+        source: {description: "Where its packed goods wait. None: they are on the vehicle whose route has the order.", type: [string, "null"]}
+        readyTime: {description: From when they can be loaded there., anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
+        size: {description: "Of all its packed goods together, in place of their products' sizes.", type: [object, "null"], additionalProperties: {type: [number, string], pattern: "^-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?$", minimum: 0}}
+        collect: {description: "Units that are taken on at the visit, such as empty crates. They serve no order, and leave the vehicle at a source or at its end. An order that has these needs no demand.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
+      patternProperties: {^service_time$: {$ref: "#/components/schemas/Order/properties/serviceTime"}, ^prior_visits$: {$ref: "#/components/schemas/Order/properties/priorVisits"}, ^allowed_vehicles$: {$ref: "#/components/schemas/Order/properties/allowedVehicles"}, ^max_lateness$: {$ref: "#/components/schemas/Order/properties/maxLateness"}, ^ready_time$: {$ref: "#/components/schemas/Order/properties/readyTime"}}
     Vehicle:
       type: object
       additionalProperties: false
@@ -636,13 +646,15 @@ components:
         readyTime: {description: "Default: the plan's start.", anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
         endLocation: {description: "None: the route ends at its last stop.", type: [string, "null"]}
         latestEnd: {description: "Default: 16 hours after `ready_time`, so that nothing is planned for tomorrow by accident.", anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
-        load: {description: "Units on board, by product. Default: just what its route delivers.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
+        load: {description: "Units on board, by product, without those of packed orders. Default: just what its route delivers and does not load.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
         route: {description: "The route that the driver has now. It may be empty, late or otherwise infeasible.", anyOf: [{$ref: "#/components/schemas/Route"}, {type: "null"}]}
         lockedStops: {description: This many stops at the head of the route keep their place and quantity., type: [integer, string, "null"], minimum: 0, pattern: ^\d+$}
         driver: {description: "Names the driver's subjects. Default: the vehicle's id. No id names two vehicles.", type: [string, "null"]}
         breaks: {description: "Those still to be taken, in order.", type: [array, "null"], items: {$ref: "#/components/schemas/Break"}}
         useBy: {description: "By product: service with this vehicle's units of it starts no later than this.", type: [object, "null"], additionalProperties: {$ref: "#/components/schemas/Timestamp"}}
-      patternProperties: {^start_location$: {$ref: "#/components/schemas/Vehicle/properties/startLocation"}, ^ready_time$: {$ref: "#/components/schemas/Vehicle/properties/readyTime"}, ^end_location$: {$ref: "#/components/schemas/Vehicle/properties/endLocation"}, ^latest_end$: {$ref: "#/components/schemas/Vehicle/properties/latestEnd"}, ^locked_stops$: {$ref: "#/components/schemas/Vehicle/properties/lockedStops"}, ^use_by$: {$ref: "#/components/schemas/Vehicle/properties/useBy"}}
+        capacity: {description: "What it can hold, by the dimensions of the products' sizes. Any other dimension is unlimited.", type: [object, "null"], additionalProperties: {type: [number, string], pattern: "^-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?$", minimum: 0}}
+        fixedCost: {description: What it costs to give it any stop at all., type: [number, string, "null"], pattern: "^-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?$", minimum: 0}
+      patternProperties: {^start_location$: {$ref: "#/components/schemas/Vehicle/properties/startLocation"}, ^ready_time$: {$ref: "#/components/schemas/Vehicle/properties/readyTime"}, ^end_location$: {$ref: "#/components/schemas/Vehicle/properties/endLocation"}, ^latest_end$: {$ref: "#/components/schemas/Vehicle/properties/latestEnd"}, ^locked_stops$: {$ref: "#/components/schemas/Vehicle/properties/lockedStops"}, ^use_by$: {$ref: "#/components/schemas/Vehicle/properties/useBy"}, ^fixed_cost$: {$ref: "#/components/schemas/Vehicle/properties/fixedCost"}}
     Policy:
       type: object
       additionalProperties: false
@@ -653,7 +665,20 @@ components:
         costPerHour: {description: default 60, type: [number, string, "null"], pattern: "^-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?$"}
         costPerDrivingHour: {description: default 20, type: [number, string, "null"], pattern: "^-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?$"}
         costPerChange: {description: default 5, type: [number, string, "null"], pattern: "^-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?$"}
-      patternProperties: {^split_weight$: {$ref: "#/components/schemas/Policy/properties/splitWeight"}, ^lateness_weight$: {$ref: "#/components/schemas/Policy/properties/latenessWeight"}, ^max_lateness$: {$ref: "#/components/schemas/Policy/properties/maxLateness"}, ^cost_per_hour$: {$ref: "#/components/schemas/Policy/properties/costPerHour"}, ^cost_per_driving_hour$: {$ref: "#/components/schemas/Policy/properties/costPerDrivingHour"}, ^cost_per_change$: {$ref: "#/components/schemas/Policy/properties/costPerChange"}}
+        transferTime: {description: "With it, a live vehicle that has broken down is a source with its own id, place and load, and loading there takes this long. Without it, goods never move between vehicles.", anyOf: [{$ref: "#/components/schemas/Duration"}, {type: "null"}]}
+      patternProperties: {^split_weight$: {$ref: "#/components/schemas/Policy/properties/splitWeight"}, ^lateness_weight$: {$ref: "#/components/schemas/Policy/properties/latenessWeight"}, ^max_lateness$: {$ref: "#/components/schemas/Policy/properties/maxLateness"}, ^cost_per_hour$: {$ref: "#/components/schemas/Policy/properties/costPerHour"}, ^cost_per_driving_hour$: {$ref: "#/components/schemas/Policy/properties/costPerDrivingHour"}, ^cost_per_change$: {$ref: "#/components/schemas/Policy/properties/costPerChange"}, ^transfer_time$: {$ref: "#/components/schemas/Policy/properties/transferTime"}}
+    Source:
+      description: A place where vehicles can take on goods, and leave what they have collected.
+      type: object
+      additionalProperties: false
+      required: [id, location]
+      properties:
+        id: {description: No vehicle may have the same., type: string, minLength: 1}
+        location: {type: string, minLength: 1}
+        stock: {description: "Units by product, without those of packed orders. None: as much as is wanted.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
+        window: {description: "When loading may start. None: at any time.", anyOf: [{$ref: "#/components/schemas/Window"}, {type: "null"}]}
+        serviceTime: {description: For each stop., anyOf: [{$ref: "#/components/schemas/Duration"}, {type: "null"}]}
+      patternProperties: {^service_time$: {$ref: "#/components/schemas/Source/properties/serviceTime"}}
     LatLng:
       description: WGS 84 degrees.
       type: object
@@ -701,6 +726,7 @@ components:
         quantity: {description: "Default: what this vehicle's stop was to deliver. A failed delivery lists its products with 0.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
         retryAfter: {description: "What the stop fell short by stays on board, and may be delivered from this time on. None: it is listed as unserved until the dispatcher puts the order again.", anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
         reason: {description: "Why the stop fell short. It goes to the dispatcher, and not to the customer.", type: [string, "null"]}
+        collected: {description: "What was taken on. Default: what the stop was to collect, unless nothing at all was delivered.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
       patternProperties: {^retry_after$: {$ref: "#/components/schemas/Delivered/properties/retryAfter"}}
     Delayed:
       type: object
@@ -732,6 +758,15 @@ components:
       additionalProperties: false
       properties:
         reason: {description: For the dispatcher., type: [string, "null"]}
+    Loaded:
+      description: The vehicle has taken on goods at a source, or from a vehicle that has broken down.
+      type: object
+      additionalProperties: false
+      required: [source]
+      properties:
+        source: {type: string, minLength: 1}
+        quantity: {description: "With neither, it has loaded what its stop was to load.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
+        orders: {type: [array, "null"], items: {type: string}}
     PutOrder:
       description: Adds an order, or replaces the one with its id. Its demand is what is owed from now on.
       type: object
@@ -848,6 +883,11 @@ components:
         partial: {description: True where this stop delivers only a part of what the order is owed., type: [boolean, "null"]}
         polyline: {description: "The road that leads here, as an encoded polyline of precision 5. Empty: it is not known.", type: [string, "null"]}
         note: {description: The order's note. It is set on the driver's own subject alone., type: [string, "null"]}
+        source: {description: "In place of `order`: the driver loads `quantity` and the packed `orders` here.", type: [string, "null"]}
+        orders: {type: [array, "null"], items: {type: string}}
+        collect: {description: "What the driver takes on from the order, by product.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
+        instruction: {description: "What to do here, in plain words. Empty where it is only to deliver `quantity`.", type: [string, "null"]}
+        packed: {description: "The goods are this order's own, such as a box with its name on it.", type: [boolean, "null"]}
       patternProperties: {^predicted_start$: {$ref: "#/components/schemas/StopDetail/properties/predictedStart"}, ^service_time$: {$ref: "#/components/schemas/StopDetail/properties/serviceTime"}}
     RouteChange:
       type: object
@@ -856,6 +896,7 @@ components:
         kind: {anyOf: [{$ref: "#/components/schemas/RouteChange.Kind"}, {type: "null"}]}
         order: {description: "Empty where it concerns the whole route, or the way to its end.", type: [string, "null"]}
         message: {description: In plain words., type: [string, "null"]}
+        source: {description: "In place of `order`, where it concerns a stop at a source.", type: [string, "null"]}
     OrderEta.State:
       anyOf: [{const: STATE_UNSPECIFIED}, {const: STATE_EXPECTED, description: "Something is still owed: see `parts` and `unserved`."}, {const: STATE_DELIVERED}, {const: STATE_CANCELLED, description: "It was cancelled, or its plan ended without it."}, {type: integer}]
     EtaPart:
@@ -878,6 +919,7 @@ components:
         startTime: {anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
         confirmed: {description: Its driver has reported it. Otherwise it is inferred from GPS., type: [boolean, "null"]}
         reason: {description: The driver's word on why it fell short., type: [string, "null"]}
+        collected: {type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
       patternProperties: {^start_time$: {$ref: "#/components/schemas/Visit/properties/startTime"}}
     Recovery:
       type: object
@@ -946,6 +988,7 @@ components:
         reason: {description: "With this cause and the other ones removed, the order could get more.", anyOf: [{$ref: "#/components/schemas/Unserved.Reason"}, {type: "null"}]}
         otherReasons: {type: [array, "null"], items: {$ref: "#/components/schemas/Unserved.Reason"}}
         message: {description: All of them in plain words., type: [string, "null"]}
+        collect: {description: What no route collects., type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
       patternProperties: {^other_reasons$: {$ref: "#/components/schemas/Unserved/properties/otherReasons"}}
     VehicleNotice:
       type: object
@@ -1036,14 +1079,23 @@ components:
         vehicle: {type: [string, "null"]}
         activity: {anyOf: [{$ref: "#/components/schemas/VehicleStatus.Activity"}, {type: "null"}]}
         position: {description: Where it was last known to be., anyOf: [{$ref: "#/components/schemas/LatLng"}, {type: "null"}]}
-        onBoard: {description: "Units by product. With `delivered` and `written_off`, they add up to what was loaded or found in a count.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
+        onBoard: {description: "Units by product, those of packed orders included. With `delivered` and `written_off`, they add up to what was loaded or found in a count, less what other vehicles have fetched from this one.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
         delivered: {type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
         writtenOff: {type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
         frozen: {type: [boolean, "null"]}
         unacknowledgedRevision: {description: "The revision of its driver's route, while that is not acknowledged. Otherwise 0.", type: [integer, string, "null"], minimum: 0, pattern: ^\d+$}
         kept: {description: "A person has set, undone or declined its route, and nothing new has happened to it since.", type: [boolean, "null"]}
         heldUntil: {description: "The end of the delay that its driver has reported, while that is ahead.", anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
+        collected: {description: What it has collected and still carries., type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
       patternProperties: {^on_board$: {$ref: "#/components/schemas/VehicleStatus/properties/onBoard"}, ^written_off$: {$ref: "#/components/schemas/VehicleStatus/properties/writtenOff"}, ^unacknowledged_revision$: {$ref: "#/components/schemas/VehicleStatus/properties/unacknowledgedRevision"}, ^held_until$: {$ref: "#/components/schemas/VehicleStatus/properties/heldUntil"}}
+    SourceStatus:
+      type: object
+      additionalProperties: false
+      properties:
+        source: {type: [string, "null"]}
+        stock: {description: "What is left, without the packed orders. It means nothing where it is `unlimited`.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
+        unlimited: {type: [boolean, "null"]}
+        orders: {description: The packed orders that wait there., type: [array, "null"], items: {type: string}}
     OrderDetail:
       type: object
       additionalProperties: false
@@ -1108,12 +1160,15 @@ components:
     Stop:
       type: object
       additionalProperties: false
-      required: [order]
+      allOf: [{anyOf: [{required: [order], properties: {order: {type: string, minLength: 1}}}, {required: [source], properties: {source: {type: string, minLength: 1}}}]}]
       properties:
-        order: {type: string, minLength: 1}
-        quantity: {description: "In a plan, the default is the order's whole demand.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
+        order: {type: [string, "null"]}
+        quantity: {description: "In a plan, the default is the order's whole demand. At a source it is what is loaded, and a stop that lists nothing loads what the stops up to the next source need.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
         path: {description: The path that leads here., type: [integer, string, "null"], minimum: 0, pattern: ^\d+$}
         startTime: {description: "When service starts. Set in answers, ignored in plans.", anyOf: [{$ref: "#/components/schemas/Timestamp"}, {type: "null"}]}
+        source: {description: "In place of `order`: the vehicle loads here.", type: [string, "null"]}
+        orders: {description: The packed orders that it loads., type: [array, "null"], items: {type: string}}
+        collect: {description: "What it collects from the order. In a plan, a stop that lists nothing collects all.", type: [object, "null"], additionalProperties: {type: [integer, string], minimum: 0, pattern: ^\d+$}}
       patternProperties: {^start_time$: {$ref: "#/components/schemas/Stop/properties/startTime"}}
     RouteBreak:
       description: A break with its place on a route.
@@ -1139,7 +1194,7 @@ components:
     Cause.Kind:
       anyOf: [{const: KIND_UNSPECIFIED}, {const: KIND_PLAN, description: "A plan has begun, or was amended. Only a revision that follows an amendment has a `summary`."}, {const: KIND_INCIDENT}, {const: KIND_REPORT}, {const: KIND_STALL, description: GPS shows a vehicle standing still.}, {const: KIND_LATENESS, description: "A vehicle has fallen behind, or an order still has nobody to deliver it."}, {const: KIND_SILENCE}, {const: KIND_COMMAND}, {const: KIND_USE_BY, description: Goods on board have passed their use-by time.}, {type: integer}]
     Unserved.Reason:
-      anyOf: [{const: REASON_UNSPECIFIED}, {const: NO_VEHICLE}, {const: NO_STOCK, description: No vehicle carries the missing goods.}, {const: STOCK_PROMISED, description: "They are on board, for other orders."}, {const: PAST_USE_BY}, {const: UNREACHABLE, description: The way there or back is closed or missing.}, {const: TOO_LATE, description: Past `max_lateness`.}, {const: SHIFT_END, description: Past the vehicle's `latest_end`.}, {const: NOT_ALLOWED, description: "By `allowed_vehicles`, or because a live vehicle takes no new orders."}, {const: INDIVISIBLE}, {const: STOP_LOCKED, description: The vehicle's stop for the order is locked at a smaller quantity.}, {const: NO_ROOM, description: The vehicle's other stops leave no time.}, {const: NOT_PLANNED, description: No rule is in the way.}, {const: DELIVERY_FAILED, description: "In a live fleet: a stop fell short, and its driver gave no time to try again."}, {const: STRANDED, description: "In a live fleet: the goods are on a vehicle that has broken down or is withdrawn."}, {type: integer}]
+      anyOf: [{const: REASON_UNSPECIFIED}, {const: NO_VEHICLE}, {const: NO_STOCK, description: No vehicle carries the missing goods.}, {const: STOCK_PROMISED, description: "They are on board, for other orders."}, {const: PAST_USE_BY}, {const: UNREACHABLE, description: The way there or back is closed or missing.}, {const: TOO_LATE, description: Past `max_lateness`.}, {const: SHIFT_END, description: Past the vehicle's `latest_end`.}, {const: NOT_ALLOWED, description: "By `allowed_vehicles`, or because a live vehicle takes no new orders."}, {const: INDIVISIBLE}, {const: STOP_LOCKED, description: The vehicle's stop for the order is locked at a smaller quantity.}, {const: NO_ROOM, description: The vehicle's other stops leave no time.}, {const: NOT_PLANNED, description: No rule is in the way.}, {const: DELIVERY_FAILED, description: "In a live fleet: a stop fell short, and its driver gave no time to try again."}, {const: STRANDED, description: "In a live fleet: the goods are on a vehicle that has broken down or is withdrawn."}, {const: NO_CAPACITY, description: The goods do not fit into the vehicle.}, {type: integer}]
     LeftAlone.Reason:
       anyOf: [{const: REASON_UNSPECIFIED}, {const: REASON_NO_GOODS, description: No other van that may serve it has the goods.}, {const: REASON_NO_WAY, description: No way was found to serve it sooner without more harm to others.}, {const: REASON_TOO_DEAR, description: "The best way costs about as much as it saves, or more."}, {const: REASON_TOO_MANY_DRIVERS}, {const: REASON_WAITING, description: "A change can still be made later, and may not be needed."}, {const: REASON_REFUSED, description: "The dispatcher has refused the change, or a person's word on that route stands."}, {type: integer}]
     VehicleStatus.Activity:

@@ -64,6 +64,22 @@ fn slow_days_and_late_starts_run_only_when_asked_for() {
 }
 
 #[test]
+fn rescue_and_reloading_are_set_beside_trading_alone() {
+    let methods =
+        |flags| -> Vec<Value> { rows(flags).iter().map(|it| it["method"].clone()).collect() };
+    assert_eq!(methods(&["--kind=slow"]), ["carry-on", "reorder", "no-splits", "full", "ceiling"]);
+    assert_eq!(methods(&["--kind=second-wave"]), ["carry-on", "full", "reload"]);
+    let table = printed("--days 1 --stock exact --kind breakdown", &[]);
+    for cell in ["Full recovery", "Rescue", "Reloading", "Rescue, reloading", "Units rescued"] {
+        assert!(table.contains(&format!("| {cell} ")), "{cell}: {table}");
+    }
+    let trace = printed("--trace --kind breakdown --methods rescue", &[]);
+    for words in [" breaks down with ", "[load ", " has loaded at ", " 0 units undelivered"] {
+        assert!(trace.contains(words), "{words}: {trace}");
+    }
+}
+
+#[test]
 fn poor_trackers_change_what_the_fleet_hears_and_not_the_world() {
     let [good, poor] = ["good", "poor"]
         .map(|trackers| rows(&["--methods=full", "--kind=disrupted", "--trackers", trackers]));

@@ -7,11 +7,25 @@ import { delay, type Msg, type NatsConnection } from "@nats-io/nats-core";
 export interface RouteUpdate {
   plan?: string;
   revision: string;
-  stops?: { order: string; quantity?: Record<string, number>; note?: string }[];
+  stops?: Stop[];
+}
+
+type Units = Record<string, number>;
+
+/** It has an `order`, or a `source` at which the driver loads `quantity` and the packed `orders`. */
+export interface Stop {
+  order?: string;
+  source?: string;
+  quantity?: Units;
+  orders?: string[];
+  collect?: Units;
+  instruction?: string;
+  note?: string;
 }
 
 export type Report =
-  | { delivered: { order: string; quantity?: Record<string, number>; reason?: string } }
+  | { delivered: { order: string; quantity?: Units; collected?: Units; reason?: string } }
+  | { loaded: { source: string; quantity?: Units; orders?: string[] } }
   | { delayed: { until: Date } }
   | { declined: { reason: string } }
   | { acknowledged: object };
@@ -68,7 +82,7 @@ export class Driver {
   failure(order: string, reason: string): Report | undefined {
     const stop = this.#route?.stops?.find((it) => it.order === order);
     // With no quantity, it would say that all was delivered.
-    const nothing = Object.keys(stop?.quantity ?? {}).map((product) => [product, 0]);
+    const nothing = Object.keys({ ...stop?.quantity, ...stop?.collect }).map((it) => [it, 0]);
     return stop && { delivered: { order, quantity: Object.fromEntries(nothing), reason } };
   }
 

@@ -4,14 +4,14 @@
 //   npm ci --workspace examples/driver-app && cd examples/driver-app
 //   npm start -- wss://broker.example:8443 FLEET DRIVER [CREDENTIALS_FILE]
 //
-// It prints each new route with its notes. Type `help` for what a driver can say.
+// It prints each new route with its instructions and notes. Type `help` for what a driver can say.
 // To trust a private authority, name its certificate in NODE_EXTRA_CA_CERTS.
 
 import { readFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { credsAuthenticator, wsconnect } from "@nats-io/nats-core";
 import WebSocket from "ws";
-import { Driver } from "./driver.ts";
+import { Driver, type Stop } from "./driver.ts";
 
 // Node 20 has none of its own.
 Object.assign(globalThis, { WebSocket });
@@ -38,8 +38,12 @@ void nats.closed().then((error) => {
 });
 
 const driver = new Driver(nats, fleet, id, ({ revision, stops = [] }) => {
-  console.log(`route ${revision}: ${stops.map((stop) => stop.order).join(", ") || "no stops"}`);
-  for (const { order, note } of stops) if (note) console.log(`  ${order}: ${note}`);
+  const name = (stop: Stop) => stop.order ?? stop.source;
+  console.log(`route ${revision}: ${stops.map(name).join(", ") || "no stops"}`);
+  for (const stop of stops) {
+    for (const words of [stop.instruction, stop.note])
+      if (words) console.log(`  ${name(stop)}: ${words}`);
+  }
 });
 
 for await (const line of createInterface({ input: process.stdin })) {
@@ -53,6 +57,8 @@ for await (const line of createInterface({ input: process.stdin })) {
     driver.fix(first, second);
   } else if (word === "delivered" && rest.length > 0) {
     tell(driver.report({ delivered: { order: rest.join(" ") } }));
+  } else if (word === "loaded" && rest.length > 0) {
+    tell(driver.report({ loaded: { source: rest.join(" ") } }));
   } else if (failure) {
     tell(driver.report(failure));
   } else if (word === "decline") {
@@ -61,7 +67,7 @@ for await (const line of createInterface({ input: process.stdin })) {
     tell(driver.report({ delayed: { until: new Date(Date.now() + first * 60_000) } }));
   } else {
     console.log(
-      "type: fix LATITUDE LONGITUDE, delivered ORDER, failed ORDER: REASON, delayed MINUTES or decline REASON",
+      "type: fix LATITUDE LONGITUDE, delivered ORDER, loaded SOURCE, failed ORDER: REASON, delayed MINUTES or decline REASON",
     );
   }
 }

@@ -37,7 +37,9 @@ const ask = (subject: string, body?: object) =>
 
 interface Van {
   position?: { latitude: number };
+  onBoard?: { milk?: number };
   delivered?: { milk?: number };
+  collected?: { crate?: number };
   unacknowledgedRevision?: string;
 }
 
@@ -186,6 +188,23 @@ describe("the examples", { concurrency: true }, () => {
     app.type("failed hotel: nobody in");
     await until("the reason", async () => /nobody in/.test((await ask("api.view.dale")).string()));
     await untilVan("dale", "the goods to stay on board", (van) => !van.delivered?.milk);
+    await app.quit();
+  });
+
+  test("a driver is told what to load and collect, and reports the loading", async (t) => {
+    const plan = JSON.parse(await readFile(`${ROOT}tests/contract/loading.json`, "utf8"));
+    plan.startTime = new Date();
+    plan.sources[0].window = plan.orders[1].readyTime = undefined;
+    Object.assign(plan.vehicles[0], { driver: DRIVER, lockedStops: 4 });
+    await ask("in.moor.plan", plan);
+    const app = await startApp(t, "moor");
+    await app.shows("route 1: shop, depot, box, empties");
+    await app.shows("  shop: Deliver 10 milk and collect 2 crate.");
+    await app.shows("  depot: Load 2 milk");
+    app.type("delivered shop");
+    await untilVan("moor", "the crates", (van) => van.collected?.crate === 2);
+    app.type("loaded depot");
+    await untilVan("moor", "the loading", (van) => van.onBoard?.milk === 6 && !van.collected);
     await app.quit();
   });
 

@@ -6,7 +6,7 @@ import { DiagnosticSeverity, Parser } from "@asyncapi/parser";
 import { ROOT } from "../../deploy/nats/test/processes.ts";
 import { DOCUMENTS } from "./documents.ts";
 import { BUF, messages } from "./protos.ts";
-import { LIMITS, RELAXED, REQUIRED } from "./rules.ts";
+import { EITHER, LIMITS, RELAXED, REQUIRED } from "./rules.ts";
 import { assertFits, fits, read } from "./support.ts";
 
 test("the committed files are not stale", () => {
@@ -52,9 +52,9 @@ test("only a previewed command may lack its id and time", () => {
 });
 
 test("each rule names a field that exists", () => {
-  const required = Object.entries(REQUIRED).flatMap(([of, names]) =>
-    names.map((it) => `${of}.${it}`),
-  );
+  const required = [REQUIRED, EITHER]
+    .flatMap((it) => Object.entries(it))
+    .flatMap(([of, names]) => names.map((it) => `${of}.${it}`));
   for (const rule of [...required, ...Object.keys({ ...LIMITS, ...RELAXED })]) {
     const [message = "", name] = rule.split(".");
     assert.ok(

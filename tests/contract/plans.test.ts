@@ -8,8 +8,9 @@ import { BINARY, env, ROOT } from "../../deploy/nats/test/processes.ts";
 import { REQUIRED_IN_PLANS } from "./rules.ts";
 import { fitsPlanSchema, read } from "./support.ts";
 
-/** It sets every field. */
+/** Together they set every field. */
 const SAMPLE = read("tests/samples/messages/Plan.json");
+const LOADING = read("tests/contract/loading.json");
 
 function assertVerdict(input: string, isValid: boolean): void {
   const { status, stderr } = spawnSync(BINARY, ["check", "-"], { input, env, encoding: "utf8" });
@@ -18,8 +19,8 @@ function assertVerdict(input: string, isValid: boolean): void {
 }
 
 /** With no value, the field is left out. */
-function sampleWith(path: string, value?: unknown): string {
-  const plan = JSON.parse(SAMPLE);
+function sampleWith(path: string, value?: unknown, sample = SAMPLE): string {
+  const plan = JSON.parse(sample);
   const keys = path.split(".");
   const last = keys.pop() ?? "";
   keys.reduce((inner, key) => inner[key], plan)[last] = value;
@@ -32,6 +33,9 @@ for (const name of readdirSync(`${ROOT}examples`).filter((it) => it.endsWith(".j
 
 const ACCEPTED = {
   "every field": SAMPLE,
+  "sources, capacities, packed orders and collections": LOADING,
+  "a source with no limit": sampleWith("sources.0.stock", undefined, LOADING),
+  "an empty demand beside a collection": sampleWith("orders.2.demand", {}, LOADING),
   "names as in the proto": SAMPLE.replaceAll(/"\w+":/g, (key) =>
     key.replaceAll(/[A-Z]/g, "_$&").toLowerCase(),
   ),
@@ -53,6 +57,8 @@ const MISTAKES: [string, unknown][] = [
   ["orders.0.service_time", "5m"],
   ["orders.0.demand", 10],
   ["orders.0.demand", {}],
+  ["orders.0.demand", undefined],
+  ["vehicles.1.route.stops.0.order", undefined],
   ["orders.0.demand.milk", 1.5],
   ["orders.0.demand.milk", -1],
   ["orders.0.windows", {}],
@@ -72,13 +78,36 @@ for (const [path, value] of MISTAKES) {
     assertVerdict(sampleWith(path, value), false));
 }
 
+const LOADING_MISTAKES: [string, unknown][] = [
+  ["sources.0.stock.milk", -1],
+  ["sources.0.serviceTime", 600],
+  ["sources.0.window", []],
+  ["products.0.size", 1.03],
+  ["products.0.size.kg", -1],
+  ["orders.1.size.kg", -1],
+  ["orders.1.packed", "yes"],
+  ["orders.1.readyTime", "09:00"],
+  ["orders.2.collect", {}],
+  ["orders.2.collect.crate", 0.5],
+  ["vehicles.0.capacity", 100],
+  ["vehicles.0.capacity.kg", -1],
+  ["vehicles.0.fixedCost", -1],
+  ["vehicles.0.route.stops.1.source", ""],
+  ["vehicles.0.route.stops.1.orders", "box"],
+  ["policy.transferTime", "10m"],
+];
+for (const [path, value] of LOADING_MISTAKES) {
+  test(`both refuse ${path} = ${JSON.stringify(value)}`, () =>
+    assertVerdict(sampleWith(path, value, LOADING), false));
+}
+
 const PLACES: Record<string, string> = {
   Plan: "",
   Location: "locations.0.",
   Product: "products.0.",
   Order: "orders.0.",
   Vehicle: "vehicles.1.",
-  Stop: "vehicles.1.route.stops.0.",
+  Source: "sources.0.",
   Break: "vehicles.0.breaks.0.",
   Period: "network.profiles.0.periods.0.",
   WeeklyPeriod: "network.profiles.1.weekly.0.",
@@ -86,6 +115,7 @@ const PLACES: Record<string, string> = {
 };
 for (const [message, names] of Object.entries(REQUIRED_IN_PLANS)) {
   for (const path of names.map((name) => PLACES[message] + name)) {
-    test(`both require ${path}`, () => assertVerdict(sampleWith(path), false));
+    const sample = message === "Source" ? LOADING : SAMPLE;
+    test(`both require ${path}`, () => assertVerdict(sampleWith(path, undefined, sample), false));
   }
 }

@@ -5,9 +5,9 @@ export const REQUIRED_IN_PLANS: Record<string, string[]> = {
   Plan: ["startTime"],
   Location: ["id"],
   Product: ["id"],
-  Order: ["id", "location", "demand"],
+  Source: ["id", "location"],
+  Order: ["id", "location"],
   Vehicle: ["id", "startLocation"],
-  Stop: ["order"],
   Break: ["id", "window", "length"],
   Period: ["start", "factor"],
   WeeklyPeriod: ["start", "end", "factor"],
@@ -24,11 +24,18 @@ export const REQUIRED: Record<string, string[]> = {
   Leg: ["fromLocation", "toLocation"],
   Report: ["id", "time"],
   Delivered: ["order"],
+  Loaded: ["source"],
   Delayed: ["until"],
   Command: ["id", "time"],
   SetRoutes: ["routes"],
   SetUseBy: ["vehicle", "useBy"],
   PreviewRequest: ["commands"],
+};
+
+/** One of these fields has to hold something. */
+export const EITHER: Record<string, string[]> = {
+  Order: ["demand", "collect"],
+  Stop: ["order", "source"],
 };
 
 /** The message in such a field needs none of its required fields. Its schema has this name. */
@@ -40,11 +47,14 @@ export const NEED_A_KIND = ["Report", "Command"];
 const range = (minimum: number, maximum: number) => ({ minimum, maximum });
 const CLOCK = { pattern: "^([01]?\\d|2[0-4]):[0-5]\\d$" };
 
-/** Where a slip is likely. docs/model.md has every limit. */
+/** Where a slip is likely. A map's limits are those of its values. docs/model.md has every limit. */
 export const LIMITS: Record<string, object> = {
   "LatLng.latitude": range(-90, 90),
   "LatLng.longitude": range(-180, 180),
-  "Order.demand": { minProperties: 1 },
+  "Product.size": { minimum: 0 },
+  "Order.size": { minimum: 0 },
+  "Vehicle.capacity": { minimum: 0 },
+  "Vehicle.fixedCost": { minimum: 0 },
   "Order.importance": range(0, 1e6),
   "Period.factor": range(0.001, 100),
   "WeeklyPeriod.factor": range(0.001, 100),

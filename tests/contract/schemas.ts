@@ -1,7 +1,7 @@
 // JSON Schemas (draft 7) for proto3 JSON, as the service reads it.
 
 import { type Enum, enums, type Field, type Message, messages } from "./protos.ts";
-import { LIMITS, NEED_A_KIND, RELAXED, REQUIRED } from "./rules.ts";
+import { EITHER, LIMITS, NEED_A_KIND, RELAXED, REQUIRED } from "./rules.ts";
 
 export type Schema = Record<string, unknown>;
 
@@ -50,19 +50,18 @@ export function definitions(roots: string[], base: string): Record<string, Schem
     return scalar;
   }
 
-  function ofField(field: Field, relaxedName?: string): Schema {
+  function ofField(field: Field, path: string): Schema {
     const held = messages.get(typeOf(field) ?? "");
     const mapValue = held?.options?.mapEntry && held.field?.[1];
-    if (mapValue) return { type: "object", additionalProperties: ofValue(mapValue) };
-    const value = ofValue(field, relaxedName);
+    const value = { ...ofValue(mapValue || field, RELAXED[path]), ...LIMITS[path] };
+    if (mapValue) return { type: "object", additionalProperties: value };
     return field.label === "LABEL_REPEATED" ? { type: "array", items: value } : value;
   }
 
   function ofMessage(name: string, { comment, field: fields = [] }: Message): Schema {
     const required = fields.filter((field) => REQUIRED[name]?.includes(field.jsonName));
     const property = (field: Field) => {
-      const path = `${name}.${field.jsonName}`;
-      const value = { ...ofField(field, RELAXED[path]), ...LIMITS[path] };
+      const value = ofField(field, `${name}.${field.jsonName}`);
       const schema = required.includes(field) ? present(value) : nullable(value);
       return [field.jsonName, { description: field.comment, ...schema }];
     };
@@ -71,7 +70,9 @@ export function definitions(roots: string[], base: string): Record<string, Schem
       .filter(hasTwoNames)
       .map((field) => [`^${field.name}$`, { $ref: `${base}${name}/properties/${field.jsonName}` }]);
     const plain = required.filter((field) => !hasTwoNames(field)).map((field) => field.name);
+    const either = fields.filter((field) => EITHER[name]?.includes(field.jsonName));
     const rules = [
+      ...(either.length > 0 ? [{ anyOf: either.map(filled) }] : []),
       ...required.filter(hasTwoNames).map(given),
       ...choices(relaxed.get(name) ?? name, fields),
     ];
@@ -127,6 +128,17 @@ const set = (field: Field) =>
   underEitherName(field, (key) => ({
     required: [key],
     properties: { [key]: { not: { type: "null" } } },
+  }));
+
+/** Of a text or a map. */
+const filled = (field: Field) =>
+  underEitherName(field, (key) => ({
+    required: [key],
+    properties: {
+      [key]: field.typeName
+        ? { type: "object", minProperties: 1 }
+        : { type: "string", minLength: 1 },
+    },
   }));
 
 /** Draft 7 ignores a description beside a bare `$ref`, and to proto3 an empty text is none. */

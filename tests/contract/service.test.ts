@@ -8,8 +8,15 @@ import { join } from "node:path";
 import { after, before, test } from "node:test";
 import { promisify } from "node:util";
 import { connect, type Msg, type NatsConnection } from "@nats-io/transport-node";
-import { BINARY, env, PATIENCE_MS, Processes, ROOT } from "../../deploy/nats/test/processes.ts";
-import { assertFits, asyncApi } from "./support.ts";
+import {
+  BINARY,
+  env,
+  PATIENCE_MS,
+  Processes,
+  ROOT,
+  until,
+} from "../../deploy/nats/test/processes.ts";
+import { assertFits, asyncApi, read } from "./support.ts";
 
 const PATIENCE = { timeout: PATIENCE_MS };
 
@@ -124,4 +131,27 @@ test("what the service sends and answers fits its channel", PATIENCE, async () =
   );
   assert.deepEqual(new Set(heard.map((it) => channelOf(it.subject))), new Set(outputs));
   assert.equal(heard.filter((it) => it.subject.endsWith(".rejected")).length, 1);
+});
+
+test("a day with loading and collections fits the contract too", PATIENCE, async () => {
+  const routes = nats.subscribe("freshroute.out.south.driver.van", { max: 1 });
+  const send = (subject: string, message: string, body: object) => {
+    assertFits(message, body);
+    return nats.request(`freshroute.in.south.${subject}`, JSON.stringify(body), PATIENCE);
+  };
+  await send("plan", "Plan", JSON.parse(read("tests/contract/loading.json")));
+  for await (const route of routes) {
+    assertFits("RouteUpdate", route.json());
+    assert.match(route.string(), /"instruction": ?"Load /);
+  }
+  const delivered = { order: "shop", collected: { crate: 1 } };
+  await send("report.van", "Report", { id: "a", time: "2026-01-05T08:10:00Z", delivered });
+  const loaded = { source: "depot", quantity: { milk: 3 }, orders: ["box"] };
+  await send("report.van", "Report", { id: "b", time: "2026-01-05T08:40:00Z", loaded });
+  await until("the loading", async () => {
+    const answer = await nats.request("freshroute.api.status.south", "", PATIENCE);
+    const status = answer.json<{ sources: { stock?: { milk?: number } }[] }>();
+    assertFits("FleetStatus", status);
+    return status.sources[0]?.stock?.milk === 17;
+  });
 });

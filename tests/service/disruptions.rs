@@ -88,6 +88,45 @@ async fn a_broken_vans_orders_go_to_vans_with_the_goods_the_most_important_first
 }
 
 #[tokio::test]
+async fn a_broken_vans_load_is_fetched_and_booked_once() {
+    let mut plan = MONDAY.plan();
+    plan["policy"] = json!({"transferTime": "300s"});
+    let mut stage = begin(&[], &plan).await;
+    let books = |status: &Value| {
+        [(0, "onBoard"), (1, "onBoard"), (1, "delivered")]
+            .map(|(van, field)| number(&status["vehicles"][van][field]["milk"]))
+    };
+
+    let breakdown = MONDAY.said(2.0, json!({"breakdown": {}}));
+    stage.apply("north.gps.a", &MONDAY.fix(1.9, 0.95, 0.0)).await;
+    let status = across_kills(&mut stage, "north.report.a", &breakdown).await;
+    assert_eq!((books(&status), orders(&status["unserved"])), ([10, 10, 0], vec![]));
+    assert_eq!(status["sources"], json!([{"source": "a", "stock": {"milk": 10}}]));
+    let route = stage.last("north.driver.b-driver").await.unwrap();
+    let stops = route["stops"].as_array().unwrap();
+    let fetch = stops.iter().find(|stop| stop["source"] == "a").expect("a stop at van a");
+    assert!(fetch["instruction"].as_str().unwrap().contains("10 milk"), "{fetch}");
+    let east = |place: &Value| place["longitude"].as_f64().unwrap();
+    assert!(
+        (east(&fetch["location"]["position"]) - east(&place(1.0, 0.0))).abs() < 0.002,
+        "{fetch}"
+    );
+
+    // The app sends it twice, as after a lost acknowledgement.
+    let loaded = MONDAY.said(40.0, json!({"loaded": {"source": "a"}}));
+    for _ in 0..2 {
+        let status = across_kills(&mut stage, "north.report.b", &loaded).await;
+        assert_eq!(books(&status), [0, 20, 0]);
+    }
+    for (minute, order) in [(55.0, "a1"), (80.0, "b1")] {
+        let delivered = MONDAY.said(minute, json!({"delivered": {"order": order}}));
+        across_kills(&mut stage, "north.report.b", &delivered).await;
+    }
+    assert_eq!(books(&stage.settle("north").await), [0, 0, 20]);
+    assert!(stage.last("north.rejected").await.is_none());
+}
+
+#[tokio::test]
 async fn a_failed_delivery_stays_on_board_and_is_tried_again_after_the_time_given() {
     let mut plan = MONDAY.plan();
     // Van b passes the door at about that time, and would otherwise make the second try.

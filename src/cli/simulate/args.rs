@@ -6,7 +6,7 @@ use clap::value_parser;
 
 use super::names::Named;
 use crate::cli::Error;
-use crate::sim::closed_loop::{Kind, Method, Morning, Stock, Trackers};
+use crate::sim::closed_loop::{Kind, Method, Morning, Stock, Trackers, Traffic};
 
 /// Run whole days in closed loop, and compare ways of recovering
 ///
@@ -18,6 +18,7 @@ Examples:
   freshroute simulate --plot closed-loop.svg
   freshroute simulate --first-seed 1000 --days 10 --methods full --stock spare
   freshroute simulate --days 10 --kind slow,late-start --trackers poor
+  freshroute simulate --days 10 --kind breakdown,second-wave
   freshroute simulate --first-seed 1000 --trace")]
 pub struct Args {
     /// How many days of each kind, up to 10,000
@@ -30,14 +31,16 @@ pub struct Args {
     // A day keeps a number for each pair of stops: 42 MB at the limit.
     #[arg(long, default_value_t = 20, value_parser = value_parser!(u16).range(1..=200))]
     pub(super) vans: u16,
-    /// What to set beside carrying on [default: all, but only full on quiet days beside disrupted]
+    /// What to set beside carrying on. Rescue fetches a broken van's load, and reload fetches from
+    /// the depot; full, which only trades, is run beside them [default: those that suit the kind]
     #[arg(long, value_delimiter = ',', value_parser = Method::parser())]
     pub(super) methods: Vec<Method>,
     /// Loads equal to demand, or with 10% to spare [default: both]
     #[arg(long, value_delimiter = ',', value_parser = Stock::parser())]
     pub(super) stock: Vec<Stock>,
-    /// Days with jams and blockages, with only ordinary noise, with slow driving and service, or
-    /// with two vans that leave late [default: disrupted, quiet]
+    /// Days with jams and blockages, with only ordinary noise, with slow driving and service, with
+    /// two vans that leave late, with one van in ten that breaks down, or with jams and a second
+    /// trip from the depot [default: disrupted, quiet]
     #[arg(long, value_delimiter = ',', value_parser = Kind::parser())]
     pub(super) kind: Vec<Kind>,
     /// Good: a fix every 30 s, and every delivery reported. Poor: trackers that sleep while parked,
@@ -76,11 +79,16 @@ impl Args {
             if self.kind.is_empty() { &[Kind::Disrupted, Kind::Quiet] } else { &self.kind };
         let mut cases = Vec::new();
         for &kind in kinds {
-            let is_aside =
-                kind == Kind::Quiet && kinds.contains(&Kind::Disrupted) && self.methods.is_empty();
-            let methods = if is_aside { vec![Method::Full] } else { Method::or_all(&self.methods) };
+            let methods: &[Method] = match kind {
+                _ if !self.methods.is_empty() => &self.methods,
+                Kind::Quiet if kinds.contains(&Kind::Disrupted) => &[Method::Full],
+                Kind::Breakdown => &[Method::Rescue, Method::Reload, Method::RescueReload],
+                Kind::SecondWave => &[Method::Reload],
+                _ => &[Method::Reorder, Method::NoSplits, Method::Full, Method::Ceiling],
+            };
+            let trading = methods.iter().any(|method| method.fetches()).then_some(Method::Full);
             for stock in Stock::or_all(&self.stock) {
-                let methods = methods.iter().chain(&[Method::CarryOn]);
+                let methods = methods.iter().chain(&trading).chain(&[Method::CarryOn]);
                 cases.extend(methods.map(|&method| Case { kind, stock, method }));
             }
         }
@@ -93,4 +101,11 @@ impl Args {
         Morning::new(u64::from(self.first_seed) + u64::from(day), self.vans.into())
             .map_err(|refusal| Error::failed(refusal.message))
     }
+}
+
+/// The plan and the truth of one kind of day.
+pub(super) fn day_of(morning: &Morning, kind: Kind) -> Result<(Morning, Traffic), Error> {
+    let morning = morning.for_kind(kind).map_err(|refusal| Error::failed(refusal.message))?;
+    let traffic = Traffic::new(&morning, kind);
+    Ok((morning, traffic))
 }

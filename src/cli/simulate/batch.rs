@@ -5,10 +5,10 @@ use std::thread;
 
 use indicatif::ProgressBar;
 
-use super::args::{Args, Case};
+use super::args::{Args, Case, day_of};
 use crate::cli::{Error, progress};
 use crate::service::cores;
-use crate::sim::closed_loop::{Figures, Timeline, Traffic, Trial};
+use crate::sim::closed_loop::{Figures, Timeline, Trial};
 
 /// For each day in order, the figures of each case.
 pub fn run(args: &Args, cases: &[Case]) -> Result<Vec<Vec<Figures>>, Error> {
@@ -41,7 +41,7 @@ fn run_day(
     let (morning, mut figures) = (&args.morning(day)?, Vec::new());
     let &Args { trackers, iterations, .. } = args;
     for alike in cases.chunk_by(|a, b| a.kind == b.kind) {
-        let traffic = &Traffic::new(morning, alike[0].kind);
+        let (morning, traffic) = &day_of(morning, alike[0].kind)?;
         for &Case { method, stock, .. } in alike {
             let trial = Trial { morning, traffic, method, stock, trackers, iterations };
             figures.push(trial.run(&mut Timeline::default()));

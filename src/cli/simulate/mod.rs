@@ -12,7 +12,7 @@ pub use self::args::Args;
 use self::names::Named;
 use self::summary::Summary;
 use super::{Error, files};
-use crate::sim::closed_loop::{Kind, Method, Stock, Timeline, Traffic, Trial};
+use crate::sim::closed_loop::{Kind, Method, Stock, Timeline, Trial};
 
 pub fn run(args: &Args) -> Result<(), Error> {
     if args.trace {
@@ -40,8 +40,8 @@ pub fn run(args: &Args) -> Result<(), Error> {
 }
 
 fn trace(args: &Args) -> Result<(), Error> {
-    let morning = &args.morning(0)?;
-    let traffic = &Traffic::new(morning, *args.kind.first().unwrap_or(&Kind::Disrupted));
+    let kind = *args.kind.first().unwrap_or(&Kind::Disrupted);
+    let (morning, traffic) = &args::day_of(&args.morning(0)?, kind)?;
     let method = *args.methods.first().unwrap_or(&Method::Full);
     let stock = *args.stock.first().unwrap_or(&Stock::Exact);
     let &Args { trackers, iterations, .. } = args;
@@ -49,9 +49,13 @@ fn trace(args: &Args) -> Result<(), Error> {
     let mut timeline = Timeline::recording();
     let day = trial.run(&mut timeline);
     let baseline = Trial { method: Method::CarryOn, ..trial }.run(&mut Timeline::default());
+    let lost = match baseline.undelivered_units {
+        0 => String::new(),
+        units => format!(", {units} units undelivered"),
+    };
     files::print_line(&format!(
         "{timeline}\n{}: {} late orders, {:.1} minutes late, {} units undelivered, {} searches, \
-         {} revisions, {} route changes.\nCarrying on: {} late orders, {:.1} minutes late.",
+         {} revisions, {} route changes.\nCarrying on: {} late orders, {:.1} minutes late{lost}.",
         method.title(),
         day.late_orders,
         day.minutes_late,

@@ -31,6 +31,9 @@ impl Named for Method {
         (Self::Reorder, "reorder", "Reordering"),
         (Self::NoSplits, "no-splits", "No splits"),
         (Self::Full, "full", "Full recovery"),
+        (Self::Rescue, "rescue", "Rescue"),
+        (Self::Reload, "reload", "Reloading"),
+        (Self::RescueReload, "rescue-reload", "Rescue, reloading"),
         (Self::Ceiling, "ceiling", "Ceiling"),
     ];
 }
@@ -48,6 +51,8 @@ impl Named for Kind {
         (Self::Quiet, "quiet", "Quiet days"),
         (Self::Slow, "slow", "Slow days"),
         (Self::LateStart, "late-start", "Late starts"),
+        (Self::Breakdown, "breakdown", "Breakdowns"),
+        (Self::SecondWave, "second-wave", "A second wave"),
     ];
 }
 

@@ -1,7 +1,8 @@
 //! The summary as Markdown tables, which also line up in a terminal.
 
 use super::names::Named;
-use super::summary::{MEASURES, Row, Summary};
+use super::statistics::Interval;
+use super::summary::{FETCHING, MEASURES, Measure, Row, Summary};
 use crate::sim::closed_loop::{Kind, Method, Trackers};
 
 const LEAST_PERCENT_FEWER: f64 = 60.0;
@@ -16,6 +17,12 @@ pub fn describe(summary: &Summary) -> String {
         let titles = MEASURES.iter().map(|measure| measure.title);
         let header = ["Method", "Fewer minutes late, %"].into_iter().chain(titles);
         sections.push(table(header.map(str::to_owned).collect(), rows.iter().map(figures)));
+        if rows.iter().any(|row| row.case.method.fetches()) {
+            let titles = FETCHING.iter().map(|measure| measure.title);
+            let header =
+                ["Method", "Fewer late or short than by trading, %"].into_iter().chain(titles);
+            sections.push(table(header.map(str::to_owned).collect(), rows.iter().map(fetching)));
+        }
         if summary.trackers == Trackers::Poor {
             sections.extend(rows.iter().filter(|row| row.case.method.is_live()).map(misjudged));
         }
@@ -34,8 +41,16 @@ fn setting(row: &Row) -> String {
 }
 
 fn figures(row: &Row) -> Vec<String> {
-    let fewer = row.percent_fewer_minutes_late.map(|fewer| fewer.show(1)).unwrap_or_default();
-    let means = MEASURES.iter().map(|measure| row.mean(measure).show(measure.digits));
+    cells(row, row.percent_fewer_minutes_late, &MEASURES)
+}
+
+fn fetching(row: &Row) -> Vec<String> {
+    cells(row, row.percent_fewer_failed_orders, &FETCHING)
+}
+
+fn cells(row: &Row, fewer: Option<Interval>, measures: &[Measure]) -> Vec<String> {
+    let fewer = fewer.map(|fewer| fewer.show(1)).unwrap_or_default();
+    let means = measures.iter().map(|measure| row.mean(measure).show(measure.digits));
     [row.case.method.title().to_owned(), fewer].into_iter().chain(means).collect()
 }
 

@@ -36,6 +36,15 @@ pub const MEASURES: [Measure; 8] = [
     measure("routeChanges", "Route changes", 1, |day| day.route_changes.into()),
 ];
 
+/// Shown where a method fetches goods. An order that is never served is never late, so the first
+/// counts both.
+pub const FETCHING: [Measure; 4] = [
+    measure("failedOrders", "Orders late or short", 1, |day| day.failed_orders.into()),
+    measure("rescuedUnits", "Units rescued", 0, |day| day.rescued_units as f64),
+    measure("reloadedUnits", "Units reloaded", 0, |day| day.reloaded_units as f64),
+    measure("strandedUnits", "Units left stranded", 0, |day| day.stranded_units as f64),
+];
+
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Summary {
@@ -55,6 +64,9 @@ pub struct Row {
     means: BTreeMap<&'static str, Interval>,
     /// Against carrying on. None: that was never late, or is this row.
     pub percent_fewer_minutes_late: Option<Interval>,
+    /// Against trading alone, for a method that fetches goods.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub percent_fewer_failed_orders: Option<Interval>,
     pub changes_per_driver_hour_p95: f64,
     pub worst_hour_p95: f64,
     pub days: Vec<Figures>,
@@ -67,7 +79,11 @@ impl Summary {
             let all = days.iter().flat_map(|day| cases.iter().zip(day));
             all.filter(|(other, _)| **other == case).map(|(_, day)| day.clone()).collect()
         };
-        let row = |&case| Row::new(case, of(case), &of(Case { method: Method::CarryOn, ..case }));
+        let row = |&case| {
+            let [carrying_on, trading] =
+                [Method::CarryOn, Method::Full].map(|method| of(Case { method, ..case }));
+            Row::new(case, of(case), &carrying_on, &trading)
+        };
         let &Args { days, first_seed, vans, iterations, trackers, .. } = args;
         Self { days, first_seed, vans, iterations, trackers, rows: cases.iter().map(row).collect() }
     }
@@ -88,16 +104,21 @@ impl Summary {
 }
 
 impl Row {
-    fn new(case: Case, days: Vec<Figures>, baseline: &[Figures]) -> Self {
+    fn new(case: Case, days: Vec<Figures>, carrying_on: &[Figures], trading: &[Figures]) -> Self {
+        let failed =
+            |days: &[Figures]| days.iter().map(|day| day.failed_orders.into()).collect::<Vec<_>>();
         let late = |days: &[Figures]| days.iter().map(|day| day.minutes_late).collect::<Vec<_>>();
         let mean = |it: &Measure| Interval::of(&days.iter().map(it.read).collect::<Vec<_>>());
         let rates = days.iter().flat_map(|day| &day.changes_per_hour);
         let worst = days.iter().flat_map(|day| &day.worst_hour);
         Self {
             case,
-            means: MEASURES.iter().map(|measure| (measure.key, mean(measure))).collect(),
-            percent_fewer_minutes_late: Interval::reduction(&late(&days), &late(baseline))
+            means: MEASURES.iter().chain(&FETCHING).map(|it| (it.key, mean(it))).collect(),
+            percent_fewer_minutes_late: Interval::reduction(&late(&days), &late(carrying_on))
                 .filter(|_| case.method != Method::CarryOn),
+            percent_fewer_failed_orders: (case.method.fetches())
+                .then(|| Interval::reduction(&failed(&days), &failed(trading)))
+                .flatten(),
             changes_per_driver_hour_p95: percentile_95(rates.copied()),
             worst_hour_p95: percentile_95(worst.map(|&changes| changes.into())),
             days,

@@ -1,4 +1,4 @@
-//! Jams and blocked streets: as they are, and as they are told of.
+//! Jams, blocked streets and breakdowns: as they are, and as they are told of.
 
 use rand::RngExt;
 
@@ -21,6 +21,13 @@ pub struct Extent {
     pub speed_factor: f64,
     pub start: Moment,
     pub end: Moment,
+}
+
+#[derive(Clone, Copy)]
+pub struct Breakdown {
+    /// From when the van does not move. One that is at a stop finds out as it leaves.
+    pub time: Moment,
+    pub reports_after: Seconds,
 }
 
 /// How the fleet hears of it.

@@ -4,13 +4,16 @@ mod churn;
 mod day;
 mod disruption;
 mod figures;
+mod goods;
 mod method;
 mod morning;
 mod phone;
 mod random;
 mod runner;
 mod search;
+mod second_wave;
 mod settings;
+mod task;
 #[cfg(test)]
 mod tests;
 mod timeline;

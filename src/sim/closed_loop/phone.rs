@@ -17,7 +17,7 @@ pub struct Phone {
     /// Each with the time at which it reaches the fleet.
     pub sent: Vec<(Moment, Input)>,
     sampler: Sampler,
-    /// The share of deliveries that the driver reports.
+    /// The share of stops that the driver reports.
     reported_stops: f64,
     reports: u32,
     fix_rng: Rng,
@@ -78,8 +78,8 @@ impl Phone {
         self.sent.push((now + random::length(rng, latency), input));
     }
 
-    /// Whether the driver reports the delivery that has just ended.
-    pub fn reports_delivery(&mut self) -> bool {
+    /// Whether the driver reports the stop that has just ended.
+    pub fn reports_stop(&mut self) -> bool {
         self.habit_rng.random_bool(self.reported_stops)
     }
 

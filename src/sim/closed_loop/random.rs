@@ -18,6 +18,9 @@ pub enum Stream {
     Slowness,
     LateStarts,
     Trackers,
+    Breakdowns,
+    SecondWave,
+    Loading,
 }
 
 /// `member` tells apart the vans that each have such a stream.

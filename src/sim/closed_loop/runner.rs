@@ -63,6 +63,16 @@ impl Runner {
         (0..owed.len()).filter(|order| open.contains(order) == owed[*order].is_empty()).collect()
     }
 
+    /// What the fleet takes each van to carry. None, if it never ran.
+    pub fn booked_loads(&self) -> Vec<Quantity> {
+        self.fleet.status().into_iter().flat_map(|it| it.vehicles).map(|van| van.on_board).collect()
+    }
+
+    /// The one that revisions refer to, which has the vans that have broken down as sources.
+    pub fn plan(&self) -> Option<&Plan> {
+        self.fleet.plan()
+    }
+
     /// Does all that is due, and gives the revisions that follow the morning's.
     pub fn step(&mut self, now: Moment, timeline: &mut Timeline) -> Vec<Revision> {
         self.fleet.tick(unix_time(now));

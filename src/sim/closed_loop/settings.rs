@@ -166,3 +166,32 @@ pub const BLOCKAGE_LENGTH: Range<Seconds> = minutes(20.0)..minutes(60.0);
 pub const REPORTED_BLOCKAGES: f64 = 0.5;
 /// after waiting this long.
 pub const BLOCKAGE_REPORT_DELAY: Range<Seconds> = minutes(3.0)..minutes(10.0);
+
+// Breakdowns. They begin when other disruptions do, on a day with only ordinary noise.
+
+/// Far more than any fleet has, so that every day puts a method to the test, and two can compete.
+pub const BREAKDOWNS_PER_VAN: f64 = 0.1;
+/// The driver tries the engine and looks under the bonnet first. No van is mended on the same day.
+pub const BREAKDOWN_REPORT_DELAY: Range<Seconds> = minutes(3.0)..minutes(10.0);
+/// A driver who is this near to a broken van sees it. From further off it takes a telephone call.
+pub const IN_SIGHT_M: f64 = 150.0;
+
+// Loading. Its true length differs from day to day, as much as a service does from door to door.
+
+/// Two drivers carry some dozens of crates across, at the kerb.
+pub const TRANSFER_TIME: Seconds = minutes(10.0);
+/// Backing up to the dock, picking, loading and the papers.
+pub const LOADING_TIME: Seconds = minutes(15.0);
+/// The depot keeps this share of the morning's demand for each product: the loads of two vans in twenty.
+pub const DEPOT_RESERVE: f64 = 0.1;
+/// In crates. Twelve orders come to about 145, and a van that is planned to carry more is a larger one.
+pub const CAPACITY: u64 = 200;
+
+// A second wave, on a day with jams and blockages, which make vans late for it.
+
+/// Orders for each van. Kitchens order less for the evening than shops do for the day.
+pub const SECOND_WAVE_STOPS: f64 = 6.0;
+/// They are packed for each customer while the vans are out, and are ready as the first come back.
+pub const SECOND_WAVE_READY: Moment = hour(4.0);
+/// Their windows follow on from the morning's, and leave time to be home within the shift.
+pub const SECOND_WAVE_HOURS: Range<Moment> = hour(4.5)..hour(7.5);

@@ -1,4 +1,5 @@
 use super::figures::worst_hour;
+use super::goods::Goods;
 use super::settings::{HOUR, LATE_START, MINUTE};
 use super::trackers::{Sampler, Trigger};
 use super::van::{STEP, Van};
@@ -41,6 +42,40 @@ fn every_unit_is_delivered_or_comes_back() {
     assert!(revisions > 0, "no day put a revision to the test");
 }
 
+/// A day of four vans, on which no unit is lost and the fleet's books are right.
+fn balanced(seed: u64, kind: Kind, method: Method) -> Figures {
+    let morning = Morning::new(seed, 4).unwrap().for_kind(kind).unwrap();
+    let day = run(&morning, &Traffic::new(&morning, kind), method, Stock::Exact);
+    assert_eq!(day.delivered_units + day.undelivered_units, day.ordered_units);
+    assert_eq!(day.delivered_units + day.returned_units + day.stranded_units, day.loaded_units);
+    let faults = (day.refused_inputs, day.misjudged_orders, day.misbooked_units);
+    assert_eq!(faults, (0, 0, 0), "{seed}, {method:?}");
+    day
+}
+
+#[test]
+fn what_a_breakdown_strands_is_delivered_only_by_fetching_it_or_more() {
+    for seed in [1000, 1001] {
+        let [carry_on, trade, rescue, reload, both] =
+            [Method::CarryOn, Method::Full, Method::Rescue, Method::Reload, Method::RescueReload]
+                .map(|method| balanced(seed, Kind::Breakdown, method));
+        assert_eq!(carry_on.undelivered_units, carry_on.stranded_units);
+        assert!(trade.undelivered_units >= trade.stranded_units && trade.stranded_units > 0);
+        assert_eq!((rescue.reloaded_units, reload.rescued_units), (0, 0));
+        assert!(reload.undelivered_units < trade.undelivered_units, "{seed}");
+        assert_eq!((rescue.undelivered_units, both.undelivered_units), (0, 0), "{seed}");
+    }
+}
+
+#[test]
+fn a_second_wave_is_loaded_at_the_depot_and_delivered_by_every_method() {
+    for method in [Method::CarryOn, Method::Reorder, Method::Full, Method::Reload, Method::Ceiling]
+    {
+        let day = balanced(1000, Kind::SecondWave, method);
+        assert!(day.reloaded_units > 0 && day.undelivered_units == 0, "{method:?}: {day:?}");
+    }
+}
+
 #[test]
 fn the_ceiling_is_shown_the_day_that_the_vans_drive() {
     let kinds = [Kind::Disrupted; 4].into_iter().chain([Kind::Slow, Kind::LateStart]);
@@ -74,7 +109,7 @@ fn two_vans_start_late_or_the_only_one() {
         for (index, &departure) in traffic.departures.iter().enumerate() {
             let mut van = Van::new(1000, index, &morning.plan, &traffic, Trackers::Good);
             for now in [departure - STEP, departure] {
-                van.step(now, &mut [], &mut Timeline::default());
+                van.step(now, &mut Goods::new(&morning.plan), &mut Timeline::default());
             }
             assert_eq!(van.driving, STEP);
         }

@@ -74,6 +74,11 @@ impl Timeline {
                 format!("{} is {news}.", incident.id)
             }),
             Input::Report { sender, report } => {
+                if let ReportKind::Loaded(loaded) = &report.kind {
+                    self.note(now, "driver", || {
+                        format!("Van {sender} has loaded at {}.", loaded.source)
+                    });
+                }
                 if let ReportKind::Delayed { until } = report.kind {
                     self.note(now, "driver", || {
                         format!(
@@ -106,11 +111,34 @@ impl Timeline {
             }
             for update in &revision.updates {
                 let stops = update.schedule.iter().flat_map(|schedule| &schedule.route.stops);
-                let orders: Vec<&str> = stops.map(|stop| &*plan.orders[stop.order()].id).collect();
+                let name = |stop: &Stop| match &plan.orders[stop.order()].id {
+                    source if stop.is_call() => {
+                        format!("[load {} at {source}]", stop.loads.total())
+                    }
+                    order => order.clone(),
+                };
+                let orders: Vec<String> = stops.map(name).collect();
                 let _ = write!(words, "\nvan {}: {}", update.vehicle, orders.join(" "));
             }
             words
         });
+    }
+
+    pub(super) fn breakdown(&mut self, now: Moment, van: &str, load: &Quantity) {
+        self.note(now, "world", || format!("Van {van} breaks down with {} units.", load.total()));
+    }
+
+    pub(super) fn loading(
+        &mut self,
+        now: Moment,
+        van: &str,
+        source: &str,
+        planned: &Quantity,
+        taken: &Quantity,
+    ) {
+        let (units, meant) = (taken.total(), planned.total());
+        let topic = if taken == planned { "loading" } else { "short" };
+        self.note(now, topic, || format!("Van {van} loads {units} of {meant} units at {source}."));
     }
 
     /// Only one that is late or short is worth a line.

@@ -5,7 +5,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use serde::Serialize;
 
 use super::Morning;
-use super::disruption::{Disruption, Notice, blockage, jam};
+use super::disruption::{Breakdown, Disruption, Notice, blockage, jam};
 use super::random::{self, Stream};
 use super::settings::*;
 use crate::fleet::{Incident, Obstruction, Place};
@@ -21,6 +21,8 @@ pub enum Kind {
     Quiet,
     Slow,
     LateStart,
+    Breakdown,
+    SecondWave,
 }
 
 pub struct Traffic {
@@ -32,6 +34,10 @@ pub struct Traffic {
     pub(super) disruptions: Vec<Disruption>,
     /// For each van, when it can leave the depot.
     pub(super) departures: Vec<Moment>,
+    /// For each van.
+    pub(super) breakdowns: Vec<Option<Breakdown>>,
+    /// How many times as long as expected loading takes.
+    pub(super) loading_factor: f64,
     /// Row-major: seconds for a metre of each leg, at speed factor 1.
     paces: Vec<f64>,
     /// The town's speed factor in each wave. The last never ends.
@@ -39,7 +45,7 @@ pub struct Traffic {
 }
 
 impl Traffic {
-    /// A seed's days of every kind have the same ordinary noise.
+    /// `morning` is that of [`Morning::for_kind`]. Days with the same one have the same ordinary noise.
     pub fn new(morning: &Morning, kind: Kind) -> Self {
         let (plan, rng) = (&morning.plan, &mut random::rng(morning.seed, Stream::Noise, 0));
         let frame = LocalFrame::around(LatLng::new(DEPOT.0, DEPOT.1));
@@ -62,14 +68,20 @@ impl Traffic {
                 .collect(),
             disruptions: Vec::new(),
             departures: vec![Moment::START; plan.vehicles.len()],
+            breakdowns: vec![None; plan.vehicles.len()],
+            loading_factor: random::factor(
+                &mut random::rng(morning.seed, Stream::Loading, 0),
+                SERVICE_SPREAD,
+            ),
             frame,
             sites,
         };
         match kind {
-            Kind::Disrupted => traffic.disrupt(morning),
+            Kind::Disrupted | Kind::SecondWave => traffic.disrupt(morning),
             Kind::Quiet => {}
             Kind::Slow => traffic.slow_down(morning.seed),
             Kind::LateStart => traffic.delay_starts(morning.seed),
+            Kind::Breakdown => traffic.break_vans(morning.seed),
         }
         traffic
     }
@@ -103,10 +115,16 @@ impl Traffic {
         network.profiles = vec![periods.collect()];
         network.zones = self.disruptions.iter().map(|each| each.truth.zone(self.frame)).collect();
         for (order, &seconds) in plan.orders.iter_mut().zip(&self.service_times) {
-            order.service_time = seconds;
+            order.service_time =
+                if order.is_call() { order.service_time * self.loading_factor } else { seconds };
         }
         for (vehicle, &departure) in plan.vehicles.iter_mut().zip(&self.departures) {
             vehicle.ready_time = departure;
+        }
+        for (vehicle, breakdown) in plan.vehicles.iter_mut().zip(&self.breakdowns) {
+            if let Some(breakdown) = breakdown {
+                (vehicle.end, vehicle.latest_end) = (None, breakdown.time);
+            }
         }
         plan
     }
@@ -124,6 +142,17 @@ impl Traffic {
             *departure += random::length(rng, LATE_START);
         }
         self.departures.shuffle(rng);
+    }
+
+    fn break_vans(&mut self, seed: u64) {
+        let rng = &mut random::rng(seed, Stream::Breakdowns, 0);
+        let count = (BREAKDOWNS_PER_VAN * self.breakdowns.len() as f64).round().max(1.0) as usize;
+        for breakdown in self.breakdowns.iter_mut().take(count) {
+            let time = random::moment(rng, DISRUPTION_STARTS);
+            let reports_after = random::length(rng, BREAKDOWN_REPORT_DELAY);
+            *breakdown = Some(Breakdown { time, reports_after });
+        }
+        self.breakdowns.shuffle(rng);
     }
 
     fn disrupt(&mut self, morning: &Morning) {
