@@ -63,6 +63,14 @@ impl Ledger {
         changed
     }
 
+    /// Whether every stop of a van still has its goods and its room. Where it loads or collects, a
+    /// stop that is made out of turn can end that.
+    pub fn can_carry(&self, vehicle: VehicleIndex) -> bool {
+        let (van, capacity) = (self.van(vehicle), &self.plan.vehicles[vehicle].capacity);
+        let mut cargo = Cargo::new(&self.plan, capacity, van.on_board.clone());
+        van.route.stops.iter().all(|stop| cargo.serve(stop).is_ok())
+    }
+
     /// Replaces a route with one that the driver has yet to hear of.
     pub fn set_route(&mut self, vehicle: VehicleIndex, route: Route) {
         let van = &mut self.state.vans[vehicle];

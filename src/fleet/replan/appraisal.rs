@@ -186,13 +186,20 @@ impl<'a> Appraiser<'a> {
             }
         }
         let shortened = (by_helpers - added).max(Seconds::ZERO);
+        // A further loading takes a driver's time as driving does.
+        let loading = |(_, schedule): (VehicleIndex, &Schedule)| -> Seconds {
+            let calls = schedule.route.stops.iter().filter(|stop| stop.is_call());
+            calls.map(|stop| plan.orders[stop.order()].service_time).sum()
+        };
+        let loading =
+            after().map(loading).sum::<Seconds>() - before().map(loading).sum::<Seconds>();
         Appraisal {
             served: after().map(worth).sum::<f64>() - before().map(worth).sum::<f64>(),
             harm_avoided: std::array::from_fn(|future| harm_before[future] - harm_left[future]),
             harm_left,
             orders,
             cost: (is.total() - is.harm) - (was.total() - was.harm)
-                + self.pricing.prices.driving_minute * shortened.get() / 60.0,
+                + self.pricing.prices.driving_minute * (shortened + loading).get() / 60.0,
         }
     }
 

@@ -86,7 +86,7 @@ impl Stand {
         }
     }
 
-    pub(super) fn is_still(&self) -> bool {
+    pub fn is_still(&self) -> bool {
         self.has_halted == Some(true) || (self.last_seen - self.since).get() >= TUNING.min_pause_s
     }
 

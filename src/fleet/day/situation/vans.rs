@@ -4,7 +4,7 @@ use super::Situation;
 use crate::fleet::input::{Delivered, DropReason, Fix, Loaded, Receipt};
 use crate::fleet::ledger::{Delivery, Loading, open_stranded_load};
 use crate::fleet::output::Activity;
-use crate::fleet::tracking::{Finding, Progress, Run, Sender, Tracker};
+use crate::fleet::tracking::{Finding, Progress, Run, Sender, Stand, Tracker};
 use crate::model::{Location, LocationIndex, Moment, OrderIndex, Refusal, Seconds, VehicleIndex};
 
 impl Situation {
@@ -52,13 +52,20 @@ impl Situation {
                 Finding::Finished { .. } | Finding::OutOfOrder(_) | Finding::Stalled => {}
             }
         }
-        // Goods that come back may leave no room, or no longer be at a source.
         let is_unfit = self.ledger.van(vehicle).is_out_of_service()
-            || !self.ledger.plan().sources.is_empty()
             || !self.ledger.van(vehicle).expired.is_empty();
         if has_returned_goods
             || (is_unfit && findings.iter().any(|it| matches!(it, Finding::Retracted(_))))
         {
+            self.trim_routes();
+        }
+        if findings.iter().any(|it| matches!(it, Finding::Made { .. } | Finding::Retracted(_))) {
+            self.trim_unless_carried(vehicle);
+        }
+    }
+
+    fn trim_unless_carried(&mut self, vehicle: VehicleIndex) {
+        if !self.ledger.can_carry(vehicle) {
             self.trim_routes();
         }
     }
@@ -122,6 +129,7 @@ impl Situation {
             self.forecasts.outdate(other, None);
         }
         self.track(vehicle, Tracker::locate);
+        self.trim_unless_carried(vehicle);
         Ok((findings, news))
     }
 
@@ -144,13 +152,16 @@ impl Situation {
             self.ledger.end_hold(vehicle, time);
         }
         self.track(vehicle, Tracker::locate);
+        self.trim_unless_carried(vehicle);
         Ok((findings, news))
     }
 
     /// A place to which other vans can be sent, for one that has got this far.
     fn meeting_place(&mut self, vehicle: VehicleIndex, reached: Progress) -> LocationIndex {
         let is_on_the_way = reached.share.is_some() || reached.turn.is_some();
-        match reached.position.filter(|_| is_on_the_way) {
+        // The mean of a stand's fixes is nearer the truth than where the van would have got to.
+        let stand = self.trackers[vehicle].state().stand.filter(Stand::is_still);
+        match stand.map(|it| it.position).or(reached.position).filter(|_| is_on_the_way) {
             Some(position) => {
                 let label = format!("Van {}", self.ledger.name_of(vehicle));
                 self.ledger.add_location(Location {
