@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use smallvec::SmallVec;
 
 use crate::model::{
-    OrderIndex, Packing, Plan, Product, ProductIndex, Quantity, Route, SourceIndex, Stop, Vehicle,
-    VehicleIndex, carry_on,
+    LocationIndex, OrderIndex, Packing, Plan, Product, ProductIndex, Quantity, Route, SourceIndex,
+    Stop, Vehicle, VehicleIndex, carry_on,
 };
 
 /// The share of a capacity that rounding may add: half of what the checker allows.
@@ -46,6 +46,7 @@ pub struct Goods {
 
 pub struct Store {
     pub calls: Vec<OrderIndex>,
+    pub location: LocationIndex,
     is_unlimited: bool,
     /// Whether collected goods are left there.
     pub unloads: bool,
@@ -84,6 +85,7 @@ impl Supply {
             slots: SmallVec::new(),
         });
         let stores = plan.sources.iter().zip(plan.calls()).map(|(source, calls)| Store {
+            location: calls.first().map_or(0, |&call| plan.orders[call].location),
             calls,
             is_unlimited: source.is_unlimited,
             unloads: !source.is_vehicle,

@@ -8,7 +8,9 @@ use crate::solver::problem::Problem;
 use crate::solver::rng::Rng;
 use crate::solver::score::{SearchScore, Weights};
 use crate::solver::state::Solution;
+use crate::solver::supply::Supply;
 use crate::solver::tariff::Tariff;
+use crate::solver::travel::Reach;
 
 /// The most stops that one order gains at a time. Later iterations can add more.
 const MAX_PARTS: usize = 16;
@@ -28,6 +30,8 @@ const NEAR_ORDERS: usize = 20;
 const ASK_ALL: f64 = 0.03;
 /// Vehicles drawn at random to join the near ones, where any could fetch the goods from a source.
 const DRAWN: usize = 2;
+/// The chance that the orders farthest from a source choose first, so that trips form around them.
+const FAR_FIRST: f64 = 0.5;
 /// The chance that the rest of an order that is split waits until all others have had their turn.
 const DEFER: f64 = 0.3;
 
@@ -221,6 +225,9 @@ fn best_case(solution: &Solution, order: OrderIndex) -> SearchScore {
 fn arrange(queue: &mut [OrderIndex], solution: &Solution, rng: &mut Rng) {
     rng.shuffle(queue);
     let jobs = &solution.problem.jobs;
+    let source = solution.problem.supply.as_ref().filter(|_| rng.chance(FAR_FIRST));
+    let source =
+        source.and_then(|supply| nearest_source(solution.problem, supply, *queue.first()?));
     let mut by =
         |key: &dyn Fn(OrderIndex) -> f64| queue.sort_by(|&a, &b| key(a).total_cmp(&key(b)));
     match rng.below(14) {
@@ -232,12 +239,26 @@ fn arrange(queue: &mut [OrderIndex], solution: &Solution, rng: &mut Rng) {
         8..=9 => by(&|order| -jobs[order].terms.opens),
         _ => {}
     }
+    if let Some(source) = source {
+        by(&|order| source.outward(jobs[order].location));
+    }
     if rng.chance(UNSERVED_FIRST) {
         queue.sort_by_key(|&order| solution.ledger.was_short(order));
     }
     if let Some(tariff) = &solution.problem.tariff {
         put_claims_first(queue, solution, tariff);
     }
+}
+
+/// The least travel times from the source that is nearest to an order.
+fn nearest_source<'a>(
+    problem: &'a Problem,
+    supply: &Supply,
+    order: OrderIndex,
+) -> Option<Reach<'a>> {
+    let reaches = supply.stores.iter().map(|store| problem.reach(store.location));
+    let time = |reach: &Reach| reach.outward(problem.jobs[order].location);
+    reaches.min_by(|a, b| time(a).total_cmp(&time(b)))
 }
 
 /// An order that carrying on leaves short waits for those whose goods it may not take.

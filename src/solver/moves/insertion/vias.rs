@@ -50,7 +50,7 @@ impl Vias {
         let via = |sources: &[SourceIndex]| Via::new(problem, supply, sources, order);
         if self.sources.len() > NEAREST {
             let reach = problem.reach(job.location);
-            let place = |source: usize| problem.jobs[supply.stores[source].calls[0]].location;
+            let place = |source: usize| supply.stores[source].location;
             self.sources
                 .sort_by(|&a, &b| reach.inward(place(a)).total_cmp(&reach.inward(place(b))));
             rng.shuffle(&mut self.sources[NEAREST..]);

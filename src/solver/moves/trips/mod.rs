@@ -20,11 +20,11 @@ use crate::solver::supply::Supply;
 /// The chances of looking for each move in turn, before falling back on removing strings.
 const TRIM: f64 = 0.03;
 const RIVAL: f64 = 0.25;
-const SWAP: f64 = 0.2;
+const SWAP: f64 = 0.35;
 const CALLS: f64 = 0.08;
 const VACATE: f64 = 0.01;
 /// The chance that strings are removed after one of the other moves too.
-const STRINGS_TOO: f64 = 0.5;
+const STRINGS_TOO: f64 = 0.8;
 /// The chance that split orders lose all their stops if they lose one.
 const WHOLE_ORDERS: f64 = 0.5;
 

@@ -10,9 +10,9 @@ use crate::solver::state::Solution;
 
 /// How many trips to ruin, drawn from at random.
 const TRIPS: [usize; 8] = [1, 2, 2, 2, 3, 3, 3, 4];
-const LONGEST_STRING: usize = 10;
+const LONGEST_STRING: usize = 12;
 /// The chance of passing over a neighbour, so that further trips have their turn.
-const PASS_OVER: f64 = 0.2;
+const PASS_OVER: f64 = 0.1;
 /// Orders to draw in search of a rival.
 const ATTEMPTS: usize = 16;
 /// The longest string that is taken out with a rival.
