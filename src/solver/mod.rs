@@ -44,7 +44,7 @@ mod tariff;
 mod tests;
 mod travel;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use self::budget::Budget;
 use self::parallel::Found;
@@ -55,6 +55,9 @@ use crate::model::{Plan, Pricing, Recovery, Route, Violation, robs};
 pub use budget::Countdown;
 pub use method::{Algorithm, Objective};
 pub use options::Options;
+
+/// What it takes to finish and check a stop that carrying on does not have, with its loading.
+const TO_CHECK_A_STOP: Duration = Duration::from_micros(12);
 
 #[derive(Clone, Debug)]
 pub struct Outcome {
@@ -102,8 +105,10 @@ fn recover(
 ) -> Result<Outcome, Vec<Violation>> {
     let began = Instant::now();
     let baseline = Recovery::carrying_on(plan)?;
-    // Finishing and checking the answer takes about twice as long as the baseline did.
-    let budget = Budget::new(options, 3 * began.elapsed());
+    // Finishing and checking the answer takes about twice as long as the baseline did, and more
+    // where sources can fill routes that it has empty.
+    let new_stops = if plan.sources.is_empty() { 0 } else { baseline.unserved.len() as u32 };
+    let budget = Budget::new(options, 3 * began.elapsed() + new_stops * TO_CHECK_A_STOP);
     let start = match options.start.clone() {
         Some(routes) => choose(plan, pricing, baseline.clone(), routes).0.routes(),
         None => baseline.routes(),

@@ -16,6 +16,9 @@ use crate::model::Route;
 const MAX_SEARCHES: usize = 8;
 /// A thread runs a further search only if each can have this many iterations for each order.
 const ITERATIONS_PER_ORDER: f64 = 250.0;
+/// Where vehicles load, a search of more orders than this needs ever more for each: it builds all
+/// its routes afresh, and they have too little in common with another's to be merged.
+const FEW_ORDERS_ON_TRIPS: f64 = 100.0;
 /// The searches meet after each. Meeting more than twice as often measured no better.
 const EPOCHS: usize = 5;
 
@@ -37,8 +40,10 @@ pub struct Found {
 /// The best that can be found from these lawful routes.
 pub fn search(problem: &Problem, start: Vec<Route>, options: &Options, budget: &Budget) -> Found {
     let threads = options.threads.clamp(1, MAX_THREADS);
-    let affordable =
-        budget.expected_iterations() / (ITERATIONS_PER_ORDER * problem.open_orders.len() as f64);
+    let orders = problem.open_orders.len() as f64;
+    let has_trips = problem.supply.is_some();
+    let scale = if has_trips { (orders / FEW_ORDERS_ON_TRIPS).max(1.0).powi(2) } else { 1.0 };
+    let affordable = budget.expected_iterations() / (ITERATIONS_PER_ORDER * orders * scale);
     let size = (affordable as usize).min(MAX_SEARCHES.div_ceil(threads)).max(1);
     let epochs = if threads * size > 1 { EPOCHS } else { 1 };
     let mut workers: Vec<Worker> = (0..threads).map(|_| Worker::default()).collect();

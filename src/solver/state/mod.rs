@@ -1,4 +1,4 @@
-//! The answer that one search is working on: who delivers what, in which order and when.
+//! The answer that one search is working on: who loads and delivers what, in which order and when.
 
 mod account;
 mod claims;

@@ -25,6 +25,7 @@ impl Insertion {
         let (problem, request) = (solution.problem, Request::new(solution, order, weights));
         let pricer = PositionPricer::new(problem, order, weights);
         self.vias.find(solution, supply, order, rng);
+        self.haul.weigh(solution, supply, order);
         for &vehicle in vehicles {
             if !problem.allows(vehicle, order) || (self.skip > 0.0 && rng.chance(self.skip)) {
                 continue;
@@ -71,12 +72,20 @@ impl Insertion {
             second_visit: if job.indivisible { f64::INFINITY } else { request.second_visit },
             planned_next: job.planned_leg(vehicle).to,
         };
+        let must_load = self.haul.must_load(solution, vehicle, order);
         for place in places {
-            if !stops_there && !pricer.may_fit(&solution.routes[vehicle], place, &bar) {
+            let route = &solution.routes[vehicle];
+            if pricer.is_too_late(route, place, &bar) {
+                break;
+            }
+            let wants_all = job.indivisible || bar.limit <= request.second_visit;
+            let is_full =
+                must_load && wants_all && self.haul.is_full(solution, supply, vehicle, place);
+            if !(is_full || stops_there || pricer.may_fit(route, place, &bar)) {
                 continue;
             }
             let mut is_settled = false;
-            for (index, via) in self.vias.all().iter().enumerate() {
+            for (index, via) in self.vias.all().iter().enumerate().skip(usize::from(is_full)) {
                 if is_settled {
                     break;
                 }

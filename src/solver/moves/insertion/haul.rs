@@ -13,6 +13,8 @@ pub struct Haul {
     /// For each line of the order.
     pub lines: Vec<u32>,
     pub burden: Burden,
+    /// By dimension, of all that the order is still to be handed.
+    owed: Vec<f64>,
     /// By dimension, of the goods that calls load for it.
     loaded: Vec<f64>,
     /// By dimension, how much fuller the vehicle is after the stop.
@@ -20,6 +22,45 @@ pub struct Haul {
 }
 
 impl Haul {
+    /// Readies [`Self::is_full`] for an order.
+    pub fn weigh(&mut self, solution: &Solution, supply: &Supply, order: OrderIndex) {
+        self.owed.clear();
+        self.owed.resize(supply.dimensions, 0.0);
+        for line in solution.problem.jobs[order].lines.clone() {
+            let product = solution.problem.lines[line].product;
+            if !supply.goods[product].is_collected {
+                add(&mut self.owed, supply.size(product), f64::from(solution.ledger.owed_of(line)));
+            }
+        }
+    }
+
+    /// Whether an order is owed goods that take room, and a vehicle has none of them of its own.
+    #[inline]
+    pub fn must_load(&self, solution: &Solution, vehicle: VehicleIndex, order: OrderIndex) -> bool {
+        let problem = solution.problem;
+        let lines = &problem.lines[problem.jobs[order].lines.clone()];
+        self.owed.iter().any(|&size| size > 0.0)
+            && lines.iter().all(|line| problem.stock_slot(vehicle, line.product).is_none())
+    }
+
+    /// Whether the call before a place, if there is one, has no room to load all that is owed.
+    #[inline]
+    pub fn is_full(
+        &self,
+        solution: &Solution,
+        supply: &Supply,
+        vehicle: VehicleIndex,
+        place: usize,
+    ) -> bool {
+        let hold = solution.holds.of(vehicle);
+        hold.calls.iter().rfind(|call| call.0 < place).is_none_or(|&(call, _)| {
+            let mut sizes = self.owed.iter().zip(&supply.bays[vehicle].capacity).enumerate();
+            sizes.any(|(dimension, (size, &most))| {
+                hold.aboard(supply, call, dimension) + size > most
+            })
+        })
+    }
+
     pub fn find(&mut self, solution: &Solution, supply: &Supply, order: OrderIndex, spot: &Spot) {
         let (problem, lines) = (solution.problem, solution.problem.jobs[order].lines.clone());
         self.burden = Burden::default();

@@ -116,6 +116,15 @@ impl PositionPricer<'_> {
         first + too_early..first + before.partition_point(|it| it.departure() <= terms.deadline)
     }
 
+    /// Whether lateness alone rules out this place and all later ones.
+    #[inline(always)]
+    pub fn is_too_late(&self, route: &TimedRoute, place: usize, bar: &Bar) -> bool {
+        let start = route.visits[place - 1].departure();
+        start > self.job.terms.due
+            && self.goods_price(bar.goods, start).min(bar.second_visit)
+                > bar.limit + self.per_change
+    }
+
     /// Whether a new stop could be under a bar if its goods were on board.
     #[inline(always)]
     pub fn may_fit(&self, route: &TimedRoute, place: usize, bar: &Bar) -> bool {

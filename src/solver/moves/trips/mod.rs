@@ -23,6 +23,9 @@ const RIVAL: f64 = 0.25;
 const SWAP: f64 = 0.35;
 const CALLS: f64 = 0.08;
 const VACATE: f64 = 0.01;
+/// The chances that a move on calls drops one, and that it then adds one elsewhere.
+const DROP_CALL: f64 = 0.6;
+const MOVE_CALL: f64 = 0.5;
 /// The chance that strings are removed after one of the other moves too.
 const STRINGS_TOO: f64 = 0.8;
 /// The chance that split orders lose all their stops if they lose one.
@@ -40,8 +43,8 @@ pub fn ruin_trips(solution: &mut Solution, supply: &Supply, seed: OrderIndex, rn
         swap.make(solution);
         rng.chance(STRINGS_TOO)
     } else if rng.chance(CALLS) {
-        let dropped = rng.chance(0.6) && drop_call(solution, seed, rng);
-        if !dropped || rng.chance(0.5) {
+        let dropped = rng.chance(DROP_CALL) && drop_call(solution, seed, rng);
+        if !dropped || rng.chance(MOVE_CALL) {
             add_call(solution, supply, seed, rng);
         }
         !dropped || rng.chance(STRINGS_TOO)

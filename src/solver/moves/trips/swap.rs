@@ -15,6 +15,9 @@ const ATTEMPTS: usize = 8;
 /// How many of an order's neighbours it may be joined to.
 const PARTNERS: usize = 15;
 
+/// The chance that a whole trip is handed over with none in return.
+const ONE_WAY: f64 = 0.3;
+
 type Stretch = (VehicleIndex, Range<usize>);
 
 pub struct Swap([Stretch; 2]);
@@ -104,8 +107,11 @@ fn whole_trips(
     let apart = |place: usize| (visits[place].arrival - route.visits[trip.start].start).abs();
     let calls = solution.holds.of(other).calls.iter().map(|call| call.0);
     let from = calls.fold(end, |best, call| if apart(call) < apart(best) { call } else { best });
-    let until =
-        if from == end || rng.chance(0.3) { from } else { trip_of(solution, other, from + 1).end };
+    let until = if from == end || rng.chance(ONE_WAY) {
+        from
+    } else {
+        trip_of(solution, other, from + 1).end
+    };
     [(vehicle, trip), (other, from..until)]
 }
 
