@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::places::stop_for;
 use crate::model::{OrderIndex, VehicleIndex};
 use crate::solver::rng::Rng;
 use crate::solver::state::{Solution, TimedVisit};
@@ -95,15 +96,6 @@ impl Exchange {
         }
         self.0.iter().for_each(|stretch| solution.settle(stretch.vehicle));
     }
-}
-
-fn stop_for(
-    solution: &Solution,
-    order: OrderIndex,
-    rng: &mut Rng,
-) -> Option<(VehicleIndex, usize)> {
-    let vehicle = rng.pick(solution.ledger.vehicles(order))? as usize;
-    Some((vehicle, solution.routes[vehicle].place_of(order)?))
 }
 
 /// Whether the vehicle of `own` could be at the first stop of `other` on time, or no later

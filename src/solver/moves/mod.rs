@@ -8,6 +8,7 @@ mod forced_insertion;
 mod insertion;
 mod overcommit;
 mod paths;
+mod places;
 mod position;
 mod rebalance;
 mod rebuild;

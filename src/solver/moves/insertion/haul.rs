@@ -21,6 +21,14 @@ pub struct Haul {
     gained: Vec<f64>,
 }
 
+/// A spot, with all that bears on its goods.
+#[derive(Clone, Copy)]
+struct Site<'a> {
+    solution: &'a Solution<'a>,
+    supply: &'a Supply,
+    spot: &'a Spot<'a>,
+}
+
 impl Haul {
     /// Readies [`Self::is_full`] for an order.
     pub fn weigh(&mut self, solution: &Solution, supply: &Supply, order: OrderIndex) {
@@ -69,14 +77,13 @@ impl Haul {
             sizes.clear();
             sizes.resize(supply.dimensions, 0.0);
         }
-        let mut collects = false;
+        let (site, mut collects) = (Site { solution, supply, spot }, false);
         for line in lines.clone() {
             let (product, owed) = (problem.lines[line].product, solution.ledger.owed_of(line));
             collects |= supply.goods[product].is_collected;
             let is_left_out = supply.goods[product].is_collected
                 || problem.spoils(spot.vehicle, product, spot.use_by);
-            let units =
-                if is_left_out { 0 } else { self.bring(solution, supply, spot, product, owed) };
+            let units = if is_left_out { 0 } else { self.bring(site, product, owed) };
             self.lines.push(units);
         }
         for (index, line) in lines.enumerate().take_while(|_| collects) {
@@ -84,21 +91,15 @@ impl Haul {
             if supply.goods[product].is_collected
                 && !problem.spoils(spot.vehicle, product, spot.use_by)
             {
-                self.lines[index] = self.collect(solution, supply, spot, product, owed);
+                self.lines[index] = self.collect(site, product, owed);
             }
         }
         self.burden.units = self.lines.iter().map(|&units| u64::from(units)).sum();
     }
 
     /// From the vehicle's own goods, then the new calls, and then the earlier ones, latest first.
-    fn bring(
-        &mut self,
-        solution: &Solution,
-        supply: &Supply,
-        spot: &Spot,
-        product: ProductIndex,
-        owed: u32,
-    ) -> u32 {
+    fn bring(&mut self, site: Site, product: ProductIndex, owed: u32) -> u32 {
+        let Site { solution, supply, spot } = site;
         let (vehicle, size, goods) = (spot.vehicle, supply.size(product), &supply.goods[product]);
         let (hold, capacity) = (solution.holds.of(vehicle), &supply.bays[vehicle].capacity);
         let mut brought = solution.ledger.spare_of(vehicle, product).min(owed);
@@ -122,8 +123,7 @@ impl Haul {
                 let aboard = if call < spot.place {
                     hold.peak(supply, call..spot.place, dimension)
                 } else {
-                    hold.aboard(supply, call - 1, dimension)
-                        - unloaded(solution, supply, spot, dimension)
+                    hold.aboard(supply, call - 1, dimension) - unloaded(site, dimension)
                 };
                 capacity[dimension] - aboard - self.loaded[dimension]
             };
@@ -144,14 +144,8 @@ impl Haul {
         brought
     }
 
-    fn collect(
-        &mut self,
-        solution: &Solution,
-        supply: &Supply,
-        spot: &Spot,
-        product: ProductIndex,
-        owed: u32,
-    ) -> u32 {
+    fn collect(&mut self, site: Site, product: ProductIndex, owed: u32) -> u32 {
+        let Site { solution, supply, spot } = site;
         let (hold, size) = (solution.holds.of(spot.vehicle), supply.size(product));
         let end = solution.routes[spot.vehicle].free().end;
         let until = hold.next_unloading(supply, spot.place).unwrap_or(end);
@@ -159,7 +153,7 @@ impl Haul {
         let units = fitting(size, owed, |dimension| {
             supply.bays[spot.vehicle].capacity[dimension]
                 - hold.peak(supply, carried.clone(), dimension)
-                + unloaded(solution, supply, spot, dimension)
+                + unloaded(site, dimension)
                 - self.gained[dimension]
         });
         add(&mut self.gained, size, f64::from(units));
@@ -169,7 +163,7 @@ impl Haul {
 
 /// The size of the collected goods that the first new call takes off the vehicle.
 #[inline]
-fn unloaded(solution: &Solution, supply: &Supply, spot: &Spot, dimension: usize) -> f64 {
+fn unloaded(Site { solution, supply, spot }: Site, dimension: usize) -> f64 {
     let unloads = |&source: &SourceIndex| supply.stores[source].unloads;
     if spot.via.sources.first().is_some_and(unloads) {
         solution.holds.of(spot.vehicle).collected(supply, spot.place - 1, dimension)

@@ -1,8 +1,8 @@
 //! Adds and drops calls. An insertion adds one only just before the stop that needs it, and only
 //! if that stop alone pays for it.
 
-use super::{stop_for, trip_of};
 use crate::model::OrderIndex;
+use crate::solver::moves::places::{stop_for, trip_of};
 use crate::solver::rng::Rng;
 use crate::solver::state::{Loads, Solution};
 use crate::solver::supply::Supply;

@@ -6,13 +6,11 @@ mod calls;
 mod strings;
 mod swap;
 
-use std::ops::Range;
-
 use self::calls::{add_call, drop_call, trim_loads};
 use self::strings::{remove_around, remove_rival, vacate};
 use self::swap::Swap;
 use super::strings::remove_other_parts;
-use crate::model::{OrderIndex, VehicleIndex};
+use crate::model::OrderIndex;
 use crate::solver::rng::Rng;
 use crate::solver::state::Solution;
 use crate::solver::supply::Supply;
@@ -58,22 +56,4 @@ pub fn ruin_trips(solution: &mut Solution, supply: &Supply, seed: OrderIndex, rn
         remove_other_parts(solution);
     }
     solution.settle_all();
-}
-
-/// One of the unlocked stops for an order.
-fn stop_for(
-    solution: &Solution,
-    order: OrderIndex,
-    rng: &mut Rng,
-) -> Option<(VehicleIndex, usize)> {
-    let vehicle = rng.pick(solution.ledger.vehicles(order))? as usize;
-    Some((vehicle, solution.routes[vehicle].place_of(order)?))
-}
-
-/// The places of the unlocked stops on the same trip as the one at a place.
-fn trip_of(solution: &Solution, vehicle: VehicleIndex, place: usize) -> Range<usize> {
-    let (route, free) = (&solution.routes[vehicle], solution.routes[vehicle].free());
-    let is_call = |&place: &usize| solution.problem.is_call(route.visits[place].order);
-    let first = (free.start..place).rfind(is_call).map_or(free.start, |call| call + 1);
-    first..(place..free.end).find(is_call).unwrap_or(free.end)
 }

@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::{stop_for, trip_of};
 use crate::model::OrderIndex;
+use crate::solver::moves::places::{stop_for, trip_of};
 use crate::solver::moves::strings::{MAX_WAITING, remove_string_within};
 use crate::solver::rng::Rng;
 use crate::solver::state::Solution;

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{stop_for, trip_of};
 use crate::model::{OrderIndex, Quantity, VehicleIndex};
+use crate::solver::moves::places::{stop_for, trip_of};
 use crate::solver::rng::Rng;
 use crate::solver::state::Solution;
 
