@@ -64,12 +64,8 @@ impl Best {
         if !self.strayed.members().is_empty() {
             self.merge(solution, &self.routes.clone());
         }
-        // The cap on drivers and the claims to goods can forbid each group on its own, and
-        // groups may compete for a source's stock.
-        let problem = solution.problem;
-        if (problem.tariff.is_some() || problem.supply.is_some())
-            && self.score.beats(&solution.score())
-        {
+        // The cap on drivers and the claims to goods can forbid each group on its own.
+        if solution.problem.tariff.is_some() && self.score.beats(&solution.score()) {
             let differing = differing_groups(solution, &self.routes).concat();
             crossover(solution, &self.routes, &differing);
             self.commit_if_better(solution);
