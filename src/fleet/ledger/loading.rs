@@ -18,6 +18,8 @@ pub struct Loading {
     source: SourceIndex,
     call: OrderIndex,
     goods: Quantity,
+    /// What the driver was to load, and has not.
+    not_found: Quantity,
     /// What GPS has booked for this stop already.
     inferred: Option<Quantity>,
 }
@@ -29,6 +31,7 @@ impl Loading {
         vehicle: VehicleIndex,
         report: &Loaded,
         revision: Option<u64>,
+        is_at_door: impl Fn(OrderIndex) -> bool,
     ) -> Result<Self, Refusal> {
         let (plan, van) = (&ledger.plan, ledger.van(vehicle));
         let source = plan.sources.iter().position(|it| it.id == report.source);
@@ -41,21 +44,24 @@ impl Loading {
         })?;
         let is_there = |stop: &&Stop| plan.source_at(stop.order()) == Some(source);
         let planned = van.told_route().stops.iter().find(is_there);
-        // Once the next stop there has its turn, the report is no longer of the last.
+        // Once the van has left and the next stop there has its turn, the report is of that one.
         let is_due = planned.is_some() && planned == van.told_route().stops.first();
-        let inferred = van.inferred.iter().map(|it| &it.stop).rfind(is_there).filter(|_| !is_due);
+        let mut booked = van.inferred.iter().map(|it| &it.stop).filter(is_there);
+        let at_door = booked.clone().find(|stop| is_at_door(stop.order()));
+        let inferred = at_door.or(booked.next_back().filter(|_| !is_due));
         let former = || van.former_stops.iter().map(|it| &it.stop).rfind(is_there);
         let stop = inferred.or(planned).or_else(former);
-        let goods = match stop {
+        // The report may have crossed a revision of this stop on its way.
+        let told = stop.map(|stop| {
+            let mut former = van.former_stops.iter().filter(|it| it.stop.kind == stop.kind);
+            let seen = revision.and_then(|seen| former.find(|it| seen < it.revision));
+            &seen.map_or(stop, |it| &it.stop).loads
+        });
+        let goods = match told {
             _ if !(report.quantity.is_empty() && report.orders.is_empty()) => {
                 listed(ledger, report)?
             }
-            Some(stop) => {
-                // The report may have crossed a revision of this stop on its way.
-                let mut former = van.former_stops.iter().filter(|it| it.stop.kind == stop.kind);
-                let seen = revision.and_then(|seen| former.find(|it| seen < it.revision));
-                seen.map_or(stop, |it| &it.stop).loads.clone()
-            }
+            Some(loads) => loads.clone(),
             None => {
                 let message = format!(
                     "loaded.source: this vehicle has no stop at {}; give `quantity` or `orders` to report loading that was not planned",
@@ -64,9 +70,11 @@ impl Loading {
                 return Err(Refusal::new("not_on_route", message));
             }
         };
+        let not_found = told.map(|told| told.minus(&goods)).unwrap_or_default();
         let call = stop.map(Stop::order).or_else(|| plan.calls()[source].first().copied());
         let inferred = inferred.map(|stop| stop.loads.clone());
-        let loading = Self { vehicle, source, call: call.unwrap_or_default(), goods, inferred };
+        let loading =
+            Self { vehicle, source, call: call.unwrap_or_default(), goods, not_found, inferred };
         loading.require_goods(ledger).map(|()| loading)
     }
 
@@ -102,7 +110,7 @@ impl Loading {
 
     /// Applies the driver's word. Gives the news, if it differs from what was planned.
     pub fn book(self, ledger: &mut Ledger) -> Option<String> {
-        let Self { vehicle, source, call, goods, inferred } = self;
+        let Self { vehicle, source, call, goods, not_found, inferred } = self;
         let van = &mut ledger.state.vans[vehicle];
         van.former_stops.retain(|former| former.stop.order() != call);
         let (booked, expected) = match inferred {
@@ -118,6 +126,7 @@ impl Loading {
         };
         stocks::put_back(&ledger.plan, &mut ledger.state, (vehicle, source), &booked.minus(&goods));
         stocks::take(&ledger.plan, &mut ledger.state, (vehicle, source), &goods.minus(&booked));
+        stocks::write_off(&ledger.plan, &mut ledger.state, source, &not_found);
         ledger.restock();
         (expected.as_ref() != Some(&goods)).then(|| {
             let (van, place) = (ledger.name_of(vehicle), wording::stop(&ledger.plan, call));

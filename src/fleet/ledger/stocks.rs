@@ -87,3 +87,14 @@ pub fn unload(
     van.on_board = van.on_board.minus(&collected);
     collected
 }
+
+/// Takes goods off a source's stock that a driver did not find there, so that nobody is sent for them again.
+pub fn write_off(plan: &Plan, state: &mut LedgerState, source: SourceIndex, goods: &Quantity) {
+    match vehicle_of(plan, &state.sources[source]).map(|it| &mut state.vans[it]) {
+        Some(stranded) => {
+            stranded.written_off.add(&goods.capped_by(&stranded.on_board));
+            stranded.on_board = stranded.on_board.minus(goods);
+        }
+        None => state.sources[source].stock = state.sources[source].stock.minus(goods),
+    }
+}

@@ -227,3 +227,26 @@ fn a_report_that_crosses_a_revision_books_what_the_driver_was_told_to_load() {
     stage.send(Input::Report { sender: "a".into(), report }).unwrap();
     assert_eq!((stage.van("a").on_board.total(), stage.stops("a").contains("@depot:2")), (7, true));
 }
+
+#[test]
+fn nobody_is_sent_again_for_goods_that_a_driver_did_not_find() {
+    let mut stage = Stage::new(near_pair());
+    stage.send(stage.report("a", 0.1, ReportKind::Breakdown)).unwrap();
+    stage.load("b", 8.0, "a", Some(4)).unwrap();
+    assert!(!stage.stops("b").contains('@') && stage.stops("b").contains("a1:4"));
+    assert_eq!(stage.van("a").written_off.total(), 6);
+}
+
+#[test]
+fn a_report_is_of_the_loading_under_way_though_the_next_stop_is_there_too() {
+    let mut doc = two_trips();
+    let first = json!({"source": "depot", "quantity": {"milk": 6}});
+    doc["vehicles"][0]["route"]["stops"] =
+        json!([first, {"source": "depot", "orders": ["s2"]}, {"order": "s2"}]);
+    (doc["orders"], doc["vehicles"][0]["capacity"]) = (json!([doc["orders"][1]]), json!({}));
+    let mut stage = Stage::new(written(doc));
+    stage.follow("a", 0, 9, |_| (0.0, 0.0));
+    assert_eq!(stage.van("a").on_board.total(), 6);
+    stage.load("a", 9.0, "depot", Some(6)).unwrap();
+    assert_eq!((stage.van("a").on_board.total(), stage.stops("a").as_str()), (6, "@depot:7 s2:7"));
+}

@@ -141,7 +141,8 @@ impl Situation {
         revision: Option<u64>,
         time: Moment,
     ) -> Result<(Vec<Finding>, Option<String>), Refusal> {
-        let loading = Loading::check(&self.ledger, vehicle, report, revision)?;
+        let is_at_door = |call| self.trackers[vehicle].visits_at_door().any(|it| it.order == call);
+        let loading = Loading::check(&self.ledger, vehicle, report, revision, is_at_door)?;
         let (call, was_inferred) = (loading.call(), loading.was_inferred());
         let start = time - self.ledger.terms(call).service_time;
         let findings = self
