@@ -253,7 +253,8 @@ test("the day's report tells reported from predicted, and can be saved", async (
 test("the next day shows nothing of the first, and dates where they are not today's", async (t) => {
   const page = await open(t);
   await sees(page, "#clock", "5 Jan 2026");
-  await sees(page, ".alerts", "broken down");
+  // Which of the first day's alerts are the latest depends on the road engine's speed.
+  await page.locator(".alert").nth(5).waitFor();
   const plan = cityPlan(1);
   Object.assign(plan.orders[0] ?? {}, { windows: [{ start: at(1440), end: at(2 * 1440) }] });
   stage.publish("city.plan", plan);

@@ -136,7 +136,10 @@ async fn a_driver_who_leaves_a_van_gets_an_empty_route_and_a_van_with_no_driver_
     let mut routes = stage.listen("out.north.driver.>").await;
     let close = MONDAY.said(0.4, json!({"closePlan": {"force": true}}));
     let revision = stage.apply("north.command", &close).await["revision"].take();
-    assert_eq!(routes.subjects(), ["out.north.driver.a-driver", "out.north.driver.relief"]);
+    // The routes of one revision go out side by side.
+    let mut subjects = routes.subjects();
+    subjects.sort();
+    assert_eq!(subjects, ["out.north.driver.a-driver", "out.north.driver.relief"]);
     let stored = stage.last("north.revision").await.unwrap();
     assert_eq!(number(&stored["revision"]), number(&revision));
     assert_eq!(stored["drivers"], json!(["a-driver", "relief"]));
